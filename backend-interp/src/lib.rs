@@ -1,0 +1,1 @@
+//! The memory-checking interpreter of oedc.

@@ -1,0 +1,1 @@
+//! The 8086 DOS back end of oedc.

@@ -1,0 +1,1 @@
+//! Lowering of oedc's typed tree to quadruples.

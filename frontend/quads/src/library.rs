@@ -1,0 +1,110 @@
+//! The one table that describes the library, `System`.
+
+use crate::Type;
+
+/// A built-in header of Edsger.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Header {
+    Stdio,
+    Math,
+    Stdlib,
+    String,
+}
+
+impl Header {
+    pub fn file_name(self) -> &'static str {
+        match self {
+            Header::Stdio => "stdio.h",
+            Header::Math => "math.h",
+            Header::Stdlib => "stdlib.h",
+            Header::String => "string.h",
+        }
+    }
+}
+
+macro_rules! library {
+    (@result) => { None };
+    (@result $result:ident) => { Some(Type::$result) };
+    ($($variant:ident: $header:ident $name:ident($($parameter:ident: $ty:ident),*) $(-> $result:ident)?;)*) => {
+        #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
+        pub enum Library { $($variant),* }
+
+        impl Library {
+            pub const ALL: &[Library] = &[$(Library::$variant),*];
+
+            /// Its name in the source, which overloads share.
+            pub fn name(self) -> &'static str {
+                match self { $(Library::$variant => stringify!($name)),* }
+            }
+
+            pub fn header(self) -> Header {
+                match self { $(Library::$variant => Header::$header),* }
+            }
+
+            /// The name and type of each parameter.
+            pub fn parameters(self) -> &'static [(&'static str, Type)] {
+                match self { $(Library::$variant => &[$((stringify!($parameter), Type::$ty)),*]),* }
+            }
+
+            pub fn result(self) -> Option<Type> {
+                match self { $(Library::$variant => library!(@result $($result)?)),* }
+            }
+        }
+    };
+}
+
+library! {
+    WriteInteger: Stdio writeInteger(n: INT);
+    WriteBoolean: Stdio writeBoolean(b: BOOL);
+    WriteChar: Stdio writeChar(c: CHAR);
+    WriteReal: Stdio writeReal(d: DOUBLE);
+    WriteRealFixed: Stdio writeReal(d: DOUBLE, decimals: INT);
+    WriteString: Stdio writeString(s: STRING);
+    ReadInteger: Stdio readInteger() -> INT;
+    ReadBoolean: Stdio readBoolean() -> BOOL;
+    ReadChar: Stdio readChar() -> CHAR;
+    ReadReal: Stdio readReal() -> DOUBLE;
+    ReadString: Stdio readString(size: INT, s: STRING);
+    Eof: Stdio eof() -> BOOL;
+    Abs: Math abs(n: INT) -> INT;
+    Fabs: Math fabs(d: DOUBLE) -> DOUBLE;
+    Sqrt: Math sqrt(d: DOUBLE) -> DOUBLE;
+    Sin: Math sin(d: DOUBLE) -> DOUBLE;
+    Cos: Math cos(d: DOUBLE) -> DOUBLE;
+    Tan: Math tan(d: DOUBLE) -> DOUBLE;
+    Atan: Math atan(d: DOUBLE) -> DOUBLE;
+    Exp: Math exp(d: DOUBLE) -> DOUBLE;
+    Ln: Math ln(d: DOUBLE) -> DOUBLE;
+    Pi: Math pi() -> DOUBLE;
+    Trunc: Stdlib trunc(d: DOUBLE) -> INT;
+    Round: Stdlib round(d: DOUBLE) -> INT;
+    Ord: Stdlib ord(c: CHAR) -> INT;
+    Chr: Stdlib chr(n: INT) -> CHAR;
+    Exit: Stdlib exit(status: INT);
+    Strlen: String strlen(s: STRING) -> INT;
+    Strcmp: String strcmp(s1: STRING, s2: STRING) -> INT;
+    Strcpy: String strcpy(target: STRING, source: STRING);
+    Strcat: String strcat(target: STRING, source: STRING);
+}
+
+impl Library {
+    /// Whether it only converts its argument to its result type, as a cast would.
+    pub fn is_conversion(self) -> bool {
+        matches!(self, Library::Trunc | Library::Ord | Library::Chr)
+    }
+
+    /// Whether its result depends on its arguments' values alone, and it has no effect.
+    pub fn is_pure(self) -> bool {
+        matches!(self.header(), Header::Math | Header::Stdlib) && self != Library::Exit
+    }
+
+    /// Whether it stores characters through a pointer argument.
+    pub fn writes_memory(self) -> bool {
+        matches!(self, Library::ReadString | Library::Strcpy | Library::Strcat)
+    }
+
+    /// Whether it can stop the program with `invalid input`.
+    pub fn can_fail(self) -> bool {
+        matches!(self, Library::ReadInteger | Library::ReadBoolean | Library::ReadReal)
+    }
+}

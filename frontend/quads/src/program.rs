@@ -1,0 +1,216 @@
+//! A whole program: its functions, classes and data.
+
+use cranelift_entity::PrimaryMap;
+
+use crate::{Const, Operand, Place, Quad, Storage, Target, Type};
+
+crate::ids! {
+    /// Classes are numbered in preorder, so the descendants of a class follow it without a gap.
+    pub ClassId;
+    pub InterfaceId;
+    pub SelectorId;
+    pub FuncId;
+    pub FieldId;
+    pub StaticId;
+    pub StringId;
+    pub TableId;
+    pub FileId;
+    pub LocalId;
+    pub Label;
+}
+
+/// A place in the source. Lines and columns count from 1, and columns count characters.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub struct Pos {
+    pub file: FileId,
+    pub line: u32,
+    pub column: u32,
+}
+
+#[derive(Clone, Debug)]
+pub struct Program {
+    pub target: Target,
+    /// The source files' paths, as run-time errors spell them.
+    pub files: PrimaryMap<FileId, String>,
+    pub classes: PrimaryMap<ClassId, Class>,
+    pub interfaces: PrimaryMap<InterfaceId, Interface>,
+    pub selectors: PrimaryMap<SelectorId, Selector>,
+    pub fields: PrimaryMap<FieldId, Field>,
+    /// Static fields and top-level variables. Each starts as zero.
+    pub statics: PrimaryMap<StaticId, Static>,
+    /// String literals, without their final `\0`. Each has writable storage of its own.
+    pub strings: PrimaryMap<StringId, Vec<u8>>,
+    /// Constant tables of `int`s, read by [`Op::Lookup`](crate::Op::Lookup).
+    pub tables: PrimaryMap<TableId, Vec<i64>>,
+    pub functions: PrimaryMap<FuncId, Function>,
+    /// Takes and returns nothing: `main`, or a function that runs the static initialisers first.
+    pub entry: FuncId,
+    /// Whether the optimiser has run. A back end then does its own best too.
+    pub optimised: bool,
+}
+
+#[derive(Clone, Debug)]
+pub struct Class {
+    pub name: String,
+    pub parent: Option<ClassId>,
+    /// The last of its descendants, or the class itself.
+    pub last_descendant: ClassId,
+    /// The interfaces that it implements, directly or not, and its parent does not. Sorted.
+    pub interfaces: Vec<InterfaceId>,
+    /// The fields that it declares, in source order.
+    pub fields: Vec<FieldId>,
+    /// The virtual methods that it introduces or overrides, sorted by selector. One has no function
+    /// when it is abstract or can never be called.
+    pub methods: Vec<(SelectorId, Option<FuncId>)>,
+    /// Takes `this` alone, and does not free it. It is never inherited; `None` does nothing.
+    pub destructor: Option<FuncId>,
+    /// False when no object has exactly this class.
+    pub instantiated: bool,
+}
+
+#[derive(Clone, Debug)]
+pub struct Interface {
+    pub name: String,
+    /// The interfaces that it names after `extends`.
+    pub extends: Vec<InterfaceId>,
+    /// The methods that it declares itself.
+    pub methods: Vec<SelectorId>,
+    /// The classes that list it in [`Class::interfaces`], in order.
+    pub implementors: Vec<ClassId>,
+}
+
+/// The name and signature of a virtual method, shared by every class and interface that has it.
+#[derive(Clone, Debug)]
+pub struct Selector {
+    pub name: String,
+    /// Without the receiver.
+    pub parameters: Vec<Parameter>,
+    pub result: Option<Type>,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub struct Parameter {
+    /// The type of what is passed: a pointer, when `by_ref` is set.
+    pub ty: Type,
+    pub by_ref: bool,
+}
+
+#[derive(Clone, Debug)]
+pub struct Field {
+    pub name: String,
+    pub class: ClassId,
+    pub storage: Storage,
+}
+
+#[derive(Clone, Debug)]
+pub struct Static {
+    pub name: String,
+    pub class: Option<ClassId>,
+    pub storage: Storage,
+}
+
+/// Every kind but `Static` takes `this` as its first parameter; they differ in nothing else that
+/// a back end must heed.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum FunctionKind {
+    Static,
+    Method,
+    /// Its caller has allocated `this`.
+    Constructor,
+    Destructor,
+}
+
+#[derive(Clone, Debug)]
+pub struct Function {
+    /// Not unique. The names that the compiler makes up contain `@`.
+    pub name: String,
+    pub class: Option<ClassId>,
+    pub kind: FunctionKind,
+    pub parameters: Vec<LocalId>,
+    /// `$$`: the local whose value the caller receives.
+    pub result: Option<LocalId>,
+    /// No local is read before a quad has assigned or cleared it, so frames need no zeroing. When
+    /// only one quad writes a local, that quad stands before every use, and dominates it.
+    pub locals: PrimaryMap<LocalId, Local>,
+    /// Each label, with its name if the source gave it one.
+    pub labels: PrimaryMap<Label, Option<String>>,
+    /// Running past the last quad returns.
+    pub quads: Vec<Quad>,
+    /// The function's name and its closing brace.
+    pub start: Pos,
+    pub end: Pos,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum LocalKind {
+    This,
+    Parameter,
+    /// A `byref` parameter: a pointer, through which the quads reach the argument.
+    ByRef,
+    Variable,
+    /// Its address is never taken, and it is never an array.
+    Temporary,
+    Result,
+}
+
+#[derive(Clone, Debug)]
+pub struct Local {
+    /// Empty for a temporary. Variables of different blocks may share a name.
+    pub name: String,
+    pub kind: LocalKind,
+    pub storage: Storage,
+    /// For a debugger: from a variable's declaration to the end of its block.
+    pub scope: Option<(Pos, Pos)>,
+}
+
+impl Function {
+    pub fn has_receiver(&self) -> bool {
+        self.kind != FunctionKind::Static
+    }
+
+    pub fn local_type(&self, local: LocalId) -> Type {
+        self.locals[local].storage.ty
+    }
+
+    pub fn result_type(&self) -> Option<Type> {
+        self.result.map(|result| self.local_type(result))
+    }
+
+    pub fn new_temporary(&mut self, ty: Type) -> LocalId {
+        let storage = Storage::scalar(ty);
+        self.locals.push(Local { name: String::new(), kind: LocalKind::Temporary, storage, scope: None })
+    }
+}
+
+impl Program {
+    pub fn storage_of(&self, function: &Function, place: Place) -> Storage {
+        match place {
+            Place::Local(local) => function.locals[local].storage,
+            Place::Static(variable) => self.statics[variable].storage,
+            Place::Field(_, field) => self.fields[field].storage,
+            Place::Deref(pointer) => Storage::scalar(function.local_type(pointer).pointee()),
+        }
+    }
+
+    pub fn type_of(&self, function: &Function, operand: Operand) -> Type {
+        match operand {
+            Operand::Const(constant) => Const::ty(constant),
+            Operand::Read(place) => self.storage_of(function, place).ty,
+            Operand::Address(place) => self.storage_of(function, place).ty.pointer(),
+        }
+    }
+
+    /// `Class.method`, or the bare name of a function that is in no class.
+    pub fn qualified_name(&self, function: FuncId) -> String {
+        let function = &self.functions[function];
+        match function.class {
+            Some(class) => format!("{}.{}", self.classes[class].name, function.name),
+            None => function.name.clone(),
+        }
+    }
+
+    /// `FILE:LINE:COL`.
+    pub fn locate(&self, pos: Pos) -> String {
+        format!("{}:{}:{}", self.files[pos.file], pos.line, pos.column)
+    }
+}

@@ -1,0 +1,407 @@
+//! Quadruples and their operands.
+
+use crate::{
+    BinaryOp, ClassId, Comparison, FieldId, FuncId, Label, Library, LocalId, Pos, RefType, Repr, SelectorId,
+    StaticId, StringId, TableId, Type, UnaryOp,
+};
+
+#[derive(Clone, Debug)]
+pub struct Quad {
+    pub op: Op,
+    pub pos: Pos,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub enum Const {
+    Bool(bool),
+    Char(u8),
+    /// Within the range of the target's `int`.
+    Int(i64),
+    /// The bits of a binary64 number.
+    Double(u64),
+    /// `NULL` or `nil`, of the given type.
+    Null(Type),
+    String(StringId),
+}
+
+/// Somewhere that holds a value.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub enum Place {
+    Local(LocalId),
+    Static(StaticId),
+    /// A field of the object that the local refers to.
+    Field(LocalId, FieldId),
+    /// `[x]`: what the local points to.
+    Deref(LocalId),
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub enum Operand {
+    Const(Const),
+    /// The value in a place that is not an array.
+    Read(Place),
+    /// `{x}`: a pointer to a place or, if it is an array, to its first element.
+    Address(Place),
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Condition {
+    /// The operands have like types. `bool`s, `char`s and pointers are ordered as unsigned numbers;
+    /// references are only tested for identity.
+    Compare(Comparison, Operand, Operand),
+    /// A `bool`. Any byte but 0 is `true`.
+    True(Operand),
+    /// False for `nil`.
+    InstanceOf(Operand, RefType),
+}
+
+/// What must hold, or else the program stops with a run-time error at the quad's position.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Check {
+    NotNil(Operand),
+    NotNull(Operand),
+    Divisor(Operand),
+    ArraySize(Operand),
+    /// The reference is `nil` or an instance of the type.
+    Downcast(Operand, RefType),
+    /// Always fails: the end of a function that owes a result has been reached.
+    MissingReturn,
+}
+
+/// The run-time errors that every back end reports.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub enum Fault {
+    NilReference,
+    NullPointer,
+    DivisionByZero,
+    InvalidDowncast,
+    MissingReturn,
+    NegativeArraySize,
+    OutOfMemory,
+    StackOverflow,
+    InvalidInput,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub enum Callee {
+    Direct(FuncId),
+    /// Dispatches on the first argument, which is not `nil` and is an instance of the given type.
+    /// The argument's own type is that interface, or any class.
+    Virtual(RefType, SelectorId),
+    /// Its pointer arguments have been checked. It fails at the quad's position on invalid input.
+    Library(Library),
+}
+
+/// A run of `par` quads with their `call`.
+#[derive(Clone, Debug)]
+pub struct Call {
+    pub callee: Callee,
+    /// The receiver, if there is one, comes first. A `byref` argument is a pointer.
+    pub arguments: Vec<Operand>,
+    /// Present exactly when the callee has a result.
+    pub result: Option<LocalId>,
+}
+
+/// An operation. It reads all its operands before it writes its destination, which may be one of them.
+#[derive(Clone, Debug)]
+pub enum Op {
+    Label(Label),
+    Jump(Label),
+    Branch(Condition, Label),
+    /// A jump table: goes to `targets[index]`, or to `default` if there is no such entry.
+    Switch {
+        index: Operand,
+        targets: Vec<Label>,
+        default: Label,
+    },
+    Call(Call),
+    Return,
+
+    Copy {
+        from: Operand,
+        to: Place,
+    },
+    Unary {
+        op: UnaryOp,
+        operand: Operand,
+        to: LocalId,
+    },
+    /// Operands and result have one type. An `int` divisor has been checked.
+    Binary {
+        op: BinaryOp,
+        left: Operand,
+        right: Operand,
+        to: LocalId,
+    },
+    /// Converts to the type of `to`, and cannot fail: between basic types as
+    /// [`arith::convert`](crate::arith::convert) says, between pointers, or between references of which
+    /// one is an interface (the object is `nil` or an instance of the new type). A number converts to
+    /// a vector of its copies, and a vector of `int`s to their sum.
+    Convert {
+        from: Operand,
+        to: LocalId,
+    },
+    /// `to := condition ? then : otherwise`. Arises only in code optimised for the native back end.
+    Select {
+        condition: Box<Condition>,
+        then: Operand,
+        otherwise: Operand,
+        to: LocalId,
+    },
+    /// `to := &base[index]`: pointer arithmetic, with no access.
+    Index {
+        base: Operand,
+        index: Operand,
+        to: LocalId,
+    },
+    /// `to := left - right`, counted in elements.
+    Distance {
+        left: Operand,
+        right: Operand,
+        to: LocalId,
+    },
+    /// `to := &object.field`.
+    Dot {
+        object: Operand,
+        field: FieldId,
+        to: LocalId,
+    },
+    /// The [`ClassId`] of an object, as an `int`. The reference, of either kind, is not `nil`.
+    ClassOf {
+        object: Operand,
+        to: LocalId,
+    },
+    /// `to := table[index]`, with `index` in range.
+    Lookup {
+        table: TableId,
+        index: Operand,
+        to: LocalId,
+    },
+
+    /// A zeroed block of `count` values of what `to` points to, or `NULL` if memory is short.
+    New {
+        count: Operand,
+        to: LocalId,
+    },
+    /// Frees a block made by `New`, unless the pointer is `NULL`.
+    Delete(Operand),
+    /// Unless the reference (of either kind) is `nil`, runs the destructor of the object's class and
+    /// frees the object. Sets `to`, if given, to `nil`.
+    Destroy {
+        object: Operand,
+        to: Option<LocalId>,
+    },
+
+    /// A zeroed object. Stops the program with `out of memory` if there is no room.
+    Allocate {
+        class: ClassId,
+        to: LocalId,
+    },
+    /// Frees an object that is not `nil`, running no destructor. `class` is its class, if known.
+    Free {
+        object: Operand,
+        class: Option<ClassId>,
+    },
+    /// Zeroes a local, which may be an array.
+    Clear(LocalId),
+    Check(Check),
+    /// An l-value has been formed and is about to be accessed. Only a back end that checks memory
+    /// does anything here.
+    Touch(Place),
+}
+
+impl Const {
+    pub fn double(value: f64) -> Const {
+        Const::Double(value.to_bits())
+    }
+
+    /// What every variable of a type other than a vector starts as.
+    pub fn zero(ty: Type) -> Const {
+        match ty.repr() {
+            Repr::Bool => Const::Bool(false),
+            Repr::Char => Const::Char(0),
+            Repr::Int => Const::Int(0),
+            Repr::Double => Const::Double(0),
+            Repr::Pointer | Repr::Object | Repr::Interface | Repr::Vector => Const::Null(ty),
+        }
+    }
+
+    pub fn ty(self) -> Type {
+        match self {
+            Const::Bool(_) => Type::BOOL,
+            Const::Char(_) => Type::CHAR,
+            Const::Int(_) => Type::INT,
+            Const::Double(_) => Type::DOUBLE,
+            Const::Null(ty) => ty,
+            Const::String(_) => Type::STRING,
+        }
+    }
+}
+
+impl Place {
+    /// The local that the place is, or is reached through.
+    pub fn local(self) -> Option<LocalId> {
+        match self {
+            Place::Local(local) | Place::Field(local, _) | Place::Deref(local) => Some(local),
+            Place::Static(_) => None,
+        }
+    }
+}
+
+impl Operand {
+    pub fn int(value: i64) -> Operand {
+        Operand::Const(Const::Int(value))
+    }
+
+    pub fn place(self) -> Option<Place> {
+        match self {
+            Operand::Const(_) => None,
+            Operand::Read(place) | Operand::Address(place) => Some(place),
+        }
+    }
+}
+
+impl From<LocalId> for Operand {
+    fn from(local: LocalId) -> Operand {
+        Operand::Read(Place::Local(local))
+    }
+}
+
+impl Condition {
+    fn for_each_operand(self, mut visit: impl FnMut(Operand)) {
+        match self {
+            Condition::Compare(_, left, right) => [left, right].into_iter().for_each(visit),
+            Condition::True(operand) | Condition::InstanceOf(operand, _) => visit(operand),
+        }
+    }
+}
+
+impl Check {
+    pub fn fault(self) -> Fault {
+        match self {
+            Check::NotNil(_) => Fault::NilReference,
+            Check::NotNull(_) => Fault::NullPointer,
+            Check::Divisor(_) => Fault::DivisionByZero,
+            Check::ArraySize(_) => Fault::NegativeArraySize,
+            Check::Downcast(..) => Fault::InvalidDowncast,
+            Check::MissingReturn => Fault::MissingReturn,
+        }
+    }
+
+    pub fn operand(self) -> Option<Operand> {
+        match self {
+            Check::NotNil(operand)
+            | Check::NotNull(operand)
+            | Check::Divisor(operand)
+            | Check::ArraySize(operand)
+            | Check::Downcast(operand, _) => Some(operand),
+            Check::MissingReturn => None,
+        }
+    }
+}
+
+impl Fault {
+    /// The exit code of a program that stops with a run-time error.
+    pub const EXIT_CODE: u8 = 70;
+
+    /// What follows `runtime error: `.
+    pub fn kind(self) -> &'static str {
+        match self {
+            Fault::NilReference => "nil reference",
+            Fault::NullPointer => "null pointer",
+            Fault::DivisionByZero => "division by zero",
+            Fault::InvalidDowncast => "invalid downcast",
+            Fault::MissingReturn => "missing return",
+            Fault::NegativeArraySize => "negative array size",
+            Fault::OutOfMemory => "out of memory",
+            Fault::StackOverflow => "stack overflow",
+            Fault::InvalidInput => "invalid input",
+        }
+    }
+}
+
+impl Op {
+    /// Whether the thesis leaves this operation unsaid, so that a listing of unoptimised quads does too.
+    pub fn is_implicit(&self) -> bool {
+        matches!(self, Op::Allocate { .. } | Op::Free { .. } | Op::Clear(_) | Op::Check(_) | Op::Touch(_))
+    }
+
+    /// Whether control can pass to the next quad.
+    pub fn falls_through(&self) -> bool {
+        !matches!(self, Op::Jump(_) | Op::Switch { .. } | Op::Return | Op::Check(Check::MissingReturn))
+    }
+
+    /// The labels that it may jump to.
+    pub fn targets(&self) -> impl Iterator<Item = Label> {
+        let (table, last): (&[Label], _) = match self {
+            Op::Jump(label) | Op::Branch(_, label) => (&[], Some(*label)),
+            Op::Switch { targets, default, .. } => (targets, Some(*default)),
+            _ => (&[], None),
+        };
+        table.iter().copied().chain(last)
+    }
+
+    /// The place that it writes by name.
+    pub fn destination(&self) -> Option<Place> {
+        match *self {
+            Op::Copy { to, .. } => Some(to),
+            Op::Unary { to, .. }
+            | Op::Binary { to, .. }
+            | Op::Convert { to, .. }
+            | Op::Select { to, .. }
+            | Op::Index { to, .. }
+            | Op::Distance { to, .. }
+            | Op::Dot { to, .. }
+            | Op::ClassOf { to, .. }
+            | Op::Lookup { to, .. }
+            | Op::New { to, .. }
+            | Op::Allocate { to, .. }
+            | Op::Clear(to) => Some(Place::Local(to)),
+            Op::Call(Call { result: to, .. }) | Op::Destroy { to, .. } => to.map(Place::Local),
+            Op::Label(_)
+            | Op::Jump(_)
+            | Op::Branch(..)
+            | Op::Switch { .. }
+            | Op::Return
+            | Op::Delete(_)
+            | Op::Free { .. }
+            | Op::Check(_)
+            | Op::Touch(_) => None,
+        }
+    }
+
+    /// Visits what it reads, from left to right. That includes the local through which it writes,
+    /// but not the `$$` that a `Return` hands back.
+    pub fn for_each_operand(&self, mut visit: impl FnMut(Operand)) {
+        match self {
+            Op::Branch(condition, _) => condition.for_each_operand(visit),
+            Op::Call(call) => call.arguments.iter().copied().for_each(visit),
+            Op::Copy { from, to } => {
+                visit(*from);
+                if let Place::Field(base, _) | Place::Deref(base) = *to {
+                    visit(base.into());
+                }
+            }
+            Op::Select { condition, then, otherwise, .. } => {
+                condition.for_each_operand(&mut visit);
+                [*then, *otherwise].into_iter().for_each(visit);
+            }
+            Op::Binary { left, right, .. }
+            | Op::Distance { left, right, .. }
+            | Op::Index { base: left, index: right, .. } => [*left, *right].into_iter().for_each(visit),
+            Op::Switch { index: operand, .. }
+            | Op::Unary { operand, .. }
+            | Op::Convert { from: operand, .. }
+            | Op::Dot { object: operand, .. }
+            | Op::ClassOf { object: operand, .. }
+            | Op::Lookup { index: operand, .. }
+            | Op::New { count: operand, .. }
+            | Op::Delete(operand)
+            | Op::Destroy { object: operand, .. }
+            | Op::Free { object: operand, .. } => visit(*operand),
+            Op::Check(check) => check.operand().into_iter().for_each(visit),
+            Op::Touch(place) => place.local().map(Operand::from).into_iter().for_each(visit),
+            Op::Label(_) | Op::Jump(_) | Op::Return | Op::Allocate { .. } | Op::Clear(_) => {}
+        }
+    }
+}

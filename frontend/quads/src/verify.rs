@@ -1,0 +1,205 @@
+//! Checks that a program keeps the rules that back ends rely on.
+
+use cranelift_entity::SecondaryMap;
+
+use crate::{
+    Base, BinaryOp, Call, Callee, Check, Comparison, Condition, Function, Label, LocalId, LocalKind, Op,
+    Operand, Place, Program, RefType, Repr, Type, UnaryOp,
+};
+
+type Verdict<T = ()> = Result<T, &'static str>;
+
+/// Describes the first broken rule. Any such rule is a fault in the compiler, not in its input.
+pub fn verify(program: &Program) -> Result<(), String> {
+    let entry = &program.functions[program.entry];
+    if !entry.parameters.is_empty() || entry.result.is_some() {
+        return Err("the entry takes or returns a value".into());
+    }
+    for (id, function) in &program.functions {
+        let mut verifier = Verifier::new(program, function);
+        for (index, quad) in function.quads.iter().enumerate() {
+            verifier.quad(&quad.op).map_err(|rule| {
+                format!("{}, quad {index}: {rule}: {:?}", program.qualified_name(id), quad.op)
+            })?;
+        }
+    }
+    Ok(())
+}
+
+fn require(holds: bool, rule: &'static str) -> Verdict {
+    if holds { Ok(()) } else { Err(rule) }
+}
+
+struct Verifier<'a> {
+    program: &'a Program,
+    function: &'a Function,
+    definitions: SecondaryMap<Label, u32>,
+    writes: SecondaryMap<LocalId, u32>,
+    /// Whether a quad seen so far, or the caller, has written the local.
+    written: SecondaryMap<LocalId, bool>,
+}
+
+impl<'a> Verifier<'a> {
+    fn new(program: &'a Program, function: &'a Function) -> Self {
+        let (mut definitions, mut writes) = (SecondaryMap::new(), SecondaryMap::new());
+        for quad in &function.quads {
+            match (&quad.op, quad.op.destination()) {
+                (&Op::Label(label), _) => definitions[label] += 1,
+                (_, Some(Place::Local(local))) => writes[local] += 1,
+                _ => {}
+            }
+        }
+        let mut written = SecondaryMap::new();
+        for &parameter in &function.parameters {
+            written[parameter] = true;
+        }
+        Verifier { program, function, definitions, writes, written }
+    }
+
+    fn quad(&mut self, op: &Op) -> Verdict {
+        require(op.targets().all(|label| self.definitions[label] == 1), "a label is defined once")?;
+        let mut operands = Ok(());
+        op.for_each_operand(|operand| operands = operands.and(self.operand(operand)));
+        operands?;
+        self.types(op)?;
+        if let Some(Place::Local(local)) = op.destination() {
+            self.written[local] = true;
+        }
+        Ok(())
+    }
+
+    fn operand(&self, operand: Operand) -> Verdict {
+        let Some(place) = operand.place() else { return Ok(()) };
+        self.place(place)?;
+        match operand {
+            Operand::Address(Place::Local(local)) => require(
+                self.function.locals[local].kind != LocalKind::Temporary,
+                "a temporary has no address",
+            ),
+            Operand::Read(_) if self.program.storage_of(self.function, place).is_array() => {
+                Err("an array is not read whole")
+            }
+            _ => require(
+                place.local().is_none_or(|local| self.written[local] || self.writes[local] > 1),
+                "a local's only definition precedes its uses",
+            ),
+        }
+    }
+
+    fn place(&self, place: Place) -> Verdict {
+        let repr = |local| self.function.local_type(local).repr();
+        match place {
+            Place::Local(_) | Place::Static(_) => Ok(()),
+            Place::Field(object, _) => require(repr(object) == Repr::Object, "a field is an object's"),
+            Place::Deref(pointer) => require(repr(pointer) == Repr::Pointer, "only a pointer is followed"),
+        }
+    }
+
+    fn ty(&self, operand: impl Into<Operand>) -> Type {
+        self.program.type_of(self.function, operand.into())
+    }
+
+    fn is(&self, operand: impl Into<Operand>, allowed: &[Repr]) -> Verdict {
+        require(allowed.contains(&self.ty(operand).repr()), "an operand has the wrong type")
+    }
+
+    fn alike(&self, left: impl Into<Operand>, right: impl Into<Operand>) -> Verdict {
+        require(self.ty(left).is_like(self.ty(right)), "the types differ")
+    }
+
+    fn types(&self, op: &Op) -> Verdict {
+        use Repr::{Double, Int, Object, Pointer, Vector};
+        match *op {
+            Op::Label(_) | Op::Jump(_) | Op::Return | Op::Clear(_) => Ok(()),
+            Op::Touch(place) => self.place(place),
+            Op::Branch(condition, _) => self.condition(condition),
+            Op::Switch { index, .. } => self.is(index, &[Int]),
+            Op::Call(ref call) => self.call(call),
+            Op::Copy { from, to } => {
+                self.place(to)?;
+                require(!self.program.storage_of(self.function, to).is_array(), "an array is not assigned")?;
+                self.alike(from, Operand::Read(to))
+            }
+            Op::Unary { op, operand, to } => {
+                self.is(to, if op == UnaryOp::Negate { &[Int, Double] } else { &[Int] })?;
+                self.alike(operand, to)
+            }
+            Op::Binary { op, left, right, to } => {
+                let is_real = matches!(self.ty(to).base, Base::Double | Base::DoubleVector);
+                require(!is_real || BinaryOp::on_doubles(op, 1.0, 1.0).is_some(), "an `int` operator")?;
+                self.is(to, &[Int, Double, Vector]).and(self.alike(left, to)).and(self.alike(right, to))
+            }
+            Op::Convert { from, to } => {
+                let family = |ty: Type| (ty.depth > 0, ty.as_reference().is_some());
+                require(family(self.ty(from)) == family(self.ty(to)), "no such conversion")
+            }
+            Op::Select { ref condition, then, otherwise, to } => {
+                self.condition(**condition).and(self.alike(then, to)).and(self.alike(otherwise, to))
+            }
+            Op::Index { base, index, to } => {
+                self.is(base, &[Pointer]).and(self.is(index, &[Int])).and(self.alike(base, to))
+            }
+            Op::Distance { left, right, to } => {
+                self.is(left, &[Pointer]).and(self.alike(left, right)).and(self.is(to, &[Int]))
+            }
+            Op::Dot { object, field, to } => {
+                require(self.ty(to) == self.program.fields[field].storage.ty.pointer(), "the field's type")?;
+                self.is(object, &[Object])
+            }
+            Op::ClassOf { object, to } => self.is(object, REFERENCES).and(self.is(to, &[Int])),
+            Op::Lookup { index, to, .. } => self.is(index, &[Int]).and(self.is(to, &[Int])),
+            Op::New { count, to } => self.is(count, &[Int]).and(self.is(to, &[Pointer])),
+            Op::Delete(pointer) => self.is(pointer, &[Pointer]),
+            Op::Destroy { object, .. } => self.is(object, REFERENCES),
+            Op::Allocate { class, to } => {
+                require(self.program.classes[class].instantiated, "the class is marked as instantiated")?;
+                self.is(to, &[Object])
+            }
+            Op::Free { object, .. } => self.is(object, &[Object]),
+            Op::Check(Check::NotNil(object) | Check::Downcast(object, _)) => self.is(object, REFERENCES),
+            Op::Check(Check::NotNull(pointer)) => self.is(pointer, &[Pointer]),
+            Op::Check(Check::Divisor(number) | Check::ArraySize(number)) => self.is(number, &[Int]),
+            Op::Check(Check::MissingReturn) => Ok(()),
+        }
+    }
+
+    fn condition(&self, condition: Condition) -> Verdict {
+        match condition {
+            Condition::Compare(comparison, left, right) => {
+                let is_equality = matches!(comparison, Comparison::Equal | Comparison::NotEqual);
+                require(is_equality || self.ty(left).as_reference().is_none(), "references have no order")?;
+                self.alike(left, right)
+            }
+            Condition::True(operand) => self.is(operand, &[Repr::Bool]),
+            Condition::InstanceOf(object, _) => self.is(object, REFERENCES),
+        }
+    }
+
+    fn call(&self, call: &Call) -> Verdict {
+        let (parameters, result): (Vec<Type>, _) = match call.callee {
+            Callee::Direct(callee) => {
+                let callee = self.program.functions.get(callee).ok_or("the callee exists")?;
+                let parameters = callee.parameters.iter().map(|&local| callee.local_type(local));
+                (parameters.collect(), callee.result_type())
+            }
+            Callee::Virtual(receiver, selector) => {
+                let selector = &self.program.selectors[selector];
+                let parameters = selector.parameters.iter().map(|parameter| parameter.ty);
+                (std::iter::once(RefType::into(receiver)).chain(parameters).collect(), selector.result)
+            }
+            Callee::Library(function) => {
+                (function.parameters().iter().map(|&(_, ty)| ty).collect(), function.result())
+            }
+        };
+        require(parameters.len() == call.arguments.len(), "one argument for each parameter")?;
+        let mut pairs = parameters.iter().zip(&call.arguments);
+        require(pairs.all(|(ty, &argument)| ty.is_like(self.ty(argument))), "an argument's type")?;
+        match (result, call.result) {
+            (None, None) => Ok(()),
+            (Some(ty), Some(to)) => require(ty.is_like(self.ty(to)), "the result's type"),
+            _ => Err("a call has a result exactly when its callee does"),
+        }
+    }
+}
+
+const REFERENCES: &[Repr] = &[Repr::Object, Repr::Interface];

@@ -1,0 +1,1 @@
+//! Source text, lexer, grammar and syntax tree of oedc.

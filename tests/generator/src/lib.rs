@@ -1,0 +1,1 @@
+//! Random Ooedsger programs with known results.
