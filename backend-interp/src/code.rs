@@ -1,0 +1,254 @@
+//! The instructions that quads are decoded into before they run.
+//!
+//! A frame has two banks of registers: words, for numbers, and pointers, for pointers and references.
+//! Constants have registers too, so an instruction never asks what kind of operand it has.
+
+use oedc_quads::{
+    BinaryOp, ClassId, Comparison, Fault, FieldId, FuncId, Library, LocalId, Pos, RefType, Repr, SelectorId,
+    TableId, Type, UnaryOp,
+};
+
+use crate::access::Access;
+
+/// A register of the word bank.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(crate) struct W(pub(crate) u32);
+
+/// A register of the pointer bank.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(crate) struct P(pub(crate) u32);
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(crate) enum Register {
+    Word(W),
+    Pointer(P),
+}
+
+/// An index into [`Routine::code`].
+pub(crate) type Step = u32;
+
+#[derive(Clone, Copy)]
+pub(crate) enum Address {
+    Pointee(P),
+    Field(P, FieldId),
+    /// An index into the machine's statics, which the string literals follow.
+    Global(u32),
+}
+
+/// Where a test goes when it holds, and when it does not.
+#[derive(Clone, Copy)]
+pub(crate) struct Fork {
+    pub(crate) then: Step,
+    pub(crate) otherwise: Step,
+}
+
+pub(crate) enum Instruction {
+    Jump(Step),
+    CompareInts(Comparison, W, W, Fork),
+    CompareDoubles(Comparison, W, W, Fork),
+    ComparePointers(Comparison, P, P, Fork),
+    InstanceOf(P, RefType, Fork),
+    /// The last target is the default.
+    Switch(W, Box<[Step]>),
+    Call(Box<CallSite>),
+    CallLibrary(Library, Box<[Register]>, Option<W>),
+    /// Runs the object's destructor, if it is not `nil` and has one.
+    Destruct(P),
+    Return(Option<Register>),
+
+    MoveWord {
+        from: W,
+        to: W,
+    },
+    MovePointer {
+        from: P,
+        to: P,
+    },
+    LoadWord {
+        from: Address,
+        access: Access,
+        to: W,
+    },
+    LoadPointer {
+        from: Address,
+        access: Access,
+        to: P,
+    },
+    StoreWord {
+        from: W,
+        access: Access,
+        to: Address,
+    },
+    StorePointer {
+        from: P,
+        access: Access,
+        to: Address,
+    },
+    Touch(Address, Access),
+    AddressOf {
+        place: Address,
+        to: P,
+    },
+    Index {
+        base: P,
+        index: W,
+        size: u8,
+        to: P,
+    },
+    Distance {
+        left: P,
+        right: P,
+        size: u8,
+        to: W,
+    },
+
+    /// The commonest operation has an instruction to itself.
+    Add {
+        left: W,
+        right: W,
+        to: W,
+    },
+    IntBinary {
+        op: BinaryOp,
+        left: W,
+        right: W,
+        to: W,
+    },
+    DoubleBinary {
+        op: BinaryOp,
+        left: W,
+        right: W,
+        to: W,
+    },
+    IntUnary {
+        op: UnaryOp,
+        operand: W,
+        to: W,
+    },
+    DoubleNegate {
+        operand: W,
+        to: W,
+    },
+    Convert {
+        from: W,
+        is_double: bool,
+        into: Repr,
+        to: W,
+    },
+    ClassOf {
+        object: P,
+        to: W,
+    },
+    Lookup {
+        table: TableId,
+        index: W,
+        to: W,
+    },
+
+    /// Makes the block of a local that is an array or has its address taken.
+    Reserve {
+        local: LocalId,
+        size: usize,
+        to: P,
+    },
+    Clear(P),
+    New {
+        count: W,
+        element: Access,
+        to: P,
+    },
+    Delete(P),
+    Allocate {
+        class: ClassId,
+        to: P,
+    },
+    Free(P),
+
+    CheckPresent(P, Fault),
+    CheckDivisor(W),
+    CheckArraySize(W),
+    CheckDowncast(P, RefType),
+    Fail(Fault),
+
+    /// Prints a quad, with the values of its operands.
+    Trace(Box<TracedQuad>),
+    /// Adds its result to the quad just printed.
+    TraceResult(Type, Register),
+}
+
+pub(crate) struct CallSite {
+    pub(crate) callee: Dispatch,
+    /// The arguments become the first registers of the callee's banks.
+    pub(crate) words: Box<[W]>,
+    pub(crate) pointers: Box<[P]>,
+    pub(crate) result: Option<Register>,
+}
+
+#[derive(Clone, Copy)]
+pub(crate) enum Dispatch {
+    Static(FuncId),
+    /// Bound statically, yet the receiver must still be alive.
+    Method(FuncId),
+    Virtual(SelectorId),
+}
+
+pub(crate) struct TracedQuad {
+    pub(crate) text: String,
+    pub(crate) operands: Vec<(String, Type, Register)>,
+    /// Whether a [`Instruction::TraceResult`] follows.
+    pub(crate) shows_result: bool,
+}
+
+/// A decoded function.
+#[derive(Default)]
+pub(crate) struct Routine {
+    pub(crate) code: Vec<Instruction>,
+    /// The source position of each instruction.
+    pub(crate) positions: Vec<Pos>,
+    /// What the word bank starts as: the constants, and zeros.
+    pub(crate) words: Vec<i64>,
+    pub(crate) pointer_count: u32,
+    /// The registers that point to its locals' blocks, which end when it returns.
+    pub(crate) variables: Vec<P>,
+    /// What one frame takes from the host, those blocks included.
+    pub(crate) frame_cost: usize,
+}
+
+impl Instruction {
+    pub(crate) fn copy(from: Register, to: Register) -> Instruction {
+        match from {
+            Register::Word(from) => Instruction::MoveWord { from, to: to.word() },
+            Register::Pointer(from) => Instruction::MovePointer { from, to: to.pointer() },
+        }
+    }
+
+    pub(crate) fn for_each_target(&mut self, mut visit: impl FnMut(&mut Step)) {
+        match self {
+            Instruction::Jump(target) => visit(target),
+            Instruction::CompareInts(.., fork)
+            | Instruction::CompareDoubles(.., fork)
+            | Instruction::ComparePointers(.., fork)
+            | Instruction::InstanceOf(.., fork) => {
+                [&mut fork.then, &mut fork.otherwise].into_iter().for_each(visit);
+            }
+            Instruction::Switch(_, targets) => targets.iter_mut().for_each(visit),
+            _ => {}
+        }
+    }
+}
+
+impl Register {
+    pub(crate) fn word(self) -> W {
+        match self {
+            Register::Word(word) => word,
+            Register::Pointer(_) => unreachable!("verified quads have a number here"),
+        }
+    }
+
+    pub(crate) fn pointer(self) -> P {
+        match self {
+            Register::Pointer(pointer) => pointer,
+            Register::Word(_) => unreachable!("verified quads have a pointer or a reference here"),
+        }
+    }
+}

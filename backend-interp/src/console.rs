@@ -1,0 +1,105 @@
+//! The program's three streams, and when each is flushed.
+
+use std::io::{self, BufWriter, ErrorKind, Read, Write};
+
+use oedc_runtime::input::{Input, Source};
+
+use crate::Options;
+
+pub(crate) struct Console<'a> {
+    /// It owns the other streams, which it must flush before it waits.
+    pub(crate) input: Box<Input<Streams<'a>>>,
+    options: Options,
+}
+
+pub(crate) struct Streams<'a> {
+    input: &'a mut dyn Read,
+    output: BufWriter<&'a mut dyn Write>,
+    errors: BufWriter<&'a mut dyn Write>,
+    /// The last line of the trace is still waiting for its quad's result.
+    is_line_open: bool,
+}
+
+impl Streams<'_> {
+    fn close_line(&mut self) -> io::Result<()> {
+        if std::mem::take(&mut self.is_line_open) { self.errors.write_all(b"\n") } else { Ok(()) }
+    }
+
+    fn flush(&mut self) -> io::Result<()> {
+        let traced = self.close_line().and_then(|()| self.errors.flush());
+        self.output.flush().and(traced)
+    }
+}
+
+impl Source for Streams<'_> {
+    fn read(&mut self, buffer: &mut [u8]) -> usize {
+        // What cannot be written stays in its buffer, so a later flush meets the error again.
+        _ = self.flush();
+        loop {
+            match self.input.read(buffer) {
+                Err(error) if error.kind() == ErrorKind::Interrupted => {}
+                read => return read.unwrap_or(0),
+            }
+        }
+    }
+}
+
+impl<'a> Console<'a> {
+    pub(crate) fn new(
+        input: &'a mut dyn Read,
+        output: &'a mut dyn Write,
+        errors: &'a mut dyn Write,
+        options: Options,
+    ) -> Console<'a> {
+        let (output, errors) = (BufWriter::with_capacity(1 << 16, output), BufWriter::new(errors));
+        Console {
+            input: Box::new(Input::new(Streams { input, output, errors, is_line_open: false })),
+            options,
+        }
+    }
+
+    pub(crate) fn write(&mut self, bytes: &[u8]) -> io::Result<()> {
+        self.input.source.output.write_all(bytes)?;
+        // A trace and the output must stay in order when both go to one place.
+        if self.options.trace || (self.options.flush_lines && bytes.contains(&b'\n')) {
+            self.flush()?;
+        }
+        Ok(())
+    }
+
+    /// Writes the pieces that a formatter hands over, up to the first that fails.
+    pub(crate) fn write_pieces(&mut self, format: impl FnOnce(&mut dyn FnMut(&[u8]))) -> io::Result<()> {
+        let mut written = Ok(());
+        format(&mut |piece| {
+            if written.is_ok() {
+                written = self.write(piece);
+            }
+        });
+        written
+    }
+
+    pub(crate) fn flush(&mut self) -> io::Result<()> {
+        self.input.source.flush()
+    }
+
+    /// Starts a line of the trace.
+    pub(crate) fn trace(&mut self, text: &str) -> io::Result<()> {
+        let streams = &mut self.input.source;
+        streams.close_line()?;
+        streams.is_line_open = true;
+        streams.errors.write_all(text.as_bytes())
+    }
+
+    /// Ends that line.
+    pub(crate) fn trace_more(&mut self, text: &str) -> io::Result<()> {
+        let streams = &mut self.input.source;
+        streams.is_line_open = false;
+        writeln!(streams.errors, "{text}")
+    }
+
+    /// The last words. There is nowhere to report that they could not be written.
+    pub(crate) fn report(&mut self, text: &[u8]) {
+        let errors = &mut self.input.source.errors;
+        _ = errors.write_all(text).and_then(|()| errors.flush());
+    }
+}

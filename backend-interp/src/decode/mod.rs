@@ -1,0 +1,344 @@
+//! Decodes the quads of one function into a [`Routine`].
+
+mod operands;
+
+use cranelift_entity::{EntityRef, SecondaryMap};
+use oedc_quads::{
+    BinaryOp, Call, Callee, Check, Comparison, Condition, Const, FuncId, Function, FunctionKind, Label, Line,
+    Listing, LocalId, Op, Operand, Place, Pos, Program, Repr, Type,
+};
+use rustc_hash::FxHashMap;
+
+use self::operands::Home;
+use crate::access::Access;
+use crate::code::{
+    Address, CallSite, Dispatch, Fork, Instruction, P, Register, Routine, Step, TracedQuad, W,
+};
+use crate::memory::Pointer;
+
+/// With a listing, the routine also prints each quad as it runs.
+pub(crate) fn decode(program: &Program, id: FuncId, listing: Option<&Listing>) -> Routine {
+    let function = &program.functions[id];
+    let mut decoder = Decoder {
+        program,
+        id,
+        function,
+        listing,
+        routine: Routine::default(),
+        homes: SecondaryMap::new(),
+        constants: FxHashMap::default(),
+        spare: Vec::new(),
+        borrowed: Vec::new(),
+        labels: vec![0; function.labels.len()],
+        pos: function.start,
+        reads: Vec::new(),
+        written: None,
+    };
+    decoder.trace(false, |listing| vec![listing.opening(id)]);
+    decoder.house_locals();
+    for index in 0..function.quads.len() {
+        decoder.quad(index);
+    }
+    decoder.pos = function.end;
+    let last = decoder.leave();
+    decoder.trace(false, |listing| vec![listing.closing(id)]);
+    decoder.emit(last);
+    decoder.link()
+}
+
+struct Decoder<'a> {
+    program: &'a Program,
+    id: FuncId,
+    function: &'a Function,
+    listing: Option<&'a Listing<'a>>,
+    routine: Routine,
+    homes: SecondaryMap<LocalId, Option<Home>>,
+    constants: FxHashMap<Option<i64>, Register>,
+    /// Scratch registers: those that are free, and those that the present quad uses.
+    spare: Vec<Register>,
+    borrowed: Vec<Register>,
+    /// Where each label is. Until [`Decoder::link`], instructions hold indices into this.
+    labels: Vec<Step>,
+    pos: Pos,
+    /// The places that the present quad has read, for the trace.
+    reads: Vec<(Operand, Register)>,
+    /// The register that receives the present quad's result, and the memory that it then goes to.
+    written: Option<(Type, Register, Option<Address>)>,
+}
+
+impl Decoder<'_> {
+    fn emit(&mut self, instruction: Instruction) {
+        self.routine.code.push(instruction);
+        self.routine.positions.push(self.pos);
+    }
+
+    /// Loads the operands, does the operation, and stores the result.
+    fn quad(&mut self, index: usize) {
+        let (id, quad) = (self.id, &self.function.quads[index]);
+        self.pos = quad.pos;
+        let instruction = self.operation(&quad.op);
+        // A callee's own quads are printed before its result is known.
+        let shows_result = self.written.is_some() && !matches!(instruction, Some(Instruction::Call(_)));
+        let is_traced = self.trace(shows_result, |listing| listing.lines(id, index));
+        instruction.into_iter().for_each(|instruction| self.emit(instruction));
+        if let Op::Destroy { .. } = quad.op {
+            self.finish_destroy(&quad.op);
+        }
+        if let Some((ty, register, memory)) = self.written.take() {
+            memory.into_iter().for_each(|address| self.store(register, ty, address));
+            if is_traced && shows_result {
+                self.emit(Instruction::TraceResult(ty, register));
+            }
+        }
+        if let Op::Branch(..) = quad.op {
+            self.place_label();
+        }
+        self.spare.append(&mut self.borrowed);
+    }
+
+    /// Whether there was anything to print.
+    fn trace(&mut self, shows_result: bool, lines: impl FnOnce(&Listing) -> Vec<Line>) -> bool {
+        let mut reads = std::mem::take(&mut self.reads);
+        let Some(listing) = self.listing else { return false };
+        let lines: Vec<String> = lines(listing).iter().map(Line::to_string).collect();
+        if lines.is_empty() {
+            return false;
+        }
+        reads.dedup_by_key(|(operand, _)| *operand);
+        let name = |&(operand, register): &(Operand, Register)| {
+            (listing.operand(self.id, operand), self.type_of(operand), register)
+        };
+        let operands = reads.iter().map(name).collect();
+        self.emit(Instruction::Trace(Box::new(TracedQuad {
+            text: lines.join("\n"),
+            operands,
+            shows_result,
+        })));
+        true
+    }
+
+    /// The one instruction, if any, that does a quad's work once its operands are in registers.
+    fn operation(&mut self, op: &Op) -> Option<Instruction> {
+        Some(match *op {
+            Op::Label(label) => {
+                self.labels[label.index()] = self.routine.code.len() as Step;
+                return None;
+            }
+            Op::Jump(label) => Instruction::Jump(label.as_u32()),
+            Op::Branch(condition, label) => {
+                self.test(condition, Fork { then: label.as_u32(), otherwise: self.labels.len() as Step })
+            }
+            Op::Switch { index, .. } => {
+                Instruction::Switch(self.word(index), op.targets().map(Label::as_u32).collect())
+            }
+            Op::Call(ref call) => self.call(call),
+            Op::Return => self.leave(),
+            Op::Copy { from, to } => return self.copy(from, to),
+            Op::Unary { op, operand, to } => {
+                let is_double = self.type_of(operand) == Type::DOUBLE;
+                let (operand, to) = (self.word(operand), self.destination(to).word());
+                if is_double {
+                    Instruction::DoubleNegate { operand, to }
+                } else {
+                    Instruction::IntUnary { op, operand, to }
+                }
+            }
+            Op::Binary { op, left, right, to } => {
+                let is_double = self.type_of(left) == Type::DOUBLE;
+                let (left, right, to) = (self.word(left), self.word(right), self.destination(to).word());
+                match op {
+                    _ if is_double => Instruction::DoubleBinary { op, left, right, to },
+                    BinaryOp::Add => Instruction::Add { left, right, to },
+                    _ => Instruction::IntBinary { op, left, right, to },
+                }
+            }
+            Op::Convert { from, to } => match self.type_of(to.into()).repr() {
+                Repr::Pointer | Repr::Object | Repr::Interface => return self.copy(from, Place::Local(to)),
+                into => Instruction::Convert {
+                    is_double: self.type_of(from) == Type::DOUBLE,
+                    from: self.word(from),
+                    into,
+                    to: self.destination(to).word(),
+                },
+            },
+            Op::Select { ref condition, then, otherwise, to } => {
+                self.select(**condition, [then, otherwise], to);
+                return None;
+            }
+            Op::Index { base, index, to } => Instruction::Index {
+                size: self.element(base).size,
+                base: self.pointer(base),
+                index: self.word(index),
+                to: self.destination(to).pointer(),
+            },
+            Op::Distance { left, right, to } => Instruction::Distance {
+                size: self.element(left).size,
+                left: self.pointer(left),
+                right: self.pointer(right),
+                to: self.destination(to).word(),
+            },
+            Op::Dot { object, field, to } => Instruction::AddressOf {
+                place: Address::Field(self.pointer(object), field),
+                to: self.destination(to).pointer(),
+            },
+            Op::ClassOf { object, to } => {
+                Instruction::ClassOf { object: self.pointer(object), to: self.destination(to).word() }
+            }
+            Op::Lookup { table, index, to } => {
+                Instruction::Lookup { table, index: self.word(index), to: self.destination(to).word() }
+            }
+            Op::New { count, to } => Instruction::New {
+                count: self.word(count),
+                element: self.element(to.into()),
+                to: self.destination(to).pointer(),
+            },
+            Op::Delete(pointer) => Instruction::Delete(self.pointer(pointer)),
+            Op::Destroy { object, .. } => Instruction::Destruct(self.pointer(object)),
+            Op::Allocate { class, to } => Instruction::Allocate { class, to: self.destination(to).pointer() },
+            Op::Free { object, .. } => Instruction::Free(self.pointer(object)),
+            Op::Clear(local) => match self.home(local) {
+                Home::Memory(block) => Instruction::Clear(block),
+                Home::Register(_) => {
+                    let zero = Const::zero(self.function.local_type(local));
+                    return self.copy(Operand::Const(zero), Place::Local(local));
+                }
+            },
+            Op::Check(check) => self.check(check),
+            Op::Touch(Place::Local(_) | Place::Static(_)) => return None,
+            Op::Touch(place) => {
+                let ty = self.type_of(Operand::Read(place));
+                Instruction::Touch(self.address(place)?, self.access(ty))
+            }
+        })
+    }
+
+    /// Frees the object whose destructor has just been called, and yields `nil`.
+    fn finish_destroy(&mut self, op: &Op) {
+        let Some(&Instruction::Destruct(object)) = self.routine.code.last() else { return };
+        self.emit(Instruction::Free(object));
+        if let Some(to) = op.destination() {
+            let nil = Const::zero(self.type_of(Operand::Read(to)));
+            self.copy(Operand::Const(nil), to).into_iter().for_each(|instruction| self.emit(instruction));
+        }
+    }
+
+    /// Gives the next unused label to the next instruction.
+    fn place_label(&mut self) {
+        self.labels.push(self.routine.code.len() as Step);
+    }
+
+    /// Reads both arms first, as the quad says, and then moves one.
+    fn select(&mut self, condition: Condition, arms: [Operand; 2], to: LocalId) {
+        let [then, otherwise] = arms.map(|arm| self.value(arm));
+        let first = self.labels.len() as Step;
+        let test = self.test(condition, Fork { then: first, otherwise: first + 1 });
+        let to = self.destination(to);
+        self.emit(test);
+        self.place_label();
+        self.emit(Instruction::copy(then, to));
+        self.emit(Instruction::Jump(first + 2));
+        self.place_label();
+        self.emit(Instruction::copy(otherwise, to));
+        self.place_label();
+    }
+
+    fn test(&mut self, condition: Condition, fork: Fork) -> Instruction {
+        match condition {
+            Condition::Compare(comparison, left, right) => match (self.value(left), self.value(right)) {
+                (Register::Word(x), y) if self.type_of(left) == Type::DOUBLE => {
+                    Instruction::CompareDoubles(comparison, x, y.word(), fork)
+                }
+                (Register::Word(x), y) => Instruction::CompareInts(comparison, x, y.word(), fork),
+                (Register::Pointer(x), y) => Instruction::ComparePointers(comparison, x, y.pointer(), fork),
+            },
+            Condition::True(operand) => Instruction::CompareInts(
+                Comparison::NotEqual,
+                self.word(operand),
+                self.word(Operand::int(0)),
+                fork,
+            ),
+            Condition::InstanceOf(object, ty) => Instruction::InstanceOf(self.pointer(object), ty, fork),
+        }
+    }
+
+    fn call(&mut self, call: &Call) -> Instruction {
+        let arguments: Box<[Register]> =
+            call.arguments.iter().map(|&argument| self.value(argument)).collect();
+        let result = call.result.map(|result| self.destination(result));
+        let callee = match call.callee {
+            Callee::Library(function) => {
+                return Instruction::CallLibrary(function, arguments, result.map(Register::word));
+            }
+            Callee::Virtual(_, selector) => Dispatch::Virtual(selector),
+            Callee::Direct(callee) if self.program.functions[callee].kind == FunctionKind::Method => {
+                Dispatch::Method(callee)
+            }
+            Callee::Direct(callee) => Dispatch::Static(callee),
+        };
+        let (mut words, mut pointers) = (Vec::new(), Vec::new());
+        for argument in arguments {
+            match argument {
+                Register::Word(word) => words.push(word),
+                Register::Pointer(pointer) => pointers.push(pointer),
+            }
+        }
+        Instruction::Call(Box::new(CallSite {
+            callee,
+            words: words.into(),
+            pointers: pointers.into(),
+            result,
+        }))
+    }
+
+    fn leave(&mut self) -> Instruction {
+        Instruction::Return(self.function.result.map(|result| self.value(result.into())))
+    }
+
+    fn check(&mut self, check: Check) -> Instruction {
+        match check {
+            Check::NotNil(operand) | Check::NotNull(operand) => {
+                Instruction::CheckPresent(self.pointer(operand), check.fault())
+            }
+            Check::Divisor(number) => Instruction::CheckDivisor(self.word(number)),
+            Check::ArraySize(number) => Instruction::CheckArraySize(self.word(number)),
+            Check::Downcast(object, ty) => Instruction::CheckDowncast(self.pointer(object), ty),
+            Check::MissingReturn => Instruction::Fail(check.fault()),
+        }
+    }
+
+    fn type_of(&self, operand: Operand) -> Type {
+        self.program.type_of(self.function, operand)
+    }
+
+    fn access(&self, ty: Type) -> Access {
+        Access::of(self.program.target, ty)
+    }
+
+    fn element(&self, pointer: Operand) -> Access {
+        self.access(self.type_of(pointer).pointee())
+    }
+
+    fn word(&mut self, operand: Operand) -> W {
+        self.value(operand).word()
+    }
+
+    fn pointer(&mut self, operand: Operand) -> P {
+        self.value(operand).pointer()
+    }
+
+    /// Turns labels into steps. Lowering follows most tests with a jump, which the test then takes itself.
+    fn link(mut self) -> Routine {
+        let code = &mut self.routine.code;
+        let past_jump = |&step: &Step| match code[step as usize] {
+            Instruction::Jump(label) => self.labels[label as usize],
+            _ => step,
+        };
+        let steps: Vec<Step> = self.labels.iter().map(past_jump).collect();
+        for instruction in code {
+            instruction.for_each_target(|target| *target = steps[*target as usize]);
+        }
+        self.routine.frame_cost += size_of_val(self.routine.words.as_slice())
+            + self.routine.pointer_count as usize * size_of::<Pointer>();
+        self.routine
+    }
+}

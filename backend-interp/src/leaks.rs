@@ -1,0 +1,51 @@
+//! Lists what a program never freed, by the place that made it.
+
+use std::collections::BTreeMap;
+
+use oedc_quads::{ObjectLayouts, Pos};
+
+use crate::memory::{Origin, Owner};
+use crate::report::{Reporter, counted};
+
+/// What one place has leaked.
+struct Site {
+    pos: Pos,
+    /// The first block stands for all: one place makes one type.
+    origin: Origin,
+    count: usize,
+    bytes: usize,
+}
+
+impl Reporter<'_, '_> {
+    /// In source order. Empty when nothing leaked.
+    pub(crate) fn leaks(&self) -> String {
+        let program = self.machine.program;
+        let layouts = ObjectLayouts::new(program);
+        let mut sites = BTreeMap::new();
+        for origin in self.machine.heap.live_blocks().map(|block| block.origin) {
+            let (pos, bytes) = match origin {
+                Origin::Object { class, made } => (made, layouts.size(class) as usize),
+                Origin::Values { owner: Owner::New(made), size, .. } => (made, size),
+                Origin::Values { .. } => continue,
+            };
+            let empty = Site { pos, origin, count: 0, bytes: 0 };
+            let site = sites.entry((pos.file, pos.line, pos.column)).or_insert(empty);
+            site.count += 1;
+            site.bytes += bytes;
+        }
+        sites.values().map(|site| self.leak(site)).collect()
+    }
+
+    fn leak(&self, site: &Site) -> String {
+        let program = self.machine.program;
+        let (what, verb) = match site.origin {
+            Origin::Object { class, .. } => {
+                (format!("`{}` object", program.classes[class].name), "destroyed")
+            }
+            Origin::Values { ty, .. } => (format!("`{}` block", program.type_name(ty)), "deleted"),
+        };
+        let (place, what, bytes) =
+            (program.locate(site.pos), counted(site.count, &what), counted(site.bytes, "byte"));
+        format!("{place}: leak: {what} ({bytes}) made here and never {verb}\n{}", self.quote(site.pos))
+    }
+}

@@ -1,0 +1,121 @@
+//! The library. Each function is checked on the bytes that it touches, before it has any effect.
+
+use oedc_quads::Library;
+use oedc_runtime::format::{self, DEFAULT_DECIMALS};
+use oedc_runtime::input::Invalid;
+
+use crate::access::Access;
+use crate::code::Register;
+use crate::machine::{Machine, word_of};
+use crate::memory::Pointer;
+use crate::trap::{Cause, Outcome, Stop, Trap};
+
+impl Machine<'_> {
+    /// The result as a register holds it, or 0 if there is none.
+    pub(crate) fn call_library(&mut self, function: Library, arguments: &[Register]) -> Outcome<i64> {
+        let bits = self.program.target.int_bits;
+        let stack = &self.stack;
+        let int = |index: usize| stack[arguments[index].word()];
+        let real = |index: usize| stack.double(arguments[index].word());
+        let pointer = |index: usize| &stack[arguments[index].pointer()];
+        let input = &mut self.console.input;
+        let nothing = |()| 0;
+        Ok(match function {
+            Library::WriteInteger => {
+                self.console.write_pieces(|out| format::integer(int(0), out)).map(nothing)?
+            }
+            Library::WriteBoolean => {
+                self.console.write(if int(0) != 0 { b"true" } else { b"false" }).map(nothing)?
+            }
+            Library::WriteChar => self.console.write(&[int(0) as u8]).map(nothing)?,
+            Library::WriteReal | Library::WriteRealFixed => {
+                let decimals = if function == Library::WriteReal { DEFAULT_DECIMALS } else { int(1) };
+                self.console.write_pieces(|out| format::real(real(0), decimals, out)).map(nothing)?
+            }
+            Library::WriteString => self.console.write(&self.string(pointer(0))?).map(nothing)?,
+
+            Library::ReadInteger => input.read_integer(bits.max()).map_err(invalid_input)?,
+            Library::ReadBoolean => input.read_boolean().map_err(invalid_input)?.into(),
+            Library::ReadChar => input.read_char().into(),
+            Library::ReadReal => word_of(input.read_real().map_err(invalid_input)?),
+            Library::ReadString => {
+                let mut line = Vec::new();
+                input.read_string(int(0), |byte| line.push(byte));
+                self.write_bytes(pointer(1), &line).map(nothing)?
+            }
+            Library::Eof => input.is_at_end().into(),
+
+            Library::Abs => bits.wrap(int(0).wrapping_abs()),
+            Library::Fabs => word_of(real(0).abs()),
+            Library::Sqrt => word_of(real(0).sqrt()),
+            Library::Sin => word_of(real(0).sin()),
+            Library::Cos => word_of(real(0).cos()),
+            Library::Tan => word_of(real(0).tan()),
+            Library::Atan => word_of(real(0).atan()),
+            Library::Exp => word_of(real(0).exp()),
+            Library::Ln => word_of(real(0).ln()),
+            Library::Pi => word_of(std::f64::consts::PI),
+
+            Library::Trunc => bits.truncate(real(0)),
+            Library::Round => bits.truncate(real(0).round()),
+            Library::Ord => int(0),
+            Library::Chr => (int(0) as u8).into(),
+            Library::Exit => return Err(Box::new(Stop::Exit(int(0) as u8))),
+
+            Library::Strlen => bits.wrap(self.string(pointer(0))?.len() as i64),
+            Library::Strcmp => self.compare_strings(pointer(0), pointer(1))?,
+            Library::Strcpy => self.copy_string(pointer(0), pointer(1)).map(nothing)?,
+            Library::Strcat => {
+                let end = pointer(0).advanced(self.string(pointer(0))?.len() as i64, 1);
+                self.copy_string(&end, pointer(1)).map(nothing)?
+            }
+        })
+    }
+
+    /// The bytes before the `\0`.
+    fn string(&self, start: &Pointer) -> Outcome<Vec<u8>> {
+        let bytes = self.layouts.bytes_from(start)?;
+        match bytes.iter().position(|&byte| byte == 0) {
+            Some(length) => Ok(bytes[..length].to_vec()),
+            None => Err(overrun(start, bytes.len())),
+        }
+    }
+
+    /// Reads no further than the first difference.
+    fn compare_strings(&self, left: &Pointer, right: &Pointer) -> Outcome<i64> {
+        let (first, second) = (self.layouts.bytes_from(left)?, self.layouts.bytes_from(right)?);
+        match first.iter().zip(second.iter()).find(|&(x, y)| x != y || *x == 0) {
+            Some((x, y)) => Ok(x.cmp(y) as i64),
+            None if first.len() <= second.len() => Err(overrun(left, first.len())),
+            None => Err(overrun(right, second.len())),
+        }
+    }
+
+    fn copy_string(&self, target: &Pointer, source: &Pointer) -> Outcome {
+        let mut bytes = self.string(source)?;
+        bytes.push(0);
+        self.write_bytes(target, &bytes)
+    }
+
+    pub(crate) fn write_bytes(&self, target: &Pointer, bytes: &[u8]) -> Outcome {
+        if bytes.is_empty() {
+            return Ok(());
+        }
+        let room = self.layouts.bytes_from(target)?.len();
+        if bytes.len() > room {
+            return Err(overrun(target, room));
+        }
+        self.layouts.pointee(target, Access::CHAR).map(|cell| cell.set_bytes(bytes))
+    }
+}
+
+/// The error for the first byte past those that `start` may reach.
+fn overrun(start: &Pointer, room: usize) -> Box<Stop> {
+    Trap::through(Cause::OutOfBounds(Access::CHAR.ty), &start.advanced(room as i64, 1))
+}
+
+fn invalid_input(invalid: Invalid) -> Box<Stop> {
+    let mut detail = Vec::new();
+    invalid.describe(|piece| detail.extend_from_slice(piece));
+    Trap::of(Cause::Input(detail))
+}

@@ -1,0 +1,290 @@
+//! Runs decoded instructions.
+
+use cranelift_entity::PrimaryMap;
+use oedc_quads::{
+    BinaryOp, ClassId, Const, Fault, FuncId, IntBits, Program, RefType, Repr, SelectorId, Type, arith,
+};
+use rustc_hash::FxHashMap;
+
+use crate::access::{Access, Cell, Layouts, class_of};
+use crate::code::{Address, CallSite, Dispatch, Fork, Instruction, P, Routine};
+use crate::console::Console;
+use crate::heap::{Heap, host_has_room};
+use crate::memory::{Extent, Origin, Owner, Pointer, State};
+use crate::stack::Stack;
+use crate::trap::{Cause, Outcome, Trap};
+
+pub(crate) struct Machine<'a> {
+    pub(crate) program: &'a Program,
+    routines: &'a PrimaryMap<FuncId, Routine>,
+    pub(crate) layouts: Layouts,
+    pub(crate) stack: Stack<'a>,
+    pub(crate) heap: Heap,
+    pub(crate) console: Console<'a>,
+    /// The statics, then the string literals.
+    globals: Vec<Pointer>,
+    /// Answers that take a walk up the hierarchy, kept from the first time that they were needed.
+    methods: FxHashMap<(ClassId, SelectorId), Option<FuncId>>,
+    instances: FxHashMap<(ClassId, RefType), bool>,
+}
+
+pub(crate) fn word_of(value: f64) -> i64 {
+    value.to_bits() as i64
+}
+
+impl<'a> Machine<'a> {
+    pub(crate) fn new(
+        program: &'a Program,
+        routines: &'a PrimaryMap<FuncId, Routine>,
+        console: Console<'a>,
+    ) -> Machine<'a> {
+        Machine {
+            program,
+            routines,
+            layouts: Layouts::new(program),
+            stack: Stack::new(program.entry, &routines[program.entry]),
+            heap: Heap::default(),
+            console,
+            globals: Vec::new(),
+            methods: FxHashMap::default(),
+            instances: FxHashMap::default(),
+        }
+    }
+
+    pub(crate) fn run(&mut self) -> Outcome {
+        self.make_globals()?;
+        let entry = self.program.entry;
+        self.stack.push((entry, &self.routines[entry]), (&[], &[]), None)?;
+        self.execute()
+    }
+
+    fn make_globals(&mut self) -> Outcome {
+        for (id, variable) in &self.program.statics {
+            let (ty, count) = (variable.storage.ty, variable.storage.count() as usize);
+            let size = usize::from(Access::of(self.program.target, ty).size) * count;
+            let extent = Extent::of(ty, size);
+            if !host_has_room(extent.cost()) {
+                return Err(Trap::fault(Fault::OutOfMemory));
+            }
+            self.globals
+                .push(self.heap.variable(Origin::Values { owner: Owner::Static(id), ty, size }, extent));
+        }
+        for text in self.program.strings.values() {
+            let (ty, size) = (Type::CHAR, text.len() + 1);
+            let literal =
+                self.heap.variable(Origin::Values { owner: Owner::Literal, ty, size }, Extent::of(ty, size));
+            self.write_bytes(&literal, text)?;
+            self.globals.push(literal);
+        }
+        Ok(())
+    }
+
+    fn execute(&mut self) -> Outcome {
+        let bits = self.program.target.int_bits;
+        loop {
+            let stack = &mut self.stack;
+            let instruction = &stack.top.routine.code[stack.top.next];
+            stack.top.next += 1;
+            match *instruction {
+                Instruction::Jump(target) => stack.top.next = target as usize,
+                Instruction::CompareInts(comparison, left, right, fork) => {
+                    let order = stack[left].cmp(&stack[right]);
+                    self.fork(comparison.holds(Some(order)), fork);
+                }
+                Instruction::CompareDoubles(comparison, left, right, fork) => {
+                    let order = stack.double(left).partial_cmp(&stack.double(right));
+                    self.fork(comparison.holds(order), fork);
+                }
+                Instruction::ComparePointers(comparison, left, right, fork) => {
+                    let order = stack[left].compare(&stack[right]);
+                    self.fork(comparison.holds(Some(order)), fork);
+                }
+                Instruction::InstanceOf(object, ty, fork) => {
+                    let holds = stack[object].block.is_some() && self.is_instance(object, ty)?;
+                    self.fork(holds, fork);
+                }
+                Instruction::Switch(index, ref targets) => {
+                    let entry = (stack[index] as u64).min(targets.len() as u64 - 1);
+                    stack.top.next = targets[entry as usize] as usize;
+                }
+                Instruction::Call(ref site) => self.call(site)?,
+                Instruction::CallLibrary(function, ref arguments, result) => {
+                    let value = self.call_library(function, arguments)?;
+                    result.into_iter().for_each(|to| self.stack[to] = value);
+                }
+                Instruction::Destruct(object) => self.destruct(object)?,
+                Instruction::Return(value) => {
+                    if !stack.pop(value) {
+                        return Ok(());
+                    }
+                }
+
+                Instruction::MoveWord { from, to } => stack[to] = stack[from],
+                Instruction::MovePointer { from, to } => stack[to] = stack[from].clone(),
+                Instruction::LoadWord { from, access, to } => {
+                    self.stack[to] = self.cell(from, access)?.word(access)
+                }
+                Instruction::LoadPointer { from, access, to } => {
+                    self.stack[to] = self.cell(from, access)?.pointer()
+                }
+                Instruction::StoreWord { from, access, to } => {
+                    self.cell(to, access)?.set_word(access, self.stack[from]);
+                }
+                Instruction::StorePointer { from, access, to } => {
+                    self.cell(to, access)?.set_pointer(self.stack[from].clone());
+                }
+                Instruction::Touch(place, access) => _ = self.cell(place, access)?,
+                Instruction::AddressOf { place, to } => {
+                    stack[to] = match place {
+                        Address::Pointee(pointer) => stack[pointer].clone(),
+                        Address::Field(object, field) => stack[object].to_field(field),
+                        Address::Global(index) => self.globals[index as usize].clone(),
+                    };
+                }
+                Instruction::Index { base, index, size, to } => {
+                    stack[to] = stack[base].advanced(stack[index], size)
+                }
+                Instruction::Distance { left, right, size, to } => {
+                    stack[to] =
+                        bits.wrap(stack[left].offset.wrapping_sub(stack[right].offset) / i64::from(size));
+                }
+
+                Instruction::Add { left, right, to } => {
+                    stack[to] = on_ints(BinaryOp::Add, bits, stack[left], stack[right])?;
+                }
+                Instruction::IntBinary { op, left, right, to } => {
+                    stack[to] = on_ints(op, bits, stack[left], stack[right])?;
+                }
+                Instruction::DoubleBinary { op, left, right, to } => {
+                    let value = op.on_doubles(stack.double(left), stack.double(right));
+                    stack[to] = word_of(value.expect("verified quads apply only these to a `double`"));
+                }
+                Instruction::IntUnary { op, operand, to } => stack[to] = op.on_int(bits, stack[operand]),
+                Instruction::DoubleNegate { operand, to } => stack[to] = word_of(-stack.double(operand)),
+                Instruction::Convert { from, is_double, into, to } => {
+                    stack[to] = convert(bits, stack[from], is_double, into);
+                }
+                Instruction::ClassOf { object, to } => stack[to] = class_of(&stack[object])?.as_u32().into(),
+                Instruction::Lookup { table, index, to } => {
+                    // Only an unchecked downcast can bring a class that the table has no entry for.
+                    let entry = self.program.tables[table].get(stack[index] as usize);
+                    stack[to] = *entry.ok_or_else(|| Trap::of(Cause::WrongClass))?;
+                }
+
+                Instruction::Reserve { local, size, to } => {
+                    let function = stack.top.function;
+                    let ty = self.program.functions[function].local_type(local);
+                    let origin = Origin::Values { owner: Owner::Local(function, local), ty, size };
+                    stack[to] = self.heap.variable(origin, Extent::of(ty, size));
+                }
+                Instruction::Clear(variable) => stack[variable].block.iter().for_each(|block| block.clear()),
+                Instruction::New { count, element, to } => {
+                    let count = stack[count];
+                    self.stack[to] = self.new_block(count, element).unwrap_or_default();
+                }
+                Instruction::Delete(pointer) => self.heap.delete(&stack[pointer], stack.top.pos())?,
+                Instruction::Allocate { class, to } => {
+                    let origin = Origin::Object { class, made: stack.top.pos() };
+                    let object = self.heap.allocate(origin, self.layouts.extents[class]);
+                    stack[to] = object.ok_or_else(|| Trap::fault(Fault::OutOfMemory))?;
+                }
+                Instruction::Free(object) => self.heap.free(&stack[object], stack.top.pos())?,
+
+                Instruction::CheckPresent(pointer, fault) => require(stack[pointer].block.is_some(), fault)?,
+                Instruction::CheckDivisor(number) => require(stack[number] != 0, Fault::DivisionByZero)?,
+                Instruction::CheckArraySize(number) => require(stack[number] >= 0, Fault::NegativeArraySize)?,
+                Instruction::CheckDowncast(object, to) => {
+                    if stack[object].block.is_some() && !self.is_instance(object, to)? {
+                        let object = &self.stack[object];
+                        return Err(Trap::through(Cause::Downcast { from: class_of(object)?, to }, object));
+                    }
+                }
+                Instruction::Fail(fault) => return Err(Trap::fault(fault)),
+
+                Instruction::Trace(ref quad) => self.trace(quad)?,
+                Instruction::TraceResult(ty, register) => self.trace_result(ty, register)?,
+            }
+        }
+    }
+
+    #[inline(always)]
+    fn fork(&mut self, holds: bool, fork: Fork) {
+        self.stack.top.next = if holds { fork.then } else { fork.otherwise } as usize;
+    }
+
+    #[inline(always)]
+    fn cell(&self, address: Address, access: Access) -> Outcome<Cell<'_>> {
+        match address {
+            Address::Pointee(pointer) => self.layouts.pointee(&self.stack[pointer], access),
+            Address::Field(object, field) => self.layouts.field(&self.stack[object], field),
+            Address::Global(index) => self.layouts.pointee(&self.globals[index as usize], access),
+        }
+    }
+
+    fn new_block(&mut self, count: i64, element: Access) -> Option<Pointer> {
+        let (ty, size) = (element.ty, usize::try_from(count).ok()?.checked_mul(element.size.into())?);
+        let origin = Origin::Values { owner: Owner::New(self.stack.top.pos()), ty, size };
+        self.heap.allocate(origin, Extent::of(ty, size))
+    }
+
+    fn is_instance(&mut self, object: P, ty: RefType) -> Outcome<bool> {
+        let class = class_of(&self.stack[object])?;
+        let ask = || self.program.is_instance(class, ty);
+        Ok(match ty {
+            RefType::Class(_) => ask(),
+            RefType::Interface(_) => *self.instances.entry((class, ty)).or_insert_with(ask),
+        })
+    }
+
+    #[inline]
+    fn call(&mut self, site: &CallSite) -> Outcome {
+        let callee = match site.callee {
+            Dispatch::Static(callee) => callee,
+            Dispatch::Method(callee) => class_of(&self.stack[site.pointers[0]]).map(|_| callee)?,
+            Dispatch::Virtual(selector) => {
+                let receiver = &self.stack[site.pointers[0]];
+                let class = class_of(receiver)?;
+                let method = self.methods.entry((class, selector));
+                let method = *method.or_insert_with(|| self.program.resolve(class, selector));
+                method.ok_or_else(|| Trap::through(Cause::WrongClass, receiver))?
+            }
+        };
+        self.stack.push((callee, &self.routines[callee]), (&site.words, &site.pointers), site.result)
+    }
+
+    fn destruct(&mut self, object: P) -> Outcome {
+        let reference = &self.stack[object];
+        let Some(block) = &reference.block else { return Ok(()) };
+        let State::Live = block.state.get() else { return Err(Trap::through(Cause::DoubleFree, reference)) };
+        block.state.set(State::Dying(self.stack.top.pos()));
+        match self.program.classes[class_of(reference)?].destructor {
+            Some(destructor) => {
+                self.stack.push((destructor, &self.routines[destructor]), (&[], &[object]), None)
+            }
+            None => Ok(()),
+        }
+    }
+}
+
+#[inline(always)]
+fn require(holds: bool, fault: Fault) -> Outcome {
+    if holds { Ok(()) } else { Err(Trap::fault(fault)) }
+}
+
+#[inline(always)]
+fn on_ints(op: BinaryOp, bits: IntBits, left: i64, right: i64) -> Outcome<i64> {
+    op.on_ints(bits, left, right).ok_or_else(|| Trap::fault(Fault::DivisionByZero))
+}
+
+/// In a register a `bool` or a `char` is already the `int` that it converts to.
+#[inline]
+fn convert(bits: IntBits, word: i64, is_double: bool, into: Repr) -> i64 {
+    let value = if is_double { Const::Double(word as u64) } else { Const::Int(word) };
+    match arith::convert(bits, value, into) {
+        Some(Const::Bool(value)) => value.into(),
+        Some(Const::Char(value)) => value.into(),
+        Some(Const::Int(value)) => value,
+        Some(Const::Double(bits)) => bits as i64,
+        _ => unreachable!("only the native back end is given vectors"),
+    }
+}

@@ -1,0 +1,177 @@
+//! Words a run-time error: the place, the source line, the block's history and the call stack.
+
+use oedc_quads::{Pos, Type};
+
+use crate::access::{Access, Region};
+use crate::machine::Machine;
+use crate::memory::{Block, Origin, Owner, Pointer, State};
+use crate::trap::{Cause, Trap};
+
+/// How much of a long source line is quoted on each side of the place.
+const CONTEXT: usize = 80;
+
+/// How many lines are kept at each end of a long call stack.
+const STACK_EDGE: usize = 10;
+
+pub(crate) struct Reporter<'a, 'm> {
+    pub(crate) machine: &'a Machine<'m>,
+    pub(crate) source_line: &'a dyn Fn(Pos) -> String,
+}
+
+pub(crate) fn counted(count: usize, noun: &str) -> String {
+    format!("{count} {noun}{}", if count == 1 { "" } else { "s" })
+}
+
+impl Reporter<'_, '_> {
+    /// Bytes, because invalid input is quoted as it came.
+    pub(crate) fn error(&self, trap: &Trap) -> Vec<u8> {
+        let pos = self.machine.stack.top.pos();
+        let place = self.machine.program.locate(pos);
+        let mut report = format!("{place}: runtime error: {}", trap.cause.kind()).into_bytes();
+        if let Some(detail) = self.detail(trap) {
+            report.extend(b": ".iter().chain(&detail));
+        }
+        let history = trap.pointer.block.as_deref().map(|block| self.history(block)).unwrap_or_default();
+        report.extend(format!("\n{}{history}{}", self.quote(pos), self.call_stack()).bytes());
+        report
+    }
+
+    fn detail(&self, trap: &Trap) -> Option<Vec<u8>> {
+        let (program, pointer) = (self.machine.program, &trap.pointer);
+        let subject = self.subject(pointer);
+        let text = match trap.cause {
+            Cause::Fault(_) => return None,
+            Cause::Input(ref detail) => return Some(detail.clone()),
+            Cause::Downcast { from, to } => {
+                format!("{} is not a {}", program.classes[from].name, program.type_name(to.into()))
+            }
+            Cause::OutOfBounds(ty) => self.out_of_bounds(pointer, self.region(pointer)?, ty),
+            Cause::InvalidAccess(ty) if ty == self.region(pointer)?.ty => {
+                format!("no `{}` starts at byte {} of {subject}", program.type_name(ty), pointer.offset)
+            }
+            Cause::InvalidAccess(ty) => {
+                let (held, used) = (program.type_name(self.region(pointer)?.ty), program.type_name(ty));
+                format!("{subject} holds `{held}`, not `{used}`")
+            }
+            Cause::WrongClass => "the object is not of the class that it was cast to".to_string(),
+            Cause::UseAfterFree => format!("{subject} no longer exists"),
+            Cause::DoubleFree => match pointer.block.as_ref()?.state.get() {
+                State::Dying(_) => format!("{subject} is already being destroyed"),
+                _ => format!("{subject} has already been freed"),
+            },
+            Cause::InvalidFree => match pointer.block.as_ref()?.origin {
+                Origin::Values { owner: Owner::New(_), .. } => {
+                    format!("the pointer is at byte {} of {subject}, not at its start", pointer.offset)
+                }
+                _ => format!("{subject} was not made by `new`"),
+            },
+            Cause::DanglingStackPointer => format!("{subject} ended when its function returned"),
+        };
+        Some(text.into_bytes())
+    }
+
+    fn region(&self, pointer: &Pointer) -> Option<Region> {
+        self.machine.layouts.region(pointer.block.as_deref()?, pointer.field.expand())
+    }
+
+    fn out_of_bounds(&self, pointer: &Pointer, region: Region, accessed: Type) -> String {
+        let size = Access::of(self.machine.program.target, accessed).size;
+        let (index, count) = (pointer.offset / i64::from(size), region.size / usize::from(size));
+        let unit = if accessed == Type::CHAR && region.ty != Type::CHAR { "byte" } else { "element" };
+        format!("{unit} {index} of {}, which has {}", self.subject(pointer), counted(count, unit))
+    }
+
+    /// What the pointer came from.
+    fn subject(&self, pointer: &Pointer) -> String {
+        let program = self.machine.program;
+        match (pointer.block.as_ref().map(|block| block.origin), pointer.field.expand()) {
+            (None, _) => "`NULL`".to_string(),
+            (Some(Origin::Object { class, .. }), None) => {
+                format!("the `{}` object", program.classes[class].name)
+            }
+            (Some(Origin::Object { class, .. }), Some(field)) => {
+                format!(
+                    "field `{}` of the `{}` object",
+                    program.fields[field].name, program.classes[class].name
+                )
+            }
+            (Some(Origin::Values { owner, .. }), _) => match owner {
+                Owner::New(_) => "the block".to_string(),
+                Owner::Literal => "the string literal".to_string(),
+                Owner::Static(variable) => format!("`{}`", program.statics[variable].name),
+                Owner::Local(function, local) => {
+                    format!("`{}`", program.functions[function].locals[local].name)
+                }
+            },
+        }
+    }
+
+    /// Where the block began and, if it has, where it ended.
+    fn history(&self, block: &Block) -> String {
+        let program = self.machine.program;
+        let (beginning, ending) = match block.origin {
+            Origin::Object { made, .. } => {
+                (Some((made, "the object was made here")), "it was destroyed here")
+            }
+            Origin::Values { owner: Owner::New(made), .. } => {
+                (Some((made, "the block was made here")), "it was deleted here")
+            }
+            Origin::Values { owner: Owner::Local(function, local), .. } => {
+                let scope = program.functions[function].locals[local].scope;
+                (
+                    scope.map(|(start, _)| (start, "the variable is declared here")),
+                    "its function returned here",
+                )
+            }
+            Origin::Values { .. } => return String::new(),
+        };
+        let ending = match block.state.get() {
+            State::Live => None,
+            State::Dying(pos) => Some((pos, "its destruction began here")),
+            State::Gone(pos) => Some((pos, ending)),
+        };
+        let note = |(pos, text)| format!("{}: note: {text}\n{}", program.locate(pos), self.quote(pos));
+        beginning.into_iter().chain(ending).map(note).collect()
+    }
+
+    /// The source line, with a caret under the place.
+    pub(crate) fn quote(&self, pos: Pos) -> String {
+        let line = (self.source_line)(pos);
+        let column = (pos.column as usize).saturating_sub(1);
+        let skipped = column.saturating_sub(CONTEXT);
+        let printable = |c: char| if c.is_control() && c != '\t' { char::REPLACEMENT_CHARACTER } else { c };
+        let shown: String = line.trim_end().chars().skip(skipped).take(2 * CONTEXT).map(printable).collect();
+        if shown.is_empty() {
+            return String::new();
+        }
+        let before = shown.chars().take(column - skipped);
+        let indent: String = before.map(|c| if c == '\t' { c } else { ' ' }).collect();
+        let number = format!("{:>5}", pos.line);
+        format!("{number} | {shown}\n{:1$} | {indent}^\n", "", number.len())
+    }
+
+    /// Innermost first. Recursion through one call takes one line.
+    fn call_stack(&self) -> String {
+        let program = self.machine.program;
+        let frames = self.machine.stack.frames().map(|frame| (frame.function, frame.pos()));
+        let (mut runs, mut omitted) = (Vec::<(_, usize)>::new(), 0);
+        for frame in frames {
+            match runs.last_mut() {
+                Some((last, count)) if *last == frame => *count += 1,
+                _ => runs.push((frame, 1)),
+            }
+            if runs.len() > 2 * STACK_EDGE {
+                omitted += runs.remove(STACK_EDGE).1;
+            }
+        }
+        let mut text = "call stack:\n".to_string();
+        for (index, &((function, pos), count)) in runs.iter().enumerate() {
+            if index == STACK_EDGE && omitted > 0 {
+                text += &format!("  ... {}\n", counted(omitted, "more call"));
+            }
+            let repeats = if count > 1 { format!(" ({count} times)") } else { String::new() };
+            text += &format!("  {} at {}{repeats}\n", program.qualified_name(function), program.locate(pos));
+        }
+        text
+    }
+}

@@ -1,0 +1,150 @@
+//! The program's frames, which live on the host's heap so that no recursion overflows its stack.
+
+use std::ops::{Index, IndexMut};
+
+use oedc_quads::{Fault, FuncId, Pos};
+
+use crate::code::{P, Register, Routine, W};
+use crate::heap::host_has_room;
+use crate::memory::Pointer;
+use crate::trap::{Outcome, Trap};
+
+/// Past either of these, a call is a stack overflow.
+const MAX_FRAMES: usize = 2_000_000;
+const MAX_BYTES: usize = 1 << 30;
+
+#[derive(Clone, Copy)]
+pub(crate) struct Frame<'a> {
+    pub(crate) function: FuncId,
+    pub(crate) routine: &'a Routine,
+    /// The instruction after the one that is running.
+    pub(crate) next: usize,
+    /// Where its registers start in each bank.
+    words: usize,
+    pointers: usize,
+    /// The caller's register for its result.
+    result: Option<Register>,
+}
+
+/// Indexing by a register gives that of the running frame.
+pub(crate) struct Stack<'a> {
+    pub(crate) top: Frame<'a>,
+    callers: Vec<Frame<'a>>,
+    words: Vec<i64>,
+    pointers: Vec<Pointer>,
+    bytes: usize,
+    /// How large `bytes` may become before the host is asked again.
+    granted: usize,
+}
+
+impl Frame<'_> {
+    pub(crate) fn pos(&self) -> Pos {
+        self.routine.positions[self.next.saturating_sub(1)]
+    }
+}
+
+impl<'a> Stack<'a> {
+    /// A stack whose one frame has no registers yet, and stands for whatever calls the program.
+    pub(crate) fn new(function: FuncId, routine: &'a Routine) -> Stack<'a> {
+        let top = Frame { function, routine, next: 0, words: 0, pointers: 0, result: None };
+        Stack { top, callers: Vec::new(), words: Vec::new(), pointers: Vec::new(), bytes: 0, granted: 0 }
+    }
+
+    /// The program's frames, innermost first.
+    pub(crate) fn frames(&self) -> impl Iterator<Item = &Frame<'a>> {
+        std::iter::once(&self.top).chain(self.callers.iter().skip(1).rev())
+    }
+
+    #[inline]
+    pub(crate) fn push(
+        &mut self,
+        (function, routine): (FuncId, &'a Routine),
+        (word_arguments, pointer_arguments): (&[W], &[P]),
+        result: Option<Register>,
+    ) -> Outcome {
+        let bytes = self.bytes + routine.frame_cost + size_of::<Frame>();
+        if bytes > self.granted || self.callers.len() > MAX_FRAMES {
+            self.grow(bytes)?;
+        }
+        self.bytes = bytes;
+        let (words, pointers) = (self.words.len(), self.pointers.len());
+        self.words.extend_from_slice(&routine.words);
+        for (index, &argument) in word_arguments.iter().enumerate() {
+            self.words[words + index] = self[argument];
+        }
+        for &argument in pointer_arguments {
+            self.pointers.push(self[argument].clone());
+        }
+        self.pointers.resize_with(pointers + routine.pointer_count as usize, Pointer::default);
+        self.callers.push(self.top);
+        self.top = Frame { function, routine, next: 0, words, pointers, result };
+        Ok(())
+    }
+
+    #[cold]
+    fn grow(&mut self, bytes: usize) -> Outcome {
+        // The banks double as they grow, and may be copied while they do.
+        self.granted = (bytes + bytes / 4).min(MAX_BYTES);
+        let fits = self.callers.len() <= MAX_FRAMES && bytes <= MAX_BYTES && host_has_room(3 * bytes);
+        if fits { Ok(()) } else { Err(Trap::fault(Fault::StackOverflow)) }
+    }
+
+    /// Ends the running frame and hands over its result. False when the program has ended.
+    #[inline]
+    pub(crate) fn pop(&mut self, value: Option<Register>) -> bool {
+        let callee = self.top;
+        for &variable in &callee.routine.variables {
+            self[variable].block.iter().for_each(|block| _ = block.release(callee.pos()));
+        }
+        self.top = self.callers.pop().expect("every frame of the program has a caller");
+        match (value, callee.result) {
+            (Some(Register::Word(from)), Some(to)) => {
+                self[to.word()] = self.words[callee.words + from.0 as usize]
+            }
+            (Some(Register::Pointer(from)), Some(to)) => {
+                self[to.pointer()] = std::mem::take(&mut self.pointers[callee.pointers + from.0 as usize]);
+            }
+            _ => {}
+        }
+        self.words.truncate(callee.words);
+        self.pointers.truncate(callee.pointers);
+        self.bytes -= callee.routine.frame_cost + size_of::<Frame>();
+        !self.callers.is_empty()
+    }
+
+    #[inline(always)]
+    pub(crate) fn double(&self, register: W) -> f64 {
+        f64::from_bits(self[register] as u64)
+    }
+}
+
+impl Drop for Stack<'_> {
+    /// Locals may point to each other in a chain as long as the stack is deep.
+    fn drop(&mut self) {
+        let blocks = self.pointers.iter().filter_map(|pointer| pointer.block.as_ref());
+        blocks.for_each(|block| drop(block.contents.take()));
+    }
+}
+
+macro_rules! bank {
+    ($register:ty, $bank:ident, $value:ty) => {
+        impl Index<$register> for Stack<'_> {
+            type Output = $value;
+
+            #[inline(always)]
+            fn index(&self, register: $register) -> &$value {
+                &self.$bank[self.top.$bank + register.0 as usize]
+            }
+        }
+
+        impl IndexMut<$register> for Stack<'_> {
+            #[inline(always)]
+            fn index_mut(&mut self, register: $register) -> &mut $value {
+                &mut self.$bank[self.top.$bank + register.0 as usize]
+            }
+        }
+    };
+}
+
+bank!(W, words, i64);
+bank!(P, pointers, Pointer);
