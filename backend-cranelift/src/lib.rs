@@ -1,1 +1,30 @@
-//! The native back end of oedc.
+//! The native back end: quads in, machine code out, through Cranelift.
+//!
+//! ```text
+//! Program ─ data ─ translate ─ compile ─▶ Image ─┬─ object   an object file, for any target
+//!                  (for each function,           ├─ linker   an executable, on x86-64 Linux
+//!                   in parallel)                 └─ jit      this process
+//! ```
+//!
+//! Every error is a message for the user.
+
+mod compile;
+mod data;
+mod descriptor;
+mod dispatch;
+mod image;
+#[expect(unsafe_code, reason = "it runs the code that it has compiled")]
+mod jit;
+mod linker;
+mod listing;
+mod module;
+mod object_file;
+mod platform;
+mod translate;
+
+pub use jit::run;
+pub use linker::{executable, has_builtin_linker};
+pub use listing::{assembly, clif, layout};
+pub use object_file::object;
+pub use oedc_runtime::OBJECT as RUNTIME_OBJECT;
+pub use platform::Platform;

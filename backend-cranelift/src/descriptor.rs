@@ -1,0 +1,78 @@
+//! Writes the [`Descriptor`] through which the runtime starts a program and words its errors.
+
+use cranelift_entity::EntityRef;
+use oedc_quads::{Fault, FileId, Pos, Program, RefType};
+use oedc_runtime::abi::{Descriptor, Trap, TrappingFunction};
+
+use crate::image::{Piece, Symbol};
+
+const FAULTS: [Fault; 7] = [
+    Fault::NilReference,
+    Fault::NullPointer,
+    Fault::DivisionByZero,
+    Fault::MissingReturn,
+    Fault::NegativeArraySize,
+    Fault::OutOfMemory,
+    Fault::StackOverflow,
+];
+
+/// An instruction that raises a signal when a check fails.
+pub(crate) struct TrapSite {
+    pub(crate) offset: u32,
+    pub(crate) fault: Fault,
+    pub(crate) pos: Pos,
+}
+
+/// A text that an error can refer to by number. They are numbered in this order.
+#[derive(Clone, Copy)]
+pub(crate) enum Name {
+    File(FileId),
+    Fault(Fault),
+    Type(RefType),
+}
+
+impl Name {
+    pub(crate) fn number(self, program: &Program) -> u32 {
+        let classes = program.files.len() + FAULTS.len();
+        (match self {
+            Name::File(file) => file.index(),
+            Name::Fault(fault) => program.files.len() + FAULTS.iter().take_while(|&&f| f != fault).count(),
+            Name::Type(RefType::Class(class)) => classes + class.index(),
+            Name::Type(RefType::Interface(interface)) => classes + program.classes.len() + interface.index(),
+        }) as u32
+    }
+}
+
+fn names(program: &Program) -> impl Iterator<Item = &str> {
+    let files = program.files.values().map(String::as_str);
+    let classes = program.classes.values().map(|class| class.name.as_str());
+    let interfaces = program.interfaces.values().map(|interface| interface.name.as_str());
+    files.chain(FAULTS.map(Fault::kind)).chain(classes).chain(interfaces)
+}
+
+/// The descriptor, followed by the tables that it points to.
+pub(crate) fn write(program: &Program, functions: &[(Symbol, &[TrapSite])]) -> Piece {
+    let sites = || functions.iter().flat_map(|&(_, sites)| sites);
+    let functions_start = size_of::<Descriptor>();
+    let traps_start = functions_start + functions.len() * size_of::<TrappingFunction>();
+    let names_start = traps_start + sites().count() * size_of::<Trap>();
+
+    let mut piece = Piece::new(Symbol::Descriptor);
+    piece.push_address(Symbol::Function(program.entry), 0);
+    piece.push_address(Symbol::Zeroed, 0);
+    for start in [names_start, traps_start, functions_start] {
+        piece.push_address(Symbol::Descriptor, start as i64);
+    }
+    piece.push_word(functions.len() as u64);
+    for &(function, sites) in functions {
+        piece.push_address(function, 0);
+        piece.push_word(sites.len() as u64);
+    }
+    for &TrapSite { offset, fault, pos } in sites() {
+        let [kind, file] = [Name::Fault(fault), Name::File(pos.file)].map(|name| name.number(program));
+        piece.bytes.extend([offset, kind, file, pos.line, pos.column].map(u32::to_le_bytes).as_flattened());
+    }
+    debug_assert_eq!(piece.bytes.len(), names_start);
+    piece.bytes.extend(names(program).flat_map(|name| name.bytes().chain([0])));
+    piece
+}

@@ -1,0 +1,116 @@
+//! A compiled program, before its parts have addresses.
+
+use cranelift_codegen::binemit::Reloc;
+use cranelift_codegen::ir::UserExternalName;
+use oedc_quads::{FuncId, Program};
+use oedc_runtime::abi::{PROGRAM_SYMBOL, Routine};
+
+/// Every function starts at a multiple of this, and so does each block of data.
+pub(crate) const ALIGNMENT: u64 = 32;
+
+/// Something that code or data can hold the address of.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub(crate) enum Symbol {
+    Function(FuncId),
+    /// Calls [`Routine::Refill`], and keeps every register.
+    Refill,
+    Routine(Routine),
+    /// What the runtime knows of the program.
+    Descriptor,
+    /// The read-only tables.
+    Constants,
+    Strings,
+    /// The free lists and the static variables.
+    Zeroed,
+}
+
+impl Symbol {
+    const UNNUMBERED: [Symbol; 5] =
+        [Symbol::Refill, Symbol::Descriptor, Symbol::Constants, Symbol::Strings, Symbol::Zeroed];
+
+    pub(crate) fn to_cranelift(self) -> UserExternalName {
+        match self {
+            Symbol::Function(function) => UserExternalName::new(0, function.as_u32()),
+            Symbol::Routine(routine) => UserExternalName::new(1, routine as u32),
+            _ => UserExternalName::new(2, Self::UNNUMBERED.iter().take_while(|&&s| s != self).count() as u32),
+        }
+    }
+
+    pub(crate) fn from_cranelift(name: &UserExternalName) -> Symbol {
+        match name.namespace {
+            0 => Symbol::Function(FuncId::from_u32(name.index)),
+            1 => Symbol::Routine(Routine::ALL[name.index as usize]),
+            _ => Self::UNNUMBERED[name.index as usize],
+        }
+    }
+
+    /// Unique in the program. A function's has its number, which keeps it apart from its overloads and
+    /// from every name in the C library.
+    pub(crate) fn name(self, program: &Program) -> String {
+        match self {
+            // An `@` in an ELF symbol would start a version.
+            Symbol::Function(id) => {
+                format!("{}.{}", program.qualified_name(id).replace('@', "$"), id.as_u32())
+            }
+            Symbol::Routine(routine) => routine.symbol().into(),
+            Symbol::Refill => "oed_refill_keeping_registers".into(),
+            Symbol::Descriptor => PROGRAM_SYMBOL.into(),
+            Symbol::Constants => "oed_constants".into(),
+            Symbol::Strings => "oed_strings".into(),
+            Symbol::Zeroed => "oed_zeroed".into(),
+        }
+    }
+}
+
+#[derive(Clone, Copy)]
+pub(crate) struct Relocation {
+    pub(crate) offset: u32,
+    pub(crate) kind: Reloc,
+    pub(crate) target: Symbol,
+    pub(crate) addend: i64,
+}
+
+/// A function's code or a block of data, with the places in it that await an address.
+#[derive(Clone)]
+pub(crate) struct Piece {
+    pub(crate) symbol: Symbol,
+    pub(crate) bytes: Vec<u8>,
+    pub(crate) relocations: Vec<Relocation>,
+}
+
+impl Piece {
+    pub(crate) fn new(symbol: Symbol) -> Piece {
+        Piece { symbol, bytes: Vec::new(), relocations: Vec::new() }
+    }
+
+    /// Pads it to a whole number of words, and tells where the next byte will go.
+    pub(crate) fn align(&mut self) -> i64 {
+        self.bytes.resize(self.bytes.len().next_multiple_of(8), 0);
+        self.bytes.len() as i64
+    }
+
+    pub(crate) fn push_word(&mut self, word: u64) {
+        self.bytes.extend(word.to_le_bytes());
+    }
+
+    pub(crate) fn push_address(&mut self, target: Symbol, addend: i64) {
+        let offset = self.bytes.len() as u32;
+        self.relocations.push(Relocation { offset, kind: Reloc::Abs8, target, addend });
+        self.push_word(0);
+    }
+}
+
+pub(crate) struct Image {
+    pub(crate) code: Vec<Piece>,
+    pub(crate) descriptor: Piece,
+    pub(crate) constants: Piece,
+    pub(crate) strings: Piece,
+    /// The size of [`Symbol::Zeroed`].
+    pub(crate) zeroed: u64,
+}
+
+impl Image {
+    pub(crate) fn pieces(&self) -> impl Iterator<Item = &Piece> {
+        [&self.descriptor, &self.constants].into_iter().chain(&self.code).chain([&self.strings])
+    }
+}

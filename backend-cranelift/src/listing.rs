@@ -1,0 +1,90 @@
+//! What the back end can show of its work, as text.
+
+use cranelift_codegen::ir::Function;
+use oedc_quads::{ClassId, ObjectLayouts, Program, RefType};
+
+use crate::compile::Unit;
+use crate::image::Symbol;
+use crate::platform::Platform;
+
+/// Each function's Cranelift IR, before Cranelift optimises it.
+pub fn clif(program: &Program, platform: &Platform) -> Result<String, String> {
+    let unit = Unit::new(program, platform)?;
+    let functions = unit.for_each_function(|workspace, symbol| {
+        unit.translate(workspace, symbol);
+        let function = &workspace.context.func;
+        let legend = function
+            .params
+            .user_named_funcs()
+            .values()
+            .map(|name| format!("; {name} is {}\n", Symbol::from_cranelift(name).name(program)));
+        Ok(format!("; {}\n{}{function}", symbol.name(program), legend.collect::<String>()))
+    })?;
+    Ok(functions.join("\n"))
+}
+
+/// Each function's machine instructions, in Cranelift's spelling.
+pub fn assembly(program: &Program, platform: &Platform) -> Result<String, String> {
+    let unit = Unit::new(program, platform)?;
+    let functions = unit.for_each_function(|workspace, symbol| {
+        unit.translate(workspace, symbol);
+        workspace.context.set_disasm(true);
+        let text = unit.generate(workspace, symbol)?.vcode.unwrap_or_default();
+        let lines = text.lines().filter(|line| !line.trim_start().starts_with("unwind "));
+        let lines = lines.map(|line| name_symbols(line, &workspace.context.func, program) + "\n");
+        Ok(format!("{}:\n{}", symbol.name(program), lines.collect::<String>()))
+    })?;
+    Ok(functions.join("\n"))
+}
+
+/// Replaces the `userextname3`, or `User(userextname3)`, by which an instruction refers to a symbol.
+fn name_symbols(line: &str, function: &Function, program: &Program) -> String {
+    let named = line.split_once("userextname").and_then(|(before, rest)| {
+        let (number, after) = rest.split_at(rest.bytes().take_while(u8::is_ascii_digit).count());
+        let name =
+            function.params.user_named_funcs().values().as_slice().get(number.parse::<usize>().ok()?)?;
+        let (before, after) =
+            before.strip_suffix("User(").zip(after.strip_prefix(')')).unwrap_or((before, after));
+        Some(format!("{before}{}{after}", Symbol::from_cranelift(name).name(program)))
+    });
+    named.unwrap_or_else(|| line.to_owned())
+}
+
+/// Each class's size, the offsets of its fields, and the virtual methods that it defines.
+pub fn layout(program: &Program) -> String {
+    let objects = ObjectLayouts::new(program);
+    program.classes.keys().map(|class| class_layout(program, &objects, class)).collect::<Vec<_>>().join("\n")
+}
+
+fn class_layout(program: &Program, objects: &ObjectLayouts, id: ClassId) -> String {
+    let (class, target) = (&program.classes[id], program.target);
+    let mut text = format!("class {}", class.name);
+    if let Some(parent) = class.parent {
+        text += &format!(" extends {}", program.classes[parent].name);
+    }
+    let interfaces = class.interfaces.iter().map(|&id| program.type_name(RefType::Interface(id).into()));
+    if interfaces.len() > 0 {
+        text += &format!(" implements {}", interfaces.collect::<Vec<_>>().join(", "));
+    }
+    text += &format!(": number {}, {} bytes\n", id.as_u32(), objects.size(id));
+    text += &format!("  offset   size\n  {:>6} {:>6}  (class)\n", 0, target.header_size());
+
+    let mut fields: Vec<_> = program.ancestry(id).flat_map(|class| &program.classes[class].fields).collect();
+    fields.sort_by_key(|&&field| objects.offset(field));
+    for &id in fields {
+        let field = &program.fields[id];
+        let (offset, size) = (objects.offset(id), target.storage_size(field.storage));
+        let (ty, owner) = (program.type_name(field.storage.ty), &program.classes[field.class].name);
+        let length = field.storage.length.map(|length| format!("[{length}]")).unwrap_or_default();
+        text += &format!("  {offset:>6} {size:>6}  {ty} {owner}.{}{length}\n", field.name);
+    }
+    for &(selector, _) in &class.methods {
+        let selector = &program.selectors[selector];
+        let parameters = selector.parameters.iter().map(|parameter| match parameter.by_ref {
+            true => format!("byref {}", program.type_name(parameter.ty.pointee())),
+            false => program.type_name(parameter.ty),
+        });
+        text += &format!("  method {}({})\n", selector.name, parameters.collect::<Vec<_>>().join(", "));
+    }
+    text
+}

@@ -1,0 +1,101 @@
+//! The machines that code is compiled for, and every Cranelift setting.
+
+use cranelift_codegen::isa::{self, OwnedTargetIsa};
+use cranelift_codegen::settings::{self, Configurable};
+use target_lexicon::{
+    Aarch64Architecture, Architecture, BinaryFormat, OperatingSystem, PointerWidth, Triple,
+};
+
+/// A processor and an operating system that the back end supports.
+#[derive(Clone, Debug)]
+pub struct Platform {
+    triple: Triple,
+    /// Whether the code runs in this process. It may then use all that this processor offers, but
+    /// lies at any distance from the runtime.
+    in_process: bool,
+}
+
+/// How hard Cranelift works on a function.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Effort {
+    Full,
+    Quick,
+}
+
+impl Platform {
+    /// Any machine of this one's architecture and operating system.
+    pub fn host() -> Platform {
+        Platform { triple: Triple::host(), in_process: false }
+    }
+
+    pub(crate) fn this_process() -> Platform {
+        Platform { in_process: true, ..Platform::host() }
+    }
+
+    /// Reads a target triple, such as `aarch64-apple-darwin`.
+    pub fn parse(text: &str) -> Result<Platform, String> {
+        const SUPPORTED: &str = "the targets are `dos`, `x86_64-unknown-linux-gnu`, \
+            `aarch64-unknown-linux-gnu`, `x86_64-apple-darwin`, `aarch64-apple-darwin` and \
+            `x86_64-pc-windows-msvc`";
+        let triple: Triple = text.parse().map_err(|_| format!("unknown target `{text}`; {SUPPORTED}"))?;
+        let is_x86 = triple.architecture == Architecture::X86_64;
+        let is_arm = triple.architecture == Architecture::Aarch64(Aarch64Architecture::Aarch64);
+        let is_supported = match (triple.operating_system, triple.binary_format) {
+            (OperatingSystem::Linux, BinaryFormat::Elf)
+            | (OperatingSystem::Darwin(_) | OperatingSystem::MacOSX(_), BinaryFormat::Macho) => {
+                is_x86 || is_arm
+            }
+            (OperatingSystem::Windows, BinaryFormat::Coff) => is_x86,
+            _ => false,
+        };
+        if !is_supported || triple.pointer_width() != Ok(PointerWidth::U64) {
+            return Err(format!("unsupported target `{text}`; {SUPPORTED}"));
+        }
+        Ok(Platform { triple, in_process: false })
+    }
+
+    /// Whether the runtime inside `oedc` is this platform's.
+    pub fn is_host(&self) -> bool {
+        let host = Triple::host();
+        (self.triple.architecture, self.triple.binary_format) == (host.architecture, host.binary_format)
+    }
+
+    pub(crate) fn is_in_process(&self) -> bool {
+        self.in_process
+    }
+
+    /// Whether the runtime can tell which instruction raised a signal, so that a check may simply trap.
+    pub(crate) fn checks_trap(&self) -> bool {
+        (self.triple.architecture, self.triple.operating_system)
+            == (Architecture::X86_64, OperatingSystem::Linux)
+    }
+
+    pub(crate) fn isa(&self, effort: Effort) -> Result<OwnedTargetIsa, String> {
+        let is = |format| self.triple.binary_format == format;
+        let switch = |on| if on { "true" } else { "false" };
+        let mut flags = settings::builder();
+        for (name, value) in [
+            ("opt_level", if effort == Effort::Full { "speed" } else { "none" }),
+            ("regalloc_algorithm", if effort == Effort::Full { "backtracking" } else { "single_pass" }),
+            ("enable_verifier", switch(cfg!(debug_assertions))),
+            // Every symbol is reached relative to the instruction pointer, which is independent of
+            // position already. Only Apple's linker insists on a global offset table.
+            ("is_pic", switch(is(BinaryFormat::Macho) && !self.in_process)),
+            ("preserve_frame_pointers", "true"),
+            ("enable_probestack", "true"),
+            ("probestack_strategy", "inline"),
+            // Windows grows a stack page by page. Elsewhere, this is half of the runtime's guard.
+            ("probestack_size_log2", if is(BinaryFormat::Coff) { "12" } else { "15" }),
+            ("enable_heap_access_spectre_mitigation", "false"),
+            ("enable_table_access_spectre_mitigation", "false"),
+        ] {
+            flags.set(name, value).expect("Cranelift has this setting");
+        }
+        let builder = if self.in_process {
+            cranelift_native::builder().map_err(str::to_owned)?
+        } else {
+            isa::lookup(self.triple.clone()).map_err(|error| error.to_string())?
+        };
+        builder.finish(settings::Flags::new(flags)).map_err(|error| error.to_string())
+    }
+}

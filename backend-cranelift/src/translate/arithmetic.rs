@@ -1,0 +1,180 @@
+//! Operators, comparisons and conversions, as [`oedc_quads::arith`] defines them.
+
+use std::cmp::Ordering;
+
+use cranelift_codegen::ir::condcodes::{FloatCC, IntCC};
+use cranelift_codegen::ir::{self, InstBuilder, InstructionData, Opcode, Value, types};
+use oedc_quads::{BinaryOp, Comparison, Operand, Repr, Type, UnaryOp};
+
+use super::Translator;
+
+impl Translator<'_> {
+    pub(super) fn unary(&mut self, op: UnaryOp, operand: Operand) -> Value {
+        let value = self.read(operand);
+        match op {
+            UnaryOp::Negate if self.type_of(value).lane_type().is_float() => self.builder.ins().fneg(value),
+            UnaryOp::Negate => self.builder.ins().ineg(value),
+            UnaryOp::Complement => self.builder.ins().bnot(value),
+        }
+    }
+
+    pub(super) fn binary(&mut self, op: BinaryOp, left: Operand, right: Operand) -> Value {
+        let (left, right) = (self.read(left), self.read(right));
+        let ty = self.type_of(left);
+        if ty.lane_type().is_float() {
+            return self.on_doubles(op, left, right);
+        }
+        let shifts = matches!(op, BinaryOp::ShiftLeft | BinaryOp::ShiftRight | BinaryOp::ShiftRightUnsigned);
+        match self.definition(right) {
+            Some(InstructionData::Unary { opcode: Opcode::Splat, arg }) if shifts => {
+                self.on_ints(op, left, arg)
+            }
+            _ if ty.is_vector() && (shifts || op.divides()) => self.lane_by_lane(op, left, right),
+            _ => self.on_ints(op, left, right),
+        }
+    }
+
+    fn on_doubles(&mut self, op: BinaryOp, left: Value, right: Value) -> Value {
+        let ins = self.builder.ins();
+        match op {
+            BinaryOp::Add => ins.fadd(left, right),
+            BinaryOp::Subtract => ins.fsub(left, right),
+            BinaryOp::Multiply => ins.fmul(left, right),
+            BinaryOp::Divide => ins.fdiv(left, right),
+            _ => unreachable!("`{}` is an `int` operator", op.symbol()),
+        }
+    }
+
+    fn on_ints(&mut self, op: BinaryOp, left: Value, right: Value) -> Value {
+        let ins = self.builder.ins();
+        match op {
+            BinaryOp::Add => ins.iadd(left, right),
+            BinaryOp::Subtract => ins.isub(left, right),
+            BinaryOp::Multiply => ins.imul(left, right),
+            BinaryOp::Divide | BinaryOp::Remainder => self.divide(op, left, right),
+            BinaryOp::And => ins.band(left, right),
+            BinaryOp::Or => ins.bor(left, right),
+            BinaryOp::Xor => ins.bxor(left, right),
+            BinaryOp::ShiftLeft => ins.ishl(left, right),
+            BinaryOp::ShiftRight => ins.sshr(left, right),
+            BinaryOp::ShiftRightUnsigned => ins.ushr(left, right),
+        }
+    }
+
+    fn lane_by_lane(&mut self, op: BinaryOp, left: Value, right: Value) -> Value {
+        (0..self.type_of(left).lane_count() as u8).fold(left, |vector, lane| {
+            let [left, right] = [left, right].map(|vector| self.builder.ins().extractlane(vector, lane));
+            let result = self.on_ints(op, left, right);
+            self.builder.ins().insertlane(vector, result, lane)
+        })
+    }
+
+    /// Cranelift's `srem` gives 0 for MIN % -1, but its `sdiv` traps on MIN / -1.
+    fn divide(&mut self, op: BinaryOp, left: Value, right: Value) -> Value {
+        self.settle_check();
+        let is_narrow = self.int == types::I16;
+        let constant = self.as_constant(right);
+        let [left, right] =
+            [left, right].map(|x| if is_narrow { self.resize_signed(x, types::I32) } else { x });
+        let result = if op == BinaryOp::Remainder {
+            self.builder.ins().srem(left, right)
+        } else if is_narrow || constant.is_some_and(|divisor| divisor != -1) {
+            self.builder.ins().sdiv(left, right)
+        } else {
+            let is_ordinary = self.builder.ins().icmp_imm_s(IntCC::NotEqual, right, -1);
+            self.usually(is_ordinary, |t| t.builder.ins().sdiv(left, right), |t| t.builder.ins().ineg(left))
+        };
+        self.resize_signed(result, self.int)
+    }
+
+    pub(super) fn compare(&mut self, comparison: Comparison, left: Operand, right: Operand) -> Value {
+        let repr = self.program.type_of(self.function, left).repr();
+        let (left, right) = (self.read(left), self.read(right));
+        let (signed, real) = match comparison {
+            Comparison::Equal => (IntCC::Equal, FloatCC::Equal),
+            Comparison::NotEqual => (IntCC::NotEqual, FloatCC::NotEqual),
+            Comparison::Less => (IntCC::SignedLessThan, FloatCC::LessThan),
+            Comparison::LessOrEqual => (IntCC::SignedLessThanOrEqual, FloatCC::LessThanOrEqual),
+            Comparison::Greater => (IntCC::SignedGreaterThan, FloatCC::GreaterThan),
+            Comparison::GreaterOrEqual => (IntCC::SignedGreaterThanOrEqual, FloatCC::GreaterThanOrEqual),
+        };
+        match repr {
+            Repr::Double => self.builder.ins().fcmp(real, left, right),
+            Repr::Int => self.builder.ins().icmp(signed, left, right),
+            _ => self.builder.ins().icmp(signed.unsigned(), left, right),
+        }
+    }
+
+    pub(super) fn convert(&mut self, from: Operand, to: Type) -> Value {
+        let (source, target) = (self.program.type_of(self.function, from).repr(), self.machine_type(to));
+        let value = self.read(from);
+        match (source, to.repr()) {
+            (source, target) if source == target => value,
+            (Repr::Object | Repr::Interface, _) => value,
+            (_, Repr::Vector) => self.builder.ins().splat(target, value),
+            (Repr::Vector, _) => self.sum_lanes(value),
+            (Repr::Double, Repr::Bool) => {
+                let zero = self.zero_of(types::F64);
+                self.builder.ins().fcmp(FloatCC::NotEqual, value, zero)
+            }
+            (_, Repr::Bool) => self.builder.ins().icmp_imm_u(IntCC::NotEqual, value, 0),
+            (Repr::Double, _) => {
+                let whole = self.truncate(value);
+                self.resize_signed(whole, target)
+            }
+            (_, Repr::Double) => {
+                let whole = match source {
+                    Repr::Int if self.int != types::I16 => value,
+                    Repr::Int => self.resize_signed(value, types::I32),
+                    _ => self.resize_unsigned(value, types::I32),
+                };
+                self.builder.ins().fcvt_from_sint(target, whole)
+            }
+            _ => self.resize_unsigned(value, target),
+        }
+    }
+
+    fn sum_lanes(&mut self, vector: Value) -> Value {
+        let first = self.builder.ins().extractlane(vector, 0);
+        (1..self.type_of(vector).lane_count() as u8).fold(first, |sum, lane| {
+            let lane = self.builder.ins().extractlane(vector, lane);
+            self.builder.ins().iadd(sum, lane)
+        })
+    }
+
+    fn truncate(&mut self, real: Value) -> Value {
+        if self.int != types::I16 {
+            return self.builder.ins().fcvt_to_sint_sat(self.int, real);
+        }
+        let wide = self.builder.ins().fcvt_to_sint_sat(types::I32, real);
+        let [min, max] = [i16::MIN, i16::MAX].map(|limit| self.integer(types::I32, limit.into()));
+        let wide = self.builder.ins().smax(wide, min);
+        let wide = self.builder.ins().smin(wide, max);
+        self.builder.ins().ireduce(types::I16, wide)
+    }
+
+    /// Adding a half would take the greatest `double` below 0.5 up to 1. Adding that `double` itself
+    /// is right for every number.
+    pub(super) fn round(&mut self, real: Value) -> Value {
+        let almost_half = self.builder.ins().f64const(0.5f64.next_down());
+        let nudge = self.builder.ins().fcopysign(almost_half, real);
+        let nudged = self.builder.ins().fadd(real, nudge);
+        self.truncate(nudged)
+    }
+
+    pub(super) fn resize_signed(&mut self, value: Value, to: ir::Type) -> Value {
+        if self.type_of(value).bits() < to.bits() {
+            self.builder.ins().sextend(to, value)
+        } else {
+            self.resize_unsigned(value, to)
+        }
+    }
+
+    pub(super) fn resize_unsigned(&mut self, value: Value, to: ir::Type) -> Value {
+        match self.type_of(value).bits().cmp(&to.bits()) {
+            Ordering::Less => self.builder.ins().uextend(to, value),
+            Ordering::Equal => value,
+            Ordering::Greater => self.builder.ins().ireduce(to, value),
+        }
+    }
+}

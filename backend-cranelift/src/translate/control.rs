@@ -1,0 +1,174 @@
+//! Blocks and the jumps between them.
+
+use cranelift_codegen::ir::condcodes::IntCC;
+use cranelift_codegen::ir::{Block, BlockArg, InstBuilder, JumpTableData, Value, types};
+use oedc_quads::{Condition, Label, Operand};
+
+use super::{Translator, WORD};
+
+/// A label's block. It is sealed as soon as all its predecessors are known, which spares SSA
+/// construction from making parameters only to remove them.
+#[derive(Clone, Copy, Default)]
+pub(super) struct Destination {
+    block: Option<Block>,
+    /// The jumps to it that are still to come, and the label itself.
+    awaited: u32,
+}
+
+impl Translator<'_> {
+    pub(super) fn count_jumps(&mut self) {
+        self.function.labels.keys().for_each(|label| self.labels[label].awaited = 1);
+        for label in self.function.quads.iter().flat_map(|quad| quad.op.targets()) {
+            self.labels[label].awaited += 1;
+        }
+    }
+
+    fn block_of(&mut self, label: Label) -> Block {
+        *self.labels[label].block.get_or_insert_with(|| self.builder.create_block())
+    }
+
+    fn note_arrival(&mut self, label: Label) {
+        self.labels[label].awaited -= 1;
+        if self.labels[label].awaited == 0 {
+            let block = self.block_of(label);
+            self.builder.seal_block(block);
+        }
+    }
+
+    /// Goes on in a block whose predecessors are all known.
+    pub(super) fn enter(&mut self, block: Block) {
+        self.builder.seal_block(block);
+        self.builder.switch_to_block(block);
+        self.is_open = true;
+    }
+
+    pub(super) fn cold_block(&mut self) -> Block {
+        let block = self.builder.create_block();
+        self.builder.set_cold_block(block);
+        block
+    }
+
+    /// Comes before the last instruction of every block.
+    pub(super) fn close(&mut self) {
+        self.settle_check();
+        self.is_open = false;
+    }
+
+    pub(super) fn jump(&mut self, block: Block, arguments: &[BlockArg]) {
+        self.close();
+        self.builder.ins().jump(block, arguments);
+    }
+
+    /// Goes to `block` if `value` is not zero, and otherwise on.
+    fn exit_if(&mut self, value: Value, block: Block) {
+        let next = self.builder.create_block();
+        self.close();
+        self.builder.ins().brif(value, block, &[], next, &[]);
+        self.enter(next);
+    }
+
+    /// Goes to `block` if `value` is zero, and otherwise on.
+    pub(super) fn exit_unless(&mut self, value: Value, block: Block) {
+        let next = self.builder.create_block();
+        self.close();
+        self.builder.ins().brif(value, next, &[], block, &[]);
+        self.enter(next);
+    }
+
+    /// Runs `then` if `value` is not zero.
+    pub(super) fn when(&mut self, value: Value, then: impl FnOnce(&mut Self)) {
+        let after = self.builder.create_block();
+        self.exit_unless(value, after);
+        then(self);
+        self.jump(after, &[]);
+        self.enter(after);
+    }
+
+    /// `holds ? usual : rare`, with the rare case out of line.
+    pub(super) fn usually(
+        &mut self,
+        holds: Value,
+        usual: impl FnOnce(&mut Self) -> Value,
+        rare: impl FnOnce(&mut Self) -> Value,
+    ) -> Value {
+        let (cold, after) = (self.cold_block(), self.builder.create_block());
+        self.exit_unless(holds, cold);
+        let value = usual(self);
+        let result = self.builder.append_block_param(after, self.type_of(value));
+        self.jump(after, &[value.into()]);
+        self.enter(cold);
+        let value = rare(self);
+        self.jump(after, &[value.into()]);
+        self.enter(after);
+        result
+    }
+
+    pub(super) fn label(&mut self, label: Label) {
+        let Destination { block, awaited } = self.labels[label];
+        if self.is_open && block.is_none() && awaited == 1 {
+            return;
+        }
+        let block = self.block_of(label);
+        if self.is_open {
+            self.jump(block, &[]);
+        }
+        self.note_arrival(label);
+        self.builder.switch_to_block(block);
+        self.is_open = true;
+    }
+
+    pub(super) fn jump_to(&mut self, label: Label) {
+        let block = self.block_of(label);
+        self.jump(block, &[]);
+        self.note_arrival(label);
+    }
+
+    pub(super) fn branch_to(&mut self, condition: Condition, label: Label) {
+        let block = self.block_of(label);
+        if let Condition::InstanceOf(object, of) = condition {
+            let object = self.read(object);
+            self.when(object, |t| {
+                let class = t.class_of(object);
+                let holds = t.is_instance(class, of);
+                t.exit_if(holds, block);
+            });
+        } else {
+            let holds = self.test(condition);
+            self.exit_if(holds, block);
+        }
+        self.note_arrival(label);
+    }
+
+    /// Not zero if the condition holds.
+    pub(super) fn test(&mut self, condition: Condition) -> Value {
+        match condition {
+            Condition::Compare(comparison, left, right) => self.compare(comparison, left, right),
+            Condition::True(operand) => self.read(operand),
+            Condition::InstanceOf(object, of) => self.is_instance_or_nil(object, of),
+        }
+    }
+
+    pub(super) fn switch(&mut self, index: Operand, targets: &[Label], default: Label) {
+        let (index, otherwise) = (self.read(index), self.block_of(default));
+        if self.int == WORD {
+            let fits = self.builder.ins().icmp_imm_u(IntCC::UnsignedLessThan, index, targets.len() as i64);
+            self.exit_unless(fits, otherwise);
+        }
+        let index = self.resize_signed(index, types::I32);
+        let mut calls = Vec::with_capacity(1 + targets.len());
+        for &label in [default].iter().chain(targets) {
+            let block = self.block_of(label);
+            calls.push(self.builder.func.dfg.block_call(block, &[]));
+        }
+        let table = self.builder.create_jump_table(JumpTableData::new(calls[0], &calls[1..]));
+        self.close();
+        self.builder.ins().br_table(index, table);
+        targets.iter().chain([&default]).for_each(|&label| self.note_arrival(label));
+    }
+
+    pub(super) fn leave(&mut self) {
+        let result = self.function.result.map(|result| self.value_of(result));
+        self.close();
+        self.builder.ins().return_(result.as_slice());
+    }
+}

@@ -1,0 +1,207 @@
+//! Translates one function's quads to Cranelift IR.
+//!
+//! The source location of each instruction is the index of its quad.
+
+mod arithmetic;
+mod calls;
+mod checks;
+mod control;
+mod heap;
+mod locals;
+mod places;
+mod type_tests;
+
+use cranelift_codegen::ir::{self, InstBuilder, SourceLoc, StackSlot, UserFuncName, Value, types};
+use cranelift_entity::SecondaryMap;
+use cranelift_frontend::{FunctionBuilder, FunctionBuilderContext};
+use oedc_quads::{Base, Fault, Function, Label, LocalId, Op, Pos, Program, Type};
+use oedc_runtime::abi::Routine;
+use rustc_hash::FxHashMap;
+
+use self::checks::NullCheck;
+use self::control::Destination;
+use self::locals::Home;
+use crate::compile::Unit;
+use crate::data::Data;
+use crate::image::Symbol;
+
+const WORD: ir::Type = types::I64;
+
+/// What the later stages need to know of a translation.
+#[derive(Default)]
+pub(crate) struct Notes {
+    /// The checks that a memory access makes by faulting, in the order of their trap codes.
+    implicit_checks: Vec<(Fault, Pos)>,
+    /// The checks that a trap instruction makes, by source location.
+    explicit_checks: FxHashMap<SourceLoc, (Fault, Pos)>,
+    /// The locals that live in the frame.
+    pub(crate) slots: Vec<(LocalId, StackSlot)>,
+}
+
+struct Translator<'a> {
+    unit: &'a Unit<'a>,
+    program: &'a Program,
+    data: &'a Data,
+    function: &'a Function,
+    builder: FunctionBuilder<'a>,
+    /// The type of an `int`.
+    int: ir::Type,
+    /// The index of the quad in hand, and its position.
+    index: usize,
+    pos: Pos,
+    homes: SecondaryMap<LocalId, Home>,
+    labels: SecondaryMap<Label, Destination>,
+    /// Whether the current block still lacks its last instruction.
+    is_open: bool,
+    deferred_check: Option<NullCheck>,
+    callees: FxHashMap<Symbol, ir::FuncRef>,
+    globals: FxHashMap<Symbol, ir::GlobalValue>,
+    notes: Notes,
+}
+
+pub(crate) fn translate(
+    unit: &Unit,
+    symbol: Symbol,
+    clif: &mut ir::Function,
+    context: &mut FunctionBuilderContext,
+) -> Notes {
+    let program = unit.program;
+    clif.name = UserFuncName::User(symbol.to_cranelift());
+    let mut builder = FunctionBuilder::new(clif, context);
+    let Symbol::Function(id) = symbol else {
+        heap::define_refill(unit, &mut builder);
+        builder.finalize(unit.isa.frontend_config());
+        return Notes::default();
+    };
+    let function = &program.functions[id];
+    let mut translator = Translator {
+        unit,
+        program,
+        data: &unit.data,
+        function,
+        builder,
+        int: ir::Type::int(program.target.int_bits.count() as u16).expect("16, 32 or 64 bits"),
+        index: 0,
+        pos: function.start,
+        homes: SecondaryMap::with_capacity(function.locals.len()),
+        labels: SecondaryMap::with_capacity(function.labels.len()),
+        is_open: true,
+        deferred_check: None,
+        callees: FxHashMap::default(),
+        globals: FxHashMap::default(),
+        notes: Notes::default(),
+    };
+    translator.body();
+    translator.builder.finalize(unit.isa.frontend_config());
+    translator.notes
+}
+
+impl Translator<'_> {
+    fn body(&mut self) {
+        let function = self.function;
+        self.builder.func.signature = self.signature_of(function);
+        let entry = self.builder.create_block();
+        self.builder.append_block_params_for_function_params(entry);
+        self.enter(entry);
+        if self.house_locals().is_none() {
+            return self.fail(Fault::StackOverflow, function.start);
+        }
+        for (index, &parameter) in function.parameters.iter().enumerate() {
+            self.assign(parameter, self.builder.block_params(entry)[index]);
+        }
+        self.count_jumps();
+        for (index, quad) in function.quads.iter().enumerate() {
+            self.move_to(index, quad.pos);
+            if !self.is_open && !matches!(quad.op, Op::Label(_)) {
+                let unreachable = self.builder.create_block();
+                self.enter(unreachable);
+            }
+            self.quad(&quad.op);
+        }
+        if self.is_open {
+            self.move_to(function.quads.len(), function.end);
+            self.leave();
+        }
+    }
+
+    fn move_to(&mut self, index: usize, pos: Pos) {
+        (self.index, self.pos) = (index, pos);
+        self.builder.set_srcloc(SourceLoc::new(index as u32));
+    }
+
+    fn quad(&mut self, op: &Op) {
+        match *op {
+            Op::Label(label) => self.label(label),
+            Op::Jump(label) => self.jump_to(label),
+            Op::Branch(condition, label) => self.branch_to(condition, label),
+            Op::Switch { index, ref targets, default } => self.switch(index, targets, default),
+            Op::Return => self.leave(),
+            Op::Call(ref call) => self.call(call),
+            Op::Check(check) => self.check(check),
+            Op::Clear(local) => self.clear(local),
+            Op::Touch(_) => {}
+            Op::Copy { from, to } => {
+                let value = self.read(from);
+                self.write(to, value);
+            }
+            Op::Delete(block) => {
+                let block = self.read(block);
+                self.call_routine(Routine::Delete, &[block], None);
+            }
+            Op::Free { object, class } => self.free(object, class),
+            Op::Destroy { object, to } => {
+                self.destroy(object);
+                to.into_iter().for_each(|to| self.clear(to));
+            }
+            Op::Unary { op, operand, to } => self.compute(to, |t| t.unary(op, operand)),
+            Op::Binary { op, left, right, to } => self.compute(to, |t| t.binary(op, left, right)),
+            Op::Convert { from, to } => self.compute(to, |t| t.convert(from, t.function.local_type(to))),
+            Op::Select { ref condition, then, otherwise, to } => self.compute(to, |t| {
+                let (then, otherwise, holds) = (t.read(then), t.read(otherwise), t.test(**condition));
+                t.builder.ins().select(holds, then, otherwise)
+            }),
+            Op::Index { base, index, to } => self.compute(to, |t| t.element(base, index)),
+            Op::Distance { left, right, to } => self.compute(to, |t| t.distance(left, right)),
+            Op::Dot { object, field, to } => self.compute(to, |t| {
+                let object = t.read(object);
+                t.offset(object, t.data.objects.offset(field) as i64)
+            }),
+            Op::ClassOf { object, to } => self.compute(to, |t| {
+                let object = t.read(object);
+                let class = t.class_of(object);
+                t.resize_unsigned(class, t.int)
+            }),
+            Op::Lookup { table, index, to } => self.compute(to, |t| {
+                let index = t.read(index);
+                t.look_up(t.int, t.data.table_offsets[table], index)
+            }),
+            Op::New { count, to } => self.compute(to, |t| t.new_block(count, t.function.local_type(to))),
+            Op::Allocate { class, to } => self.compute(to, |t| t.allocate(class, to)),
+        }
+    }
+
+    fn compute(&mut self, to: LocalId, value: impl FnOnce(&mut Self) -> Value) {
+        let value = value(self);
+        self.assign(to, value);
+    }
+
+    fn machine_type(&self, ty: Type) -> ir::Type {
+        match ty.base {
+            _ if ty.depth > 0 => WORD,
+            Base::Bool | Base::Char => types::I8,
+            Base::Int => self.int,
+            Base::Double => types::F64,
+            Base::Class(_) | Base::Interface(_) => WORD,
+            Base::IntVector => self.int.by(16 / self.int.bytes()).expect("a 128-bit vector"),
+            Base::DoubleVector => types::F64X2,
+        }
+    }
+
+    fn type_of(&self, value: Value) -> ir::Type {
+        self.builder.func.dfg.value_type(value)
+    }
+
+    fn word(&mut self, value: i64) -> Value {
+        self.builder.ins().iconst(WORD, value)
+    }
+}

@@ -1,0 +1,365 @@
+//! The heap. Objects and small blocks are cells, cut from pages that hold one size each; large blocks
+//! come from `calloc`.
+//!
+//! Compiled code pops and pushes the [`FreeLists`] itself and counts nothing, so the runtime cannot
+//! see a page become empty. Instead, whenever the heap is about to grow past its previous peak, a
+//! *sweep* hands each listed cell back to its page, and pages that turn out empty can serve any
+//! size, or go back to the system. A swept cell stays with its page until the page is used again, so
+//! sweeping costs a constant for each cell freed.
+
+use core::ptr::null_mut;
+
+use crate::abi::{CELL_STEP, FreeLists, LARGEST_CELL};
+use crate::os;
+
+const PAGE_SIZE: usize = 16 << 10;
+
+/// How far the heap may grow between sweeps.
+const SWEEP_INTERVAL: usize = 256 << 10;
+
+/// Pages are cut from chunks, which grow with the heap from this size.
+const SMALLEST_CHUNK: usize = 256 << 10;
+
+/// The word before a block holds its size, header included. A large block has two words before it,
+/// to keep `calloc`'s alignment.
+const SMALL_HEADER: usize = 8;
+const LARGE_HEADER: usize = 16;
+
+/// The start of a page. The cells follow it.
+#[repr(C, align(16))]
+struct Page {
+    /// The cells that sweeps have handed back.
+    swept: *mut u8,
+    swept_count: usize,
+    /// Neighbours in a list of [`Heap::partly_free`]; `next` also links [`Heap::empty`].
+    previous: *mut Page,
+    next: *mut Page,
+}
+
+struct Heap {
+    free_lists: *mut FreeLists,
+    /// For each size, the pages that have swept cells.
+    partly_free: [*mut Page; LARGEST_CELL / CELL_STEP + 1],
+    empty: *mut Page,
+    /// Empty pages whose memory the system has taken back, and which so cannot hold a link.
+    discarded: *mut *mut Page,
+    discarded_count: usize,
+    /// What is left of the newest chunk.
+    unused: *mut u8,
+    unused_pages: usize,
+    /// How many pages have been cut from chunks.
+    page_count: usize,
+    /// The bytes of all pages that are not discarded, and of live large blocks.
+    footprint: usize,
+    /// The footprint at which to sweep.
+    limit: usize,
+}
+
+static mut HEAP: Heap = Heap::new();
+
+fn heap() -> &'static mut Heap {
+    // SAFETY: a program has one thread, and no caller uses the reference after another is made.
+    unsafe { (&raw mut HEAP).as_mut_unchecked() }
+}
+
+pub(crate) fn initialise(free_lists: *mut FreeLists) {
+    heap().free_lists = free_lists;
+}
+
+/// A list of free cells of a size whose own list is empty, or null if memory is short.
+#[unsafe(no_mangle)]
+pub(crate) extern "C" fn oed_refill(size: usize) -> *mut u8 {
+    heap().refill(size)
+}
+
+/// A zeroed block, or null if memory is short.
+#[unsafe(no_mangle)]
+pub(crate) extern "C" fn oed_new(count: usize, element_size: usize) -> *mut u8 {
+    heap().new_block(count.saturating_mul(element_size))
+}
+
+#[unsafe(no_mangle)]
+pub(crate) unsafe extern "C" fn oed_delete(block: *mut u8) {
+    if !block.is_null() {
+        // SAFETY: the program passes a live block.
+        unsafe { heap().delete_block(block) }
+    }
+}
+
+fn cells_per_page(size: usize) -> usize {
+    (PAGE_SIZE - size_of::<Page>()) / size
+}
+
+/// A free cell's first word.
+fn link(cell: *mut u8) -> *mut *mut u8 {
+    cell.cast()
+}
+
+impl Heap {
+    const fn new() -> Heap {
+        // SAFETY: every field is a count or a raw pointer.
+        unsafe { core::mem::zeroed() }
+    }
+
+    fn free_list(&mut self, size: usize) -> &mut *mut u8 {
+        // SAFETY: the lists are the descriptor's, and compiled code is not running.
+        unsafe { &mut (*self.free_lists)[size / CELL_STEP] }
+    }
+
+    #[inline]
+    fn new_block(&mut self, bytes: usize) -> *mut u8 {
+        if bytes > LARGEST_CELL - SMALL_HEADER {
+            return self.new_large_block(bytes);
+        }
+        // Even an empty block has a byte, so that no other block or object shares its address.
+        let size = SMALL_HEADER + bytes.max(1).next_multiple_of(CELL_STEP);
+        let mut cell = *self.free_list(size);
+        if cell.is_null() {
+            cell = self.refill(size);
+            if cell.is_null() {
+                return cell;
+            }
+        }
+        // SAFETY: the cell is free, and has `size` bytes.
+        unsafe {
+            *self.free_list(size) = *link(cell);
+            cell.cast::<usize>().write(size);
+            let block = cell.add(SMALL_HEADER);
+            block.write_bytes(0, size - SMALL_HEADER);
+            block
+        }
+    }
+
+    #[inline(never)]
+    fn new_large_block(&mut self, bytes: usize) -> *mut u8 {
+        let size = bytes.saturating_add(LARGE_HEADER);
+        if self.footprint.saturating_add(size) > self.limit {
+            self.sweep();
+            self.discard_empty_pages(size);
+        }
+        let start = os::calloc(1, size);
+        if start.is_null() {
+            return start;
+        }
+        self.grow(size);
+        os::prefer_huge_pages(start, size);
+        // SAFETY: the header is inside the allocation.
+        unsafe {
+            let block = start.add(LARGE_HEADER);
+            block.cast::<usize>().sub(1).write(size);
+            block
+        }
+    }
+
+    /// # Safety
+    /// `new_block` made the block, and it is live.
+    #[inline]
+    unsafe fn delete_block(&mut self, block: *mut u8) {
+        // SAFETY: by the contract above, there is a header.
+        unsafe {
+            let size = block.cast::<usize>().sub(1).read();
+            if size <= LARGEST_CELL {
+                let cell = block.sub(SMALL_HEADER);
+                *link(cell) = core::mem::replace(self.free_list(size), cell);
+            } else {
+                self.footprint -= size;
+                os::free(block.sub(LARGE_HEADER));
+            }
+        }
+    }
+
+    fn grow(&mut self, bytes: usize) {
+        self.footprint += bytes;
+        if self.footprint > self.limit {
+            self.limit = self.footprint + SWEEP_INTERVAL;
+        }
+    }
+
+    #[inline(never)]
+    fn refill(&mut self, size: usize) -> *mut u8 {
+        let page = self.partly_free[size / CELL_STEP];
+        // SAFETY: listed and new pages belong to the heap, and a new one holds nothing live.
+        unsafe {
+            if !page.is_null() {
+                self.unlist(page, size);
+                (*page).swept_count = 0;
+                return core::mem::take(&mut (*page).swept);
+            }
+            let Some(page) = self.empty_page() else { return null_mut() };
+            page.write(Page { swept: null_mut(), swept_count: 0, previous: null_mut(), next: null_mut() });
+            let first = page.add(1).cast::<u8>();
+            let mut cell = first;
+            for _ in 1..cells_per_page(size) {
+                *link(cell) = cell.add(size);
+                cell = cell.add(size);
+            }
+            *link(cell) = null_mut();
+            first
+        }
+    }
+
+    fn empty_page(&mut self) -> Option<*mut Page> {
+        if self.empty.is_null() && self.footprint + PAGE_SIZE > self.limit {
+            self.sweep();
+        }
+        self.pop_empty().or_else(|| self.untouched_page()).or_else(|| {
+            self.sweep();
+            self.pop_empty()
+        })
+    }
+
+    fn pop_empty(&mut self) -> Option<*mut Page> {
+        // SAFETY: listed pages belong to the heap.
+        let next = unsafe { self.empty.as_ref() }?.next;
+        Some(core::mem::replace(&mut self.empty, next))
+    }
+
+    fn untouched_page(&mut self) -> Option<*mut Page> {
+        let page = if self.discarded_count > 0 {
+            self.discarded_count -= 1;
+            // SAFETY: the array has that many entries.
+            unsafe { self.discarded.add(self.discarded_count).read() }
+        } else {
+            if self.unused_pages == 0 {
+                let generous = (self.page_count * PAGE_SIZE / 2).max(SMALLEST_CHUNK);
+                self.add_chunk(generous).or_else(|| self.add_chunk(SMALLEST_CHUNK))?;
+            }
+            self.unused_pages -= 1;
+            self.page_count += 1;
+            let next = self.unused.wrapping_add(PAGE_SIZE);
+            core::mem::replace(&mut self.unused, next).cast()
+        };
+        self.grow(PAGE_SIZE);
+        Some(page)
+    }
+
+    /// Chunks come from `malloc` so that they can reuse the room of deleted large blocks.
+    fn add_chunk(&mut self, size: usize) -> Option<()> {
+        let pages = size / PAGE_SIZE;
+        // SAFETY: the array is null or came from `realloc`.
+        let discarded =
+            unsafe { os::realloc(self.discarded.cast(), (self.page_count + pages) * size_of::<usize>()) };
+        self.discarded = (!discarded.is_null()).then_some(discarded.cast())?;
+        let chunk = Some(os::malloc(size + PAGE_SIZE)).filter(|chunk| !chunk.is_null())?;
+        os::prefer_huge_pages(chunk, size);
+        self.unused = chunk.wrapping_add(chunk.align_offset(PAGE_SIZE));
+        self.unused_pages = pages;
+        Some(())
+    }
+
+    fn sweep(&mut self) {
+        for size in (CELL_STEP..=LARGEST_CELL).step_by(CELL_STEP) {
+            let capacity = cells_per_page(size);
+            let mut next = core::mem::take(self.free_list(size));
+            while !next.is_null() {
+                let cell = next;
+                let page = cell.map_addr(|address| address & !(PAGE_SIZE - 1)).cast::<Page>();
+                // SAFETY: the cell is free, and lies in a page of cells of this size.
+                unsafe {
+                    next = link(cell).replace((*page).swept);
+                    (*page).swept = cell;
+                    (*page).swept_count += 1;
+                    if (*page).swept_count == 1 {
+                        self.list(page, size);
+                    } else if (*page).swept_count == capacity {
+                        self.unlist(page, size);
+                        (*page).next = core::mem::replace(&mut self.empty, page);
+                    }
+                }
+            }
+        }
+    }
+
+    /// Makes room for a large block.
+    fn discard_empty_pages(&mut self, bytes: usize) {
+        for _ in 0..bytes.saturating_add(SWEEP_INTERVAL) / PAGE_SIZE {
+            let Some(page) = self.pop_empty() else { return };
+            // SAFETY: the page is empty, and `add_chunk` has made room in the array for every page.
+            unsafe {
+                os::discard(page.cast(), PAGE_SIZE);
+                self.discarded.add(self.discarded_count).write(page);
+            }
+            self.discarded_count += 1;
+            self.footprint -= PAGE_SIZE;
+        }
+    }
+
+    /// # Safety
+    /// The page holds cells of this size, and is in no list.
+    unsafe fn list(&mut self, page: *mut Page, size: usize) {
+        let next = core::mem::replace(&mut self.partly_free[size / CELL_STEP], page);
+        // SAFETY: both are pages of the heap.
+        unsafe {
+            ((*page).previous, (*page).next) = (null_mut(), next);
+            if let Some(next) = next.as_mut() {
+                next.previous = page;
+            }
+        }
+    }
+
+    /// # Safety
+    /// The page is in this size's list.
+    unsafe fn unlist(&mut self, page: *mut Page, size: usize) {
+        // SAFETY: it and its neighbours are pages of the heap.
+        unsafe {
+            let Page { previous, next, .. } = *page;
+            match previous.as_mut() {
+                Some(previous) => previous.next = next,
+                None => self.partly_free[size / CELL_STEP] = next,
+            }
+            if let Some(next) = next.as_mut() {
+                next.previous = previous;
+            }
+        }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    fn new_heap() -> Heap {
+        Heap { free_lists: Box::into_raw(Box::new([null_mut(); _])), ..Heap::new() }
+    }
+
+    #[test]
+    fn phases_of_different_sizes_share_their_memory() {
+        const PHASE: usize = 8 << 20;
+        let mut heap = new_heap();
+        for bytes in [56, 120, 248, PHASE, 56, 4000, 120] {
+            let blocks: Vec<_> = (0..PHASE / bytes).map(|_| heap.new_block(bytes)).collect();
+            assert!(heap.footprint < PHASE * 5 / 4, "{} bytes for blocks of {bytes}", heap.footprint);
+            // SAFETY: each block is deleted once.
+            blocks.into_iter().for_each(|block| unsafe { heap.delete_block(block) });
+        }
+    }
+
+    #[test]
+    fn blocks_start_as_zero_and_never_overlap() {
+        let (mut heap, mut random) = (new_heap(), fastrand::Rng::with_seed(1));
+        let mut live: Vec<(&mut [u8], u8)> = Vec::new();
+        for phase in 1..=12 {
+            let usual_size = random.usize(..300);
+            for _ in 0..3000 * phase {
+                let bytes = if random.u8(..) == 0 { random.usize(..50_000) } else { usual_size };
+                // SAFETY: the block has that many bytes.
+                let block = unsafe { core::slice::from_raw_parts_mut(heap.new_block(bytes), bytes) };
+                assert!(*block == vec![0; bytes]);
+                let mark = random.u8(1..);
+                block.fill(mark);
+                live.push((block, mark));
+            }
+            random.shuffle(&mut live);
+            for (block, mark) in live.drain(live.len() / 100..) {
+                assert!(*block == vec![mark; block.len()]);
+                // SAFETY: it has just left the list of live blocks.
+                unsafe { heap.delete_block(block.as_mut_ptr()) };
+            }
+        }
+    }
+
+    #[test]
+    fn an_impossible_block_is_null() {
+        assert!(new_heap().new_block(usize::MAX).is_null());
+    }
+}

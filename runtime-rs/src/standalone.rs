@@ -1,0 +1,38 @@
+//! What an executable needs and the JIT does not.
+
+use core::ffi::c_int;
+
+use crate::abi::Descriptor;
+
+unsafe extern "C" {
+    static oed_program: Descriptor;
+}
+
+#[unsafe(no_mangle)]
+extern "C" fn main() -> c_int {
+    // SAFETY: the compiler wrote the descriptor, and this is the process's only thread.
+    unsafe { crate::start(&oed_program) }
+}
+
+/// The contents of [`DIRECTORY_SECTION`](crate::abi::DIRECTORY_SECTION).
+#[cfg(target_os = "linux")]
+mod directory {
+    use crate::abi::Routine;
+
+    #[unsafe(export_name = "oed_directory")]
+    #[unsafe(link_section = ".oed_directory")]
+    static mut DIRECTORY: [*const u8; 1 + Routine::ALL.len()] = {
+        let mut addresses = [(&raw const super::oed_program).cast(); _];
+        let mut index = 0;
+        while index < Routine::ALL.len() {
+            addresses[1 + index] = Routine::ALL[index].address();
+            index += 1;
+        }
+        addresses
+    };
+}
+
+#[panic_handler]
+fn panic(_: &core::panic::PanicInfo) -> ! {
+    crate::os::abort()
+}

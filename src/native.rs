@@ -1,0 +1,83 @@
+//! Native outputs: chooses a linker, and runs the system's when that is the choice.
+
+use std::process::Command;
+use std::{env, fs};
+
+use oedc_cranelift::Platform;
+use oedc_quads::Program;
+
+#[derive(Clone, Debug, Default)]
+pub(crate) struct Options {
+    /// `None` is this machine.
+    pub(crate) triple: Option<String>,
+    pub(crate) debug_info: bool,
+    /// `None` is the built-in linker wherever it can do the job.
+    pub(crate) linker: Option<Linker>,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, clap::ValueEnum)]
+pub(crate) enum Linker {
+    /// The one inside oedc, for x86-64 Linux
+    Builtin,
+    /// The system's C compiler: $CC, or else cc
+    Cc,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Output {
+    Executable,
+    Object,
+    Assembly,
+    Clif,
+    Layout,
+}
+
+pub(crate) fn build(program: &Program, options: &Options, output: Output) -> Result<Vec<u8>, String> {
+    let platform = options.triple.as_deref().map_or(Ok(Platform::host()), Platform::parse)?;
+    match output {
+        Output::Executable => executable(program, &platform, options),
+        Output::Object => oedc_cranelift::object(program, &platform, options.debug_info),
+        Output::Assembly => oedc_cranelift::assembly(program, &platform).map(String::into_bytes),
+        Output::Clif => oedc_cranelift::clif(program, &platform).map(String::into_bytes),
+        Output::Layout => Ok(oedc_cranelift::layout(program).into_bytes()),
+    }
+}
+
+/// Runs the program in this process, which exits as the program does.
+pub(crate) fn run(program: &Program) -> Result<u8, String> {
+    oedc_cranelift::run(program).map(|never| match never {})
+}
+
+fn executable(program: &Program, platform: &Platform, options: &Options) -> Result<Vec<u8>, String> {
+    if !platform.is_host() {
+        return Err("oedc holds only this machine's runtime; for another target, use `--emit obj`".into());
+    }
+    match options.linker {
+        Some(Linker::Builtin) if options.debug_info => {
+            Err("the built-in linker writes no debugging information; use `--linker cc` with `-g`".into())
+        }
+        Some(Linker::Builtin) => oedc_cranelift::executable(program),
+        None if oedc_cranelift::has_builtin_linker() && !options.debug_info => oedc_cranelift::executable(program),
+        Some(Linker::Cc) | None => link_with_cc(&oedc_cranelift::object(program, platform, options.debug_info)?),
+    }
+}
+
+fn link_with_cc(object: &[u8]) -> Result<Vec<u8>, String> {
+    let unusable = |error| format!("cannot use a temporary folder in `{}`: {error}", env::temp_dir().display());
+    let folder = tempfile::tempdir().map_err(unusable)?;
+    let [program, runtime, executable] = ["program.o", "runtime.o", "program"].map(|name| folder.path().join(name));
+    fs::write(&program, object).map_err(unusable)?;
+    fs::write(&runtime, oedc_cranelift::RUNTIME_OBJECT).map_err(unusable)?;
+
+    // As for `make`, `$CC` may hold options after the command.
+    let cc = env::var("CC").unwrap_or_default();
+    let mut words = cc.split_whitespace();
+    let cc = words.next().unwrap_or("cc");
+    let outcome = Command::new(cc).args(words).args([&program, &runtime]).args(["-lm", "-o"]).arg(&executable).output();
+    let outcome = outcome.map_err(|error| format!("cannot run the linker, `{cc}`: {error}"))?;
+    if !outcome.status.success() {
+        let messages = String::from_utf8_lossy(&outcome.stderr);
+        return Err(format!("the linker, `{cc}`, failed ({})\n{messages}", outcome.status).trim_end().into());
+    }
+    fs::read(&executable).map_err(|error| format!("the linker, `{cc}`, wrote no executable: {error}"))
+}
