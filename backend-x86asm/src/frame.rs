@@ -1,0 +1,84 @@
+//! The activation record: where each local lies, counted from `bp`.
+
+use cranelift_entity::SecondaryMap;
+use oedc_quads::{Function, LocalId, LocalKind, Target};
+use rustc_hash::FxHashSet;
+
+use crate::asm::{Anchor, Instruction, Line, Operand, word};
+use crate::optimise::Slots;
+
+const THIS_OFFSET: i64 = 6;
+
+pub(crate) struct Frame {
+    /// `None` for a local that needs no memory.
+    pub offsets: SecondaryMap<LocalId, Option<i64>>,
+    /// The bytes below `bp`, and those from `bp` up to the end of the arguments.
+    pub below: i64,
+    pub above: i64,
+}
+
+pub(crate) fn local_size(function: &Function, local: LocalId) -> i64 {
+    Target::DOS.storage_size(function.locals[local].storage).cast_signed()
+}
+
+/// Where the address of the result lies.
+pub(crate) fn result_offset(function: &Function) -> i64 {
+    THIS_OFFSET + if function.has_receiver() { 2 } else { 0 }
+}
+
+impl Frame {
+    /// Variables in the order of the source, and then temporaries.
+    pub(crate) fn plain(function: &Function) -> Frame {
+        let mut order: Vec<_> = function.locals.keys().collect();
+        order.sort_by_key(|&local| function.locals[local].kind != LocalKind::Variable);
+        Frame::new(function, order)
+    }
+
+    /// Only the slots that the code names. The smallest come first, where an offset takes one byte.
+    pub(crate) fn packed(function: &Function, slots: &Slots, code: &[Line]) -> Frame {
+        let operands = code.iter().filter_map(Line::parts).flat_map(|(_, operands)| operands);
+        let named: FxHashSet<_> = operands.filter_map(Operand::local).collect();
+        let mut order: Vec<_> = named.into_iter().collect();
+        order.sort_by_key(|&local| (local_size(function, local), local));
+        let mut frame = Frame::new(function, order);
+        for local in function.locals.keys() {
+            frame.offsets[local] = frame.offsets[slots.owner(local)];
+        }
+        frame
+    }
+
+    fn new(function: &Function, order: Vec<LocalId>) -> Frame {
+        let mut frame = Frame { offsets: SecondaryMap::new(), below: 0, above: result_offset(function) + 2 };
+        let (receiver, parameters) = function.parameters.split_at(function.has_receiver().into());
+        if let [this] = *receiver {
+            frame.offsets[this] = Some(THIS_OFFSET);
+        }
+        for &parameter in parameters.iter().rev() {
+            frame.offsets[parameter] = Some(frame.above);
+            frame.above += local_size(function, parameter);
+        }
+        for local in order {
+            if frame.offsets[local].is_none() {
+                frame.below += local_size(function, local);
+                frame.offsets[local] = Some(-frame.below);
+            }
+        }
+        frame.below += frame.below % 2;
+        frame
+    }
+
+    /// Turns each local that the code names into its offset.
+    pub(crate) fn settle(&self, code: &mut [Line]) {
+        for line in code {
+            let Line::Instruction(Instruction { operands, .. }) = line else { continue };
+            for operand in operands {
+                if let Operand::Memory(memory) = operand
+                    && let Anchor::Local(local) = memory.anchor
+                {
+                    *memory = memory.plus(word(self.offsets[local].expect("a named local has a place")));
+                    memory.anchor = Anchor::Zero;
+                }
+            }
+        }
+    }
+}

@@ -1,0 +1,126 @@
+//! Runs `.COM` programs in a headless DOSBox: one with live input and output, or many in a batch.
+//!
+//! DOSBox cannot pass standard streams or an exit code through, so a small DOS program,
+//! `launcher.asm`, runs the programs and talks to a [`Session`] through files.
+
+mod session;
+
+use std::path::PathBuf;
+use std::time::{Duration, Instant};
+use std::{env, fmt, io};
+
+pub use session::{Event, Session};
+
+/// The variable that names DOSBox when it is not on `PATH`.
+const SETTING: &str = "OEDC_DOSBOX";
+
+/// The launcher numbers its programs with five digits.
+const BATCH_SIZE: usize = 10_000;
+
+/// An installed DOSBox.
+#[derive(Clone, Debug)]
+pub struct DosBox {
+    executable: PathBuf,
+}
+
+/// A program of a batch, with all of its input.
+#[derive(Clone, Copy, Debug)]
+pub struct Job<'a> {
+    pub com: &'a [u8],
+    pub input: &'a [u8],
+}
+
+/// What a program did. Its lines end in LF, as they would natively.
+#[derive(Clone, Debug, Default, PartialEq, Eq)]
+pub struct Outcome {
+    pub stdout: Vec<u8>,
+    pub stderr: Vec<u8>,
+    /// `None` if it ran out of time or brought DOSBox down.
+    pub status: Option<u8>,
+}
+
+#[derive(Debug)]
+pub enum Error {
+    NotFound,
+    /// DOSBox ended, or did nothing, before it started a program. Holds the last thing that it said.
+    NoStart(String),
+    Io(io::Error),
+}
+
+impl DosBox {
+    /// The program that `OEDC_DOSBOX` names, or else `dosbox`. A bare name is sought on `PATH`.
+    pub fn find() -> Result<DosBox, Error> {
+        let name = env::var_os(SETTING).filter(|name| !name.is_empty());
+        let name = PathBuf::from(name.unwrap_or_else(|| format!("dosbox{}", env::consts::EXE_SUFFIX).into()));
+        let candidates = match name.components().count() {
+            1 => env::split_paths(&env::var_os("PATH").unwrap_or_default()).map(|f| f.join(&name)).collect(),
+            _ => vec![name],
+        };
+        let found = candidates.into_iter().find(|path| path.is_file()).ok_or(Error::NotFound)?;
+        Ok(DosBox { executable: std::path::absolute(found)? })
+    }
+
+    /// Starts DOSBox on one program.
+    pub fn start(&self, com: &[u8]) -> Result<Session, Error> {
+        Session::start(&self.executable, [com])
+    }
+
+    /// Runs each job for at most `limit`. DOSBox starts once, and again after each job that hangs.
+    pub fn run_batch(&self, jobs: &[Job], limit: Duration) -> Result<Vec<Outcome>, Error> {
+        let mut outcomes = Vec::with_capacity(jobs.len());
+        while outcomes.len() < jobs.len() {
+            let remaining = jobs[outcomes.len()..].iter().take(BATCH_SIZE);
+            let mut session = Session::start(&self.executable, remaining.clone().map(|job| job.com))?;
+            for job in remaining {
+                let outcome = follow(&mut session, job.input, limit)?;
+                let is_stuck = outcome.status.is_none();
+                outcomes.push(outcome);
+                if is_stuck {
+                    break;
+                }
+            }
+        }
+        Ok(outcomes)
+    }
+}
+
+/// Follows the session's next program to its end.
+fn follow(session: &mut Session, mut input: &[u8], limit: Duration) -> Result<Outcome, Error> {
+    let mut outcome = Outcome::default();
+    let mut started: Option<Instant> = None;
+    while started.is_none_or(|started| started.elapsed() < limit) {
+        match session.next_event()? {
+            Event::Idle => {}
+            Event::Started => started = Some(Instant::now()),
+            Event::Stdout(bytes) => outcome.stdout.extend(bytes),
+            Event::Stderr(bytes) => outcome.stderr.extend(bytes),
+            Event::NeedsInput => session.supply(std::mem::take(&mut input))?,
+            Event::Exited(status) => return Ok(Outcome { status: Some(status), ..outcome }),
+            Event::Crashed => break,
+        }
+    }
+    Ok(outcome)
+}
+
+impl fmt::Display for Error {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        match self {
+            Error::NotFound => write!(
+                f,
+                "DOSBox was not found: install it (`apt install dosbox`, `brew install dosbox`, or from \
+                 dosbox.com) and put it on PATH, or set {SETTING} to its path"
+            ),
+            Error::NoStart(said) if said.is_empty() => write!(f, "DOSBox did not start the program"),
+            Error::NoStart(said) => write!(f, "DOSBox did not start the program: {said}"),
+            Error::Io(error) => write!(f, "cannot run DOSBox: {error}"),
+        }
+    }
+}
+
+impl std::error::Error for Error {}
+
+impl From<io::Error> for Error {
+    fn from(error: io::Error) -> Error {
+        Error::Io(error)
+    }
+}
