@@ -1,0 +1,120 @@
+//! Errors and warnings, as data.
+
+use crate::Span;
+
+macro_rules! codes {
+    ($($variant:ident = $name:ident,)*) => {
+        /// A kind of diagnostic. `oedc explain` gives the rule behind each.
+        #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+        #[non_exhaustive]
+        pub enum Code { $($variant),* }
+
+        impl Code {
+            pub const ALL: &[Code] = &[$(Code::$variant),*];
+
+            /// Such as `E0301`.
+            pub fn name(self) -> &'static str {
+                match self { $(Code::$variant => stringify!($name)),* }
+            }
+        }
+    };
+}
+
+codes! {
+    NotText = E0101,
+    StrayCharacter = E0102,
+    LookAlike = E0103,
+    Unterminated = E0104,
+    BadLiteral = E0105,
+    BadInclude = E0106,
+    IncludeCycle = E0107,
+    LimitExceeded = E0108,
+
+    MissingToken = E0201,
+    UnexpectedToken = E0202,
+    UnbalancedBrace = E0203,
+    ChainedComparison = E0204,
+    ForeignSyntax = E0205,
+    NotInDialect = E0206,
+    BareDeclaration = E0207,
+
+    UnknownName = E0301,
+    UnknownType = E0302,
+    UnknownMember = E0303,
+    Duplicate = E0304,
+    BadMain = E0305,
+    NeedsObject = E0306,
+    Inaccessible = E0307,
+    BadJump = E0308,
+    MissingBody = E0309,
+
+    TypeMismatch = E0401,
+    BadOperands = E0402,
+    BadCast = E0403,
+    NotAssignable = E0404,
+    NoMatchingCall = E0405,
+    AmbiguousCall = E0406,
+    OutOfRange = E0407,
+    BadConstant = E0408,
+    BadReturn = E0409,
+    FinalAssignment = E0410,
+    BadSwitch = E0411,
+    BadDeclaration = E0412,
+
+    BadInheritance = E0501,
+    BadOverride = E0502,
+    Unimplemented = E0503,
+    AbstractUse = E0504,
+    BadModifier = E0505,
+    BadDestructor = E0506,
+    AmbiguousMultimethod = E0507,
+    BadMultimethod = E0508,
+
+    UnusedLocal = W0001,
+    UnreachableCode = W0002,
+    EscapingAddress = W0003,
+    MissingReturn = W0004,
+    DroppedDestructor = W0005,
+}
+
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct Diagnostic {
+    pub code: Code,
+    pub message: String,
+    pub span: Span,
+    /// Other places that bear on it, each with a remark.
+    pub related: Vec<(Span, String)>,
+    pub notes: Vec<String>,
+    /// What to do about it.
+    pub help: Option<String>,
+}
+
+impl Diagnostic {
+    pub fn new(code: Code, span: Span, message: impl Into<String>) -> Diagnostic {
+        Diagnostic { code, message: message.into(), span, related: Vec::new(), notes: Vec::new(), help: None }
+    }
+
+    pub fn is_error(&self) -> bool {
+        self.code.name().starts_with('E')
+    }
+
+    pub fn related(mut self, span: Span, remark: impl Into<String>) -> Diagnostic {
+        self.related.push((span, remark.into()));
+        self
+    }
+
+    pub fn note(mut self, note: impl Into<String>) -> Diagnostic {
+        self.notes.push(note.into());
+        self
+    }
+
+    pub fn help(self, help: impl Into<String>) -> Diagnostic {
+        self.maybe_help(Some(help.into()))
+    }
+
+    pub fn maybe_help(mut self, help: Option<String>) -> Diagnostic {
+        self.help = help.or(self.help);
+        self
+    }
+}

@@ -1,0 +1,99 @@
+//! Tokens to a syntax tree.
+
+use crate::ast::{Ast, Declaration, Item, StmtId, StmtKind};
+use crate::builder::Builder;
+use crate::{Diagnostic, Dialect, Feature, Sources, TokenKind, TokenStream, braces, disambiguate, grammar};
+
+#[derive(Debug)]
+#[non_exhaustive]
+pub struct Parsed {
+    pub ast: Ast,
+    /// The lexer's are among them.
+    pub diagnostics: Vec<Diagnostic>,
+    /// Whether errors have left so little of the program that it should not be checked.
+    pub is_hopeless: bool,
+}
+
+/// Parses with the keywords of `dialect`, but accepts the syntax of every dialect.
+pub fn parse(sources: &Sources, stream: &TokenStream, dialect: Dialect) -> Parsed {
+    let mut ast = Ast { headers: stream.headers.clone(), end: stream.end, ..Ast::default() };
+    let mut diagnostics = stream.diagnostics.clone();
+    let too_deep = braces::check_depth(&stream.tokens).err();
+    if stream.is_truncated || too_deep.is_some() {
+        diagnostics.extend(too_deep);
+        return Parsed { ast, diagnostics, is_hopeless: true };
+    }
+
+    let mut tokens = stream.tokens.clone();
+    for token in tokens.iter_mut().filter(|token| dialect.reads_as_name(token.kind)) {
+        token.kind = TokenKind::Name;
+    }
+    let brace_errors = braces::balance(sources, &mut tokens);
+    disambiguate::retag(sources, &mut tokens);
+
+    ast.exprs.reserve(tokens.len() / 2);
+    let mut builder = Builder::new(sources, &tokens, ast);
+    let numbered = (0..).zip(&tokens).map(|(index, token)| Ok((index, token.kind, index + 1)));
+    if let Err(error) = grammar::ProgramParser::new().parse(&mut builder, numbered) {
+        builder.syntax_error(error, 0, false);
+        builder.recovery.gave_up = true;
+    }
+    builder.finish();
+    note_placement(&mut builder);
+
+    // The mended braces are a guess, and a wrong guess would bring errors of its own.
+    let is_hopeless = builder.recovery.gave_up || !brace_errors.is_empty();
+    let first_guess = brace_errors.first().map(|error| error.span.start);
+    builder.diagnostics.retain(|error| first_guess.is_none_or(|guess| error.span.start < guess));
+    if first_guess.is_none() || stream.tokens.iter().all(|token| token.kind != TokenKind::Invalid) {
+        diagnostics.extend(brace_errors);
+    }
+    diagnostics.append(&mut builder.diagnostics);
+    builder.ast.has_damaged_declarations = builder.recovery.has_unclaimed_damage();
+    Parsed { ast: builder.ast, diagnostics, is_hopeless }
+}
+
+/// Records the features that consist in where a declaration stands.
+fn note_placement(builder: &mut Builder) {
+    let ast = &builder.ast;
+    let mut uses = vec![(Feature::BuiltinHeader, ast.headers.first().map(|header| header.span))];
+    let name = |declaration: &Declaration| match declaration {
+        Declaration::Variables(variables) => variables.declarators[0].name.span,
+        Declaration::Function(function) => function.name.span,
+    };
+    let top_level = ast.items.iter().filter_map(|item| match item {
+        Item::Declaration(declaration) => Some(declaration),
+        _ => None,
+    });
+    if !builder.recovery.has_unclaimed_damage() {
+        uses.push((Feature::TopLevel, top_level.clone().next().map(name)));
+    }
+
+    let declaration = |id: StmtId| match &ast.stmts[id].kind {
+        StmtKind::Declaration(declaration) => Some(declaration),
+        _ => None,
+    };
+    let locals = (0..ast.stmts.len() as u32).map(StmtId::from_u32).filter_map(declaration);
+    let nested = locals.clone().filter(|local| matches!(local, Declaration::Function(_)));
+    uses.push((Feature::NestedFunction, nested.clone().map(name).min()));
+
+    // Only a program without classes is held to Edsger's order, so methods need no visit.
+    let mut is_early = vec![false; ast.stmts.len()];
+    for function in top_level.chain(nested) {
+        if let Declaration::Function(function) = function
+            && let Some(StmtKind::Block(body)) = function.body.map(|body| &ast.stmts[body].kind)
+        {
+            let leading = body.iter().take_while(|&&id| function.is_damaged || declaration(id).is_some());
+            leading.for_each(|id| is_early[id.as_u32() as usize] = true);
+        }
+    }
+    let has_classes = ast.features.iter().any(|&(feature, _)| feature == Feature::Class);
+    let in_blocks = ast.stmts.values().flat_map(|stmt| match &stmt.kind {
+        StmtKind::Block(statements) if !has_classes => &statements[..],
+        _ => &[],
+    });
+    let late = in_blocks.filter(|id| !is_early[id.as_u32() as usize]).filter_map(|&id| declaration(id));
+    uses.push((Feature::LateDeclaration, late.map(name).min()));
+
+    builder.ast.features.extend(uses.into_iter().filter_map(|(feature, span)| Some((feature, span?))));
+}

@@ -1,0 +1,173 @@
+//! Words the parser's errors, and keeps quiet about those that merely follow from an earlier one.
+
+use lalrpop_util::ParseError;
+
+use crate::builder::Builder;
+use crate::{Code, Diagnostic, Dialect, Span, Token, TokenKind};
+
+pub(crate) type SyntaxError = ParseError<u32, TokenKind, &'static str>;
+
+/// A second error this few tokens after the first is taken for its echo.
+const ECHO_DISTANCE: u32 = 3;
+
+pub(crate) struct Recovery {
+    /// Where the parser last met an error or resumed after one.
+    last_error: Option<u32>,
+    /// The tokens that the lexer has already reported, in order.
+    invalid_tokens: Vec<u32>,
+    /// The offsets of the errors that no function has claimed as its own.
+    damage: Vec<u32>,
+    /// Whether the tree is too far from the source to be worth checking.
+    pub gave_up: bool,
+}
+
+impl Recovery {
+    pub(crate) fn new(tokens: &[Token]) -> Recovery {
+        let invalid = (0..).zip(tokens).filter(|(_, token)| token.kind == TokenKind::Invalid);
+        let invalid_tokens = invalid.map(|(index, _)| index).collect();
+        Recovery { last_error: None, invalid_tokens, damage: Vec::new(), gave_up: false }
+    }
+
+    pub(crate) fn damage_at(&mut self, span: Span) {
+        self.damage.push(span.start);
+    }
+
+    /// Whether the function body that just ended holds damage, which then concerns nothing outside it.
+    pub(crate) fn claim_damage(&mut self, start: u32, end: u32) -> bool {
+        let count = self.damage.len();
+        while self.damage.pop_if(|offset| (start..=end).contains(offset)).is_some() {}
+        self.damage.len() < count
+    }
+
+    pub(crate) fn has_unclaimed_damage(&self) -> bool {
+        !self.damage.is_empty()
+    }
+}
+
+/// The terminals that could have stood where the error is.
+struct Expected<'a>(&'a [String]);
+
+impl Expected<'_> {
+    fn has(&self, terminal: &str) -> bool {
+        self.0.iter().any(|expected| expected.trim_matches('"') == terminal)
+    }
+
+    fn in_words(&self) -> String {
+        let general = [
+            ("if", "a statement"),
+            ("integer", "an expression"),
+            ("void", "a declaration"),
+            ("int", "a type"),
+            ("case", "`case` or `default`"),
+        ];
+        if let Some((_, words)) = general.into_iter().find(|(terminal, _)| self.has(terminal)) {
+            return words.into();
+        }
+        let likely = ["name", ";", ")", "]", ":", "case ->", "while", "{", "(", "}", ","];
+        let spell = |terminal: &str| match terminal {
+            "name" => "a name".into(),
+            _ => format!("`{}`", terminal.trim_start_matches("case ")),
+        };
+        // After an operand `(` would start a call, which is seldom what is missing.
+        let wanted = likely.into_iter().filter(|&t| self.has(t) && (t != "(" || !self.has("[")));
+        let words: Vec<String> = wanted.take(2).map(spell).collect();
+        if words.is_empty() { "a loop".into() } else { words.join(" or ") }
+    }
+}
+
+impl Builder<'_> {
+    fn kind(&self, index: u32) -> Option<TokenKind> {
+        self.tokens.get(index as usize).map(|token| token.kind)
+    }
+
+    fn share_line(&self, first: u32, second: u32) -> bool {
+        self.sources.line_at(self.token(first).start) == self.sources.line_at(self.token(second).start)
+    }
+
+    /// Reports an error from which the parser recovered by skipping `skipped` tokens. `supplies_end`
+    /// says that it went on as if a `;` had stood there.
+    pub(crate) fn syntax_error(&mut self, error: SyntaxError, skipped: usize, supplies_end: bool) {
+        let (at, expected) = match &error {
+            ParseError::UnrecognizedToken { token: (at, ..), expected } => (*at, Expected(expected)),
+            ParseError::UnrecognizedEof { expected, .. } => (self.tokens.len() as u32, Expected(expected)),
+            _ => unreachable!("the lexer never fails, and the grammar reads to the end"),
+        };
+        let previous = at.saturating_sub(1);
+        let ends_line =
+            self.kind(at).is_none_or(|kind| kind == TokenKind::CloseBrace) || !self.share_line(previous, at);
+        let is_echo = self.is_echo(at);
+        if !is_echo {
+            let diagnostic = self.describe(at, &expected, ends_line);
+            self.report(diagnostic);
+        }
+        if is_echo || !(supplies_end && ends_line && skipped == 0) {
+            self.recovery.damage_at(self.token(previous));
+            self.recovery.last_error = Some(at + skipped as u32);
+        }
+    }
+
+    fn is_echo(&self, at: u32) -> bool {
+        use TokenKind::{Case, CloseBrace, CloseParen, Default, Else};
+        let invalid = &self.recovery.invalid_tokens;
+        let last_invalid = invalid[..invalid.partition_point(|&index| index <= at)].last().copied();
+        let Some(last) = self.recovery.last_error.max(last_invalid) else { return false };
+        // These tokens continue a construct whose start the recovery may have thrown away.
+        let is_orphan = matches!(self.kind(at), None | Some(Else | Case | Default | CloseParen | CloseBrace));
+        at < last + ECHO_DISTANCE
+            || self.share_line(last, at - 1)
+            || (is_orphan && self.recovery.has_unclaimed_damage())
+    }
+
+    fn describe(&self, at: u32, expected: &Expected, ends_line: bool) -> Diagnostic {
+        let found = self.kind(at);
+        let ends_header = matches!(found, Some(TokenKind::Semicolon | TokenKind::OpenBrace));
+        let closers = [(";", ends_line), (")", ends_line || ends_header), ("]", ends_line || ends_header)];
+        let missing = closers.into_iter().find(|&(closer, fits)| fits && expected.has(closer));
+        if let Some((closer, _)) = missing.filter(|_| at > 0 && !expected.has("if")) {
+            let span = Span::empty(self.token(at - 1).end);
+            let message = format!("missing `{closer}` after `{}`", shortened(self.text(at - 1)));
+            return Diagnostic::new(Code::MissingToken, span, message);
+        }
+        let spelling = match found {
+            Some(_) => format!("`{}`", shortened(self.text(at))),
+            None => "the end of the file".into(),
+        };
+        let message = format!("expected {}, found {spelling}", expected.in_words());
+        Diagnostic::new(Code::UnexpectedToken, self.token(at), message).maybe_help(self.advice(at, expected))
+    }
+
+    fn advice(&self, at: u32, expected: &Expected) -> Option<String> {
+        use TokenKind::*;
+        let (previous, found) = (self.kind(at.checked_sub(1)?)?, self.kind(at)?);
+        let word = self.text(at);
+        let is_keyword = found != Name && word.starts_with(|c: char| c.is_ascii_alphabetic());
+        Some(match (previous, found) {
+            (_, Else) => {
+                "`else` must directly follow the body of an `if`; look for a stray `;` or missing braces"
+                    .into()
+            }
+            (_, Colon) if expected.has("case ->") => {
+                "an arm is written `case 1 -> …`, and does not fall through".into()
+            }
+            (_, Colon) if expected.has("=") => "there is no for-each loop; count with an index".into(),
+            (Assign, OpenBrace) => "an array has no initialiser; assign its elements one by one".into(),
+            (OpenBracket, CloseBracket) | (Bool | Char | Int | Double, OpenBracket) => {
+                "an array is declared as `int a[10]`, and passed as a pointer, `int* a`".into()
+            }
+            (CloseBracket, OpenBracket) => "an array has one dimension; for a matrix use an `int**`".into(),
+            (OpenParen, Void) => "a function without parameters is written `f()`".into(),
+            (Name, OpenParen) if !expected.has("integer") => {
+                "a method starts with its result type, and a constructor with `constructor`".into()
+            }
+            _ if is_keyword && expected.has("name") && !expected.has("if") => {
+                let only = if Dialect::Thesis.reads_as_name(found) { " in the modern dialect" } else { "" };
+                format!("`{word}` is a keyword{only}, so it cannot be a name")
+            }
+            _ => return None,
+        })
+    }
+}
+
+fn shortened(text: &str) -> String {
+    text.char_indices().nth(30).map_or(text.into(), |(end, _)| format!("{}…", &text[..end]))
+}
