@@ -1,0 +1,240 @@
+//! Expressions, l-values and assignment.
+
+use oedc_quads::{BinaryOp, Const};
+use oedc_syntax::ast::{self, ExprKind as Syntax, UnaryOp};
+use oedc_syntax::{Code, Diagnostic, Feature, Span, with_stack};
+
+use crate::checker::Checker;
+use crate::conversion::Usage;
+use crate::typed::{Base, ExprId, ExprKind, FunctionKind, Owner, Type, VariableId, VariableKind};
+
+/// What is about to be done to an l-value.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(crate) enum Write {
+    Assign,
+    Update,
+    TakeAddress,
+}
+
+impl Checker<'_> {
+    pub(crate) fn value(&mut self, syntax: ast::ExprId) -> ExprId {
+        let expr = self.expression(syntax);
+        self.as_value(expr)
+    }
+
+    /// An array gives a pointer to its first element, and a constant `final` its value.
+    pub(crate) fn as_value(&mut self, expr: ExprId) -> ExprId {
+        let Some(id) = self.variable_in(expr) else { return expr };
+        let (ty, at) = (self.type_of(expr), self.program.exprs[expr].at);
+        let variable = &self.program.variables[id];
+        match (variable.constant, &self.program.exprs[expr].kind) {
+            (Some(constant), ExprKind::Variable(_)) => self.push(ExprKind::Const(constant), ty, at),
+            _ if variable.length.is_some() => self.push(ExprKind::Address(expr), ty.pointer(), at),
+            _ => expr,
+        }
+    }
+
+    /// The variable or field that an expression is.
+    pub(crate) fn variable_in(&self, expr: ExprId) -> Option<VariableId> {
+        match self.program.exprs[expr].kind {
+            ExprKind::Variable(id) | ExprKind::Field { field: id, .. } => Some(id),
+            ExprKind::Through { member, .. } => self.variable_in(member),
+            _ => None,
+        }
+    }
+
+    pub(crate) fn is_lvalue(&self, expr: ExprId) -> bool {
+        match self.variable_in(expr) {
+            Some(variable) => self.program.variables[variable].length.is_none(),
+            None => matches!(self.program.exprs[expr].kind, ExprKind::Deref(_) | ExprKind::Element { .. }),
+        }
+    }
+
+    /// Checks an expression that may be an l-value or an array.
+    pub(crate) fn expression(&mut self, syntax: ast::ExprId) -> ExprId {
+        with_stack(|| self.expression_on_this_stack(syntax))
+    }
+
+    fn expression_on_this_stack(&mut self, syntax: ast::ExprId) -> ExprId {
+        let ast::Expr { ref kind, span, at } = self.ast.exprs[syntax];
+        let mut literal = |value, ty| self.push(ExprKind::Const(value), ty, at);
+        match *kind {
+            Syntax::Invalid => self.invalid(),
+            Syntax::Bool(value) => literal(Const::Bool(value), Type::BOOL),
+            Syntax::Char(value) => literal(Const::Char(value), Type::CHAR),
+            Syntax::Real(value) if value.is_finite() => literal(Const::double(value), Type::DOUBLE),
+            Syntax::Real(_) => {
+                self.fail(Diagnostic::new(Code::OutOfRange, at, "this number does not fit in a `double`"))
+            }
+            Syntax::Int { value, is_hex } => self.integer(value, is_hex, false, at),
+            Syntax::String(ref bytes) => {
+                let id = self.program.strings.push(bytes.to_vec());
+                self.push(ExprKind::Const(Const::String(id)), Type::STRING, at)
+            }
+            Syntax::Null => self.push(ExprKind::Null, Type::NULL, at),
+            Syntax::Nil => self.push(ExprKind::Null, Type::NIL, at),
+            Syntax::This => self.this(at),
+            Syntax::Super => self.super_value(at),
+            Syntax::Name(symbol) => self.name(ast::Name { symbol, span: at }),
+            Syntax::Member { object, name } => self.member(object, name, at),
+            Syntax::Call { receiver, name, ref arguments } => self.call(receiver, name, arguments, at),
+            Syntax::Index { base, index } => {
+                let (base, index) = (self.value(base), self.expect(index, Type::INT, Usage::Operand));
+                self.follow(base, ExprKind::Element { base, index }, at)
+            }
+            Syntax::Unary(UnaryOp::Deref, pointer) => {
+                let pointer = self.value(pointer);
+                self.follow(pointer, ExprKind::Deref(pointer), at)
+            }
+            Syntax::Unary(UnaryOp::AddressOf, operand) => {
+                let place = self.expression(operand);
+                let place = self.writable(place, self.span_of(operand), Write::TakeAddress);
+                if self.type_of(place).is_reference() {
+                    self.require(Feature::ObjectArray, at);
+                }
+                if self.type_of(place).depth >= oedc_syntax::limits::POINTER_DEPTH {
+                    return self.fail(Diagnostic::new(
+                        Code::LimitExceeded,
+                        at,
+                        "this pointer type has too many `*`s",
+                    ));
+                }
+                self.push(ExprKind::Address(place), self.type_of(place).pointer(), at)
+            }
+            Syntax::Unary(op, operand) => self.unary(op, operand, at),
+            Syntax::Step { operand, is_increment, is_prefix } => self.step(
+                operand,
+                if is_increment { BinaryOp::Add } else { BinaryOp::Subtract },
+                !is_prefix,
+                at,
+            ),
+            Syntax::Binary(op, left, right) => self.binary(op, left, right, at),
+            Syntax::Assign(None, target, value) => self.assign(target, value, at),
+            Syntax::Assign(Some(op), target, value) => self.compound_assign(op, target, value, at),
+            Syntax::Conditional { condition, then, otherwise } => {
+                self.conditional(condition, then, otherwise, at)
+            }
+            Syntax::Cast(ty, operand) => self.cast(ty, operand, at),
+            Syntax::InstanceOf(object, ty) => self.type_test(object, ty, at, false),
+            Syntax::As(object, ty) => self.type_test(object, ty, at, true),
+            Syntax::New(ty, count) => self.new_block(ty, count, span, at),
+            Syntax::NewObject(ty) => {
+                let ty = self.value_type(ty);
+                self.new_object(ty, span)
+            }
+        }
+    }
+
+    /// `*p` or `p[i]`.
+    fn follow(&mut self, pointer: ExprId, kind: ExprKind, at: Span) -> ExprId {
+        match self.type_of(pointer).pointee() {
+            Some(ty) => self.push(kind, ty, at),
+            None => self.bad_operands(at, &[pointer], "a pointer or an array"),
+        }
+    }
+
+    fn new_block(&mut self, ty: ast::TypeName, count: Option<ast::ExprId>, span: Span, at: Span) -> ExprId {
+        let element = self.value_type(ty);
+        if element.is_reference() && count.is_none() && !self.dialect.allows(Feature::ObjectArray) {
+            return self.new_object(element, span);
+        } else if element.is_reference() {
+            self.require(Feature::ObjectArray, at);
+        }
+        let count = match count {
+            Some(count) => self.expect(count, Type::INT, Usage::Operand),
+            None => self.push(ExprKind::Const(Const::Int(1)), Type::INT, at),
+        };
+        self.push(ExprKind::New(count), element.pointer(), at)
+    }
+
+    fn new_object(&mut self, ty: Type, span: Span) -> ExprId {
+        if ty.is_error() {
+            return self.invalid();
+        }
+        let error = Diagnostic::new(Code::ForeignSyntax, span, "objects are not made with `new`");
+        self.fail(error.help(self.how_to_construct(ty)))
+    }
+
+    fn assign(&mut self, target_syntax: ast::ExprId, value: ast::ExprId, at: Span) -> ExprId {
+        // Storing into a local does not count as a use of it.
+        let named = match self.ast.exprs[target_syntax].kind {
+            Syntax::Name(symbol) => self.scopes.variables.get(&symbol).copied(),
+            _ => None,
+        };
+        let unread = named.filter(|&id| !self.program.variables[id].is_read);
+        let target = self.expression(target_syntax);
+        unread.into_iter().for_each(|id| self.program.variables[id].is_read = false);
+        let target = self.writable(target, self.span_of(target_syntax), Write::Assign);
+        let ty = self.type_of(target);
+        let value = self.expect(value, ty, Usage::Assignment(at));
+        self.push(ExprKind::Assign { target, value }, ty, at)
+    }
+
+    /// Gives the l-value back, or reports why it cannot be written.
+    pub(crate) fn writable(&mut self, place: ExprId, span: Span, write: Write) -> ExprId {
+        if self.type_of(place).is_error() {
+            return place;
+        }
+        if !self.is_lvalue(place) {
+            return self.fail(self.not_an_lvalue(place, span, write));
+        }
+        let Some(id) = self.variable_in(place) else { return place };
+        let is_elsewhere =
+            self.context.function.map(Owner::Function) != Some(self.program.variables[id].owner);
+        self.program.variables[id].is_aliased |= write == Write::TakeAddress || is_elsewhere;
+        let variable = &self.program.variables[id];
+        if !variable.is_final || (write == Write::Assign && self.initialises_final(place)) {
+            return place;
+        }
+        let name = self.program.name(variable.name);
+        let message = match write {
+            Write::TakeAddress => format!("`{name}` is `final`, so it is never passed `byref` or to `&`"),
+            _ => format!("`{name}` is `final`, and cannot be assigned here"),
+        };
+        self.fail(
+            Diagnostic::new(Code::FinalAssignment, span, message)
+                .related(variable.name.span, "declared here"),
+        )
+    }
+
+    /// Whether this is a field of `this`, without an initialiser, in a constructor of the field's class.
+    fn initialises_final(&self, place: ExprId) -> bool {
+        let field = self.own_field(place).map(|field| &self.program.variables[field]);
+        let function = self.context.function.map(|function| &self.program.functions[function]);
+        field.zip(function).is_some_and(|(field, function)| {
+            function.kind == FunctionKind::Constructor
+                && function.owner == field.owner
+                && field.initialiser.is_none()
+        })
+    }
+
+    /// The field of `this` that an expression is.
+    pub(crate) fn own_field(&self, place: ExprId) -> Option<VariableId> {
+        match self.program.exprs[place].kind {
+            ExprKind::Variable(id) if self.program.variables[id].kind == VariableKind::Field => Some(id),
+            ExprKind::Field { object, field }
+                if matches!(self.program.exprs[object].kind, ExprKind::This) =>
+            {
+                Some(field)
+            }
+            _ => None,
+        }
+    }
+
+    fn not_an_lvalue(&self, expr: ExprId, span: Span, write: Write) -> Diagnostic {
+        let problem =
+            if write == Write::TakeAddress { "has no address to take" } else { "cannot be assigned to" };
+        let error = |what: &str| Diagnostic::new(Code::NotAssignable, span, format!("{what} {problem}"));
+        match (self.variable_in(expr), &self.program.exprs[expr].kind) {
+            (Some(_), _) if write == Write::TakeAddress => {
+                error("a whole array").help("its name alone gives a pointer to its first element")
+            }
+            (Some(_), _) if self.type_of(expr).base == Base::Char => {
+                error("an array").help("copy text with `strcpy`")
+            }
+            (Some(_), _) => error("an array").help("assign its elements one by one"),
+            (_, ExprKind::EnumValue(_) | ExprKind::EnumName(_)) => error("an enum's `value` or `name`"),
+            _ => error("this expression").note("an l-value is a variable, a field, `*p` or `p[i]`"),
+        }
+    }
+}

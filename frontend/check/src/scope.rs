@@ -1,0 +1,101 @@
+//! The names that are declared inside functions.
+
+use oedc_syntax::ast::Symbol;
+use oedc_syntax::{Code, Diagnostic};
+use rustc_hash::FxHashMap;
+
+use crate::checker::Checker;
+use crate::declare::Overloads;
+use crate::typed::{FunctionId, Type, VariableId, VariableKind};
+
+/// Holds only what is visible now, so a lookup costs the same at any depth.
+#[derive(Default)]
+pub(crate) struct Scopes {
+    pub variables: FxHashMap<Symbol, VariableId>,
+    /// For each name, the overloads in each scope that has any, outermost first.
+    pub functions: FxHashMap<Symbol, Vec<(usize, Overloads)>>,
+    pub has_seen_prototype: bool,
+    /// What the open scopes have bound, in order.
+    log: Vec<Binding>,
+    /// Where each open scope ends in the source.
+    ends: Vec<u32>,
+}
+
+enum Binding {
+    Variable { id: VariableId, hidden: Option<VariableId> },
+    Function(FunctionId),
+}
+
+impl<'a> Checker<'a> {
+    pub(crate) fn in_scope<T>(&mut self, end: u32, check: impl FnOnce(&mut Checker<'a>) -> T) -> T {
+        let start = self.scopes.log.len();
+        self.scopes.ends.push(end);
+        let result = check(self);
+        while self.scopes.log.len() > start {
+            match self.scopes.log.pop() {
+                Some(Binding::Variable { id, hidden }) => self.unbind_variable(id, hidden),
+                Some(Binding::Function(id)) => self.unbind_function(id),
+                None => break,
+            }
+        }
+        self.scopes.ends.pop();
+        result
+    }
+
+    pub(crate) fn bind_variable(&mut self, id: VariableId) {
+        let variable = &mut self.program.variables[id];
+        variable.scope_end = *self.scopes.ends.last().expect("a scope is open");
+        let (name, owner, ty) = (variable.name, variable.owner, variable.ty);
+        let hidden = self.scopes.variables.insert(name.symbol, id);
+        self.scopes.log.push(Binding::Variable { id, hidden });
+        if let Some(first) =
+            hidden.map(|first| &self.program.variables[first]).filter(|first| first.owner == owner)
+        {
+            let (span, is_ambiguous) = (first.name.span, first.ty != ty);
+            self.duplicate("the variable", name, span);
+            if is_ambiguous {
+                self.program.variables[id].ty = Type::ERROR;
+            }
+        }
+    }
+
+    fn unbind_variable(&mut self, id: VariableId, hidden: Option<VariableId>) {
+        let variable = &self.program.variables[id];
+        match hidden {
+            Some(hidden) => self.scopes.variables.insert(variable.name.symbol, hidden),
+            None => self.scopes.variables.remove(&variable.name.symbol),
+        };
+        if variable.kind == VariableKind::Local && !variable.is_read {
+            let message = format!("the value of `{}` is never used", self.program.name(variable.name));
+            self.report(Diagnostic::new(Code::UnusedLocal, variable.name.span, message));
+        }
+    }
+
+    /// Gives the function that the declaration defines, which is its prototype if it has one.
+    pub(crate) fn bind_function(&mut self, id: FunctionId) -> FunctionId {
+        let (functions, depth) = (&self.program.functions, self.scopes.ends.len());
+        let levels = self.scopes.functions.entry(functions[id].name.symbol).or_default();
+        if levels.last().is_none_or(|&(level, _)| level != depth) {
+            levels.push((depth, Overloads::new()));
+        }
+        let (_, overloads) = levels.last_mut().expect("this scope has a level");
+        if let Some(&first) =
+            overloads.iter().find(|&&other| functions[other].signature == functions[id].signature)
+        {
+            return self.redeclare(first, id);
+        }
+        overloads.push(id);
+        self.scopes.log.push(Binding::Function(id));
+        if let Some(recorder) = &mut self.recorder {
+            recorder.scope_ends.insert(id, self.scopes.ends[depth - 1]);
+        }
+        id
+    }
+
+    fn unbind_function(&mut self, id: FunctionId) {
+        let depth = self.scopes.ends.len();
+        let levels = self.scopes.functions.entry(self.program.functions[id].name.symbol).or_default();
+        levels.pop_if(|(level, _)| *level == depth);
+        self.settle_prototype(id);
+    }
+}

@@ -1,0 +1,90 @@
+//! Finds the dialect that a program is written in.
+//!
+//! A program that is valid in an old dialect keeps the meaning that it has there, so that reading is
+//! tried before the modern one. When both fail, the one with less wrong is reported.
+
+use std::rc::Rc;
+
+use oedc_syntax::{Code, Comments, Diagnostic, Dialect, FileId, Includes, Parsed, Sources, parse, tokenize};
+
+use crate::checker::{Checked, check};
+use crate::{Analysis, Options};
+
+/// Parses and checks the program that starts in `root`, adding the files that it includes to `sources`.
+pub fn analyse(sources: &mut Sources, root: FileId, includes: &Includes, options: &Options) -> Analysis {
+    best_reading(sources, root, includes, options).into_analysis()
+}
+
+fn best_reading(sources: &mut Sources, root: FileId, includes: &Includes, options: &Options) -> Reading {
+    let comments = options.dialect.map_or(Comments::Nested, Dialect::comments);
+    let mut stream = tokenize(sources, root, includes, comments);
+    let modern = Rc::new(parse(sources, &stream, Dialect::Modern));
+    let old = options
+        .dialect
+        .unwrap_or_else(|| Dialect::old_candidate(stream.tokens.first().map(|token| token.kind)));
+    let lexes_otherwise = stream.has_nested_comment && old.comments() != comments;
+    if lexes_otherwise {
+        stream = tokenize(sources, root, includes, old.comments());
+    }
+    // A program that uses a later keyword as a name must declare it, which the modern grammar refuses.
+    let parses_alike = old == Dialect::Modern || (modern.diagnostics.is_empty() && !lexes_otherwise);
+    let as_old = if parses_alike { modern.clone() } else { Rc::new(parse(sources, &stream, old)) };
+    drop(stream);
+
+    let read = |parsed: Rc<Parsed>, dialect| Reading::new(sources, parsed, dialect, options);
+    let fits_old = |parsed: &Parsed| parsed.ast.features.iter().all(|&(feature, _)| old.allows(feature));
+    if options.dialect.is_some() {
+        // With the modern keywords, `while` is a feature to name and not a stray word.
+        let shows_features = modern.diagnostics.len() <= as_old.diagnostics.len() && !fits_old(&modern);
+        read(if shows_features { modern } else { as_old }, old)
+    } else if modern.diagnostics.is_empty() && !fits_old(&as_old) {
+        read(modern, Dialect::Modern)
+    } else {
+        match read(as_old, old) {
+            valid if valid.faultiness() == 0 => valid,
+            faulty => std::cmp::min_by_key(read(modern, Dialect::Modern), faulty, Reading::faultiness),
+        }
+    }
+}
+
+/// The program as one dialect sees it.
+struct Reading {
+    dialect: Dialect,
+    parsed: Rc<Parsed>,
+    checked: Option<Checked>,
+}
+
+impl Reading {
+    fn new(sources: &Sources, parsed: Rc<Parsed>, dialect: Dialect, options: &Options) -> Reading {
+        let is_worth_checking = !parsed.is_hopeless || options.index;
+        let mut checked = is_worth_checking.then(|| check(sources, &parsed.ast, dialect, options));
+        if let Some(checked) = checked.as_mut().filter(|_| parsed.is_hopeless) {
+            checked.diagnostics.clear();
+        }
+        Reading { dialect, parsed, checked }
+    }
+
+    /// How unlikely it is that the author meant this dialect.
+    fn faultiness(&self) -> usize {
+        let weight = |error: &Diagnostic| if error.code == Code::NotInDialect { 3 } else { 1 };
+        let semantic = self.checked.iter().flat_map(|checked| &checked.diagnostics);
+        2 * self.parsed.diagnostics.len()
+            + semantic.filter(|found| found.is_error()).map(weight).sum::<usize>()
+    }
+
+    fn into_analysis(self) -> Analysis {
+        let parsed = Rc::into_inner(self.parsed).expect("the other reading has been dropped");
+        let mut diagnostics = parsed.diagnostics;
+        let (mut program, mut index) = (None, None);
+        if let Some(mut checked) = self.checked {
+            diagnostics.append(&mut checked.diagnostics);
+            (program, index) = (Some(checked.program), checked.index);
+        }
+        if diagnostics.iter().any(Diagnostic::is_error) {
+            diagnostics.retain(Diagnostic::is_error);
+            program = None;
+        }
+        diagnostics.sort_by_key(|diagnostic| diagnostic.span.start);
+        Analysis { dialect: self.dialect, ast: parsed.ast, diagnostics, program, index }
+    }
+}

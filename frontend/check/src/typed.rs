@@ -1,0 +1,366 @@
+//! The typed tree. Every name is resolved, every overload chosen and every conversion written out.
+
+use cranelift_entity::PrimaryMap;
+use oedc_quads::{
+    BinaryOp, ClassId, Comparison, Const, InterfaceId, Library, RefType, StringId, Target, UnaryOp,
+};
+use oedc_syntax::Span;
+use oedc_syntax::ast::{Name, Symbol, Symbols};
+
+pub use crate::types::{Base, Type};
+
+oedc_quads::ids! {
+    pub EnumId;
+    pub VariableId;
+    pub FunctionId;
+    /// A name with parameter types.
+    pub SignatureId;
+    pub MultimethodId;
+    /// An expression's operands have lower numbers than it has.
+    pub ExprId;
+}
+
+#[derive(Debug)]
+#[non_exhaustive]
+pub struct Program {
+    pub target: Target,
+    pub symbols: Symbols,
+    pub classes: PrimaryMap<ClassId, Class>,
+    pub interfaces: PrimaryMap<InterfaceId, Interface>,
+    pub enums: PrimaryMap<EnumId, Enum>,
+    /// Those outside functions come first, in source order.
+    pub variables: PrimaryMap<VariableId, Variable>,
+    /// The library's, then the others outside functions in source order, then nested ones.
+    pub functions: PrimaryMap<FunctionId, Function>,
+    pub multimethods: PrimaryMap<MultimethodId, Multimethod>,
+    pub exprs: PrimaryMap<ExprId, Expr>,
+    pub strings: PrimaryMap<StringId, Vec<u8>>,
+    pub main: FunctionId,
+}
+
+#[derive(Debug)]
+#[non_exhaustive]
+pub struct Class {
+    pub name: Name,
+    pub parent: Option<ClassId>,
+    /// Classes are numbered in preorder, so those up to this one are its descendants.
+    pub last_descendant: ClassId,
+    /// The interfaces that it implements, directly or not, and its parent does not. Sorted.
+    pub interfaces: Vec<InterfaceId>,
+    /// Its own, static ones too.
+    pub variables: Vec<VariableId>,
+    pub functions: Vec<FunctionId>,
+    pub destructor: Option<FunctionId>,
+    /// The interface methods for which this abstract class has no method.
+    pub open_methods: Vec<FunctionId>,
+    pub is_abstract: bool,
+    pub(crate) is_final: bool,
+}
+
+#[derive(Debug)]
+#[non_exhaustive]
+pub struct Interface {
+    pub name: Name,
+    pub extends: Vec<InterfaceId>,
+    /// All that it extends, directly or not. Sorted.
+    pub(crate) ancestors: Vec<InterfaceId>,
+    pub methods: Vec<FunctionId>,
+    /// The classes that list it in [`Class::interfaces`], in order.
+    pub implementors: Vec<ClassId>,
+}
+
+#[derive(Debug)]
+#[non_exhaustive]
+pub struct Enum {
+    pub name: Name,
+    pub members: Vec<(Name, i64)>,
+}
+
+/// What something is declared in.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub enum Owner {
+    Program,
+    Library,
+    Class(ClassId),
+    Interface(InterfaceId),
+    Function(FunctionId),
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub(crate) enum Access {
+    Private,
+    Protected,
+    Public,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum VariableKind {
+    /// A static field or a top-level variable.
+    Static,
+    Field,
+    Local,
+    Parameter,
+    ByRef,
+}
+
+#[derive(Debug)]
+#[non_exhaustive]
+pub struct Variable {
+    pub name: Name,
+    pub kind: VariableKind,
+    pub owner: Owner,
+    /// Of an element, if it is an array.
+    pub ty: Type,
+    pub length: Option<u32>,
+    pub initialiser: Option<ExprId>,
+    /// Where a local's scope ends.
+    pub scope_end: u32,
+    /// Whether a local can change other than by an assignment in its own function: its address is
+    /// taken, or a nested function assigns to it.
+    pub is_aliased: bool,
+    /// Whether a local may be read before its declaration has given it a value: by its own
+    /// initialiser, or by a nested function that a prototype makes callable early.
+    pub may_be_read_early: bool,
+    pub(crate) is_read: bool,
+    pub(crate) is_final: bool,
+    pub(crate) access: Access,
+    /// The value of a `final` with a constant initialiser.
+    pub(crate) constant: Option<Const>,
+    /// The number of the top-level item that declares it.
+    pub(crate) item: u32,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum FunctionKind {
+    /// A static method, or a top-level or nested function.
+    Static,
+    Method,
+    Constructor,
+    Destructor,
+    Library(Library),
+}
+
+#[derive(Debug)]
+#[non_exhaustive]
+pub struct Function {
+    pub name: Name,
+    pub kind: FunctionKind,
+    pub owner: Owner,
+    pub signature: SignatureId,
+    pub parameters: Vec<VariableId>,
+    pub result: Type,
+    pub body: Option<Stmt>,
+    /// The whole declaration.
+    pub span: Span,
+    /// The variables of enclosing functions that it names itself, with repeats.
+    pub captures: Vec<VariableId>,
+    /// The nested functions that it calls, with repeats.
+    pub nested_callees: Vec<FunctionId>,
+    pub multimethod: Option<MultimethodId>,
+    pub(crate) is_defined: bool,
+    pub(crate) is_final: bool,
+    pub(crate) access: Access,
+    /// The number of the top-level item that first declares it.
+    pub(crate) item: u32,
+}
+
+/// A generic function, as an automaton that reads the class of each dispatched argument in turn.
+#[derive(Debug)]
+#[non_exhaustive]
+pub struct Multimethod {
+    pub methods: Vec<FunctionId>,
+    /// It starts in state 0, and its last step gives an index into `methods`.
+    pub steps: Vec<DispatchStep>,
+}
+
+#[derive(Debug)]
+#[non_exhaustive]
+pub struct DispatchStep {
+    pub parameter: usize,
+    /// For each class, the group of those to which the same methods apply in this position.
+    pub groups: Vec<u32>,
+    /// The next state, by state and then by group.
+    pub next: Vec<Vec<u32>>,
+}
+
+#[derive(Debug)]
+#[non_exhaustive]
+pub struct Stmt {
+    pub kind: StmtKind,
+    pub span: Span,
+}
+
+#[derive(Debug)]
+pub enum StmtKind {
+    Expr(ExprId),
+    Declare(Vec<VariableId>),
+    Block(Vec<Stmt>),
+    If {
+        arms: Vec<(ExprId, Stmt)>,
+        otherwise: Option<Box<Stmt>>,
+    },
+    Loop(Box<Loop>),
+    Switch(Box<Switch>),
+    /// A jump names one of the loops and `switch`es around it, counting from the outermost.
+    Break(usize),
+    Continue(usize),
+    Return(Option<ExprId>),
+}
+
+#[derive(Debug)]
+#[non_exhaustive]
+pub struct Loop {
+    pub label: Option<Symbol>,
+    pub init: Option<Stmt>,
+    /// `None` if it always holds.
+    pub condition: Option<ExprId>,
+    pub step: Option<ExprId>,
+    pub body: Stmt,
+    pub tests_first: bool,
+}
+
+#[derive(Debug)]
+#[non_exhaustive]
+pub struct Switch {
+    pub subject: ExprId,
+    pub arms: Vec<Stmt>,
+    /// Each label's value with the index of its arm, sorted.
+    pub cases: Vec<(i64, usize)>,
+    /// The arm for every other value. When the cases cover an enum, any arm serves.
+    pub default: Option<usize>,
+}
+
+#[derive(Debug)]
+#[non_exhaustive]
+pub struct Expr {
+    pub kind: ExprKind,
+    pub ty: Type,
+    /// Where a run-time error points.
+    pub at: Span,
+}
+
+#[derive(Debug)]
+pub enum ExprKind {
+    Invalid,
+    Const(Const),
+    /// `NULL` or `nil`.
+    Null,
+    This,
+    /// A local, a static variable or a field of `this`.
+    Variable(VariableId),
+    Field {
+        object: ExprId,
+        field: VariableId,
+    },
+    /// `e.staticMember`: evaluates `e`, and then is the member.
+    Through {
+        object: ExprId,
+        member: ExprId,
+    },
+    Deref(ExprId),
+    Element {
+        base: ExprId,
+        index: ExprId,
+    },
+    /// `&e`, or an array used as a value.
+    Address(ExprId),
+    Unary(UnaryOp, ExprId),
+    /// On two numbers of one type, a pointer and an `int`, or two pointers.
+    Binary(BinaryOp, ExprId, ExprId),
+    Compare(Comparison, ExprId, ExprId),
+    Not(ExprId),
+    And(ExprId, ExprId),
+    Or(ExprId, ExprId),
+    Comma(ExprId, ExprId),
+    Conditional {
+        condition: ExprId,
+        then: ExprId,
+        otherwise: ExprId,
+    },
+    Assign {
+        target: ExprId,
+        value: ExprId,
+    },
+    /// `op=`, `++` or `--`.
+    Update {
+        op: BinaryOp,
+        target: ExprId,
+        value: ExprId,
+        yields_old: bool,
+    },
+    /// To the expression's type, in a way that cannot fail.
+    Convert(ExprId),
+    /// To the expression's type, checked at run time.
+    Downcast(ExprId),
+    As(ExprId),
+    InstanceOf(ExprId, RefType),
+    EnumValue(ExprId),
+    EnumName(ExprId),
+    New(ExprId),
+    Delete(ExprId),
+    Destroy(ExprId),
+    /// The argument for a `byref` parameter is an [`ExprKind::Address`].
+    Call {
+        function: FunctionId,
+        binding: Binding,
+        arguments: Box<[ExprId]>,
+    },
+}
+
+/// How a call finds the object that its function runs on.
+#[derive(Clone, Copy, Debug)]
+pub enum Binding {
+    /// There is none.
+    Static,
+    Virtual(ExprId),
+    /// `super.m()`, a private method, or a chained constructor or destructor.
+    Exact(ExprId),
+    /// A constructor runs on a new object.
+    New,
+}
+
+impl ExprKind {
+    /// Visits its operands in the order of their evaluation.
+    pub fn for_each_child(&self, mut visit: impl FnMut(ExprId)) {
+        use ExprKind::*;
+        match *self {
+            Invalid | Const(_) | Null | This | Variable(_) => {}
+            Field { object: only, .. } | Deref(only) | Address(only) | Unary(_, only) | Not(only) => {
+                visit(only)
+            }
+            Convert(only) | Downcast(only) | As(only) | InstanceOf(only, _) => visit(only),
+            EnumValue(only) | EnumName(only) | New(only) | Delete(only) | Destroy(only) => visit(only),
+            Through { object: first, member: second }
+            | Element { base: first, index: second }
+            | Binary(_, first, second)
+            | Compare(_, first, second)
+            | And(first, second)
+            | Or(first, second)
+            | Comma(first, second)
+            | Assign { target: first, value: second }
+            | Update { target: first, value: second, .. } => [first, second].into_iter().for_each(visit),
+            Conditional { condition, then, otherwise } => {
+                [condition, then, otherwise].into_iter().for_each(visit)
+            }
+            Call { binding, ref arguments, .. } => {
+                if let Binding::Virtual(receiver) | Binding::Exact(receiver) = binding {
+                    visit(receiver);
+                }
+                arguments.iter().copied().for_each(visit);
+            }
+        }
+    }
+}
+
+impl Function {
+    /// Whether calls to it dispatch on the receiver's class.
+    pub fn is_virtual(&self) -> bool {
+        self.kind == FunctionKind::Method && self.access != Access::Private
+    }
+}
+
+impl Program {
+    pub fn name(&self, name: Name) -> &str {
+        &self.symbols[name.symbol]
+    }
+}
