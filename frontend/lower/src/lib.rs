@@ -1,1 +1,35 @@
-//! Lowering of oedc's typed tree to quadruples.
+//! Typed tree in, quads out. Evaluation order, run-time checks and every dialect feature end here.
+
+mod builder;
+mod call;
+mod captures;
+mod condition;
+mod effects;
+mod expression;
+mod generated;
+mod multimethod;
+mod place;
+mod statement;
+mod switch;
+mod tables;
+mod unit;
+
+use oedc_check::typed;
+use oedc_quads::Program;
+use oedc_syntax::Sources;
+
+/// Which faults the quads look for.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Checks {
+    None,
+    /// Those that every back end reports.
+    Runtime,
+    /// Those, and it marks each access for a back end that checks memory.
+    Memory,
+}
+
+pub fn lower(program: &typed::Program, sources: &Sources, checks: Checks) -> Program {
+    let lowered = unit::Unit::new(program, sources, checks).finish();
+    debug_assert_eq!(oedc_quads::verify(&lowered), Ok(()));
+    lowered
+}

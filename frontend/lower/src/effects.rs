@@ -1,0 +1,30 @@
+//! What evaluating an expression may change.
+//!
+//! An operand names a variable and is read only when its quad runs. A value once read must stay read,
+//! so it is copied first if, and only if, something evaluated in between may change it.
+
+use cranelift_entity::PrimaryMap;
+use oedc_check::typed::{ExprId, ExprKind, Program};
+
+/// Each includes those before it.
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+pub(crate) enum Effects {
+    None,
+    /// Anything but a local that has no alias.
+    Memory,
+    Anything,
+}
+
+pub(crate) fn of_each(program: &Program) -> PrimaryMap<ExprId, Effects> {
+    let mut all = PrimaryMap::with_capacity(program.exprs.len());
+    for expr in program.exprs.values() {
+        let mut effects = match expr.kind {
+            ExprKind::Assign { .. } | ExprKind::Update { .. } => Effects::Anything,
+            ExprKind::Call { .. } | ExprKind::Delete(_) | ExprKind::Destroy(_) => Effects::Memory,
+            _ => Effects::None,
+        };
+        expr.kind.for_each_child(|child| effects = effects.max(all[child]));
+        all.push(effects);
+    }
+    all
+}
