@@ -1,0 +1,80 @@
+//! How fast oedc itself is. These are wall-clock times, since it compiles on every core.
+
+use std::fs;
+use std::path::Path;
+use std::process::Command;
+
+use crate::large_program::{self, Language};
+use crate::measure::{Table, command, is_installed, race};
+use crate::{Outcome, Settings};
+
+/// A run that takes milliseconds is repeated this many times as often.
+const SHORT_RUN_FACTOR: u32 = 20;
+
+pub(crate) fn all(settings: &Settings, folder: &Path) -> Outcome {
+    let mut table = Table::new(&["wall time", "oedc ms", "peer", "peer ms", "time / peer"]);
+    let mut row = |name: &str, ours: f64, peer: &str, theirs: f64| {
+        let [ours_ms, theirs_ms] = [ours, theirs].map(|time| format!("{:.1}", time * 1e3));
+        table.row(&[name.into(), ours_ms, peer.into(), theirs_ms, format!("{:.3}", ours / theirs)]);
+    };
+    if settings.selects("compile/hello") && is_installed("tcc") {
+        let [tcc, build, run] = hello(settings, folder)?;
+        row("compile/hello, build", build, "tcc", tcc);
+        row("compile/hello, run", run, "tcc", tcc);
+    }
+    if settings.selects("compile/10000") {
+        let [gxx, ours] = ten_thousand_lines(settings, folder)?;
+        row("compile/10000 lines", ours, "g++ -O2", gxx);
+    }
+    scaling(settings, folder)
+}
+
+fn build(settings: &Settings, source: &Path) -> Command {
+    command(&settings.oedc, &[&"build", &source, &"-o", &source.with_extension("exe")])
+}
+
+fn hello(settings: &Settings, folder: &Path) -> Outcome<[f64; 3]> {
+    let (c, oed) = (folder.join("hello.c"), folder.join("hello.oed"));
+    fs::write(&c, "#include <stdio.h>\nint main(void) { puts(\"Hello\"); }\n")?;
+    fs::write(&oed, "class Hello { static void main() { System.writeString(\"Hello\\n\"); } }\n")?;
+    let mut commands = [
+        command("tcc", &[&c, &"-o", &folder.join("hello")]),
+        build(settings, &oed),
+        command(&settings.oedc, &[&"run", &oed]),
+    ];
+    let costs = race(&mut commands, settings.runs * SHORT_RUN_FACTOR, None)?;
+    Ok([0, 1, 2].map(|index| costs[index].wall))
+}
+
+fn ten_thousand_lines(settings: &Settings, folder: &Path) -> Outcome<[f64; 2]> {
+    let [cpp, oed, twin, input] = ["large.cpp", "large.oed", "twin", "input"].map(|name| folder.join(name));
+    large_program::write(&cpp, Language::Cxx, 10_000)?;
+    large_program::write(&oed, Language::Ooedsger, 10_000)?;
+    let mut builds = [command("g++", &[&"-O2", &cpp, &"-o", &twin]), build(settings, &oed)];
+    let costs = race(&mut builds, settings.runs, None)?;
+
+    fs::write(&input, "12\n")?;
+    race(&mut [Command::new(twin), Command::new(oed.with_extension("exe"))], 1, Some(&input))?;
+    Ok([costs[0].wall, costs[1].wall])
+}
+
+fn scaling(settings: &Settings, folder: &Path) -> Outcome {
+    let mut table = Table::new(&["wall time", "build ms", "growth", "build MB", "growth", "check lines/s"]);
+    let mut previous = None;
+    for lines in [10_000, 100_000, 1_000_000] {
+        let name = format!("scale/{lines} lines");
+        if !settings.selects(&name) {
+            continue;
+        }
+        let source = folder.join("large.oed");
+        large_program::write(&source, Language::Ooedsger, lines)?;
+        let mut commands = [build(settings, &source), command(&settings.oedc, &[&"check", &source])];
+        let costs = race(&mut commands, settings.runs, None)?;
+        let now = [costs[0].wall * 1e3, costs[0].megabytes];
+        let before: Option<[f64; 2]> = previous.replace(now);
+        let growth = |i: usize| before.map_or(String::new(), |before| format!("{:.1}", now[i] / before[i]));
+        let [time, memory, speed] = [now[0], now[1], lines as f64 / costs[1].wall].map(|x| format!("{x:.0}"));
+        table.row(&[name, time, growth(0), memory, growth(1), speed]);
+    }
+    Ok(())
+}
