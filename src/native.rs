@@ -57,15 +57,21 @@ fn executable(program: &Program, platform: &Platform, options: &Options) -> Resu
             Err("the built-in linker writes no debugging information; use `--linker cc` with `-g`".into())
         }
         Some(Linker::Builtin) => oedc_cranelift::executable(program),
-        None if oedc_cranelift::has_builtin_linker() && !options.debug_info => oedc_cranelift::executable(program),
-        Some(Linker::Cc) | None => link_with_cc(&oedc_cranelift::object(program, platform, options.debug_info)?),
+        None if oedc_cranelift::has_builtin_linker() && !options.debug_info => {
+            oedc_cranelift::executable(program)
+        }
+        Some(Linker::Cc) | None => {
+            link_with_cc(&oedc_cranelift::object(program, platform, options.debug_info)?)
+        }
     }
 }
 
 fn link_with_cc(object: &[u8]) -> Result<Vec<u8>, String> {
-    let unusable = |error| format!("cannot use a temporary folder in `{}`: {error}", env::temp_dir().display());
+    let unusable =
+        |error| format!("cannot use a temporary folder in `{}`: {error}", env::temp_dir().display());
     let folder = tempfile::tempdir().map_err(unusable)?;
-    let [program, runtime, executable] = ["program.o", "runtime.o", "program"].map(|name| folder.path().join(name));
+    let [program, runtime, executable] =
+        ["program.o", "runtime.o", "program"].map(|name| folder.path().join(name));
     fs::write(&program, object).map_err(unusable)?;
     fs::write(&runtime, oedc_cranelift::RUNTIME_OBJECT).map_err(unusable)?;
 
@@ -73,7 +79,8 @@ fn link_with_cc(object: &[u8]) -> Result<Vec<u8>, String> {
     let cc = env::var("CC").unwrap_or_default();
     let mut words = cc.split_whitespace();
     let cc = words.next().unwrap_or("cc");
-    let outcome = Command::new(cc).args(words).args([&program, &runtime]).args(["-lm", "-o"]).arg(&executable).output();
+    let outcome =
+        Command::new(cc).args(words).args([&program, &runtime]).args(["-lm", "-o"]).arg(&executable).output();
     let outcome = outcome.map_err(|error| format!("cannot run the linker, `{cc}`: {error}"))?;
     if !outcome.status.success() {
         let messages = String::from_utf8_lossy(&outcome.stderr);

@@ -107,13 +107,15 @@ impl Builder<'_, '_> {
         let expr = &self.source.exprs[id];
         with_stack(|| match expr.kind {
             ExprKind::Update { op, target, value, .. } => {
-                drop(self.update(expr.at, op, target, value, false))
+                self.update(expr.at, op, target, value, false);
             }
             ExprKind::Comma(first, second) => [first, second].into_iter().for_each(|part| self.discard(part)),
             ExprKind::Conditional { condition, then, otherwise } => {
                 self.choose(condition, [then, otherwise], Self::discard)
             }
-            _ => drop(self.value(id)),
+            _ => {
+                self.value(id);
+            }
         });
     }
 

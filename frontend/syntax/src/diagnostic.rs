@@ -99,6 +99,16 @@ impl Diagnostic {
         self.code.name().starts_with('E')
     }
 
+    /// Whether it arose before the tokens were complete.
+    pub fn is_lexical(&self) -> bool {
+        self.code.name().starts_with("E01")
+    }
+
+    /// Whether it arose before the syntax tree was complete.
+    pub fn is_syntactic(&self) -> bool {
+        self.is_lexical() || self.code.name().starts_with("E02")
+    }
+
     pub fn related(mut self, span: Span, remark: impl Into<String>) -> Diagnostic {
         self.related.push((span, remark.into()));
         self

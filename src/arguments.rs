@@ -1,0 +1,188 @@
+//! The command line.
+
+use std::path::PathBuf;
+
+use clap::{Args, Parser, Subcommand, ValueEnum, ValueHint};
+
+use crate::native::Linker;
+
+const EXAMPLES: &str = "\
+Examples:
+  oedc run hello.oed                      compile and run
+  oedc run --interpret --leaks list.oed   find memory errors and leaks
+  oedc build hello.oed -o hello           make a native executable
+  oedc build --target dos hello.oed       make hello.com for the 8086
+  oedc build -O0 --emit quads hello.oed   print the quadruples
+  oedc explain E0401                      read the rule behind an error
+  oedc -O dir/p.eds                       the course's form: dir/p.imm, dir/p.asm and ./a.out";
+
+/// A compiler for Ooedsger and Edsger, to native code and to 8086 DOS programs
+#[derive(Parser)]
+#[command(name = "oedc", version, after_help = EXAMPLES)]
+#[command(
+    args_conflicts_with_subcommands = true,
+    subcommand_negates_reqs = true,
+    arg_required_else_help = true
+)]
+pub(crate) struct Arguments {
+    #[command(subcommand)]
+    pub command: Option<Command>,
+    #[command(flatten, next_help_heading = "The course's form")]
+    pub course: Course,
+}
+
+#[derive(Subcommand)]
+pub(crate) enum Command {
+    /// Compile a program and run it at once
+    Run(Run),
+    /// Compile a program to an executable, or show a stage of its compilation
+    Build(Build),
+    /// Report a program's errors and warnings
+    Check(Input),
+    /// Explain an error code, or list them all
+    Explain { code: Option<String> },
+    /// Print a shell's completion script
+    Completions { shell: clap_complete::Shell },
+}
+
+/// A program, and how to compile it.
+#[derive(Args)]
+#[command(args_override_self = true)]
+pub(crate) struct Input {
+    /// The source file, or - for standard input
+    #[arg(value_hint = ValueHint::FilePath)]
+    pub file: PathBuf,
+    /// `dos` for the 8086, or a target triple [default: this machine]
+    #[arg(long, value_name = "dos|TRIPLE")]
+    pub target: Option<String>,
+    /// The width of `int` [default: 32, and 16 for dos]
+    #[arg(long, value_name = "BITS")]
+    pub int_bits: Option<Width>,
+    /// Whether to optimise [default: 2, and 0 for the interpreter]
+    #[arg(short = 'O', value_name = "LEVEL")]
+    pub level: Option<Level>,
+    #[command(flatten)]
+    pub language: Language,
+}
+
+#[derive(Args)]
+pub(crate) struct Language {
+    /// The dialect [default: the one that the program is written in]
+    #[arg(long, value_name = "DIALECT")]
+    pub std: Option<Standard>,
+    /// Leave out the run-time checks
+    #[arg(long)]
+    pub no_checks: bool,
+    /// Also look for included files in this folder
+    #[arg(short = 'I', value_name = "DIR", value_hint = ValueHint::DirPath)]
+    pub include: Vec<PathBuf>,
+    /// How to print errors and warnings
+    #[arg(long, value_name = "FORMAT", default_value = "human")]
+    pub message_format: Format,
+}
+
+#[derive(Args)]
+pub(crate) struct Run {
+    #[command(flatten)]
+    pub input: Input,
+    /// Run in the interpreter, which checks every access to memory
+    #[arg(long, conflicts_with = "target")]
+    pub interpret: bool,
+    /// List the blocks and objects that were never freed
+    #[arg(long, requires = "interpret")]
+    pub leaks: bool,
+    /// Print each quad as it runs, with its values
+    #[arg(long, requires = "interpret")]
+    pub trace: bool,
+}
+
+#[derive(Args)]
+pub(crate) struct Build {
+    #[command(flatten)]
+    pub input: Input,
+    /// Where to write [default: standard output for text, else the source's name in this folder]
+    #[arg(short, value_name = "OUT", value_hint = ValueHint::FilePath)]
+    pub output: Option<PathBuf>,
+    /// What to make
+    #[arg(long, value_name = "KIND", default_value = "exe")]
+    pub emit: Emit,
+    /// Add DWARF debugging information; best with -O0
+    #[arg(short = 'g')]
+    pub debug_info: bool,
+    /// What links a native executable [default: builtin where it can, else cc]
+    #[arg(long)]
+    pub linker: Option<Linker>,
+    /// In assembly for dos, declare the library's routines `extrn`
+    #[arg(long)]
+    pub extern_library: bool,
+}
+
+#[derive(Args)]
+#[command(group = clap::ArgGroup::new("source").required(true))]
+pub(crate) struct Course {
+    /// Write its quads (.imm) and MASM (.asm) beside it, and a native ./a.out, with a 16-bit `int`
+    #[arg(group = "source", value_hint = ValueHint::FilePath)]
+    pub file: Option<PathBuf>,
+    /// Read standard input, and print quads
+    #[arg(short = 'i', group = "source")]
+    pub quads: bool,
+    /// Read standard input, and print MASM
+    #[arg(short = 'f', group = "source")]
+    pub assembly: bool,
+    /// Optimise
+    #[arg(short = 'O')]
+    pub optimise: bool,
+    #[command(flatten)]
+    pub language: Language,
+}
+
+#[derive(Clone, Copy, ValueEnum)]
+pub(crate) enum Standard {
+    #[value(name = "2005")]
+    Thesis,
+    Edsger,
+    Modern,
+}
+
+#[derive(Clone, Copy, PartialEq, Eq, ValueEnum)]
+pub(crate) enum Width {
+    #[value(name = "16")]
+    B16,
+    #[value(name = "32")]
+    B32,
+    #[value(name = "64")]
+    B64,
+}
+
+#[derive(Clone, Copy, PartialEq, Eq, ValueEnum)]
+pub(crate) enum Level {
+    #[value(name = "0")]
+    None,
+    #[value(name = "2")]
+    Full,
+}
+
+#[derive(Clone, Copy, PartialEq, Eq, ValueEnum)]
+pub(crate) enum Format {
+    Human,
+    Short,
+    Json,
+}
+
+#[derive(Clone, Copy, PartialEq, Eq, ValueEnum)]
+pub(crate) enum Emit {
+    Exe,
+    Obj,
+    Asm,
+    Quads,
+    Clif,
+    Ast,
+    Tokens,
+    Layout,
+}
+
+impl Input {
+    pub(crate) fn is_for_dos(&self) -> bool {
+        self.target.as_deref() == Some("dos")
+    }
+}

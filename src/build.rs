@@ -1,0 +1,101 @@
+//! `oedc build`.
+
+use std::fmt::Write;
+use std::path::{Path, PathBuf};
+
+use oedc_quads::{Listing, Program};
+use oedc_syntax::{Diagnostic, Disk, Includes, TokenKind, tokenize};
+use oedc_x86asm::LibraryMode;
+
+use crate::Failure;
+use crate::arguments::{Build, Emit, Level};
+use crate::compile::{self, Compilation, Purpose, STREAM};
+use crate::native::{self, Output};
+use crate::output::{self, Destination};
+
+pub(crate) fn build(options: &Build) -> Result<(), Failure> {
+    let input = &options.input;
+    check_usage(options)?;
+    let mut compilation = Compilation::new(&input.file, &input.language, compile::target(input)?)?;
+    let path =
+        options.output.clone().or_else(|| default_path(options)).filter(|path| path != Path::new(STREAM));
+    let destination = path.map(|path| Destination::new(path, &compilation.sources)).transpose()?;
+    let bytes = match options.emit {
+        // These two show a program that does not pass the checker as well.
+        Emit::Tokens => {
+            compilation.report(Diagnostic::is_lexical).map(|()| tokens(&mut compilation).into())?
+        }
+        Emit::Ast => compilation
+            .report(Diagnostic::is_syntactic)
+            .map(|()| compilation.analysis.ast.to_string().into())?,
+        _ => translate(&*compilation.quads(Purpose::Compile(input.level.unwrap_or(Level::Full)))?, options)?,
+    };
+    match destination {
+        Some(destination) => {
+            destination.stage(&bytes, options.emit == Emit::Exe && !input.is_for_dos())?.commit()
+        }
+        None => output::print(&bytes),
+    }
+}
+
+fn check_usage(options: &Build) -> Result<(), Failure> {
+    let is_for_dos = options.input.is_for_dos();
+    Err(Failure::usage(match options.emit {
+        Emit::Obj | Emit::Clif if is_for_dos => "for `--target dos`, emit `exe` (a .COM file) or `asm`",
+        _ if is_for_dos && (options.debug_info || options.linker.is_some()) => {
+            "`-g` and `--linker` are for native targets"
+        }
+        emit if options.extern_library && !(is_for_dos && emit == Emit::Asm) => {
+            "`--extern-library` needs `--target dos --emit asm`"
+        }
+        _ => return Ok(()),
+    }))
+}
+
+/// `None` for text, which goes to standard output.
+fn default_path(options: &Build) -> Option<PathBuf> {
+    let file = Some(&options.input.file).filter(|&file| file != Path::new(STREAM));
+    let mut name = file.and_then(|file| file.file_stem()).unwrap_or("a".as_ref()).to_owned();
+    name.push(match options.emit {
+        Emit::Exe if options.input.is_for_dos() => ".com",
+        Emit::Exe if file.is_none() => ".out",
+        Emit::Exe => std::env::consts::EXE_SUFFIX,
+        Emit::Obj => ".o",
+        _ => return None,
+    });
+    Some(name.into())
+}
+
+fn translate(program: &Program, options: &Build) -> Result<Vec<u8>, Failure> {
+    let library = if options.extern_library { LibraryMode::Extern } else { LibraryMode::Included };
+    let output = match (options.emit, options.input.is_for_dos()) {
+        (Emit::Quads, _) => return Ok(Listing::new(program).to_string().into()),
+        (Emit::Asm, true) => return Ok(oedc_x86asm::emit(program, library)?.into()),
+        (Emit::Layout, true) => return Ok(oedc_x86asm::layout(program).into()),
+        (_, true) => return Ok(oedc_x86asm::build(program)?),
+        (Emit::Obj, _) => Output::Object,
+        (Emit::Asm, _) => Output::Assembly,
+        (Emit::Clif, _) => Output::Clif,
+        (Emit::Layout, _) => Output::Layout,
+        _ => Output::Executable,
+    };
+    let native = native::Options {
+        triple: options.input.target.clone(),
+        debug_info: options.debug_info,
+        linker: options.linker,
+    };
+    Ok(native::build(program, &native, output)?)
+}
+
+/// One line for each token: its place, its kind and its text.
+fn tokens(compilation: &mut Compilation) -> String {
+    let (dialect, sources) = (compilation.analysis.dialect, &mut compilation.sources);
+    let includes = Includes { files: &Disk, folders: &compilation.language.include };
+    let mut text = String::new();
+    for token in tokenize(sources, compilation.root, &includes, dialect.comments()).tokens {
+        let kind = if dialect.reads_as_name(token.kind) { TokenKind::Name } else { token.kind };
+        let place = crate::diagnostics::place(sources, token.span);
+        writeln!(text, "{place}\t{kind:?}\t{}", sources.text(token.span)).expect("a string takes any text");
+    }
+    text
+}

@@ -1,0 +1,43 @@
+//! `oedc run`.
+
+use std::io::{self, IsTerminal};
+
+use oedc_quads::{Pos, Program};
+use oedc_syntax::{FileId, Sources};
+
+use crate::arguments::{Level, Run};
+use crate::compile::{self, Compilation, Purpose};
+use crate::{Failure, dosbox, native};
+
+/// Gives the program's exit code.
+pub(crate) fn run(options: &Run) -> Result<u8, Failure> {
+    let input = &options.input;
+    let target = compile::target(input)?;
+    if let Some(triple) = input.target.as_deref().filter(|_| !input.is_for_dos())
+        && !oedc_cranelift::Platform::parse(triple)?.is_host()
+    {
+        return Err(Failure::usage(
+            "a program for another machine cannot run here; use `oedc build --emit obj`",
+        ));
+    }
+    let mut compilation = Compilation::new(&input.file, &input.language, target)?;
+    if options.interpret {
+        let program = compilation.quads(Purpose::Interpret(input.level.unwrap_or(Level::None)))?;
+        return Ok(interpret(&program, &compilation.sources, options));
+    }
+    let program = compilation.quads(Purpose::Compile(input.level.unwrap_or(Level::Full)))?;
+    Ok(if input.is_for_dos() { dosbox::run(&oedc_x86asm::build(&program)?)? } else { native::run(&program)? })
+}
+
+fn interpret(program: &Program, sources: &Sources, options: &Run) -> u8 {
+    let options = oedc_interp::Options {
+        leaks: options.leaks,
+        trace: options.trace,
+        flush_lines: io::stdout().is_terminal(),
+    };
+    let source_line = |pos: Pos| {
+        let line = sources.line(FileId::from_u32(pos.file.as_u32()), pos.line);
+        line.map(|line| sources.text(line).to_owned()).unwrap_or_default()
+    };
+    oedc_interp::run(program, options, &source_line, &mut io::stdin(), &mut io::stdout(), &mut io::stderr())
+}
