@@ -12,6 +12,7 @@ mod compile;
 mod data;
 mod descriptor;
 mod dispatch;
+mod dwarf;
 mod image;
 #[expect(unsafe_code, reason = "it runs the code that it has compiled")]
 mod jit;

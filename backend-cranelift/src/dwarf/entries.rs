@@ -1,0 +1,158 @@
+//! Describes the program's functions and variables.
+
+use std::cmp::Reverse;
+use std::collections::BTreeMap;
+
+use gimli::write::{AttributeValue as Value, Expression, Range, RangeList, UnitEntryId};
+use gimli::{AArch64, DwAt, Register, X86_64, constants as dw};
+use oedc_quads::{FileId, Function, FunctionKind, Local, LocalKind, Pos};
+use rustc_hash::FxHashMap;
+use target_lexicon::Architecture;
+
+use super::sections::address;
+use super::types::{Tree, name, of_type};
+use super::{CodeMap, Files};
+use crate::compile::Unit;
+use crate::image::Symbol;
+
+pub(super) fn write(
+    unit: &Unit,
+    maps: &[CodeMap],
+    dwarf: &mut gimli::write::Unit,
+    files: &Files,
+    folder: Vec<u8>,
+) {
+    let program = unit.program;
+    let code = maps.iter().map(|map| Range::StartLength { begin: map.address(0), length: map.size.into() });
+    let code = dwarf.ranges.add(RangeList(code.collect()));
+    let root = dwarf.get_mut(dwarf.root());
+    for (attribute, value) in [
+        name(&program.files[FileId::from_u32(0)]),
+        (dw::DW_AT_comp_dir, Value::String(folder)),
+        (dw::DW_AT_producer, Value::String(concat!("oedc ", env!("CARGO_PKG_VERSION")).into())),
+        // The nearest language that debuggers know: they then find fields through `this`.
+        (dw::DW_AT_language, Value::Language(dw::DW_LANG_C_plus_plus)),
+        (dw::DW_AT_low_pc, Value::Address(gimli::write::Address::Constant(0))),
+        (dw::DW_AT_ranges, Value::RangeListRef(code)),
+    ] {
+        root.set(attribute, value);
+    }
+
+    let mut tree = Tree::new(dwarf, program, &unit.data.objects);
+    statics(unit, &mut tree);
+    for map in maps {
+        let entry = subprogram(unit, &mut tree, map, files);
+        if unit.keeps_variables {
+            locals(&mut tree, entry, &program.functions[map.function], map);
+        }
+    }
+}
+
+fn expression(attribute: DwAt, build: impl FnOnce(&mut Expression)) -> (DwAt, Value) {
+    let mut expression = Expression::new();
+    build(&mut expression);
+    (attribute, Value::Exprloc(expression))
+}
+
+/// A static field goes by its bare name, unless another static variable has that name too.
+fn statics(unit: &Unit, tree: &mut Tree) {
+    let program = unit.program;
+    let mut namesakes = FxHashMap::<&str, u32>::default();
+    program.statics.values().for_each(|variable| *namesakes.entry(&variable.name).or_default() += 1);
+    for (id, variable) in &program.statics {
+        let spelling = match variable.class.filter(|_| namesakes[variable.name.as_str()] > 1) {
+            Some(class) => format!("{}.{}", program.classes[class].name, variable.name),
+            None => variable.name.clone(),
+        };
+        let place = address(Symbol::Zeroed, unit.data.static_offsets[id]);
+        let location = expression(dw::DW_AT_location, |location| location.op_addr(place));
+        let attributes = [name(&spelling), of_type(tree.storage(variable.storage)), location];
+        tree.add(tree.unit.root(), dw::DW_TAG_variable, attributes);
+    }
+}
+
+fn frame_pointer(unit: &Unit) -> Register {
+    if unit.isa.triple().architecture == Architecture::X86_64 { X86_64::RBP } else { AArch64::X29 }
+}
+
+fn subprogram(unit: &Unit, tree: &mut Tree, map: &CodeMap, files: &Files) -> UnitEntryId {
+    let function = &unit.program.functions[map.function];
+    let mut attributes = vec![
+        name(&unit.program.qualified_name(map.function)),
+        (dw::DW_AT_decl_file, Value::FileIndex(Some(files[function.start.file]))),
+        (dw::DW_AT_decl_line, Value::Udata(function.start.line.into())),
+        (dw::DW_AT_low_pc, Value::Address(map.address(0))),
+        (dw::DW_AT_high_pc, Value::Udata(map.size.into())),
+        expression(dw::DW_AT_frame_base, |base| base.op_breg(frame_pointer(unit), 0)),
+    ];
+    attributes.extend(function.result_type().map(|ty| of_type(tree.ty(ty))));
+    if function.name == "main" && function.kind == FunctionKind::Static && function.parameters.is_empty() {
+        attributes.push((dw::DW_AT_main_subprogram, Value::FlagPresent));
+    }
+    tree.add(tree.unit.root(), dw::DW_TAG_subprogram, attributes)
+}
+
+/// Positions in the order of their file's text.
+type Point = (FileId, u32, u32);
+
+fn point(pos: Pos) -> Point {
+    (pos.file, pos.line, pos.column)
+}
+
+/// The variables whose scopes end together.
+struct Block<'a> {
+    start: Point,
+    variables: Vec<(&'a Local, i64)>,
+}
+
+fn locals(tree: &mut Tree, subprogram: UnitEntryId, function: &Function, map: &CodeMap) {
+    let offsets: FxHashMap<_, _> = map.slots.iter().copied().collect();
+    for (&parameter, &offset) in function.parameters.iter().filter_map(|id| offsets.get_key_value(id)) {
+        variable(tree, subprogram, &function.locals[parameter], offset);
+    }
+    let mut blocks = BTreeMap::<Point, Block>::new();
+    for &(id, offset) in &map.slots {
+        let local = &function.locals[id];
+        match local.scope.filter(|(start, end)| start.file == end.file) {
+            _ if local.kind != LocalKind::Variable => {}
+            None => variable(tree, subprogram, local, offset),
+            Some((start, end)) => {
+                let block =
+                    blocks.entry(point(end)).or_insert(Block { start: point(start), variables: Vec::new() });
+                block.start = block.start.min(point(start));
+                block.variables.push((local, offset));
+            }
+        }
+    }
+
+    let mut rows = map.rows.clone();
+    rows.sort_by_key(|row| point(row.pos));
+    let mut blocks: Vec<_> = blocks.into_iter().collect();
+    blocks.sort_by_key(|(end, block)| (block.start, Reverse(*end)));
+    let mut enclosing: Vec<(Point, UnitEntryId)> = Vec::new();
+    for (end, block) in blocks {
+        let from_start = &rows[rows.partition_point(|row| point(row.pos) < block.start)..];
+        let inside = from_start.iter().take_while(|row| point(row.pos) <= end);
+        let code =
+            inside.map(|row| Range::StartEnd { begin: map.address(row.start), end: map.address(row.end) });
+        let code = (dw::DW_AT_ranges, Value::RangeListRef(tree.unit.ranges.add(RangeList(code.collect()))));
+        while enclosing.pop_if(|(outer_end, _)| *outer_end < end).is_some() {}
+        let parent = enclosing.last().map_or(subprogram, |&(_, entry)| entry);
+        let entry = tree.add(parent, dw::DW_TAG_lexical_block, [code]);
+        enclosing.push((end, entry));
+        block.variables.into_iter().for_each(|(local, offset)| variable(tree, entry, local, offset));
+    }
+}
+
+fn variable(tree: &mut Tree, parent: UnitEntryId, local: &Local, offset: i64) {
+    let tag =
+        if local.kind == LocalKind::Variable { dw::DW_TAG_variable } else { dw::DW_TAG_formal_parameter };
+    let ty = if local.kind == LocalKind::ByRef {
+        tree.by_reference(local.storage.ty)
+    } else {
+        tree.storage(local.storage)
+    };
+    let spelling = if local.kind == LocalKind::This { "this" } else { &local.name };
+    let location = expression(dw::DW_AT_location, |location| location.op_fbreg(offset));
+    tree.add(parent, tag, [name(spelling), of_type(ty), location]);
+}
