@@ -67,6 +67,8 @@ pub(crate) fn translate(
 ) -> Notes {
     let program = unit.program;
     clif.name = UserFuncName::User(symbol.to_cranelift());
+    // Locations are kept relative to this one, and the one just below it would read as "none".
+    clif.params.ensure_base_srcloc(SourceLoc::new(0));
     let mut builder = FunctionBuilder::new(clif, context);
     let Symbol::Function(id) = symbol else {
         heap::define_refill(unit, &mut builder);
