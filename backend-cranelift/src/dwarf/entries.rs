@@ -77,8 +77,11 @@ fn frame_pointer(unit: &Unit) -> Register {
 
 fn subprogram(unit: &Unit, tree: &mut Tree, map: &CodeMap, files: &Files) -> UnitEntryId {
     let function = &unit.program.functions[map.function];
+    let spelling = unit.program.qualified_name(map.function);
     let mut attributes = vec![
-        name(&unit.program.qualified_name(map.function)),
+        name(&spelling),
+        // Without it, gdb would append a C++ parameter list.
+        (dw::DW_AT_linkage_name, Value::String(spelling.into())),
         (dw::DW_AT_decl_file, Value::FileIndex(Some(files[function.start.file]))),
         (dw::DW_AT_decl_line, Value::Udata(function.start.line.into())),
         (dw::DW_AT_low_pc, Value::Address(map.address(0))),
