@@ -39,6 +39,21 @@ pub(crate) enum Command {
     Build(Build),
     /// Report a program's errors and warnings
     Check(Input),
+    /// Rewrite source files in the standard style
+    Fmt {
+        /// The files, or - to format standard input to standard output
+        #[arg(required = true, value_name = "FILE", value_hint = ValueHint::FilePath)]
+        files: Vec<PathBuf>,
+        /// Change nothing, but list the files that are not formatted and exit with 1
+        #[arg(long)]
+        check: bool,
+    },
+    /// Serve an editor, by the Language Server Protocol on the standard streams
+    Lsp {
+        /// Some editors pass this. There is no other transport
+        #[arg(long, hide = true)]
+        stdio: bool,
+    },
     /// Explain an error code, or list them all
     Explain { code: Option<String> },
     /// Print a shell's completion script

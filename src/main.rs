@@ -7,6 +7,8 @@ mod course;
 mod diagnostics;
 mod dosbox;
 mod explain;
+mod fmt;
+mod lsp;
 mod native;
 mod output;
 mod run;
@@ -60,6 +62,8 @@ fn perform(arguments: Arguments) -> Result<u8, Failure> {
         Some(Command::Run(options)) => return run::run(&options),
         Some(Command::Build(options)) => build::build(&options)?,
         Some(Command::Check(options)) => compile::check(&options)?,
+        Some(Command::Fmt { files, check }) => return Ok(fmt::run(&files, check)),
+        Some(Command::Lsp { .. }) => lsp::run()?,
         Some(Command::Explain { code }) => explain::explain(code.as_deref())?,
         Some(Command::Completions { shell }) => {
             let mut script = Vec::new();

@@ -1,0 +1,90 @@
+//! The style by example, and the formatter's promises on generated programs.
+
+use oedc_syntax::{Comments, Disk, Includes, Sources, TokenKind, lex};
+
+fn format(text: &str) -> Option<String> {
+    let mut sources = Sources::default();
+    let file = sources.add("test.oed".into(), text.as_bytes());
+    oedc_fmt::format(&mut sources, file, &Includes { files: &Disk, folders: &[] }).ok()
+}
+
+/// Comments and `#include`s are among them.
+fn tokens(text: &str) -> Vec<(TokenKind, String)> {
+    let mut sources = Sources::default();
+    let file = sources.add("test.oed".into(), text.as_bytes());
+    let tokens = lex(&sources, file, Comments::Nested).tokens;
+    tokens.iter().map(|token| (token.kind, sources.text(token.span).into())).collect()
+}
+
+fn check(text: &str, expected: &str) {
+    assert_eq!(format(text).unwrap(), expected);
+    assert_eq!(format(expected).unwrap(), expected);
+}
+
+#[test]
+fn the_sample_is_laid_out_again_from_a_single_line() {
+    let sample = include_str!("sample.oed");
+    let words: Vec<_> = tokens(sample).into_iter().map(|(_, text)| text).collect();
+    check(&words.join(" "), sample);
+}
+
+#[test]
+fn comments_includes_and_single_blank_lines_stay() {
+    check(
+        "\n\n#include \"absent.h\"  // why\n\n\n/* a\n  b */\nvoid main(){\n\n// opens\nf(1, // one\n2 /* two */ ,3);\n\n\n/* own */ g();\n// last\n\n}// end",
+        "#include \"absent.h\" // why\n\n/* a\n  b */\nvoid main() {\n    // opens\n    f(1, // one\n        2 /* two */, 3);\n\n    /* own */ g();\n    // last\n} // end\n",
+    );
+    check("", "");
+}
+
+#[test]
+fn line_ends_are_those_of_the_first_line() {
+    check("int a;\r\nint b;int c;", "int a;\r\nint b;\r\nint c;\r\n");
+    check("int a; // x\rint b;", "int a; // x\rint b;\r");
+}
+
+#[test]
+fn old_dialects_keep_their_names_and_comments() {
+    check(
+        "void main(){int while;while=class (1);}",
+        "void main() {\n    int while;\n    while = class(1);\n}\n",
+    );
+    check("/* /* */ int  a;", "/* /* */ int a;\n");
+}
+
+#[test]
+fn syntax_errors_are_refused() {
+    for text in ["void main() {", "void main() { f(1) }", "int a = \"open;", "/* open"] {
+        assert_eq!(format(text), None, "{text}");
+    }
+}
+
+/// The same tokens, with random white space and comments between them.
+fn scrambled(text: &str, random: &mut fastrand::Rng) -> String {
+    let fillers =
+        ["\n", "\n\n\n", "\t ", "/*α*/", " // note\n", "\n/* a\n b */", "\n\n// own\n\n", "\n/**/ /**/\n"];
+    let mut scrambled = String::new();
+    for (kind, text) in tokens(text) {
+        let edge = if matches!(kind, TokenKind::Include | TokenKind::LineComment) { "\n" } else { " " };
+        scrambled.extend([edge, &text, edge]);
+        while random.u8(..12) == 0 {
+            scrambled += fillers[random.usize(..fillers.len())];
+        }
+    }
+    scrambled
+}
+
+#[test]
+fn formatting_keeps_every_token_and_is_idempotent() {
+    let generated = std::iter::empty::<String>();
+    let programs = generated.chain(std::iter::repeat_n(include_str!("sample.oed").into(), 200));
+    for (seed, program) in (0..).zip(programs) {
+        for text in [scrambled(&program, &mut fastrand::Rng::with_seed(seed)), program] {
+            let formatted = format(&text).unwrap_or_else(|| panic!("seed {seed} was refused"));
+            assert!(tokens(&formatted) == tokens(&text), "seed {seed} changed a token");
+            let again = format(&formatted).unwrap();
+            let difference = formatted.lines().zip(again.lines()).find(|(first, second)| first != second);
+            assert!(formatted == again, "seed {seed} changed again: {difference:?}");
+        }
+    }
+}

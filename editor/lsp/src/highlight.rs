@@ -1,0 +1,96 @@
+//! Semantic tokens: the lexer's kinds, and for a name, what the checker took it to mean.
+
+use lsp_types::{
+    SemanticToken, SemanticTokenModifier, SemanticTokenType as Type, SemanticTokens, SemanticTokensLegend,
+    SemanticTokensParams, SemanticTokensResult,
+};
+use oedc_check::index::Kind;
+use oedc_syntax::{Span, Token, TokenKind, lex};
+
+use crate::snapshot::View;
+use crate::workspace::Workspace;
+
+#[rustfmt::skip]
+const TYPES: [Type; 15] = [
+    Type::KEYWORD, Type::TYPE, Type::COMMENT, Type::STRING, Type::NUMBER, Type::MACRO, Type::CLASS,
+    Type::INTERFACE, Type::ENUM, Type::ENUM_MEMBER, Type::PROPERTY, Type::VARIABLE, Type::PARAMETER,
+    Type::FUNCTION, Type::METHOD,
+];
+
+/// The bits of the modifiers, in the legend's order.
+const DECLARATION: u32 = 1;
+const BUILT_IN: u32 = 2;
+
+pub(crate) fn legend() -> SemanticTokensLegend {
+    let token_modifiers = vec![SemanticTokenModifier::DECLARATION, SemanticTokenModifier::DEFAULT_LIBRARY];
+    SemanticTokensLegend { token_types: TYPES.into(), token_modifiers }
+}
+
+pub(crate) fn tokens(
+    workspace: &Workspace,
+    parameters: SemanticTokensParams,
+) -> Option<SemanticTokensResult> {
+    let view = workspace.view(&parameters.text_document.uri)?;
+    let units = |start, end| view.sources.text(Span { start, end }).encode_utf16().count() as u32;
+    let mut data = Vec::new();
+    let (mut last_line, mut last_start) = (1, view.span().start);
+    for token in lex(&view.sources, view.file, view.dialect.comments()).tokens {
+        let Some((ty, token_modifiers_bitset)) = classify(&view, token) else { continue };
+        let token_type = TYPES.iter().position(|known| *known == ty)? as u32;
+        // Not every client takes a token of several lines.
+        let mut start = token.span.start;
+        for piece in view.sources.text(token.span).split(['\r', '\n']) {
+            let end = start + piece.len() as u32;
+            if !piece.is_empty() {
+                let line = view.sources.locate(start).line;
+                let origin = if line == last_line { last_start } else { view.sources.line_at(start).start };
+                let (delta_line, delta_start, length) =
+                    (line - last_line, units(origin, start), units(start, end));
+                data.push(SemanticToken {
+                    delta_line,
+                    delta_start,
+                    length,
+                    token_type,
+                    token_modifiers_bitset,
+                });
+                (last_line, last_start) = (line, start);
+            }
+            start = end + 1;
+        }
+    }
+    Some(SemanticTokens { result_id: None, data }.into())
+}
+
+fn classify(view: &View, Token { kind, span }: Token) -> Option<(Type, u32)> {
+    let ty = match kind {
+        _ if kind == TokenKind::Name || view.dialect.reads_as_name(kind) => return classify_name(view, span),
+        _ if kind.is_comment() => Type::COMMENT,
+        _ if kind.is_basic_type() || kind == TokenKind::Void => Type::TYPE,
+        TokenKind::StringLiteral | TokenKind::CharLiteral => Type::STRING,
+        TokenKind::IntLiteral | TokenKind::RealLiteral => Type::NUMBER,
+        TokenKind::Include => Type::MACRO,
+        _ if view.sources.text(span).starts_with(|first: char| first.is_ascii_alphabetic()) => Type::KEYWORD,
+        _ => return None,
+    };
+    Some((ty, 0))
+}
+
+fn classify_name(view: &View, span: Span) -> Option<(Type, u32)> {
+    let occurrences = &view.index.occurrences;
+    let found = occurrences.binary_search_by_key(&span, |&(span, _)| span).ok()?;
+    let definition = &view.index.definitions[occurrences[found].1];
+    let ty = match definition.kind {
+        Kind::Class => Type::CLASS,
+        Kind::Interface => Type::INTERFACE,
+        Kind::Enum => Type::ENUM,
+        Kind::EnumMember => Type::ENUM_MEMBER,
+        Kind::Field => Type::PROPERTY,
+        Kind::Variable => Type::VARIABLE,
+        Kind::Parameter => Type::PARAMETER,
+        Kind::Function => Type::FUNCTION,
+        Kind::Method | Kind::Constructor | Kind::Destructor => Type::METHOD,
+    };
+    let modifiers =
+        definition.span.map_or(BUILT_IN, |declared| if declared == span { DECLARATION } else { 0 });
+    Some((ty, modifiers))
+}

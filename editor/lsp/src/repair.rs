@@ -1,0 +1,38 @@
+//! Keeps a half-typed statement from hiding the code around it.
+
+use oedc_check::index::Index;
+use oedc_syntax::{Code, Span, Token, TokenKind, lex};
+
+use crate::snapshot::Snapshot;
+use crate::workspace::Workspace;
+
+/// The index of the program with its first faulty statement blanked out, if that knows more names.
+/// Blanking moves nothing, so its spans hold for the real text.
+pub(crate) fn better_index(workspace: &Workspace, program: &Snapshot) -> Option<Index> {
+    let is_syntactic = |code| matches!(code, Code::MissingToken | Code::UnexpectedToken | Code::Unterminated);
+    let error = program.diagnostics.iter().find(|diagnostic| is_syntactic(diagnostic.code))?.span.start;
+    let (sources, file) = (&program.sources, program.sources.file_at(error));
+    let mut tokens = lex(sources, file, program.dialect.comments()).tokens;
+    tokens.retain(|token| !token.kind.is_comment() && token.kind != TokenKind::Include);
+    let (before, after) = tokens.split_at(tokens.partition_point(|token| token.span.start < error));
+
+    // An error at the start of a line belongs to the line before.
+    let line = sources.line_at(before.last()?.span.start);
+    let is_inner = |token: &&Token| {
+        !matches!(token.kind, TokenKind::Semicolon | TokenKind::OpenBrace | TokenKind::CloseBrace)
+    };
+    let rest_of_line = after.iter().take_while(|token| line.contains(token.span.start));
+    let whole = sources.file(file).span;
+    let mut text = sources.text(whole).to_owned();
+    for &Token { span: Span { start, end }, .. } in
+        before.iter().rev().take_while(is_inner).chain(rest_of_line.take_while(is_inner))
+    {
+        let range = (start - whole.start) as usize..(end - whole.start) as usize;
+        text.replace_range(range.clone(), &" ".repeat(range.len()));
+    }
+    let repaired = workspace.analyse(program.root(), Some((program.path(file), &text)))?;
+    let spans = |snapshot: &Snapshot| snapshot.sources.files().map(|(_, file)| file.span).collect::<Vec<_>>();
+    let is_better = spans(&repaired) == spans(program)
+        && repaired.index.occurrences.len() > program.index.occurrences.len();
+    is_better.then_some(repaired.index)
+}
