@@ -1,6 +1,6 @@
 //! Class descriptors and interface tables: which method stands in which slot.
 
-use std::collections::BTreeSet;
+use std::collections::{BTreeMap, BTreeSet};
 
 use cranelift_entity::{EntityRef, SecondaryMap};
 use oedc_quads::{Call, Callee, Check, ClassId, FuncId, InterfaceId, Op, Program, RefType, SelectorId};
@@ -13,6 +13,9 @@ use crate::names::Names;
 pub(crate) const NUMBER_OFFSET: i32 = -6;
 const METHODS_OFFSET: i64 = 4;
 
+/// A virtual method, and the function that a class runs for it.
+pub(crate) type Slot = (SelectorId, Option<FuncId>);
+
 /// A word of a descriptor.
 #[derive(Clone, Copy)]
 pub(crate) enum Entry {
@@ -21,13 +24,13 @@ pub(crate) enum Entry {
     Name,
     Super,
     Destructor,
-    Method(SelectorId),
+    Method(Slot),
 }
 
 pub(crate) struct Dispatch<'a> {
     program: &'a Program,
     /// A class's slots start with those of its parent.
-    class_slots: SecondaryMap<ClassId, Vec<SelectorId>>,
+    class_slots: SecondaryMap<ClassId, Vec<Slot>>,
     interface_slots: SecondaryMap<InterfaceId, Vec<SelectorId>>,
     /// Only a failed downcast reads the names of classes.
     has_downcasts: bool,
@@ -47,15 +50,16 @@ impl<'a> Dispatch<'a> {
                 _ => {}
             }
         }
-        let mut class_slots: SecondaryMap<ClassId, Vec<SelectorId>> = SecondaryMap::new();
+        let mut class_slots: SecondaryMap<ClassId, Vec<Slot>> = SecondaryMap::new();
         for (id, class) in &program.classes {
+            let mut own: BTreeMap<_, _> = class.methods.iter().copied().collect();
+            let mut open: BTreeSet<_> = called[id].iter().filter(|it| !own.contains_key(it)).collect();
             let mut slots = class.parent.map_or(Vec::new(), |parent| class_slots[parent].clone());
-            let own = class.methods.iter().map(|(selector, _)| selector).chain(&called[id]);
-            let mut added: BTreeSet<_> = own.copied().collect();
-            for inherited in &slots {
-                added.remove(inherited);
+            for (selector, function) in &mut slots {
+                *function = own.remove(selector).unwrap_or(*function);
+                open.remove(&*selector);
             }
-            slots.extend(added);
+            slots.extend(own.into_iter().chain(open.into_iter().map(|&selector| (selector, None))));
             class_slots[id] = slots;
         }
         let mut interface_slots = SecondaryMap::new();
@@ -67,11 +71,13 @@ impl<'a> Dispatch<'a> {
 
     /// The offset of a method in a class's descriptor or an interface's table.
     pub(crate) fn offset(&self, receiver: RefType, selector: SelectorId) -> i64 {
-        let (start, slots) = match receiver {
-            RefType::Class(class) => (METHODS_OFFSET, &self.class_slots[class]),
-            RefType::Interface(interface) => (0, &self.interface_slots[interface]),
+        let (start, position) = match receiver {
+            RefType::Class(id) => {
+                (METHODS_OFFSET, self.class_slots[id].iter().position(|slot| slot.0 == selector))
+            }
+            RefType::Interface(id) => (0, self.interface_slots[id].binary_search(&selector).ok()),
         };
-        start + 2 * slots.iter().position(|&slot| slot == selector).expect("the type has the method") as i64
+        start + 2 * position.expect("the type has the method") as i64
     }
 
     /// The words of a descriptor, from [`NUMBER_OFFSET`] on.
@@ -90,8 +96,12 @@ impl<'a> Dispatch<'a> {
         ancestry.flat_map(|ancestor| &self.program.classes[ancestor].interfaces).copied().collect()
     }
 
-    pub(crate) fn interface_slots(&self, interface: InterfaceId) -> &[SelectorId] {
-        &self.interface_slots[interface]
+    /// The class's table for one of its interfaces.
+    pub(crate) fn table(&self, class: ClassId, interface: InterfaceId) -> Vec<Slot> {
+        self.interface_slots[interface]
+            .iter()
+            .map(|&selector| (selector, self.program.resolve(class, selector)))
+            .collect()
     }
 
     /// Nothing is called through the descriptor of a class that has no objects.
@@ -117,7 +127,7 @@ impl<'a> Dispatch<'a> {
                 Entry::Name => address(name.as_ref()),
                 Entry::Super => address(class.parent.map(|parent| &names.descriptors[parent])),
                 Entry::Destructor => code(class.destructor),
-                Entry::Method(selector) => code(self.program.resolve(id, selector)),
+                Entry::Method((_, function)) => code(function),
             };
             let label = matches!(entry, Entry::Super).then(|| names.descriptors[id].clone());
             lines.push(Line::Data(label, Width::Word, vec![datum]));
@@ -126,12 +136,9 @@ impl<'a> Dispatch<'a> {
         for interface in interfaces {
             let table = names.pool.member(&class.name, &self.program.interfaces[interface].name);
             pairs.extend([&names.interfaces[interface], &table].map(|symbol| Datum::Address(symbol.clone())));
-            match self.interface_slots(interface) {
+            match &self.table(id, interface)[..] {
                 [] => lines.push(Line::Mark(table)),
-                slots => {
-                    let methods = slots.iter().map(|&selector| code(self.program.resolve(id, selector)));
-                    lines.extend(data_lines(table, Width::Word, methods));
-                }
+                slots => lines.extend(data_lines(table, Width::Word, slots.iter().map(|slot| code(slot.1)))),
             }
         }
         pairs.push(Datum::Number(0));

@@ -3,9 +3,9 @@
 use std::collections::BTreeMap;
 
 use cranelift_entity::EntityRef;
-use oedc_quads::{ClassId, FuncId, LocalId, LocalKind, Program, SelectorId, Storage};
+use oedc_quads::{ClassId, FuncId, LocalId, LocalKind, Program, Storage};
 
-use crate::classes::{Entry, NUMBER_OFFSET};
+use crate::classes::{Entry, NUMBER_OFFSET, Slot};
 use crate::emit::Context;
 use crate::frame::{local_size, result_offset};
 
@@ -20,9 +20,8 @@ pub fn layout(program: &Program) -> String {
     for (id, class) in &program.classes {
         figures.extend([object(&context, id), descriptor(&context, id)]);
         for interface in context.dispatch.interfaces(id) {
-            let slots = context.dispatch.interface_slots(interface).iter();
-            let cells =
-                (0..).step_by(2).zip(slots).map(|(offset, &slot)| (offset, 2, method(program, id, slot)));
+            let slots = context.dispatch.table(id, interface);
+            let cells = (0..).step_by(2).zip(slots).map(|(offset, slot)| (offset, 2, method(program, slot)));
             let title = format!("table of {} for {}", class.name, program.interfaces[interface].name);
             figures.push(figure(&title, "", cells.collect()));
         }
@@ -100,21 +99,21 @@ fn descriptor(context: &Context, id: ClassId) -> String {
             format!("super: {}", class.parent.map_or("none", |parent| &program.classes[parent].name))
         }
         Entry::Destructor => format!("destructor: {}", code(program, class.destructor)),
-        Entry::Method(selector) => method(program, id, selector),
+        Entry::Method(slot) => method(program, slot),
     };
     let entries = (NUMBER_OFFSET.into()..).step_by(2).zip(context.dispatch.entries(id));
     let cells = entries.map(|(offset, entry)| (offset, 2, describe(entry))).collect();
     figure(&format!("descriptor of {} ({})", class.name, context.names.descriptors[id]), "", cells)
 }
 
-fn method(program: &Program, class: ClassId, id: SelectorId) -> String {
+fn method(program: &Program, (id, function): Slot) -> String {
     let selector = &program.selectors[id];
     let parameters = selector.parameters.iter().map(|parameter| match parameter.by_ref {
         true => format!("byref {}", program.type_name(parameter.ty.pointee())),
         false => program.type_name(parameter.ty),
     });
     let parameters: Vec<_> = parameters.collect();
-    format!("{}({}): {}", selector.name, parameters.join(", "), code(program, program.resolve(class, id)))
+    format!("{}({}): {}", selector.name, parameters.join(", "), code(program, function))
 }
 
 fn code(program: &Program, function: Option<FuncId>) -> String {
