@@ -1,1 +1,173 @@
-//! Random Ooedsger programs with known results.
+//! Random programs with known results.
+//!
+//! `build` makes a well-typed program from a seed, and `eval` works out what it must do by the rules
+//! of the language, sharing no code with the compiler. Nothing in `build` needs to be safe: whatever
+//! `eval` finds undefined, endless or unwanted is left out, and the rest is evaluated again. Leaving
+//! parts out is also how a failing program is shrunk.
+
+mod build;
+mod eval;
+mod model;
+mod print;
+mod syntax;
+
+use crate::eval::{Ending, Reason};
+use crate::model::{Model, Omissions};
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Dialect {
+    Original,
+    Edsger,
+    Modern,
+}
+
+#[derive(Clone, Copy, Debug)]
+pub struct Config {
+    pub dialect: Dialect,
+    pub int_bits: u32,
+    /// Keep to what DOS shares with native targets: little memory, and no infinity or NaN.
+    pub fits_dos: bool,
+}
+
+/// A program, with its input and all that it must do.
+#[derive(Clone, Debug)]
+pub struct Sample {
+    pub source: String,
+    pub input: String,
+    pub output: Vec<u8>,
+    pub status: u8,
+    /// `LINE:COL: runtime error: KIND`.
+    pub error: Option<String>,
+}
+
+pub struct Program {
+    model: Model,
+    omissions: Omissions,
+    pub sample: Sample,
+}
+
+/// The source of a seed's program.
+pub fn source(seed: u64) -> String {
+    Program::generate(seed, Config::native(seed)).sample.source
+}
+
+impl Dialect {
+    /// Its name after `--std`.
+    pub fn name(self) -> &'static str {
+        match self {
+            Dialect::Original => "2005",
+            Dialect::Edsger => "edsger",
+            Dialect::Modern => "modern",
+        }
+    }
+}
+
+impl Config {
+    /// Of eight seeds in a row, four are modern, three of 2005 and one Edsger. Of five, three have a
+    /// 32-bit `int`.
+    pub fn native(seed: u64) -> Config {
+        let dialect = match seed % 8 {
+            7 => Dialect::Edsger,
+            1 | 3 | 5 => Dialect::Original,
+            _ => Dialect::Modern,
+        };
+        Config { dialect, int_bits: [32, 16, 32, 64, 32][(seed % 5) as usize], fits_dos: false }
+    }
+
+    pub fn dos(seed: u64) -> Config {
+        Config { int_bits: 16, fits_dos: true, ..Config::native(seed) }
+    }
+}
+
+impl Program {
+    pub fn generate(seed: u64, config: Config) -> Program {
+        let model = build::model(seed, config);
+        let mut omissions = Omissions::default();
+        loop {
+            match eval::run(&model, &omissions) {
+                Ok(ending) => {
+                    let sample = sample(&model, &omissions, ending).expect("no declaration is left out");
+                    return Program { model, omissions, sample };
+                }
+                Err(culprit) => omissions.insert(culprit),
+            };
+        }
+    }
+
+    /// Leaves out statements, operands, functions and variables for as long as the rest `still_fails`.
+    pub fn shrink(&mut self, mut still_fails: impl FnMut(&Sample) -> bool) {
+        let mut has_shrunk = true;
+        while std::mem::take(&mut has_shrunk) {
+            let parts =
+                |omissions: &Omissions| print::program(&self.model, omissions, None).map(|text| text.parts);
+            let mut present = parts(&self.omissions).unwrap_or_default();
+            for part in present.clone() {
+                if !present.contains(&part) || !self.omissions.insert(part) {
+                    continue;
+                }
+                let candidate = parts(&self.omissions).and_then(|parts| {
+                    let ending = eval::run(&self.model, &self.omissions).ok()?;
+                    Some((parts, sample(&self.model, &self.omissions, ending)?))
+                });
+                match candidate.filter(|(_, sample)| still_fails(sample)) {
+                    Some(smaller) => ((present, self.sample), has_shrunk) = (smaller, true),
+                    None => _ = self.omissions.remove(&part),
+                }
+            }
+        }
+    }
+}
+
+fn sample(model: &Model, omissions: &Omissions, ending: Ending) -> Option<Sample> {
+    let (status, fault) = match ending.reason {
+        Reason::Exit(status) => (status, None),
+        Reason::Fault(fault) => (70, Some(fault)),
+        Reason::Undefined | Reason::TooCostly => return None,
+    };
+    let text = print::program(model, omissions, fault.as_ref().map(|fault| fault.site))?;
+    let error = fault.map(|fault| {
+        let (line, column) = text.place.expect("what ran was printed");
+        format!("{line}:{column}: runtime error: {}{}", fault.kind.name(), fault.detail)
+    });
+    Some(Sample { source: text.source, input: ending.input, output: ending.output, status, error })
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    fn samples() -> Vec<Sample> {
+        (0..200).map(|seed| Program::generate(seed, Config::native(seed)).sample).collect()
+    }
+
+    #[test]
+    fn a_seed_always_gives_the_same_program() {
+        assert_eq!(source(7), source(7));
+        assert_ne!(source(7), source(15));
+    }
+
+    #[test]
+    fn the_seeds_of_the_test_suite_reach_every_feature_and_error() {
+        let samples = samples();
+        let features = "extends implements interface abstract instanceof super. destructor destroy delete byref \
+                        continue break (char*) multi enum .name switch while var final override >>> exit( strcmp";
+        for feature in features.split(' ').chain([" as ", "do {", "#include"]) {
+            assert!(samples.iter().any(|sample| sample.source.contains(feature)), "no `{feature}`");
+        }
+        for kind in model::FaultKind::ALL.map(model::FaultKind::name) {
+            assert!(
+                samples.iter().flat_map(|sample| &sample.error).any(|error| error.contains(kind)),
+                "no {kind}"
+            );
+        }
+    }
+
+    #[test]
+    fn shrinking_keeps_the_failure_and_little_else() {
+        let mut program = Program::generate(1, Config::native(1));
+        let before = program.sample.source.len();
+        program.shrink(|sample| !sample.output.is_empty());
+        assert!(!program.sample.output.is_empty());
+        assert!(program.sample.source.len() < before / 8, "{}", program.sample.source);
+    }
+}

@@ -1,0 +1,200 @@
+//! Builds the initialisers and the body of each function.
+
+use super::{Builder, LONG_ARRAY};
+use crate::Dialect;
+use crate::model::{Base, FaultKind, FuncId, FunctionKind, Type, VarId};
+use crate::syntax::{Binary, Callee, Expr, Library, Stmt};
+
+impl Builder {
+    pub(super) fn define(&mut self) {
+        for class in self.model.class_ids() {
+            self.context.class = Some(class);
+            for index in 0..self.model[class].fields.len() {
+                let field = self.model[class].fields[index].variable;
+                // Most fields are still zero here, which would make dull values of most initialisers.
+                let value = match self.model[field].value_type() {
+                    ty if ty.is_simple() && self.chance(50) => Some(self.constant(ty)),
+                    _ => self.initial_value(field).filter(|_| self.chance(80)),
+                };
+                self.model[class].fields[index].initialiser = value.map(|value| (self.part(), value));
+            }
+        }
+        self.context.class = None;
+        for function in self.model.function_ids() {
+            self.context.rank = self.model[function].family.0;
+            self.define_function(function);
+        }
+    }
+
+    fn initial_value(&mut self, variable: VarId) -> Option<Expr> {
+        let variable = self.model[variable];
+        variable.length.is_none().then(|| self.assignable(variable.ty, 1))
+    }
+
+    pub(super) fn define_function(&mut self, id: FuncId) {
+        if self.model[id].body.is_none() {
+            return;
+        }
+        let body = self.scoped(|this| {
+            this.context.function = Some(id);
+            this.context.targets.clear();
+            this.context.variables.extend(&this.model[id].parameters);
+            if let FunctionKind::Method(class)
+            | FunctionKind::Constructor(class)
+            | FunctionKind::Destructor(class) = this.model[id].kind
+            {
+                this.context.class = Some(class);
+            }
+            match this.model[id].kind {
+                _ if id == this.model.main => this.main(),
+                _ if this.model[id].is_recursive => this.recursion(id),
+                FunctionKind::Overload | FunctionKind::Multi => {
+                    let value = this.expr(Type::INT, 1).binary(Binary::Add, Expr::int(100 * id.0 as i64));
+                    vec![this.optional(Stmt::Return(Some(value)))]
+                }
+                FunctionKind::Constructor(_) | FunctionKind::Destructor(_) => this.life_event(id),
+                FunctionKind::Static => this.ordinary_body(2..5, 2),
+                _ => this.ordinary_body(0..3, 1),
+            }
+        });
+        self.model[id].body = Some(body);
+    }
+
+    fn ordinary_body(&mut self, length: std::ops::Range<u8>, depth: u8) -> Vec<Stmt> {
+        let mut body = self.statements(length, depth);
+        let mut last = self.return_statement();
+        if self.risks(FaultKind::MissingReturn) {
+            last = Stmt::If(self.expr(Type::BOOL, 1), vec![last], Vec::new());
+        }
+        body.push(self.optional(last));
+        body
+    }
+
+    /// A constructor or a destructor: it sets fields or says that it ran, and may run its parent's.
+    fn life_event(&mut self, id: FuncId) -> Vec<Stmt> {
+        let mut body = Vec::new();
+        let class = self.context.class.expect("it is a member");
+        let is_constructor = self.model[id].kind == FunctionKind::Constructor(class);
+        for field in self.visible_fields(class) {
+            if let Some(value) = self.initial_value(field).filter(|_| is_constructor && self.chance(40)) {
+                body.push(self.optional(Stmt::Expr(Expr::Variable(field).assign(value))));
+            }
+        }
+        if !is_constructor {
+            body.push(self.show_anything());
+        }
+        let is_alike = |&other: &FuncId| match self.model[other].kind {
+            FunctionKind::Constructor(_) => is_constructor,
+            FunctionKind::Destructor(_) => !is_constructor,
+            _ => false,
+        };
+        let ancestors = self.model.ancestry(class).skip(1);
+        let inherited = ancestors.flat_map(|class| &self.model[class].functions).copied().find(is_alike);
+        if let Some(inherited) = self.if_modern().and(inherited) {
+            let chained = Stmt::Expr(Expr::Call(Callee::Super(inherited), self.arguments(inherited, 1)));
+            let (position, chained) = (self.rng.usize(..=body.len()), self.optional(chained));
+            body.insert(position, chained);
+        }
+        body
+    }
+
+    fn main(&mut self) -> Vec<Stmt> {
+        let mut body = Vec::new();
+        for index in 0..self.model.globals.len() {
+            let global = self.model.globals[index].variable;
+            let value = self.scoped(|this| {
+                this.context.variables.retain(|variable| variable.0 < global.0);
+                this.context.function = None;
+                match this.model[global] {
+                    object if object.is_fixed => this.construction(object.ty, 0),
+                    _ => this.initial_value(global),
+                }
+            });
+            let Some(value) = value else { continue };
+            if self.is(Dialect::Edsger) {
+                body.push(self.optional(Stmt::Expr(Expr::Variable(global).assign(value))));
+            } else {
+                self.model.globals[index].initialiser = Some((self.part(), value));
+            }
+        }
+        body.push(self.fill_long_arrays());
+        for function in
+            self.model.function_ids().filter(|function| function.0 < self.context.rank).collect::<Vec<_>>()
+        {
+            if let FunctionKind::Static | FunctionKind::Selector = self.model[function].kind {
+                body.extend(self.statements(1..3, 2));
+                body.extend(self.exercise(function));
+            }
+        }
+        body.extend(self.show_state());
+        if self.is(Dialect::Modern) && self.chance(10) {
+            let status = Expr::int(self.rng.i64(..).rem_euclid(256));
+            body.push(self.optional(Stmt::Expr(Expr::library(Library::Exit, [status]))));
+        }
+        body
+    }
+
+    /// Calls a function and shows what it gives, so that little of the program is dead.
+    fn exercise(&mut self, function: FuncId) -> Option<Stmt> {
+        let (call, result) = self.call_to(function, 2)?;
+        Some(match result {
+            Some(ty) => self.show(call, ty),
+            None => self.optional(Stmt::Expr(call)),
+        })
+    }
+
+    fn fill_long_arrays(&mut self) -> Stmt {
+        self.count_to(Expr::int(LONG_ARRAY as i64), |this, counter| {
+            let arrays = this.long_arrays.clone();
+            let fill = |array: VarId| {
+                let ty = this.model[array].ty;
+                let start = if ty == Type::INT { counter.clone() } else { counter.clone().cast(ty) };
+                let value =
+                    start.binary(Binary::Multiply, this.constant(ty)).binary(Binary::Add, this.constant(ty));
+                this.optional(Stmt::Expr(Expr::Variable(array).index(counter.clone()).assign(value)))
+            };
+            arrays.into_iter().map(fill).collect()
+        })
+    }
+
+    /// Shows the variables, the fields of the fixed objects, and a digest of each long array.
+    fn show_state(&mut self) -> Vec<Stmt> {
+        let mut shown = Vec::new();
+        for id in self.context.variables.clone() {
+            let variable = self.model[id];
+            match (variable.length, variable.ty.base) {
+                (Some(LONG_ARRAY), _) => shown.push(self.digest(id)),
+                (None, Base::Class(class)) if variable.is_fixed && variable.ty.is_class() => {
+                    for field in self.visible_fields(class) {
+                        let ty = self.model[field].value_type();
+                        if ty.is_simple() && self.chance(60) {
+                            shown.push(self.show(Expr::Field(Expr::Variable(id).into(), field), ty));
+                        }
+                    }
+                }
+                (None, _) if variable.ty.is_simple() => {
+                    shown.push(self.show(Expr::Variable(id), variable.ty))
+                }
+                _ => {}
+            }
+        }
+        shown
+    }
+
+    fn digest(&mut self, array: VarId) -> Stmt {
+        let ty = self.model[array].ty;
+        let block = self.scoped(|this| {
+            let (declaration, sum) = this.local(ty, None);
+            let weight = if ty == Type::INT { Expr::int(31) } else { Expr::double(0.875) };
+            let fold = this.count_to(Expr::int(LONG_ARRAY as i64), |_, counter| {
+                let element = Expr::Variable(array).index(counter);
+                vec![Stmt::Expr(
+                    sum.clone()
+                        .assign(sum.clone().binary(Binary::Multiply, weight).binary(Binary::Add, element)),
+                )]
+            });
+            vec![declaration, fold, this.show(sum, ty)]
+        });
+        self.optional(Stmt::Block(block))
+    }
+}

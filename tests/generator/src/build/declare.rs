@@ -1,0 +1,250 @@
+//! Chooses the types, fields, globals and signatures, before any code is built.
+
+use super::{Builder, LONG_ARRAY, SHORT_ARRAY};
+use crate::Dialect;
+use crate::model::{
+    Base, Class, ClassId, FuncId, Function, FunctionKind, Home, Interface, InterfaceId, Type, VarId,
+};
+use crate::syntax::{Declaration, Style};
+
+fn uninitialised(variable: VarId) -> Declaration {
+    Declaration { variable, initialiser: None, style: Style::Plain }
+}
+
+impl Builder {
+    pub(super) fn declare(&mut self) {
+        if self.is(Dialect::Modern) && self.chance(50) {
+            let mut values = [0, 1, 2, 3, 4, -7, 100, self.model.max_int()];
+            self.rng.shuffle(&mut values);
+            self.model.members = values[..self.rng.usize(1..6)].to_vec();
+        }
+        if !self.is(Dialect::Edsger) && self.chance(90) {
+            self.hierarchy();
+        }
+        self.globals();
+        for class in self.model.class_ids() {
+            self.fields(class);
+            self.constructor_and_destructor(class);
+        }
+        if self.chance(40) {
+            self.overloads();
+        }
+        if self.is(Dialect::Modern) && self.chance(50) {
+            self.multimethods();
+        }
+        for _ in 0..self.rng.u8(3..6) {
+            if self.model.classes.is_empty() || self.chance(55) {
+                self.static_function();
+            } else {
+                self.methods();
+            }
+        }
+        self.model.main = self.function(FunctionKind::Static, Vec::new(), None);
+    }
+
+    pub(super) fn function(
+        &mut self,
+        kind: FunctionKind,
+        parameters: Vec<VarId>,
+        result: Option<Type>,
+    ) -> FuncId {
+        let family = FuncId(self.model.functions.len());
+        let body = (kind != FunctionKind::Selector).then(Vec::new);
+        self.model.functions.push(Function { kind, family, parameters, result, is_recursive: false, body });
+        if let FunctionKind::Method(class)
+        | FunctionKind::Constructor(class)
+        | FunctionKind::Destructor(class) = kind
+        {
+            self.model[class].functions.push(family);
+        }
+        family
+    }
+
+    /// A function with a random signature. A few have more parameters than fit in registers.
+    pub(super) fn any_function(&mut self, kind: FunctionKind) -> FuncId {
+        let count = if self.chance(4) { 9 } else { self.rng.usize(..4) };
+        let parameters = (0..count).map(|_| self.parameter()).collect();
+        let result = self.chance(80).then(|| self.any_type());
+        self.function(kind, parameters, result)
+    }
+
+    fn parameter(&mut self) -> VarId {
+        // There is always a global of these types to pass by reference.
+        let types: Vec<Type> =
+            self.writable_variables().iter().map(|&global| self.model[global].ty).collect();
+        match self.pick(&types).filter(|_| self.chance(25)) {
+            Some(ty) => self.variable(ty, Home::ByRef),
+            None => self.any_variable(Home::Local, false),
+        }
+    }
+
+    fn hierarchy(&mut self) {
+        for count in 0..self.rng.usize(1..5) {
+            let parent = (count > 0 && self.chance(85)).then(|| ClassId(self.rng.usize(..count)));
+            self.model.classes.push(Class { parent, ..Class::default() });
+            if let Some(parent) = parent {
+                self.model[parent].is_abstract = self.chance(25);
+            }
+        }
+        for count in 0..self.rng.usize(..4) {
+            let extends = (0..count).filter(|_| self.chance(40)).map(InterfaceId).collect();
+            self.model.interfaces.push(Interface { extends, methods: Vec::new() });
+            let certain = self.rng.usize(..self.model.classes.len());
+            for class in self.model.class_ids() {
+                if class.0 == certain || self.chance(20) {
+                    self.model[class].interfaces.push(InterfaceId(count));
+                }
+            }
+        }
+    }
+
+    /// Each concrete class has a fixed global, so that an object of any type is always at hand.
+    fn globals(&mut self) {
+        for ty in [Type::INT, Type::DOUBLE] {
+            let array = self.global(ty);
+            self.model[array].length = Some(LONG_ARRAY);
+            self.long_arrays.push(array);
+            self.global(ty);
+        }
+        let text = self.global(Type::CHAR);
+        self.model[text].length = Some(2 * SHORT_ARRAY);
+        for class in self.concrete_classes() {
+            let object = self.global(Type::class(class));
+            self.model[object].is_fixed = true;
+        }
+        for _ in 0..self.rng.u8(1..4) {
+            let ty = self.any_type();
+            self.global(ty);
+        }
+    }
+
+    fn global(&mut self, ty: Type) -> VarId {
+        let variable = self.variable(ty, Home::Global);
+        self.model.globals.push(uninitialised(variable));
+        self.context.variables.push(variable);
+        variable
+    }
+
+    fn concrete_classes(&self) -> Vec<ClassId> {
+        self.model.class_ids().filter(|&class| !self.model[class].is_abstract).collect()
+    }
+
+    fn fields(&mut self, class: ClassId) {
+        let inherited = self.model[class].parent.map_or(Vec::new(), |parent| self.visible_fields(parent));
+        for index in 0..self.rng.u8(1..4) {
+            let field = self.any_variable(Home::Field(class), true);
+            if let Some(hidden) = self.pick(&inherited).filter(|_| index == 0 && self.chance(25)) {
+                self.model[field].name = self.model[hidden].name;
+            }
+            self.model[class].fields.push(uninitialised(field));
+        }
+    }
+
+    fn constructor_and_destructor(&mut self, class: ClassId) {
+        if !self.model[class].is_abstract || self.is(Dialect::Modern) {
+            let types: Vec<Type> = (0..self.rng.u8(..3)).map(|_| self.simple_type()).collect();
+            let parameters = types.into_iter().map(|ty| self.variable(ty, Home::Local)).collect();
+            self.function(FunctionKind::Constructor(class), parameters, None);
+        }
+        if self.chance(40) {
+            self.function(FunctionKind::Destructor(class), Vec::new(), None);
+        }
+    }
+
+    fn static_function(&mut self) {
+        let function = self.any_function(FunctionKind::Static);
+        if self.chance(40) {
+            let depth = self.variable(Type::INT, Home::Local);
+            self.model[depth].is_fixed = true;
+            self.model[function].parameters.insert(0, depth);
+            self.model[function].is_recursive = true;
+        }
+    }
+
+    /// A selector, and its declarations down the hierarchy.
+    fn methods(&mut self) {
+        let selector = self.any_function(FunctionKind::Selector);
+        let owner = self.reference_type(|_, _| true).expect("there are classes");
+        if let Base::Interface(interface) = owner.base {
+            self.model[interface].methods.push(selector);
+        }
+        for class in self.model.class_ids() {
+            if !self.model.is_subtype(Type::class(class), owner) {
+                continue;
+            }
+            let inherited = self.model.method(class, selector);
+            let is_abstract = self.model[class].is_abstract;
+            let is_owed = inherited.is_none_or(|method| self.model[method].body.is_none() && !is_abstract);
+            if is_owed || self.chance(65) {
+                let method = self.relative(FunctionKind::Method(class), selector, None);
+                let wide = self.model[inherited.unwrap_or(selector)].result;
+                let narrow =
+                    wide.and_then(|wide| self.reference_type(|model, ty| model.is_subtype(ty, wide)));
+                self.model[method].result = self.if_modern().and(narrow).or(wide);
+                if is_abstract && owner == Type::class(class) {
+                    self.model[method].body = None;
+                }
+            }
+        }
+    }
+
+    /// Another function of a family, with the parameters of its first unless others are given.
+    fn relative(&mut self, kind: FunctionKind, family: FuncId, types: Option<&[Type]>) -> FuncId {
+        let mut parameters = Vec::new();
+        for (index, original) in self.model[family].parameters.clone().into_iter().enumerate() {
+            let original = self.model[original];
+            parameters.push(self.variable(types.map_or(original.ty, |types| types[index]), original.home));
+        }
+        let function = self.function(kind, parameters, self.model[family].result);
+        self.model[function].family = family;
+        function
+    }
+
+    /// Functions of one name that return an `int`, one for each different list of types.
+    fn family(&mut self, kind: FunctionKind, lists: &[Vec<Type>]) -> FuncId {
+        let parameters = lists[0].iter().map(|&ty| self.variable(ty, Home::Local)).collect();
+        let family = self.function(kind, parameters, Some(Type::INT));
+        for (index, types) in lists.iter().enumerate().skip(1) {
+            if !lists[..index].contains(types) {
+                self.relative(kind, family, Some(types));
+            }
+        }
+        family
+    }
+
+    pub(super) fn overload_type(&mut self) -> Type {
+        self.reference_type(|_, _| true).filter(|_| self.chance(60)).unwrap_or_else(|| self.simple_type())
+    }
+
+    fn overloads(&mut self) {
+        let arity = self.rng.usize(1..3);
+        let lists: Vec<Vec<Type>> =
+            (0..4).map(|_| (0..arity).map(|_| self.overload_type()).collect()).collect();
+        self.family(FunctionKind::Overload, &lists);
+    }
+
+    /// Random methods, and then those that it takes to settle every tuple of classes.
+    fn multimethods(&mut self) -> Option<()> {
+        let arity = self.rng.usize(1..3);
+        let roots: Vec<Type> = (0..arity).map(|_| self.reference_type(|_, _| true)).collect::<Option<_>>()?;
+        let mut lists = vec![roots.clone()];
+        for _ in 0..3 {
+            let below = |&root: &Type| self.reference_type(|model, ty| model.is_subtype(ty, root));
+            lists.push(roots.iter().map(below).collect::<Option<_>>()?);
+        }
+        let family = self.family(FunctionKind::Multi, &lists);
+        let mut tuples = vec![Vec::new()];
+        for &root in &roots {
+            let classes = self.concrete_classes().into_iter().map(Type::class);
+            let classes = classes.filter(|&class| self.model.is_subtype(class, root));
+            tuples = classes
+                .flat_map(|class| tuples.iter().map(move |tuple| [&tuple[..], &[class]].concat()))
+                .collect();
+        }
+        while let Some(tuple) = tuples.iter().find(|tuple| self.model.select(family, tuple, false).is_none())
+        {
+            self.relative(FunctionKind::Multi, family, Some(tuple));
+        }
+        Some(())
+    }
+}

@@ -1,0 +1,184 @@
+//! Makes a random, well-typed program.
+
+mod body;
+mod call;
+mod declare;
+mod expr;
+mod place;
+mod shape;
+mod stmt;
+
+use fastrand::Rng;
+
+use crate::model::{Base, ClassId, FaultKind, FuncId, Home, InterfaceId, Model, Part, Type, VarId, Variable};
+use crate::syntax::Target;
+use crate::{Config, Dialect};
+
+/// Long enough for a loop over it to be unrolled and vectorised.
+const LONG_ARRAY: usize = 44;
+
+/// Leaves room for an ordinary index after an ordinary offset.
+const SHORT_ARRAY: usize = 8;
+
+/// A weight, and a way to build something that may not be possible at this point.
+type Alternative<'a, T> = (u32, &'a dyn Fn(&mut Builder) -> Option<T>);
+
+struct Builder {
+    rng: Rng,
+    model: Model,
+    /// Numbers the parts and the targets of jumps.
+    serial: u32,
+    /// The arrays that loops work on: one of `int`s, and one of `double`s.
+    long_arrays: Vec<VarId>,
+    context: Context,
+}
+
+/// What can be used at the point that is being built.
+#[derive(Clone, Default)]
+struct Context {
+    /// Globals, parameters and locals.
+    variables: Vec<VarId>,
+    /// The counters of the loops around it.
+    counters: Vec<VarId>,
+    nested_functions: Vec<FuncId>,
+    class: Option<ClassId>,
+    function: Option<FuncId>,
+    /// It calls only functions whose family is numbered below this, so that few programs recurse by accident.
+    rank: usize,
+    targets: Vec<Target>,
+}
+
+pub(crate) fn model(seed: u64, config: Config) -> Model {
+    let mut rng = Rng::with_seed(seed);
+    let wanted_fault =
+        rng.choice(FaultKind::ALL).filter(|_| rng.u8(..3) == 0).map(|kind| (kind, rng.usize(..50)));
+    let model = Model {
+        config,
+        classes: Vec::new(),
+        interfaces: Vec::new(),
+        members: Vec::new(),
+        functions: Vec::new(),
+        main: FuncId(0),
+        variables: Vec::new(),
+        globals: Vec::new(),
+        has_main_class: config.dialect == Dialect::Original
+            || (config.dialect == Dialect::Modern && rng.bool()),
+        wanted_fault,
+    };
+    let mut builder = Builder { rng, model, serial: 0, long_arrays: Vec::new(), context: Context::default() };
+    builder.declare();
+    builder.define();
+    builder.model
+}
+
+impl Builder {
+    fn chance(&mut self, percent: u8) -> bool {
+        self.rng.u8(..100) < percent
+    }
+
+    fn pick<T: Copy>(&mut self, items: &[T]) -> Option<T> {
+        self.rng.choice(items).copied()
+    }
+
+    fn one_of<T, const N: usize>(&mut self, items: [T; N]) -> T {
+        self.rng.choice(items).expect("there is something to choose")
+    }
+
+    /// Tries weighted alternatives until one can be built here.
+    fn attempt<T>(&mut self, alternatives: &[Alternative<T>]) -> T {
+        let total: u32 = alternatives.iter().map(|(weight, _)| weight).sum();
+        loop {
+            let mut ticket = self.rng.u32(..total);
+            let chosen = alternatives.iter().find(|(weight, _)| {
+                let wins = ticket < *weight;
+                ticket = ticket.saturating_sub(*weight);
+                wins
+            });
+            if let Some(built) = chosen.and_then(|(_, build)| build(self)) {
+                return built;
+            }
+        }
+    }
+
+    /// Whether to invite, here, the error that the program is meant to end with.
+    fn risks(&mut self, kind: FaultKind) -> bool {
+        self.model.wanted_fault.is_some_and(|(wanted, _)| wanted == kind) && self.chance(30)
+    }
+
+    fn is(&self, dialect: Dialect) -> bool {
+        self.model.config.dialect == dialect
+    }
+
+    fn if_modern(&self) -> Option<()> {
+        self.is(Dialect::Modern).then_some(())
+    }
+
+    fn next_serial(&mut self) -> u32 {
+        self.serial += 1;
+        self.serial
+    }
+
+    fn part(&mut self) -> Part {
+        Part::Code(self.next_serial())
+    }
+
+    fn scoped<T>(&mut self, build: impl FnOnce(&mut Builder) -> T) -> T {
+        let outer = self.context.clone();
+        let built = build(self);
+        self.context = outer;
+        built
+    }
+
+    fn variable(&mut self, ty: Type, home: Home) -> VarId {
+        let name = VarId(self.model.variables.len());
+        self.model.variables.push(Variable { name, ty, length: None, home, is_fixed: false });
+        name
+    }
+
+    fn reference_types(&self) -> Vec<Type> {
+        let interfaces =
+            (0..self.model.interfaces.len()).map(|index| Type::of(Base::Interface(InterfaceId(index))));
+        self.model.class_ids().map(Type::class).chain(interfaces).collect()
+    }
+
+    fn reference_type(&mut self, suits: impl Fn(&Model, Type) -> bool) -> Option<Type> {
+        let types: Vec<Type> =
+            self.reference_types().into_iter().filter(|&ty| suits(&self.model, ty)).collect();
+        self.pick(&types)
+    }
+
+    fn simple_type(&mut self) -> Type {
+        match self.rng.u8(..12) {
+            0 if !self.model.members.is_empty() => Type::ENUM,
+            1 => Type::BOOL,
+            2 => Type::CHAR,
+            3..=5 => Type::DOUBLE,
+            _ => Type::INT,
+        }
+    }
+
+    fn element_type(&mut self) -> Type {
+        self.attempt(&[
+            (12, &|this| Some(this.simple_type())),
+            (1, &|_| Some(Type::INT.pointer())),
+            (3, &|this| this.if_modern().and(this.reference_type(|_, _| true))),
+        ])
+    }
+
+    fn any_type(&mut self) -> Type {
+        self.attempt(&[
+            (12, &|this| Some(this.simple_type())),
+            (3, &|this| Some(this.element_type().pointer())),
+            (4, &|this| this.reference_type(|_, _| true)),
+        ])
+    }
+
+    /// A variable of any type, which is sometimes an array.
+    fn any_variable(&mut self, home: Home, may_be_array: bool) -> VarId {
+        let is_array = may_be_array && self.chance(15);
+        let ty = if is_array { self.element_type() } else { self.any_type() };
+        let variable = self.variable(ty, home);
+        self.model[variable].length = is_array.then_some(SHORT_ARRAY);
+        variable
+    }
+}

@@ -1,0 +1,324 @@
+//! A generated program's types and declarations.
+
+use std::collections::HashSet;
+use std::iter::successors;
+
+use crate::Config;
+use crate::syntax::{Declaration, Stmt};
+
+macro_rules! ids {
+    ($($name:ident in $table:ident: $item:ty;)*) => {$(
+        #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+        pub(crate) struct $name(pub(crate) usize);
+
+        impl std::ops::Index<$name> for Model {
+            type Output = $item;
+
+            fn index(&self, id: $name) -> &$item {
+                &self.$table[id.0]
+            }
+        }
+
+        impl std::ops::IndexMut<$name> for Model {
+            fn index_mut(&mut self, id: $name) -> &mut $item {
+                &mut self.$table[id.0]
+            }
+        }
+    )*};
+}
+
+ids! {
+    ClassId in classes: Class;
+    InterfaceId in interfaces: Interface;
+    FuncId in functions: Function;
+    VarId in variables: Variable;
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Base {
+    Bool,
+    Char,
+    Int,
+    Double,
+    /// The program's one enum.
+    Enum,
+    Class(ClassId),
+    Interface(InterfaceId),
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) struct Type {
+    pub(crate) base: Base,
+    pub(crate) depth: usize,
+}
+
+pub(crate) struct Model {
+    pub(crate) config: Config,
+    /// A parent comes before its children.
+    pub(crate) classes: Vec<Class>,
+    pub(crate) interfaces: Vec<Interface>,
+    /// The value of each member of the enum.
+    pub(crate) members: Vec<i64>,
+    /// The last is `main`, but for those nested in it.
+    pub(crate) functions: Vec<Function>,
+    pub(crate) main: FuncId,
+    pub(crate) variables: Vec<Variable>,
+    pub(crate) globals: Vec<Declaration>,
+    /// Whether globals and static functions belong to the class `Main`, or to the top level.
+    pub(crate) has_main_class: bool,
+    /// The one kind of error that it may end with, once it has printed this much.
+    pub(crate) wanted_fault: Option<(FaultKind, usize)>,
+}
+
+#[derive(Default)]
+pub(crate) struct Class {
+    pub(crate) parent: Option<ClassId>,
+    pub(crate) interfaces: Vec<InterfaceId>,
+    pub(crate) is_abstract: bool,
+    pub(crate) fields: Vec<Declaration>,
+    pub(crate) functions: Vec<FuncId>,
+}
+
+#[derive(Default)]
+pub(crate) struct Interface {
+    pub(crate) extends: Vec<InterfaceId>,
+    pub(crate) methods: Vec<FuncId>,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum FunctionKind {
+    Static,
+    /// One of several of a name, chosen by static types.
+    Overload,
+    Multi,
+    Nested,
+    /// The signature that a family of methods shares, and an interface declares.
+    Selector,
+    Method(ClassId),
+    Constructor(ClassId),
+    Destructor(ClassId),
+}
+
+pub(crate) struct Function {
+    pub(crate) kind: FunctionKind,
+    /// The first function of its name: a method's selector, the first of the overloads, or itself.
+    pub(crate) family: FuncId,
+    pub(crate) parameters: Vec<VarId>,
+    pub(crate) result: Option<Type>,
+    /// Its first parameter counts down to the end of the recursion.
+    pub(crate) is_recursive: bool,
+    pub(crate) body: Option<Vec<Stmt>>,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Home {
+    Local,
+    ByRef,
+    Global,
+    Field(ClassId),
+}
+
+#[derive(Clone, Copy)]
+pub(crate) struct Variable {
+    /// The variable whose name it has: itself, or a field that it hides.
+    pub(crate) name: VarId,
+    pub(crate) ty: Type,
+    pub(crate) length: Option<usize>,
+    pub(crate) home: Home,
+    /// Random code does not assign to it.
+    pub(crate) is_fixed: bool,
+}
+
+/// Something that can be left out of a program.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub(crate) enum Part {
+    /// A statement or an initialiser, which vanishes, or an operand, which becomes a constant.
+    Code(u32),
+    Function(FuncId),
+    Variable(VarId),
+}
+
+pub(crate) type Omissions = HashSet<Part>;
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum FaultKind {
+    NilReference,
+    NullPointer,
+    DivisionByZero,
+    InvalidDowncast,
+    MissingReturn,
+    NegativeArraySize,
+    InvalidInput,
+}
+
+impl FaultKind {
+    pub(crate) const ALL: [FaultKind; 7] = [
+        FaultKind::NilReference,
+        FaultKind::NullPointer,
+        FaultKind::DivisionByZero,
+        FaultKind::InvalidDowncast,
+        FaultKind::MissingReturn,
+        FaultKind::NegativeArraySize,
+        FaultKind::InvalidInput,
+    ];
+
+    pub(crate) fn name(self) -> &'static str {
+        match self {
+            FaultKind::NilReference => "nil reference",
+            FaultKind::NullPointer => "null pointer",
+            FaultKind::DivisionByZero => "division by zero",
+            FaultKind::InvalidDowncast => "invalid downcast",
+            FaultKind::MissingReturn => "missing return",
+            FaultKind::NegativeArraySize => "negative array size",
+            FaultKind::InvalidInput => "invalid input",
+        }
+    }
+}
+
+impl Type {
+    pub(crate) const BOOL: Type = Type::of(Base::Bool);
+    pub(crate) const CHAR: Type = Type::of(Base::Char);
+    pub(crate) const INT: Type = Type::of(Base::Int);
+    pub(crate) const DOUBLE: Type = Type::of(Base::Double);
+    pub(crate) const ENUM: Type = Type::of(Base::Enum);
+
+    pub(crate) const fn of(base: Base) -> Type {
+        Type { base, depth: 0 }
+    }
+
+    pub(crate) const fn class(class: ClassId) -> Type {
+        Type::of(Base::Class(class))
+    }
+
+    pub(crate) fn pointer(self) -> Type {
+        Type { depth: self.depth + 1, ..self }
+    }
+
+    pub(crate) fn pointee(self) -> Type {
+        Type { depth: self.depth - 1, ..self }
+    }
+
+    pub(crate) fn is_pointer(self) -> bool {
+        self.depth > 0
+    }
+
+    pub(crate) fn is_reference(self) -> bool {
+        self.depth == 0 && matches!(self.base, Base::Class(_) | Base::Interface(_))
+    }
+
+    pub(crate) fn is_class(self) -> bool {
+        self.depth == 0 && matches!(self.base, Base::Class(_))
+    }
+
+    /// A basic type or the enum.
+    pub(crate) fn is_simple(self) -> bool {
+        !self.is_pointer() && !self.is_reference()
+    }
+
+    pub(crate) fn widens_to(self, wider: Type) -> bool {
+        matches!((self, wider), (Type::CHAR, Type::INT | Type::DOUBLE) | (Type::INT, Type::DOUBLE))
+    }
+
+    pub(crate) fn name(self) -> String {
+        let base = match self.base {
+            Base::Bool => "bool".to_string(),
+            Base::Char => "char".to_string(),
+            Base::Int => "int".to_string(),
+            Base::Double => "double".to_string(),
+            Base::Enum => "E".to_string(),
+            Base::Class(class) => format!("C{}", class.0),
+            Base::Interface(interface) => format!("I{}", interface.0),
+        };
+        base + &"*".repeat(self.depth)
+    }
+}
+
+impl Variable {
+    /// The type of its name in an expression.
+    pub(crate) fn value_type(&self) -> Type {
+        if self.length.is_some() { self.ty.pointer() } else { self.ty }
+    }
+}
+
+impl Model {
+    pub(crate) fn class_ids(&self) -> impl ExactSizeIterator<Item = ClassId> + use<> {
+        (0..self.classes.len()).map(ClassId)
+    }
+
+    pub(crate) fn function_ids(&self) -> impl Iterator<Item = FuncId> + use<> {
+        (0..self.functions.len()).map(FuncId)
+    }
+
+    pub(crate) fn ancestry(&self, class: ClassId) -> impl Iterator<Item = ClassId> {
+        successors(Some(class), |&class| self[class].parent)
+    }
+
+    /// Every type is a subtype of itself.
+    pub(crate) fn is_subtype(&self, ty: Type, of: Type) -> bool {
+        let through =
+            |list: &[InterfaceId]| list.iter().any(|&id| self.is_subtype(Type::of(Base::Interface(id)), of));
+        match ty.base {
+            _ if ty == of || ty.is_pointer() => ty == of,
+            Base::Interface(interface) => through(&self[interface].extends),
+            Base::Class(class) => {
+                self.ancestry(class).any(|class| Type::class(class) == of || through(&self[class].interfaces))
+            }
+            _ => false,
+        }
+    }
+
+    /// The nearest declaration of a method, from a class upwards.
+    pub(crate) fn method(&self, class: ClassId, selector: FuncId) -> Option<FuncId> {
+        let mut functions = self.ancestry(class).flat_map(|class| &self[class].functions);
+        functions.find(|&&function| self[function].family == selector).copied()
+    }
+
+    pub(crate) fn destructor(&self, class: ClassId) -> Option<FuncId> {
+        self[class]
+            .functions
+            .iter()
+            .copied()
+            .find(|&function| self[function].kind == FunctionKind::Destructor(class))
+    }
+
+    pub(crate) fn parameter_types(&self, function: FuncId) -> Vec<Type> {
+        self[function].parameters.iter().map(|&parameter| self[parameter].ty).collect()
+    }
+
+    /// The one function of a family that applies to the arguments and is as specific as all others that do.
+    pub(crate) fn select(&self, family: FuncId, arguments: &[Type], may_widen: bool) -> Option<FuncId> {
+        let accepts = |function: FuncId, arguments: &[Type], may_widen: bool| {
+            let fits =
+                |(&from, to): (&Type, Type)| self.is_subtype(from, to) || (may_widen && from.widens_to(to));
+            arguments.iter().zip(self.parameter_types(function)).all(fits)
+        };
+        let applicable = |may_widen| -> Vec<FuncId> {
+            self.function_ids()
+                .filter(|&id| self[id].family == family && accepts(id, arguments, may_widen))
+                .collect()
+        };
+        let widens = may_widen && applicable(false).is_empty();
+        let candidates = applicable(widens);
+        let is_best =
+            |&id: &FuncId| candidates.iter().all(|&other| accepts(other, &self.parameter_types(id), widens));
+        candidates.iter().copied().find(is_best)
+    }
+
+    /// Methods go with their selector, and multimethods all together.
+    pub(crate) fn part_of(&self, function: FuncId) -> Part {
+        Part::Function(if self[function].kind == FunctionKind::Overload {
+            function
+        } else {
+            self[function].family
+        })
+    }
+
+    pub(crate) fn wrap(&self, value: i64) -> i64 {
+        let spare = 64 - self.config.int_bits;
+        (value << spare) >> spare
+    }
+
+    pub(crate) fn max_int(&self) -> i64 {
+        i64::MAX >> (64 - self.config.int_bits)
+    }
+}

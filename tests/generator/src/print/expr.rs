@@ -1,0 +1,261 @@
+//! Writes expressions with few parentheses, so that precedence is tested too.
+
+use super::Printer;
+use crate::Dialect;
+use crate::eval::Site;
+use crate::model::{FunctionKind, Home};
+use crate::syntax::{Binary, Callee, Conversion, Expr, Literal, Unary};
+
+/// From the loosest binding to the tightest.
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+enum Level {
+    Comma,
+    Assignment,
+    Conditional,
+    Or,
+    And,
+    BitOr,
+    BitXor,
+    BitAnd,
+    Comparison,
+    Shift,
+    Sum,
+    Product,
+    TypeTest,
+    Prefix,
+    Postfix,
+}
+
+/// An operator's symbol, its level, and the next tighter one.
+fn describe(op: Binary) -> (&'static str, Level, Level) {
+    match op {
+        Binary::Add => ("+", Level::Sum, Level::Product),
+        Binary::Subtract => ("-", Level::Sum, Level::Product),
+        Binary::Multiply => ("*", Level::Product, Level::TypeTest),
+        Binary::Divide => ("/", Level::Product, Level::TypeTest),
+        Binary::Remainder => ("%", Level::Product, Level::TypeTest),
+        Binary::BitAnd => ("&", Level::BitAnd, Level::Comparison),
+        Binary::BitOr => ("|", Level::BitOr, Level::BitXor),
+        Binary::BitXor => ("^", Level::BitXor, Level::BitAnd),
+        Binary::ShiftLeft => ("<<", Level::Shift, Level::Sum),
+        Binary::ShiftRight => (">>", Level::Shift, Level::Sum),
+        Binary::ShiftUnsigned => (">>>", Level::Shift, Level::Sum),
+        Binary::Equal => ("==", Level::Comparison, Level::Shift),
+        Binary::NotEqual => ("!=", Level::Comparison, Level::Shift),
+        Binary::Less => ("<", Level::Comparison, Level::Shift),
+        Binary::LessOrEqual => ("<=", Level::Comparison, Level::Shift),
+        Binary::Greater => (">", Level::Comparison, Level::Shift),
+        Binary::GreaterOrEqual => (">=", Level::Comparison, Level::Shift),
+        Binary::And => ("&&", Level::And, Level::BitOr),
+        Binary::Or => ("||", Level::Or, Level::And),
+        Binary::Comma => (",", Level::Comma, Level::Assignment),
+    }
+}
+
+pub(super) fn literal(literal: Literal) -> String {
+    match literal {
+        Literal::Bool(value) => value.to_string(),
+        Literal::Char(code) => format!("'{}'", code.escape_ascii()),
+        Literal::Int(value) => value.to_string(),
+        Literal::Double(value) => match format!("{value:?}") {
+            text if text.contains('.') => text,
+            text => text.replace('e', ".0e"),
+        },
+        Literal::Member(index) => format!("E.M{index}"),
+        Literal::Null => "NULL".to_string(),
+        Literal::Nil => "nil".to_string(),
+    }
+}
+
+fn level(expr: &Expr) -> Level {
+    match *expr {
+        Expr::Literal(value) if literal(value).starts_with('-') => Level::Prefix,
+        Expr::Binary(op, ..) => describe(op).1,
+        Expr::Conditional(_) => Level::Conditional,
+        Expr::Assign(..) => Level::Assignment,
+        Expr::InstanceOf(..) | Expr::Convert(Conversion::As, ..) => Level::TypeTest,
+        Expr::Deref(_)
+        | Expr::Address(_)
+        | Expr::Unary(..)
+        | Expr::Step { is_prefix: true, .. }
+        | Expr::Convert(Conversion::Cast, ..)
+        | Expr::New(..)
+        | Expr::Delete(_)
+        | Expr::Destroy(_) => Level::Prefix,
+        _ => Level::Postfix,
+    }
+}
+
+impl Printer<'_> {
+    pub(super) fn expression(&mut self, expr: &Expr) {
+        self.operand(expr, Level::Comma);
+    }
+
+    /// ` = value`. An implicit downcast fails at the sign.
+    pub(super) fn assigned(&mut self, value: &Expr) {
+        self.write(" ");
+        self.token("=", value);
+        self.write(" ");
+        self.operand(value, Level::Assignment);
+    }
+
+    /// Writes the token at which an expression's errors are reported.
+    fn token(&mut self, token: &str, of: &Expr) {
+        self.write(token);
+        if matches!(self.site, Some(Site::Expr(site)) if std::ptr::eq(site, of)) {
+            self.mark(token.len());
+        }
+    }
+
+    fn operand(&mut self, expr: &Expr, loosest: Level) {
+        match *expr {
+            Expr::Optional(part, _, ref inner) if self.keeps(part) => self.operand(inner, loosest),
+            Expr::Optional(_, constant, _) => self.operand(&Expr::Literal(constant), loosest),
+            Expr::Convert(Conversion::Implicit, _, ref inner) => self.operand(inner, loosest),
+            _ if level(expr) >= loosest => self.bare(expr),
+            _ => {
+                self.write("(");
+                self.bare(expr);
+                self.write(")");
+            }
+        }
+    }
+
+    fn prefixed(&mut self, token: &str, of: &Expr, operand: &Expr, loosest: Level) {
+        self.token(token, of);
+        self.operand(operand, loosest);
+    }
+
+    fn suffixed(&mut self, operand: &Expr, loosest: Level, token: &str, of: &Expr) {
+        self.operand(operand, loosest);
+        self.token(token, of);
+    }
+
+    fn infix(&mut self, symbol: &str, of: &Expr, operands: [(&Expr, Level); 2]) {
+        self.operand(operands[0].0, operands[0].1);
+        self.write(if symbol == "," { "" } else { " " });
+        self.prefixed(&format!("{symbol} "), of, operands[1].0, operands[1].1);
+    }
+
+    fn bare(&mut self, expr: &Expr) {
+        match *expr {
+            Expr::Literal(value) => self.write(&literal(value)),
+            Expr::Input(Some(Literal::Double(_))) => self.library("readReal()", expr),
+            Expr::Input(_) => self.library("readInteger()", expr),
+            Expr::Text(text) => self.write(&format!("\"{text}\"")),
+            Expr::Variable(variable) => {
+                let is_foreign = self.is_outside_main && self.model[variable].home == Home::Global;
+                let name = self.variable_name(variable);
+                self.write(&if is_foreign { format!("Main.{name}") } else { name });
+            }
+            Expr::This => self.write("this"),
+            Expr::Field(ref object, field) => {
+                let name = self.variable_name(field);
+                self.suffixed(object, Level::Postfix, &format!(".{name}"), expr);
+            }
+            Expr::Index(ref pointer, ref index) => {
+                self.suffixed(pointer, Level::Postfix, "[", expr);
+                self.operand(index, Level::Assignment);
+                self.write("]");
+            }
+            Expr::Byte(ref pointer, index) => {
+                self.write("((char*)");
+                self.operand(pointer, Level::Prefix);
+                self.write(")");
+                self.token(&format!("[{index}]"), expr);
+            }
+            Expr::Deref(ref pointer) => self.prefixed("*", expr, pointer, Level::Prefix),
+            Expr::Address(ref target) => self.prefixed("&", expr, target, Level::Prefix),
+            Expr::Unary(Unary::Negate, ref operand) => self.prefixed("-", expr, operand, Level::Postfix),
+            Expr::Unary(Unary::Not, ref operand) => self.prefixed("!", expr, operand, Level::Prefix),
+            Expr::Unary(Unary::Complement, ref operand) => self.prefixed("~", expr, operand, Level::Prefix),
+            Expr::Binary(op, ref left, ref right) => {
+                let (symbol, own, tighter) = describe(op);
+                self.infix(
+                    symbol,
+                    expr,
+                    [(left, if own == Level::Comparison { tighter } else { own }), (right, tighter)],
+                );
+            }
+            Expr::Conditional(ref operands) => {
+                self.suffixed(&operands[0], Level::Or, " ? ", expr);
+                self.suffixed(&operands[1], Level::Conditional, " : ", expr);
+                self.operand(&operands[2], Level::Conditional);
+            }
+            Expr::Assign(None, ref target, ref value) => {
+                self.operand(target, Level::Prefix);
+                self.assigned(value);
+            }
+            Expr::Assign(Some(op), ref target, ref value) => {
+                self.infix(
+                    &format!("{}=", describe(op).0),
+                    expr,
+                    [(target, Level::Prefix), (value, Level::Assignment)],
+                );
+            }
+            Expr::Step { ref target, by, is_prefix } => match (if by > 0 { "++" } else { "--" }, is_prefix) {
+                (symbol, true) => self.prefixed(symbol, expr, target, Level::Prefix),
+                (symbol, false) => self.suffixed(target, Level::Postfix, symbol, expr),
+            },
+            Expr::Convert(Conversion::As, to, ref operand) => {
+                self.suffixed(operand, Level::TypeTest, &format!(" as {}", to.name()), expr);
+            }
+            // `(C) *p` would be a product.
+            Expr::Convert(_, to, ref operand) => {
+                let loosest = if to.is_reference() { Level::Postfix } else { Level::Prefix };
+                self.prefixed(&format!("({})", to.name()), expr, operand, loosest);
+            }
+            Expr::InstanceOf(ref operand, ty) => {
+                self.suffixed(operand, Level::TypeTest, &format!(" instanceof {}", ty.name()), expr);
+            }
+            Expr::MemberValue(ref operand) => self.suffixed(operand, Level::Postfix, ".value", expr),
+            Expr::MemberName(ref operand) => self.suffixed(operand, Level::Postfix, ".name", expr),
+            Expr::Call(ref callee, ref arguments) => {
+                self.callee(callee, expr);
+                self.write("(");
+                for (index, argument) in arguments.iter().enumerate() {
+                    self.write(if index > 0 { ", " } else { "" });
+                    self.operand(argument, Level::Assignment);
+                }
+                self.write(")");
+            }
+            Expr::New(element, ref count) => {
+                let needs_parentheses = element.is_pointer() && self.is(Dialect::Original);
+                let element =
+                    if needs_parentheses { format!("({})", element.name()) } else { element.name() };
+                self.prefixed(&format!("new {element}["), expr, count, Level::Assignment);
+                self.write("]");
+            }
+            Expr::Delete(ref pointer) => self.prefixed("delete ", expr, pointer, Level::Prefix),
+            Expr::Destroy(ref object) => self.prefixed("destroy ", expr, object, Level::Prefix),
+            Expr::Optional(..) => self.expression(expr),
+        }
+    }
+
+    fn library(&mut self, name: &str, call: &Expr) {
+        self.write(if self.is(Dialect::Edsger) { "" } else { "System." });
+        self.token(name, call);
+    }
+
+    fn callee(&mut self, callee: &Callee, call: &Expr) {
+        let (qualifier, function) = match *callee {
+            Callee::Library(function) => {
+                let name = format!("{function:?}");
+                return self.library(&(name[..1].to_lowercase() + &name[1..]), call);
+            }
+            Callee::Virtual(Some(ref receiver), selector) => {
+                let name = self.function_name(selector);
+                return self.suffixed(receiver, Level::Postfix, &format!(".{name}"), call);
+            }
+            Callee::Virtual(None, selector) => ("", selector),
+            Callee::Super(function) => ("super.", function),
+            Callee::Named(function) => match self.model[function].kind {
+                FunctionKind::Constructor(_) | FunctionKind::Nested => ("", function),
+                _ => (if self.is_outside_main { "Main." } else { "" }, function),
+            },
+        };
+        let name = self.function_name(function);
+        self.write(qualifier);
+        self.token(&name, call);
+    }
+}

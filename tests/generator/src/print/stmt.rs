@@ -1,0 +1,157 @@
+//! Writes statements.
+
+use super::Printer;
+use super::expr::literal;
+use crate::Dialect;
+use crate::model::Part;
+use crate::syntax::{Declaration, Expr, Literal, LoopForm, Stmt, Style};
+
+impl Printer<'_> {
+    pub(super) fn statement(&mut self, statement: &Stmt) {
+        match statement {
+            Stmt::Expr(expr) => self.expression_line(std::slice::from_ref(expr)),
+            Stmt::Line(exprs) => self.expression_line(exprs),
+            Stmt::Declare(declaration) if self.is(Dialect::Edsger) => self.late_initialiser(declaration),
+            Stmt::Declare(declaration) => self.declaration_line("", declaration),
+            Stmt::Function(_) if self.is(Dialect::Edsger) => {}
+            Stmt::Function(function) => self.function("", *function),
+            Stmt::Block(statements) => {
+                self.line("");
+                self.block(statements);
+            }
+            Stmt::If(condition, then, otherwise) => {
+                self.line("");
+                self.heading("if", condition);
+                self.block(then);
+                if !otherwise.is_empty() {
+                    self.write(" else ");
+                    self.block(otherwise);
+                }
+            }
+            Stmt::Loop { target, form, condition, body } => {
+                self.line(&if target.has_label { format!("loop{}: ", target.number) } else { String::new() });
+                self.repetition(form, condition, body);
+            }
+            Stmt::Switch { subject, arms, .. } => {
+                self.line("");
+                self.heading("switch", subject);
+                self.braces(|printer| arms.iter().for_each(|(labels, body)| printer.arm(labels, body)));
+            }
+            Stmt::Jump { target, continues, names_label } => {
+                self.line(if *continues { "continue" } else { "break" });
+                self.write(&if *names_label { format!(" loop{};", target.number) } else { ";".to_string() });
+            }
+            Stmt::Return(None) => self.line("return;"),
+            Stmt::Return(Some(result)) => {
+                self.line("return ");
+                self.expression(result);
+                self.write(";");
+            }
+            Stmt::Optional(part, statement) => {
+                if self.keeps(*part) {
+                    self.statement(statement);
+                }
+            }
+        }
+    }
+
+    fn expression_line(&mut self, exprs: &[Expr]) {
+        self.line("");
+        for (index, expr) in exprs.iter().enumerate() {
+            self.write(if index > 0 { " " } else { "" });
+            self.expression(expr);
+            self.write(";");
+        }
+    }
+
+    fn block(&mut self, statements: &[Stmt]) {
+        self.braces(|printer| statements.iter().for_each(|statement| printer.statement(statement)));
+    }
+
+    fn heading(&mut self, keyword: &str, subject: &Expr) {
+        self.write(&format!("{keyword} ("));
+        self.expression(subject);
+        self.write(") ");
+    }
+
+    fn arm(&mut self, labels: &[Literal], body: &[Stmt]) {
+        let labels: Vec<String> = labels.iter().map(|&label| literal(label)).collect();
+        self.line(&if labels.is_empty() {
+            "default -> ".to_string()
+        } else {
+            format!("case {} -> ", labels.join(", "))
+        });
+        self.block(body);
+    }
+
+    fn repetition(&mut self, form: &LoopForm, condition: &Expr, body: &[Stmt]) {
+        match form {
+            LoopForm::For(start, step) => {
+                self.write("for (");
+                match &**start {
+                    Stmt::Declare(declaration) => self.declaration(declaration),
+                    Stmt::Expr(start) => {
+                        self.expression(start);
+                        self.write(";");
+                    }
+                    _ => unreachable!("a loop starts with a declaration or an expression"),
+                }
+                self.write(" ");
+                self.expression(condition);
+                self.write("; ");
+                self.expression(step);
+                self.write(") ");
+                self.block(body);
+            }
+            LoopForm::While => {
+                self.heading("while", condition);
+                self.block(body);
+            }
+            LoopForm::Do => {
+                self.write("do ");
+                self.block(body);
+                self.write(" while (");
+                self.expression(condition);
+                self.write(");");
+            }
+        }
+    }
+
+    /// Edsger declares at the start of a function alone. Names are unique, so everything can move there.
+    pub(super) fn hoisted_declarations(&mut self, statements: &[Stmt]) {
+        for statement in statements {
+            match statement {
+                Stmt::Declare(Declaration { variable, .. }) => {
+                    self.declaration_line(
+                        "",
+                        &Declaration { variable: *variable, initialiser: None, style: Style::Plain },
+                    );
+                }
+                Stmt::Function(function) => self.function("", *function),
+                Stmt::Block(body) | Stmt::Loop { body, .. } => self.hoisted_declarations(body),
+                Stmt::If(_, then, otherwise) => {
+                    [then, otherwise].into_iter().for_each(|arm| self.hoisted_declarations(arm))
+                }
+                Stmt::Optional(part, inner) if !self.omissions.contains(part) => {
+                    self.hoisted_declarations(std::slice::from_ref(inner));
+                }
+                _ => {}
+            }
+        }
+    }
+
+    /// What is left where a hoisted declaration stood. An Edsger program declares no array in a loop.
+    fn late_initialiser(&mut self, declaration: &Declaration) {
+        let variable = self.model[declaration.variable];
+        if variable.length.is_some() || self.omissions.contains(&Part::Variable(declaration.variable)) {
+            return;
+        }
+        let name = self.variable_name(declaration.variable);
+        self.line(&name);
+        match declaration.initialiser.as_ref().filter(|(part, _)| self.keeps(*part)) {
+            Some((_, value)) => self.assigned(value),
+            None => self.assigned(&Expr::Literal(Literal::zero(variable.ty))),
+        }
+        self.write(";");
+    }
+}

@@ -1,0 +1,127 @@
+//! Runs generated programs in several modes, and compares each run with what the generator worked out.
+
+use std::fmt::{self, Display};
+use std::fs;
+use std::path::{Path, PathBuf};
+
+use oedc_dosbox::DosBox;
+use oedc_generator::{Config, Program, Sample};
+
+use crate::{Compiler, Engine, Expected, Mode, Subject};
+
+pub struct Campaign {
+    pub compiler: Compiler,
+    pub modes: Vec<Mode>,
+    /// Without it, DOS programs are only assembled.
+    pub dosbox: Option<DosBox>,
+}
+
+pub struct Failure {
+    pub seed: u64,
+    pub mode: Mode,
+    pub message: String,
+}
+
+/// A sample on disk.
+struct Specimen<'a> {
+    sample: &'a Sample,
+    config: Config,
+    path: PathBuf,
+}
+
+impl Campaign {
+    /// With a DOS mode among the modes, all of them run the same 16-bit program.
+    pub fn generate(&self, seed: u64) -> Program {
+        Program::generate(seed, self.config(seed))
+    }
+
+    fn config(&self, seed: u64) -> Config {
+        if self.modes.iter().any(|mode| mode.engine == Engine::Dos) {
+            Config::dos(seed)
+        } else {
+            Config::native(seed)
+        }
+    }
+
+    /// The flags that a seed's program needs.
+    pub fn flags(&self, seed: u64) -> Vec<String> {
+        flags(self.config(seed))
+    }
+
+    /// Runs the seeds as one batch. Each fails at most once, in the first mode that disagrees.
+    pub fn run(&self, seeds: impl Iterator<Item = u64>) -> Vec<Failure> {
+        let folder = tempfile::tempdir().expect("there is a folder for temporary files");
+        let samples: Vec<(u64, Sample)> = seeds.map(|seed| (seed, self.generate(seed).sample)).collect();
+        let specimens: Vec<Specimen> =
+            samples.iter().map(|(seed, sample)| self.save(*seed, sample, folder.path())).collect();
+        let mut failures: Vec<Failure> = Vec::new();
+        for &mode in &self.modes {
+            for (&(seed, _), verdict) in samples.iter().zip(self.judge(&specimens, mode)) {
+                if let Err(message) = verdict
+                    && failures.iter().all(|failure| failure.seed != seed)
+                {
+                    failures.push(Failure { seed, mode, message });
+                }
+            }
+        }
+        failures
+    }
+
+    /// The smallest program found that still fails in the failure's mode, with the way in which it does.
+    pub fn shrink(&self, failure: &Failure) -> (Sample, String) {
+        let folder = tempfile::tempdir().expect("there is a folder for temporary files");
+        let (mut program, mut message) = (self.generate(failure.seed), failure.message.clone());
+        program.shrink(|sample| {
+            let verdict =
+                self.judge(&[self.save(failure.seed, sample, folder.path())], failure.mode).remove(0);
+            verdict.map_err(|latest| message = latest).is_err()
+        });
+        (program.sample, message)
+    }
+
+    fn save<'a>(&self, seed: u64, sample: &'a Sample, folder: &Path) -> Specimen<'a> {
+        let path = folder.join(format!("seed{seed}.oed"));
+        fs::write(&path, &sample.source).expect("a temporary file can be written");
+        Specimen { sample, config: self.config(seed), path }
+    }
+
+    fn judge(&self, specimens: &[Specimen], mode: Mode) -> Vec<Result<(), String>> {
+        let subjects: Vec<Subject> = specimens.iter().map(Specimen::subject).collect();
+        let outcomes = match (mode.engine, &self.dosbox) {
+            (Engine::Dos, Some(dosbox)) => self.compiler.run_on_dos(dosbox, &subjects, mode),
+            (Engine::Dos, None) => {
+                return subjects
+                    .iter()
+                    .map(|subject| self.compiler.assemble(subject, mode).map(drop))
+                    .collect();
+            }
+            _ => subjects.iter().map(|subject| self.compiler.run(subject, mode)).collect(),
+        };
+        specimens
+            .iter()
+            .zip(outcomes)
+            .map(|(specimen, outcomes)| specimen.expected().compare(&outcomes?[0]))
+            .collect()
+    }
+}
+
+fn flags(config: Config) -> Vec<String> {
+    vec![format!("--std={}", config.dialect.name()), format!("--int-bits={}", config.int_bits)]
+}
+
+impl Specimen<'_> {
+    fn subject(&self) -> Subject<'_> {
+        Subject { path: &self.path, flags: flags(self.config), inputs: vec![self.sample.input.as_bytes()] }
+    }
+
+    fn expected(&self) -> Expected {
+        let error = self.sample.error.as_ref().map(|error| format!(".oed:{error}"));
+        Expected { stdout: self.sample.output.clone(), status: self.sample.status, error }
+    }
+}
+
+impl Display for Failure {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        write!(f, "seed {} in {}: {}", self.seed, self.mode, self.message)
+    }
+}

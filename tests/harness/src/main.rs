@@ -1,0 +1,93 @@
+//! Runs a range of generated programs through a built `oedc`, and shrinks those that fail.
+
+use std::ops::Range;
+use std::path::PathBuf;
+use std::process::ExitCode;
+
+use clap::Parser;
+use oedc_dosbox::DosBox;
+use oedc_generator::Sample;
+use oedc_harness::differential::Campaign;
+use oedc_harness::{Compiler, Engine, Mode};
+
+/// How many programs share one start of DOSBox, and one line of progress.
+const BATCH: usize = 250;
+
+/// Runs generated programs on several back ends, and compares each run with the generator's own result.
+#[derive(Parser)]
+struct Arguments {
+    /// The seeds: `7`, or `0..20000`.
+    #[arg(value_parser = parse_seeds)]
+    seeds: Range<u64>,
+    /// The compiler to test.
+    #[arg(long, default_value = "target/release/oedc")]
+    oedc: PathBuf,
+    /// Each is interp, jit, exe, cc or dos, then -O0 or -O2.
+    #[arg(long, value_delimiter = ',', default_value = "interp-O0,jit-O0,jit-O2,exe-O0,exe-O2")]
+    modes: Vec<Mode>,
+    /// How many of the failures to shrink and print.
+    #[arg(long, default_value_t = 1)]
+    shrink: usize,
+    /// Print the programs instead of running them.
+    #[arg(long)]
+    print: bool,
+}
+
+fn parse_seeds(text: &str) -> Result<Range<u64>, String> {
+    let number = |text: &str| text.parse::<u64>().map_err(|error| error.to_string());
+    let seeds = match text.split_once("..") {
+        Some((start, end)) => number(start)?..number(end)?,
+        None => number(text)?..number(text)?.saturating_add(1),
+    };
+    if seeds.is_empty() { Err("the range is empty".to_string()) } else { Ok(seeds) }
+}
+
+fn main() -> ExitCode {
+    let Arguments { seeds, oedc, modes, shrink, print } = Arguments::parse();
+    let needs_dosbox = !print && modes.iter().any(|mode| mode.engine == Engine::Dos);
+    let dosbox = match needs_dosbox.then(DosBox::find).transpose() {
+        Ok(dosbox) => dosbox,
+        Err(error) => return refuse(&error.to_string()),
+    };
+    if !print && !oedc.is_file() {
+        return refuse(&format!(
+            "there is no {}: run `cargo build --release`, or give --oedc",
+            oedc.display()
+        ));
+    }
+    let campaign = Campaign { compiler: Compiler::at(oedc), modes, dosbox };
+    if print {
+        seeds.for_each(|seed| show(&campaign, seed, &campaign.generate(seed).sample));
+        return ExitCode::SUCCESS;
+    }
+
+    let mut failed = 0;
+    for start in seeds.clone().step_by(BATCH) {
+        let end = seeds.end.min(start.saturating_add(BATCH as u64));
+        for failure in campaign.run(start..end) {
+            println!("{failure}");
+            failed += 1;
+            if failed <= shrink {
+                let (sample, message) = campaign.shrink(&failure);
+                println!("shrunk: {message}");
+                show(&campaign, failure.seed, &sample);
+            }
+        }
+        println!("seeds {}..{end}: {failed} failed", seeds.start);
+    }
+    ExitCode::from(u8::from(failed > 0))
+}
+
+fn refuse(message: &str) -> ExitCode {
+    eprintln!("error: {message}");
+    ExitCode::from(2)
+}
+
+/// Prints a program with its input and output, in the comments of a conformance case.
+fn show(campaign: &Campaign, seed: u64, sample: &Sample) {
+    print!("{}", sample.source);
+    sample.input.lines().for_each(|line| println!("//< {line}"));
+    String::from_utf8_lossy(&sample.output).lines().for_each(|line| println!("//> {line}"));
+    let ending = sample.error.clone().unwrap_or_else(|| format!("status {}", sample.status));
+    println!("// Seed {seed}, with {}, must end with {ending}", campaign.flags(seed).join(" "));
+}
