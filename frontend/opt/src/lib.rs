@@ -1,6 +1,17 @@
 //! The whole-program optimiser: quads in, quads out.
+//!
+//! Functions are held in SSA form (`ssa`) while the `passes` improve them, with what the modules of
+//! `analysis` know. No pass changes what a program prints, or the kind and place of the run-time error
+//! that stops it. Functions are optimised in parallel, and the result never depends on the threads.
 
-use oedc_quads::Program;
+mod analysis;
+mod passes;
+mod pipeline;
+mod ssa;
+#[cfg(test)]
+mod tests;
+
+pub use pipeline::optimise;
 
 /// The operations that a back end has beyond those of lowering.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -8,8 +19,4 @@ pub enum Repertoire {
     Scalar,
     /// `Select` and vectors too.
     Vector,
-}
-
-pub fn optimise(program: &mut Program, _: Repertoire) {
-    program.optimised = true;
 }

@@ -1,0 +1,151 @@
+//! The call graph: the order in which to optimise, what runs often, and what each call may do.
+
+use cranelift_entity::SecondaryMap;
+use oedc_quads::FuncId;
+use rustc_hash::{FxHashMap, FxHashSet};
+
+use super::Bodies;
+use super::loops::Loops;
+use super::world::{Effects, Routine, World};
+use crate::ssa::{Cfg, Kind};
+
+pub(crate) struct CallGraph {
+    callees: FxHashMap<Routine, Vec<Routine>>,
+    /// Callees before their callers, but for recursion.
+    postorder: Vec<Routine>,
+    /// What is called from a loop or is recursive, and all that it calls.
+    hot: FxHashSet<Routine>,
+    /// How many calls and class tables name each function.
+    mentions: SecondaryMap<FuncId, u32>,
+}
+
+impl CallGraph {
+    pub(crate) fn new(world: &World, bodies: &Bodies) -> CallGraph {
+        let mut callees: FxHashMap<Routine, Vec<Routine>> = FxHashMap::default();
+        let mut repeated = Vec::new();
+        for (id, body) in bodies {
+            let loops = Loops::new(&Cfg::new(body));
+            let called = callees.entry(Routine::Function(id)).or_default();
+            for (block, data) in &body.blocks {
+                for callee in data.insts.iter().filter_map(|&value| Routine::called_by(body.kind(value))) {
+                    called.push(callee);
+                    repeated.extend(loops.innermost(block).map(|_| callee));
+                }
+            }
+        }
+        for class in world.program.classes.values() {
+            let methods =
+                class.methods.iter().map(|&(selector, method)| (Routine::Selector(selector), method));
+            for (routine, method) in methods.chain([(Routine::AnyDestructor, class.destructor)]) {
+                callees.entry(routine).or_default().extend(method.map(Routine::Function));
+            }
+        }
+        let mut graph = CallGraph {
+            callees,
+            postorder: Vec::new(),
+            hot: FxHashSet::default(),
+            mentions: SecondaryMap::new(),
+        };
+        for &callee in graph.callees.values().flatten() {
+            if let Routine::Function(function) = callee {
+                graph.mentions[function] += 1;
+            }
+        }
+        repeated.extend(graph.sort(bodies.keys().map(Routine::Function)));
+        while let Some(routine) = repeated.pop() {
+            if graph.hot.insert(routine) {
+                repeated.extend(graph.callees(routine));
+            }
+        }
+        graph
+    }
+
+    fn callees(&self, routine: Routine) -> &[Routine] {
+        self.callees.get(&routine).map_or(&[], Vec::as_slice)
+    }
+
+    /// Fills the postorder, and gives a routine of each cycle.
+    fn sort(&mut self, roots: impl Iterator<Item = Routine>) -> Vec<Routine> {
+        let (mut is_open, mut recursive) = (FxHashMap::default(), Vec::new());
+        let mut stack: Vec<(Routine, bool)> = roots.map(|root| (root, false)).collect();
+        while let Some((routine, is_leaving)) = stack.pop() {
+            match is_open.get(&routine) {
+                _ if is_leaving => {
+                    is_open.insert(routine, false);
+                    self.postorder.push(routine);
+                }
+                Some(true) => recursive.push(routine),
+                Some(false) => {}
+                None => {
+                    is_open.insert(routine, true);
+                    stack.push((routine, true));
+                    stack.extend(self.callees(routine).iter().map(|&callee| (callee, false)));
+                }
+            }
+        }
+        recursive
+    }
+
+    pub(crate) fn is_hot(&self, function: FuncId) -> bool {
+        self.hot.contains(&Routine::Function(function))
+    }
+
+    pub(crate) fn is_called_once(&self, function: FuncId) -> bool {
+        self.mentions[function] == 1
+    }
+
+    /// The functions in groups, of which each calls only into earlier ones, but for recursion.
+    pub(crate) fn levels(&self) -> Vec<Vec<FuncId>> {
+        let (mut above, mut levels) = (FxHashMap::default(), Vec::<Vec<FuncId>>::new());
+        for &routine in &self.postorder {
+            let level = self
+                .callees(routine)
+                .iter()
+                .filter_map(|callee| above.get(callee))
+                .copied()
+                .max()
+                .unwrap_or(0);
+            let Routine::Function(function) = routine else {
+                above.insert(routine, level);
+                continue;
+            };
+            above.insert(routine, level + 1);
+            levels.resize_with(levels.len().max(level + 1), Vec::new);
+            levels[level].push(function);
+        }
+        levels
+    }
+
+    /// What each routine may do to memory outside its own frame, through its callees too.
+    pub(crate) fn summarise(&self, world: &World, bodies: &Bodies) -> FxHashMap<Routine, Effects> {
+        let mut summaries: FxHashMap<Routine, Effects> = FxHashMap::default();
+        for (id, body) in bodies {
+            let summary = summaries.entry(Routine::Function(id)).or_default();
+            for inst in body.placed().map(|value| &body.insts[value]) {
+                let is_access = matches!(inst.kind, Kind::Load(_) | Kind::Store(_) | Kind::Clear(_));
+                if !(is_access && matches!(body.kind(body.root(inst.args[0])), Kind::SlotAddress(_))) {
+                    *summary |= world.effects(inst.kind);
+                }
+            }
+        }
+        let mut callers: FxHashMap<Routine, Vec<Routine>> = FxHashMap::default();
+        for &caller in &self.postorder {
+            self.callees(caller).iter().for_each(|&callee| callers.entry(callee).or_default().push(caller));
+        }
+        let mut pending: std::collections::VecDeque<_> = self.postorder.iter().copied().collect();
+        let mut is_pending: FxHashSet<_> = pending.iter().copied().collect();
+        while let Some(callee) = pending.pop_front() {
+            is_pending.remove(&callee);
+            let effects = *summaries.entry(callee).or_default();
+            for &caller in callers.get(&callee).into_iter().flatten() {
+                let summary = summaries.entry(caller).or_default();
+                let before = *summary;
+                *summary |= effects;
+                if *summary != before && is_pending.insert(caller) {
+                    pending.push_back(caller);
+                }
+            }
+        }
+        summaries
+    }
+}

@@ -1,0 +1,149 @@
+//! Alias analysis. Memory is split into regions, and accesses to different regions never meet.
+//!
+//! A field or static variable whose address the program never passes on has a region to itself. All
+//! other memory is split by type, since the language lets it be accessed only as the type that it was
+//! made with. A program that casts pointers may also read numbers as `char`s, and loses that split.
+
+use oedc_quads::{Repr, Type};
+use rustc_hash::FxHashSet;
+
+use super::Bodies;
+use crate::ssa::{Body, Kind, Value};
+
+/// Several may share a number, which costs precision and never correctness.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub(crate) struct Region(u8);
+
+/// A set of regions.
+pub(crate) type Regions = u128;
+
+const TYPED_REGIONS: u32 = 14;
+
+impl Region {
+    /// Overlaps all the others.
+    pub(crate) const ANY: Region = Region(u8::MAX);
+    /// What the library's string functions touch.
+    pub(crate) const CHARS: Region = Region(0);
+
+    pub(crate) fn set(self) -> Regions {
+        1u128.checked_shl(self.0.into()).unwrap_or(Regions::MAX)
+    }
+
+    fn of_type(ty: Type, has_casts: bool) -> Region {
+        let base = match Type::of(ty.base).repr() {
+            _ if has_casts => return Region(ty.depth.min(1)),
+            Repr::Char => 0,
+            Repr::Bool => 1,
+            Repr::Int => 2,
+            Repr::Double => 3,
+            _ => 4,
+        };
+        Region(if ty.depth < 2 { base + 5 * ty.depth } else { 10 + (ty.depth - 2).min(3) })
+    }
+}
+
+impl Body {
+    /// The address from which another was reached by indexing.
+    pub(crate) fn root(&self, mut address: Value) -> Value {
+        // Stopping early only makes the answer less useful.
+        for _ in 0..MAX_CHAIN {
+            if self.kind(address) != Kind::Index {
+                break;
+            }
+            address = self.arg(address, 0);
+        }
+        address
+    }
+
+    /// An address as a base, a variable index, and a constant number of elements more.
+    fn decompose(&self, address: Value) -> (Value, Option<Value>, i64) {
+        let (Kind::Index, &[base, index]) = (self.kind(address), &self.insts[address].args[..]) else {
+            return (address, None, 0);
+        };
+        match (self.kind(index), self.as_int(index)) {
+            (_, Some(offset)) => (base, None, offset),
+            (Kind::Binary(oedc_quads::BinaryOp::Add), _) => match self.as_int(self.arg(index, 1)) {
+                Some(offset) => (base, Some(self.arg(index, 0)), offset),
+                None => (base, Some(index), 0),
+            },
+            _ => (base, Some(index), 0),
+        }
+    }
+
+    /// Whether two addresses lead into different variables, fields or blocks.
+    pub(crate) fn are_apart(&self, first: Value, second: Value) -> bool {
+        let (first, second) = (self.root(first), self.root(second));
+        let is_known = |root| {
+            matches!(
+                self.kind(root),
+                Kind::SlotAddress(_) | Kind::StaticAddress(_) | Kind::FieldAddress(_) | Kind::New
+            )
+        };
+        let is_fresh = |root| matches!(self.kind(self.arg(root, 0)), Kind::Allocate(_));
+        match (self.kind(first), self.kind(second)) {
+            (Kind::FieldAddress(one), Kind::FieldAddress(other)) if one == other => {
+                self.arg(first, 0) != self.arg(second, 0) && is_fresh(first) && is_fresh(second)
+            }
+            _ => first != second && is_known(first) && is_known(second),
+        }
+    }
+
+    /// Whether accesses of one value each, in overlapping regions, may touch the same memory.
+    pub(crate) fn may_alias(&self, first: Value, second: Value) -> bool {
+        let ((base, index, offset), (other_base, other_index, other_offset)) =
+            (self.decompose(first), self.decompose(second));
+        if (base, index) == (other_base, other_index) {
+            offset == other_offset
+        } else {
+            !self.are_apart(first, second)
+        }
+    }
+}
+
+const MAX_CHAIN: usize = 4;
+
+/// Gives every load and store its region.
+pub(crate) fn assign(bodies: &mut Bodies) {
+    let (mut exposed, mut has_casts) = (FxHashSet::default(), false);
+    for body in bodies.values() {
+        let mut expose = |value| {
+            if let kind @ (Kind::FieldAddress(_) | Kind::StaticAddress(_)) = body.kind(body.root(value)) {
+                exposed.insert(kind);
+            }
+        };
+        body.blocks.values().flat_map(|block| block.exit.uses()).for_each(&mut expose);
+        for value in body.placed() {
+            let inst = &body.insts[value];
+            has_casts |= inst.kind == Kind::Convert && body.ty(value).depth > 0;
+            let is_followed = match inst.kind {
+                Kind::Index => body.kind(body.root(value)) != Kind::Index,
+                kind => matches!(kind, Kind::Load(_) | Kind::Store(_) | Kind::Check(_)),
+            };
+            inst.args[is_followed.into()..].iter().copied().for_each(&mut expose);
+        }
+    }
+    let own = |number: u32| Region((TYPED_REGIONS + number % (Regions::BITS - TYPED_REGIONS)) as u8);
+    for body in bodies.values_mut() {
+        for value in body.placed().collect::<Vec<_>>() {
+            let with_region = match body.kind(value) {
+                Kind::Load(_) => Kind::Load,
+                Kind::Store(_) => Kind::Store,
+                Kind::Clear(_) => Kind::Clear,
+                _ => continue,
+            };
+            let address = body.arg(value, 0);
+            body.insts[value].kind = with_region(match body.kind(body.root(address)) {
+                kind @ Kind::FieldAddress(field) if !exposed.contains(&kind) => own(field.as_u32()),
+                kind @ Kind::StaticAddress(variable) if !exposed.contains(&kind) => own(!variable.as_u32()),
+                _ => Region::of_type(body.ty(address).pointee(), has_casts),
+            });
+        }
+    }
+}
+
+impl Region {
+    /// Whether only accesses by name reach it.
+    pub(crate) fn is_private(self) -> bool {
+        self != Region::ANY && u32::from(self.0) >= TYPED_REGIONS
+    }
+}

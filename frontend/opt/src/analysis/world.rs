@@ -1,0 +1,131 @@
+//! What holds of the whole program: the classes that objects can have, and what each call may do.
+
+use std::ops::BitOrAssign;
+use std::sync::{Arc, Mutex};
+
+use oedc_quads::{Callee, ClassId, FuncId, IntBits, Program, RefType, SelectorId};
+use rustc_hash::FxHashMap;
+
+use super::regions::{Region, Regions};
+use crate::ssa::{Body, Kind, Value};
+
+#[derive(Clone, Copy, Default, PartialEq, Eq)]
+pub(crate) struct Effects {
+    pub reads: Regions,
+    pub writes: Regions,
+    /// Input, output, or the making or freeing of memory: doing it twice differs from doing it once.
+    pub is_unique: bool,
+    pub frees: bool,
+}
+
+impl BitOrAssign for Effects {
+    fn bitor_assign(&mut self, other: Effects) {
+        self.reads |= other.reads;
+        self.writes |= other.writes;
+        self.is_unique |= other.is_unique;
+        self.frees |= other.frees;
+    }
+}
+
+/// Something that can be called.
+#[derive(Clone, Copy, PartialEq, Eq, Hash)]
+pub(crate) enum Routine {
+    Function(FuncId),
+    /// Any method with this selector.
+    Selector(SelectorId),
+    AnyDestructor,
+}
+
+impl Routine {
+    pub(crate) fn called_by(kind: Kind) -> Option<Routine> {
+        match kind {
+            Kind::Call(Callee::Direct(function)) => Some(Routine::Function(function)),
+            Kind::Call(Callee::Virtual(_, selector)) => Some(Routine::Selector(selector)),
+            Kind::Destroy => Some(Routine::AnyDestructor),
+            _ => None,
+        }
+    }
+}
+
+pub(crate) struct World<'a> {
+    pub program: &'a Program,
+    pub summaries: FxHashMap<Routine, Effects>,
+    instances: Mutex<FxHashMap<RefType, Arc<[ClassId]>>>,
+    targets: Mutex<FxHashMap<(RefType, SelectorId), Arc<[FuncId]>>>,
+}
+
+impl<'a> World<'a> {
+    pub(crate) fn new(program: &'a Program) -> World<'a> {
+        World {
+            program,
+            summaries: FxHashMap::default(),
+            instances: Mutex::default(),
+            targets: Mutex::default(),
+        }
+    }
+
+    pub(crate) fn bits(&self) -> IntBits {
+        self.program.target.int_bits
+    }
+
+    /// What an instruction may do. Until the summaries are made, calls count for nothing.
+    pub(crate) fn effects(&self, kind: Kind) -> Effects {
+        let mut effects = Routine::called_by(kind)
+            .and_then(|routine| self.summaries.get(&routine))
+            .copied()
+            .unwrap_or_default();
+        match kind {
+            Kind::Load(region) => effects.reads = region.set(),
+            Kind::Store(region) | Kind::Clear(region) => effects.writes = region.set(),
+            Kind::New | Kind::Allocate(_) => effects.is_unique = true,
+            Kind::Delete | Kind::Free(_) | Kind::Destroy => (effects.is_unique, effects.frees) = (true, true),
+            Kind::Call(Callee::Library(function)) if !function.is_pure() => {
+                effects.is_unique = function.header() != oedc_quads::Header::String;
+                effects.reads = Region::CHARS.set();
+                effects.writes = if function.writes_memory() { Region::CHARS.set() } else { 0 };
+            }
+            _ => {}
+        }
+        effects
+    }
+
+    fn instances(&self, ty: RefType) -> Arc<[ClassId]> {
+        let mut known = self.instances.lock().expect("no thread panics");
+        known.entry(ty).or_insert_with(|| self.program.instances(ty).into()).clone()
+    }
+
+    /// The classes, in order, that a reference's object may have.
+    pub(crate) fn classes(&self, body: &Body, reference: Value) -> Arc<[ClassId]> {
+        let origin = body.origin(reference);
+        match (body.kind(origin), body.ty(origin).as_reference()) {
+            (Kind::Allocate(class), _) => [class].into(),
+            (_, Some(ty)) => self.instances(ty),
+            (_, None) => unreachable!("only a reference has an object"),
+        }
+    }
+
+    /// The functions that a virtual call may run, those of subclasses first.
+    pub(crate) fn targets(
+        &self,
+        body: &Body,
+        receiver: Value,
+        declared: RefType,
+        selector: SelectorId,
+    ) -> Arc<[FuncId]> {
+        let origin = body.origin(receiver);
+        let ty = match (body.kind(origin), body.ty(origin).as_reference()) {
+            (Kind::Allocate(class), _) => return self.program.resolve(class, selector).into_iter().collect(),
+            (_, Some(known @ RefType::Class(class))) if self.program.is_instance(class, declared) => known,
+            _ => declared,
+        };
+        let mut known = self.targets.lock().expect("no thread panics");
+        let find = || {
+            let mut targets: Vec<_> =
+                self.program.targets(ty, selector).into_iter().map(|(_, target)| target).collect();
+            targets.sort_by_key(|&target| std::cmp::Reverse(self.program.functions[target].class));
+            targets.dedup();
+            targets.into()
+        };
+        known.entry((ty, selector)).or_insert_with(find).clone()
+    }
+}

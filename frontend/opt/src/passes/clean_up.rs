@@ -1,0 +1,144 @@
+//! Tidies the control-flow graph: unreachable and empty blocks, straight chains, and parameters
+//! that always get the same value.
+
+use cranelift_entity::{PrimaryMap, SecondaryMap};
+
+use crate::analysis::world::World;
+use crate::ssa::{Block, Body, ENTRY, Edge, Exit, ExitKind, Kind, Value};
+
+pub(crate) fn clean_up(body: &mut Body, _: &World) -> bool {
+    let before = body.blocks.len();
+    drop_unreachable(body);
+    remove_constant_parameters(body);
+    skip_empty_blocks(body);
+    drop_unreachable(body);
+    merge_chains(body);
+    drop_unreachable(body);
+    body.sweep();
+    body.blocks.len() != before
+}
+
+/// Also numbers the blocks in reverse postorder.
+pub(crate) fn drop_unreachable(body: &mut Body) {
+    let order = body.reverse_postorder();
+    if order.iter().copied().eq(body.blocks.keys()) {
+        return;
+    }
+    let mut numbers = SecondaryMap::with_default(ENTRY);
+    (0..).zip(&order).for_each(|(number, &block)| numbers[block] = Block::from_u32(number));
+    let mut old: PrimaryMap<Block, _> =
+        std::mem::take(&mut body.blocks).into_iter().map(|(_, data)| Some(data)).collect();
+    body.blocks = order.into_iter().filter_map(|block| old[block].take()).collect();
+    body.blocks
+        .values_mut()
+        .flat_map(|data| &mut data.exit.edges)
+        .for_each(|edge| edge.to = numbers[edge.to]);
+}
+
+fn remove_constant_parameters(body: &mut Body) {
+    let mut incoming: SecondaryMap<Block, Vec<(Block, usize)>> = SecondaryMap::new();
+    for (block, data) in &body.blocks {
+        for (index, edge) in data.exit.edges.iter().enumerate().filter(|(_, edge)| !edge.args.is_empty()) {
+            incoming[edge.to].push((block, index));
+        }
+    }
+    // A loop's parameter is found constant only after those of the loops inside it.
+    let mut changed = false;
+    for _ in 0..4 {
+        let mut progressed = false;
+        for (block, edges) in incoming.iter().filter(|(_, edges)| !edges.is_empty()) {
+            for (position, param) in body.blocks[block].params.clone().into_iter().enumerate() {
+                if body.kind(param) == Kind::Removed {
+                    continue;
+                }
+                let args = edges
+                    .iter()
+                    .map(|&(pred, index)| body.resolve(body.blocks[pred].exit.edges[index].args[position]));
+                if let Some(only) = sole(args.filter(|&arg| arg != param)) {
+                    body.replace(param, only);
+                    progressed = true;
+                }
+            }
+        }
+        changed |= progressed;
+        if !progressed {
+            break;
+        }
+    }
+    if changed {
+        body.sweep();
+    }
+}
+
+/// The one value that all these are.
+pub(super) fn sole(mut values: impl Iterator<Item = Value>) -> Option<Value> {
+    let first = values.next()?;
+    values.all(|value| value == first).then_some(first)
+}
+
+/// Points each edge past blocks that only jump on, and returns at once where a jump leads to a return.
+fn skip_empty_blocks(body: &mut Body) {
+    let mut uses: SecondaryMap<Value, u32> = SecondaryMap::new();
+    for data in body.blocks.values() {
+        data.insts
+            .iter()
+            .flat_map(|&value| body.insts[value].args.iter().copied())
+            .chain(data.exit.uses())
+            .for_each(|used| uses[used] += 1);
+    }
+    // A block can be passed by only if nothing after it needs its parameters.
+    let is_passable = |block: Block| {
+        let data = &body.blocks[block];
+        let is_local =
+            |&param: &Value| data.exit.uses().filter(|&used| used == param).count() == uses[param] as usize;
+        data.insts.is_empty()
+            && matches!(data.exit.kind, ExitKind::Jump | ExitKind::Return)
+            && data.params.len() <= 16
+            && data.params.iter().all(is_local)
+    };
+    let passable: PrimaryMap<Block, bool> = body.blocks.keys().map(is_passable).collect();
+    let exit_beyond = |body: &Body, edge: &Edge| {
+        let (params, mut exit) = (&body.blocks[edge.to].params, body.blocks[edge.to].exit.clone());
+        exit.uses_mut().for_each(|used| {
+            *used = params.iter().position(|param| param == used).map_or(*used, |index| edge.args[index])
+        });
+        exit
+    };
+    // Later blocks come first, so that one step reaches the end of a chain.
+    for block in body.blocks.keys().rev() {
+        for index in 0..body.blocks[block].exit.edges.len() {
+            let edge = &body.blocks[block].exit.edges[index];
+            if edge.to > block && passable[edge.to] {
+                let mut beyond = exit_beyond(body, edge);
+                match beyond.edges.pop() {
+                    Some(onward) => body.blocks[block].exit.edges[index] = onward,
+                    None if body.blocks[block].exit.kind == ExitKind::Jump => {
+                        body.blocks[block].exit = beyond
+                    }
+                    None => {}
+                }
+            }
+        }
+        let exit = &mut body.blocks[block].exit;
+        if exit.edges.len() > 1 && exit.edges.iter().all(|edge| *edge == exit.edges[0]) {
+            *exit = Exit::jump(exit.edges[0].clone(), exit.pos);
+        }
+    }
+}
+
+fn merge_chains(body: &mut Body) {
+    let mut entries: SecondaryMap<Block, u32> = SecondaryMap::new();
+    body.blocks.values().flat_map(|data| &data.exit.edges).for_each(|edge| entries[edge.to] += 1);
+    for block in body.blocks.keys() {
+        while let [Edge { to, ref args }] = body.blocks[block].exit.edges[..]
+            && entries[to] == 1
+        {
+            for (arg, param) in args.clone().into_iter().zip(std::mem::take(&mut body.blocks[to].params)) {
+                body.replace(param, arg);
+            }
+            let insts = std::mem::take(&mut body.blocks[to].insts);
+            body.blocks[block].insts.extend(insts);
+            body.blocks[block].exit = body.take_exit(to);
+        }
+    }
+}

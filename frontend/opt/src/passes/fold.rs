@@ -1,0 +1,105 @@
+//! Constant folding and algebraic identities, one instruction at a time.
+
+use oedc_quads::{BinaryOp, Const, Repr, Type, arith};
+
+use crate::analysis::world::World;
+use crate::ssa::{Body, Guard, Kind, Value};
+
+/// Gives a value that the instruction equals, or else leaves it in its simplest form.
+pub(super) fn fold(body: &mut Body, world: &World, value: Value) -> Option<Value> {
+    let constant = |body: &Body, index| body.as_const(body.arg(value, index));
+    let folded = match body.kind(value) {
+        Kind::Unary(op) => op.fold(world.bits(), constant(body, 0)?)?,
+        Kind::Binary(op) => match constant(body, 0).zip(constant(body, 1)) {
+            Some((left, right)) => op.fold(world.bits(), left, right)?,
+            None if body.ty(value) == Type::INT => return integer_identity(body, world, value, op),
+            None => return reciprocal(body, value, op),
+        },
+        Kind::Convert => return conversion(body, world, value),
+        Kind::Index => return (body.as_int(body.arg(value, 1)) == Some(0)).then(|| body.arg(value, 0)),
+        Kind::Lookup(table) => Const::Int(
+            *world.program.tables[table].get(usize::try_from(body.as_int(body.arg(value, 0))?).ok()?)?,
+        ),
+        Kind::ClassOf => match world.classes(body, body.arg(value, 0))[..] {
+            [only] => Const::Int(only.as_u32().into()),
+            _ => return look_through_conversions(body, value),
+        },
+        Kind::Free(None) => {
+            if let [only] = world.classes(body, body.arg(value, 0))[..] {
+                body.insts[value].kind = Kind::Free(Some(only));
+            }
+            return None;
+        }
+        Kind::Check(Guard::NotEmpty | Guard::Downcast(_)) | Kind::Destroy => {
+            return look_through_conversions(body, value);
+        }
+        _ => return None,
+    };
+    Some(body.constant(folded))
+}
+
+fn look_through_conversions(body: &mut Body, value: Value) -> Option<Value> {
+    body.insts[value].args[0] = body.origin(body.arg(value, 0));
+    None
+}
+
+fn rewrite(body: &mut Body, value: Value, op: BinaryOp, left: Value, right: Const) {
+    let right = body.constant(right);
+    (body.insts[value].kind, body.insts[value].args) = (Kind::Binary(op), [left, right][..].into());
+}
+
+fn integer_identity(body: &mut Body, world: &World, value: Value, op: BinaryOp) -> Option<Value> {
+    use BinaryOp::*;
+    let (mut left, mut right) = (body.arg(value, 0), body.arg(value, 1));
+    let is_associative = matches!(op, Add | Multiply | And | Or | Xor);
+    if is_associative && (body.as_int(left).is_some(), left) > (body.as_int(right).is_some(), right) {
+        body.insts[value].args.swap(0, 1);
+        (left, right) = (right, left);
+    }
+    match (op, body.as_int(right)) {
+        (Add | Or | Xor | ShiftLeft | ShiftRight | ShiftRightUnsigned, Some(0))
+        | (Multiply | Divide, Some(1))
+        | (And, Some(-1)) => Some(left),
+        (Multiply | And, Some(0)) | (Remainder, Some(1 | -1)) => Some(body.constant(Const::Int(0))),
+        (Subtract | Xor, None) if left == right => Some(body.constant(Const::Int(0))),
+        (Subtract, Some(amount)) => {
+            rewrite(body, value, Add, left, Const::Int(world.bits().wrap(amount.wrapping_neg())));
+            integer_identity(body, world, value, Add)
+        }
+        (_, Some(outer)) if is_associative && body.kind(left) == Kind::Binary(op) => {
+            let both = op.on_ints(world.bits(), body.as_int(body.arg(left, 1))?, outer)?;
+            rewrite(body, value, op, body.arg(left, 0), Const::Int(both));
+            integer_identity(body, world, value, op)
+        }
+        _ => None,
+    }
+}
+
+/// Dividing by a power of two is exactly multiplying by its reciprocal.
+fn reciprocal(body: &mut Body, value: Value, op: BinaryOp) -> Option<Value> {
+    let Const::Double(bits) = body.as_const(body.arg(value, 1))? else { return None };
+    let divisor = f64::from_bits(bits);
+    if op == BinaryOp::Divide
+        && bits.trailing_zeros() >= f64::MANTISSA_DIGITS - 1
+        && divisor.is_normal()
+        && divisor.recip().is_normal()
+    {
+        rewrite(body, value, BinaryOp::Multiply, body.arg(value, 0), Const::double(divisor.recip()));
+    }
+    None
+}
+
+fn conversion(body: &mut Body, world: &World, value: Value) -> Option<Value> {
+    let (from, ty) = (body.origin(body.arg(value, 0)), body.ty(value));
+    match body.kind(from) {
+        Kind::Const(Const::Null(_)) => Some(body.constant(Const::Null(ty))),
+        Kind::Const(constant) => {
+            arith::convert(world.bits(), constant, ty.repr()).map(|converted| body.constant(converted))
+        }
+        _ if body.ty(from).is_like(ty) => Some(from),
+        Kind::Convert if ty.repr() == Repr::Char && body.ty(from) == Type::INT => {
+            Some(body.arg(from, 0)).filter(|&narrow| body.ty(narrow) == ty)
+        }
+        _ => None,
+    }
+}

@@ -1,0 +1,192 @@
+//! Value numbering, in one walk down the dominator tree. It folds constants and branches, and removes
+//! each computation, load and check that an earlier one makes needless.
+
+use cranelift_entity::SecondaryMap;
+use oedc_quads::{BinaryOp, Comparison, Const, Type};
+use rustc_hash::FxHashMap;
+
+use super::available::Available;
+use super::clean_up::{drop_unreachable, sole};
+use super::facts::Facts;
+use super::fold::fold;
+use crate::analysis::loops::Loops;
+use crate::analysis::regions::Regions;
+use crate::analysis::world::{Effects, World};
+use crate::ssa::{Block, Body, Cfg, ENTRY, Exit, ExitKind, Kind, Test, Value, Values};
+
+struct Numbering<'a> {
+    world: &'a World<'a>,
+    cfg: &'a Cfg,
+    facts: Facts<'a>,
+    /// Each is good in the blocks that its own dominates.
+    computed: FxHashMap<(Kind, Values, Option<Type>), (Value, Block)>,
+    /// What is known at the end of each block that can still be reached.
+    memory: SecondaryMap<Block, Option<Available>>,
+    /// For a block whose branch is decided, the edge that it takes.
+    taken: SecondaryMap<Block, Option<usize>>,
+    /// What the loop that each header starts may write.
+    loop_writes: SecondaryMap<Block, Regions>,
+}
+
+pub(crate) fn number_values(body: &mut Body, world: &World) -> bool {
+    let cfg = Cfg::new(body);
+    let mut loop_writes = SecondaryMap::new();
+    for the_loop in Loops::new(&cfg).all {
+        let insts = the_loop.blocks.iter().flat_map(|&block| &body.blocks[block].insts);
+        loop_writes[the_loop.header] =
+            insts.fold(0, |writes, &value| writes | world.effects(body.kind(value)).writes);
+    }
+    let (facts, computed, memory, taken) =
+        (Facts::new(body, world, &cfg), FxHashMap::default(), SecondaryMap::new(), SecondaryMap::new());
+    let mut numbering = Numbering { world, cfg: &cfg, facts, computed, memory, taken, loop_writes };
+    for &block in &cfg.order {
+        let Some(mut available) = numbering.enter(body, block) else { continue };
+        for index in 0..body.blocks[block].insts.len() {
+            numbering.instruction(body, block, body.blocks[block].insts[index], &mut available);
+        }
+        numbering.exit(body, block);
+        numbering.memory[block] = Some(available);
+    }
+    for (block, taken) in numbering.taken.iter().filter_map(|(block, &taken)| Some((block, taken?))) {
+        let exit = &mut body.blocks[block].exit;
+        *exit = Exit::jump(exit.edges.swap_remove(taken), exit.pos);
+    }
+    drop_unreachable(body);
+    body.sweep();
+    true
+}
+
+impl Numbering<'_> {
+    /// What is known of memory at the start of a block, or `None` if nothing reaches it any more.
+    fn enter(&mut self, body: &mut Body, block: Block) -> Option<Available> {
+        if block == ENTRY {
+            return Some(Available::default());
+        }
+        let is_live = |&(pred, index): &(Block, usize)| {
+            self.memory[pred].is_some() && self.taken[pred].is_none_or(|taken| taken == index)
+        };
+        let live: smallvec::SmallVec<[_; 4]> =
+            self.cfg.preds(block).iter().copied().filter(is_live).collect();
+        let mut available = self.memory[live.first()?.0].clone()?;
+        live[1..]
+            .iter()
+            .filter_map(|&(pred, _)| self.memory[pred].as_ref())
+            .for_each(|other| available.meet(other));
+        available.forget(self.loop_writes[block]);
+        if !self.cfg.is_loop_header(block) {
+            for (position, param) in body.blocks[block].params.clone().into_iter().enumerate() {
+                if let Some(only) =
+                    sole(live.iter().map(|&(pred, index)| body.blocks[pred].exit.edges[index].args[position]))
+                {
+                    body.replace(param, only);
+                }
+            }
+        }
+        if let [(pred, index)] = live[..]
+            && let Exit { kind: ExitKind::Branch(test), ref args, .. } = body.blocks[pred].exit
+        {
+            self.facts.assume(body, block, test, args, index == 0);
+        }
+        Some(available)
+    }
+
+    fn instruction(&mut self, body: &mut Body, block: Block, value: Value, available: &mut Available) {
+        body.resolve_args(value);
+        if let Some(equal) = fold(body, self.world, value) {
+            return body.replace(value, equal);
+        }
+        let inst = &body.insts[value];
+        match (inst.kind, &inst.args[..]) {
+            (Kind::Load(region), &[address]) => match available.contents(address) {
+                Some(known) => body.replace(value, known),
+                None => available.remember(region, address, value),
+            },
+            (Kind::Store(_), &[address, stored]) if available.contents(address) == Some(stored) => {
+                body.remove(value)
+            }
+            (Kind::Store(region), &[address, stored]) => available.store(body, region, address, stored),
+            (Kind::Check(guard), &[checked]) => {
+                if self.facts.pass(body, block, guard, checked) {
+                    body.remove(value);
+                }
+            }
+            (Kind::Destroy | Kind::Delete, &[freed])
+                if matches!(body.kind(freed), Kind::Const(Const::Null(_))) =>
+            {
+                body.remove(value)
+            }
+            (kind, _) => {
+                // A call that touches nothing gives again what it gave before, if it returned at all.
+                let effects = self.world.effects(kind);
+                available.forget(effects.writes);
+                if effects == Effects::default() && inst.ty.is_some() {
+                    let known =
+                        self.computed.entry((kind, inst.args.clone(), inst.ty)).or_insert((value, block));
+                    match *known {
+                        (earlier, home) if earlier != value && self.cfg.dominates(home, block) => {
+                            body.replace(value, earlier)
+                        }
+                        _ => *known = (value, block),
+                    }
+                }
+            }
+        }
+    }
+
+    fn exit(&mut self, body: &mut Body, block: Block) {
+        body.resolve_exit(block);
+        simplify_test(body, block);
+        let exit = &body.blocks[block].exit;
+        self.taken[block] = match exit.kind {
+            ExitKind::Branch(test) => {
+                self.facts.decide(body, block, test, &exit.args).map(|holds| usize::from(!holds))
+            }
+            ExitKind::Switch => body
+                .as_int(exit.args[0])
+                .map(|index| usize::try_from(index).unwrap_or(usize::MAX).min(exit.edges.len() - 1)),
+            _ => None,
+        };
+    }
+}
+
+fn simplify_test(body: &mut Body, block: Block) {
+    let exit = &body.blocks[block].exit;
+    match (exit.kind, &exit.args[..]) {
+        (ExitKind::Branch(Test::InstanceOf(_)), &[object]) => {
+            body.blocks[block].exit.args[0] = body.origin(object)
+        }
+        (
+            ExitKind::Branch(Test::Compare(comparison @ (Comparison::Equal | Comparison::NotEqual))),
+            &[left, right],
+        ) => {
+            match (body.kind(left), body.as_const(right)) {
+                // Whether a power of two divides a number shows in its low bits, whatever its sign.
+                (Kind::Binary(BinaryOp::Remainder), Some(Const::Int(0))) => {
+                    let Some(divisor) = body
+                        .as_int(body.arg(left, 1))
+                        .filter(|&divisor| divisor > 0 && divisor.count_ones() == 1)
+                    else {
+                        return;
+                    };
+                    let args = [body.arg(left, 0), body.constant(Const::Int(divisor - 1))];
+                    body.blocks[block].exit.args[0] =
+                        body.compute(block, Kind::Binary(BinaryOp::And), &args, Type::INT);
+                }
+                (Kind::Convert, Some(Const::Null(ty))) if ty.depth == 0 => {
+                    let object = body.origin(left);
+                    body.blocks[block].exit.args =
+                        [object, body.constant(Const::Null(body.ty(object)))][..].into();
+                }
+                (_, Some(Const::Bool(expected))) => {
+                    let exit = &mut body.blocks[block].exit;
+                    (exit.kind, exit.args) = (ExitKind::Branch(Test::True), [left][..].into());
+                    if expected != (comparison == Comparison::Equal) {
+                        exit.edges.swap(0, 1);
+                    }
+                }
+                _ => {}
+            }
+        }
+        _ => {}
+    }
+}

@@ -1,0 +1,133 @@
+//! Turns the slots that are only loaded and stored into values, placing block parameters at the
+//! iterated dominance frontiers of the stores (Cytron et al.).
+
+use cranelift_entity::SecondaryMap;
+use oedc_quads::Const;
+use smallvec::SmallVec;
+
+use super::clean_up::drop_unreachable;
+use crate::analysis::world::World;
+use crate::ssa::{Block, Body, Cfg, Kind, Slot, Value};
+
+/// Edge arguments may grow as variables times edges. Past this many for each instruction, slots stay.
+const ARGUMENTS_PER_INSTRUCTION: usize = 16;
+
+#[derive(Clone, Default)]
+struct Usage {
+    stays: bool,
+    stores: SmallVec<[Block; 2]>,
+    /// Whether some block loads it before storing to it.
+    crosses_blocks: bool,
+}
+
+pub(crate) fn promote(body: &mut Body, _: &World) -> bool {
+    drop_unreachable(body);
+    let mut usages = survey(body);
+    if usages.values().all(|usage| usage.stays || (usage.stores.is_empty() && !usage.crosses_blocks)) {
+        return false;
+    }
+    let cfg = Cfg::new(body);
+    let added = place_parameters(body, &cfg, &mut usages);
+    let mut current: SecondaryMap<Slot, Option<Value>> = SecondaryMap::new();
+    // What each block on the path from the entry has overwritten.
+    let mut undo: Vec<(Block, Slot, Option<Value>)> = Vec::new();
+    // A slot is read before any store only by a parameter that nothing uses.
+    let read = |body: &mut Body, value: Option<Value>, slot| {
+        value.unwrap_or_else(|| body.constant(Const::zero(body.slots[slot].storage.ty)))
+    };
+    for &block in &cfg.order {
+        while let Some((_, slot, old)) = undo.pop_if(|(writer, ..)| !cfg.dominates(*writer, block)) {
+            current[slot] = old;
+        }
+        undo.extend(added[block].iter().map(|&(slot, param)| (block, slot, current[slot].replace(param))));
+        for index in 0..body.blocks[block].insts.len() {
+            let value = body.blocks[block].insts[index];
+            let Some(slot) = accessed_slot(body, value).filter(|&slot| !usages[slot].stays) else { continue };
+            if let Kind::Store(_) = body.kind(value) {
+                undo.push((block, slot, current[slot].replace(body.arg(value, 1))));
+                body.remove(value);
+            } else {
+                let stored = read(body, current[slot], slot);
+                body.replace(value, stored);
+            }
+        }
+        for index in 0..body.blocks[block].exit.edges.len() {
+            for &(slot, _) in &added[body.blocks[block].exit.edges[index].to] {
+                let arg = read(body, current[slot], slot);
+                body.blocks[block].exit.edges[index].args.push(arg);
+            }
+        }
+    }
+    body.sweep();
+    true
+}
+
+fn accessed_slot(body: &Body, value: Value) -> Option<Slot> {
+    let (Kind::Load(_) | Kind::Store(_)) = body.kind(value) else { return None };
+    if let Kind::SlotAddress(slot) = body.kind(body.arg(value, 0)) { Some(slot) } else { None }
+}
+
+fn survey(body: &Body) -> SecondaryMap<Slot, Usage> {
+    let mut usages: SecondaryMap<Slot, Usage> = SecondaryMap::new();
+    for (block, data) in &body.blocks {
+        let expose = |usages: &mut SecondaryMap<Slot, Usage>, value| {
+            if let Kind::SlotAddress(slot) = body.kind(value) {
+                usages[slot].stays = true;
+            }
+        };
+        data.exit.uses().for_each(|value| expose(&mut usages, value));
+        for &value in &data.insts {
+            let slot = accessed_slot(body, value).filter(|&slot| !body.slots[slot].storage.is_array());
+            body.insts[value].args[slot.is_some().into()..].iter().for_each(|&arg| expose(&mut usages, arg));
+            let Some(usage) =
+                slot.map(|slot| &mut usages[slot]).filter(|usage| usage.stores.last() != Some(&block))
+            else {
+                continue;
+            };
+            match body.kind(value) {
+                Kind::Store(_) => usage.stores.push(block),
+                _ => usage.crosses_blocks = true,
+            }
+        }
+    }
+    usages
+}
+
+fn place_parameters(
+    body: &mut Body,
+    cfg: &Cfg,
+    usages: &mut SecondaryMap<Slot, Usage>,
+) -> SecondaryMap<Block, Vec<(Slot, Value)>> {
+    let mut frontiers: SecondaryMap<Block, SmallVec<[Block; 2]>> = SecondaryMap::new();
+    for &join in cfg.order.iter().filter(|&&block| cfg.preds(block).len() > 1) {
+        for &(pred, _) in cfg.preds(join) {
+            let mut runner = Some(pred);
+            while let Some(block) =
+                runner.filter(|&block| runner != cfg.parent(join) && frontiers[block].last() != Some(&join))
+            {
+                frontiers[block].push(join);
+                runner = cfg.parent(block);
+            }
+        }
+    }
+    let mut added: SecondaryMap<Block, Vec<_>> = SecondaryMap::new();
+    let mut last_reached_by: SecondaryMap<Block, Option<Slot>> = SecondaryMap::new();
+    let mut budget = ARGUMENTS_PER_INSTRUCTION * (body.insts.len() + 1_000);
+    for (slot, usage) in usages.iter_mut().filter(|(_, usage)| !usage.stays && usage.crosses_blocks) {
+        let (mut pending, mut joins) = (usage.stores.to_vec(), Vec::new());
+        while let Some(block) = pending.pop().filter(|_| budget > 0) {
+            for &join in
+                frontiers[block].iter().filter(|&&join| last_reached_by[join].replace(slot) != Some(slot))
+            {
+                budget = budget.saturating_sub(cfg.preds(join).len());
+                joins.push(join);
+                pending.push(join);
+            }
+        }
+        usage.stays = budget == 0;
+        for join in joins.into_iter().filter(|_| !usage.stays) {
+            added[join].push((slot, body.add_param(join, body.slots[slot].storage.ty)));
+        }
+    }
+    added
+}

@@ -1,0 +1,76 @@
+//! Unrolls small counted loops, so that several passes share one test and one address calculation.
+
+use rustc_hash::FxHashMap;
+
+use crate::analysis::counted::Counted;
+use crate::analysis::loops::Loops;
+use crate::analysis::world::World;
+use crate::ssa::{Body, Kind, Value};
+
+const WIDTH: i64 = 4;
+const MAX_LOOP_SIZE: usize = 14;
+
+pub(crate) fn unroll(body: &mut Body, _: &World) -> bool {
+    let (cfg, loops) = Loops::with_preheaders(body);
+    let mut changed = false;
+    for counted in
+        loops.all.iter().filter_map(|the_loop| Counted::recognise(body, the_loop)).collect::<Vec<_>>()
+    {
+        let is_cheap = |&value: &Value| match body.kind(value) {
+            Kind::Binary(op) => !op.divides(),
+            kind => {
+                !matches!(kind, Kind::Call(_))
+                    && (kind.is_pure() || matches!(kind, Kind::Load(_) | Kind::Store(_) | Kind::Check(_)))
+            }
+        };
+        let insts = &body.blocks[counted.block].insts;
+        // A vector loop, and the remainder that follows it, are done with.
+        let follows_vectors = |&(pred, _): &_| cfg.parent(pred).is_some_and(|above| has_vectors(body, above));
+        let is_widened =
+            has_vectors(body, counted.block) || cfg.preds(counted.preheader).iter().any(follows_vectors);
+        if insts.iter().all(is_cheap)
+            && body.block_size(counted.block) <= MAX_LOOP_SIZE
+            && !counted.is_short(body, WIDTH)
+            && !is_widened
+        {
+            add_unrolled_loop(body, &counted);
+            changed = true;
+        }
+    }
+    changed
+}
+
+fn has_vectors(body: &Body, block: crate::ssa::Block) -> bool {
+    body.blocks[block].insts.iter().any(|&value| {
+        body.insts[value]
+            .ty
+            .is_some_and(|ty| oedc_quads::Type::of(ty.base).repr() == oedc_quads::Repr::Vector)
+    })
+}
+
+fn add_unrolled_loop(body: &mut Body, counted: &Counted) {
+    let (ready, limit) = counted.open_fast_path(body, WIDTH);
+    let fast = body.add_block_like(counted.block);
+    counted.jump(body, ready, fast, &counted.first);
+    let original = body.blocks[counted.block].clone();
+    let (mut params, mut first_pass) = (body.blocks[fast].params.clone(), FxHashMap::default());
+    for pass in 0..WIDTH {
+        let mut copies: FxHashMap<Value, Value> = original.params.iter().copied().zip(params).collect();
+        for &value in &original.insts {
+            let copy = if pass > 0 && counted.is_stream(body, value) {
+                Counted::advance(body, fast, first_pass[&value], pass * counted.step)
+            } else {
+                let mut inst = body.insts[value].clone();
+                inst.args.iter_mut().for_each(|arg| *arg = *copies.get(arg).unwrap_or(arg));
+                body.append(fast, inst.kind, &inst.args, inst.ty, inst.pos)
+            };
+            copies.insert(value, copy);
+        }
+        params = counted.next.iter().map(|next| *copies.get(next).unwrap_or(next)).collect();
+        if pass == 0 {
+            first_pass = copies;
+        }
+    }
+    let done = counted.close_fast_loop(body, fast, &params, limit);
+    counted.jump(body, done, counted.block, &params);
+}

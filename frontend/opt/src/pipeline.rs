@@ -1,0 +1,126 @@
+//! The order of the passes.
+
+use oedc_quads::{FuncId, Machine, Program};
+use rayon::prelude::*;
+
+use crate::Repertoire;
+use crate::analysis::calls::CallGraph;
+use crate::analysis::world::World;
+use crate::analysis::{Bodies, regions};
+use crate::passes::{self, Pass, inline, reachability, recursion, statics};
+use crate::ssa::{self, Body};
+
+/// Below this many quads, starting threads takes longer than the work.
+const PARALLEL_QUADS: usize = 2_000;
+
+pub fn optimise(program: &mut Program, repertoire: Repertoire) {
+    reachability::prune(program);
+    let is_large =
+        program.functions.values().map(|function| function.quads.len()).sum::<usize>() >= PARALLEL_QUADS;
+    let (world, mut bodies, graph) = prepare(program, is_large);
+
+    // Callees come first, so that what is inlined is already simple.
+    for level in graph.levels() {
+        let improved = map(is_large, level.clone(), |id| interprocedural(id, &bodies, &graph, &world));
+        level.into_iter().zip(improved).for_each(|(id, body)| bodies[id] = body);
+    }
+
+    let needed = reachability::still_called(&world, &bodies);
+    let bodies = bodies.into_iter().filter(|&(id, _)| needed.contains(id)).collect();
+    let functions = map(is_large, bodies, |(id, mut body): (FuncId, Body)| {
+        loops(&mut body, &world, repertoire);
+        (id, ssa::to_quads(&body, &world.program.functions[id], world.program))
+    });
+    functions.into_iter().for_each(|(id, function)| program.functions[id] = function);
+    program.optimised = true;
+    reachability::prune(program);
+    debug_assert_eq!(oedc_quads::verify(program), Ok(()));
+}
+
+/// Puts every function in SSA form, and learns what holds of the whole program.
+pub(crate) fn prepare(program: &Program, is_large: bool) -> (World<'_>, Bodies, CallGraph) {
+    let mut world = World::new(program);
+    let enter = |id| {
+        let mut body = ssa::from_quads(&program.functions[id], program);
+        run(&mut body, &world, &[passes::promote, passes::clean_up]);
+        body
+    };
+    let mut bodies: Bodies = map(is_large, program.functions.keys().collect(), enter).into_iter().collect();
+    regions::assign(&mut bodies);
+    let graph = CallGraph::new(&world, &bodies);
+    world.summaries = graph.summarise(&world, &bodies);
+    statics::fold_constant_statics(&mut bodies, &world);
+    (world, bodies, graph)
+}
+
+fn interprocedural(id: FuncId, bodies: &Bodies, graph: &CallGraph, world: &World) -> Body {
+    let mut body = bodies[id].clone();
+    simplify(&mut body, world);
+    // Inlining shows the classes of objects, and so more calls to bind and inline.
+    for _ in 0..2 {
+        let bound = passes::devirtualise(&mut body, world, bodies);
+        if !(inline::inline_calls(&mut body, id, bodies, graph, world) | bound) {
+            break;
+        }
+        run(&mut body, world, &[passes::promote]);
+        simplify(&mut body, world);
+    }
+    if run(&mut body, world, &[passes::replace_objects]) | recursion::unwind(&mut body, id, world) {
+        simplify(&mut body, world);
+    }
+    body
+}
+
+fn loops(body: &mut Body, world: &World, repertoire: Repertoire) {
+    let has_loops = ssa::Cfg::new(body).has_loops();
+    if has_loops && run(body, world, &[passes::rotate, passes::hoist]) {
+        simplify(body, world);
+    }
+    // The rest trades size for speed, which 64 KB cannot afford.
+    if world.program.target.machine == Machine::Dos {
+        return;
+    }
+    if has_loops && run(body, world, &[passes::peel]) {
+        simplify(body, world);
+        run(body, world, &[passes::hoist]);
+    }
+    if repertoire == Repertoire::Vector {
+        run(body, world, &[passes::convert_branches]);
+    }
+    let widening: &[Pass] = if repertoire == Repertoire::Vector {
+        &[passes::vectorise, passes::unroll]
+    } else {
+        &[passes::unroll]
+    };
+    if has_loops && run(body, world, widening) {
+        run(body, world, &[passes::number_values, passes::clean_up, passes::remove_dead_code]);
+    }
+}
+
+pub(crate) fn simplify(body: &mut Body, world: &World) {
+    const ROUND: &[Pass] = &[passes::number_values, passes::clean_up, passes::remove_dead_code];
+    run(body, world, ROUND);
+    for _ in 0..3 {
+        if !run(body, world, &[passes::thread_jumps]) {
+            break;
+        }
+        run(body, world, ROUND);
+    }
+}
+
+/// Gives whether any of the passes changed the function.
+pub(crate) fn run(body: &mut Body, world: &World, passes: &[Pass]) -> bool {
+    passes.iter().fold(false, |changed, pass| {
+        let changed = pass(body, world) | changed;
+        debug_assert_eq!(ssa::verify(body), Ok(()));
+        changed
+    })
+}
+
+fn map<T: Send, U: Send>(in_parallel: bool, items: Vec<T>, work: impl Fn(T) -> U + Send + Sync) -> Vec<U> {
+    if in_parallel {
+        items.into_par_iter().map(work).collect()
+    } else {
+        items.into_iter().map(work).collect()
+    }
+}

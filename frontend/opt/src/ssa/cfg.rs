@@ -1,0 +1,117 @@
+//! The control-flow graph and its dominator tree. Lowering makes only reducible graphs, and every pass
+//! keeps them so, which lets one sweep find the dominators.
+
+use cranelift_entity::SecondaryMap;
+use smallvec::SmallVec;
+
+use super::{Block, Body, ENTRY};
+
+/// An edge, as the block that it leaves and its index there.
+pub(crate) type EdgeId = (Block, usize);
+
+#[derive(Clone, Default)]
+struct Node {
+    preds: SmallVec<[EdgeId; 2]>,
+    is_reachable: bool,
+    parent: Option<Block>,
+    depth: u32,
+    /// Its position in `order`, and the size of its subtree, which follows it there.
+    rank: u32,
+    size: u32,
+}
+
+pub(crate) struct Cfg {
+    /// The reachable blocks, in a preorder of the dominator tree in which every edge but a loop's back
+    /// edge leads forward.
+    pub order: Vec<Block>,
+    nodes: SecondaryMap<Block, Node>,
+}
+
+impl Body {
+    /// The reachable blocks, each before its successors but for back edges.
+    pub(crate) fn reverse_postorder(&self) -> Vec<Block> {
+        let mut seen = SecondaryMap::<Block, bool>::with_capacity(self.blocks.len());
+        let (mut order, mut stack) =
+            (Vec::with_capacity(self.blocks.len()), vec![(ENTRY, self.blocks[ENTRY].exit.edges.iter())]);
+        while let Some((block, edges)) = stack.last_mut() {
+            match edges.rfind(|edge| !std::mem::replace(&mut seen[edge.to], true)) {
+                Some(edge) => stack.push((edge.to, self.blocks[edge.to].exit.edges.iter())),
+                None => {
+                    order.push(*block);
+                    stack.pop();
+                }
+            }
+        }
+        order.reverse();
+        order
+    }
+}
+
+impl Cfg {
+    pub(crate) fn new(body: &Body) -> Cfg {
+        let mut order = body.reverse_postorder();
+        let mut nodes: SecondaryMap<Block, Node> = SecondaryMap::new();
+        nodes.resize(body.blocks.len());
+        for &block in &order {
+            // Only forward edges are known by now. Taking the deepest first keeps long chains linear.
+            let mut preds: SmallVec<[Block; 4]> = nodes[block].preds.iter().map(|&(pred, _)| pred).collect();
+            preds.sort_by_key(|&pred| std::cmp::Reverse(nodes[pred].depth));
+            let parent = preds.into_iter().reduce(|mut first, mut second| {
+                while first != second {
+                    let deeper =
+                        if nodes[first].depth > nodes[second].depth { &mut first } else { &mut second };
+                    *deeper = nodes[*deeper].parent.unwrap_or(ENTRY);
+                }
+                first
+            });
+            let depth = parent.map_or(0, |parent| nodes[parent].depth + 1);
+            let node = &mut nodes[block];
+            (node.is_reachable, node.parent, node.depth, node.size) = (true, parent, depth, 1);
+            for (index, edge) in body.blocks[block].exit.edges.iter().enumerate() {
+                nodes[edge.to].preds.push((block, index));
+            }
+        }
+        for &block in order.iter().rev() {
+            if let Some(parent) = nodes[block].parent {
+                nodes[parent].size += nodes[block].size;
+            }
+        }
+        let mut next_rank = SecondaryMap::<Block, u32>::with_capacity(body.blocks.len());
+        for &block in &order {
+            if let Some(parent) = nodes[block].parent {
+                nodes[block].rank = next_rank[parent];
+                next_rank[parent] += nodes[block].size;
+            }
+            next_rank[block] = nodes[block].rank + 1;
+        }
+        order.clone().into_iter().for_each(|block| order[nodes[block].rank as usize] = block);
+        Cfg { order, nodes }
+    }
+
+    pub(crate) fn preds(&self, block: Block) -> &[EdgeId] {
+        &self.nodes[block].preds
+    }
+
+    pub(crate) fn rank(&self, block: Block) -> u32 {
+        self.nodes[block].rank
+    }
+
+    /// The immediate dominator.
+    pub(crate) fn parent(&self, block: Block) -> Option<Block> {
+        self.nodes[block].parent
+    }
+
+    /// A block dominates itself.
+    pub(crate) fn dominates(&self, above: Block, below: Block) -> bool {
+        let (above, below) = (&self.nodes[above], &self.nodes[below]);
+        below.is_reachable && (above.rank..above.rank + above.size).contains(&below.rank)
+    }
+
+    pub(crate) fn is_loop_header(&self, block: Block) -> bool {
+        self.preds(block).iter().any(|&(pred, _)| self.dominates(block, pred))
+    }
+
+    pub(crate) fn has_loops(&self) -> bool {
+        self.order.iter().any(|&block| self.is_loop_header(block))
+    }
+}

@@ -1,0 +1,288 @@
+//! The ways in which passes change a function.
+
+use cranelift_entity::SecondaryMap;
+use oedc_quads::{BinaryOp, Const, Pos, Storage, Type};
+use rustc_hash::FxHashMap;
+
+use super::{Block, BlockData, Body, Edge, Exit, ExitKind, Inst, Kind, SlotData, Value, Values};
+use crate::analysis::regions::Region;
+
+impl Body {
+    /// A new block, which returns until it is given another exit.
+    pub(crate) fn add_block(&mut self) -> Block {
+        let exit = Exit::new(ExitKind::Return, &[], [], self.start);
+        self.blocks.push(BlockData { params: Values::new(), insts: Vec::new(), exit })
+    }
+
+    pub(crate) fn add_param(&mut self, block: Block, ty: Type) -> Value {
+        let value = self.make(Kind::Parameter, &[], Some(ty), self.start);
+        self.blocks[block].params.push(value);
+        value
+    }
+
+    /// A new block with parameters like those of another.
+    pub(crate) fn add_block_like(&mut self, model: Block) -> Block {
+        let block = self.add_block();
+        for param in self.blocks[model].params.clone() {
+            self.add_param(block, self.ty(param));
+        }
+        block
+    }
+
+    /// An instruction that is in no block yet.
+    pub(crate) fn make(&mut self, kind: Kind, args: &[Value], ty: Option<Type>, pos: Pos) -> Value {
+        self.insts.push(Inst { kind, args: args.into(), ty, pos })
+    }
+
+    pub(crate) fn append(
+        &mut self,
+        block: Block,
+        kind: Kind,
+        args: &[Value],
+        ty: Option<Type>,
+        pos: Pos,
+    ) -> Value {
+        let value = self.make(kind, args, ty, pos);
+        self.blocks[block].insts.push(value);
+        value
+    }
+
+    /// Appends an instruction that cannot fail, and so needs no place of its own.
+    pub(crate) fn compute(&mut self, block: Block, kind: Kind, args: &[Value], ty: Type) -> Value {
+        self.append(block, kind, args, Some(ty), self.blocks[block].exit.pos)
+    }
+
+    pub(crate) fn add_int(&mut self, block: Block, value: Value, amount: i64) -> Value {
+        let amount = self.constant(Const::Int(amount));
+        self.compute(block, Kind::Binary(BinaryOp::Add), &[value, amount], Type::INT)
+    }
+
+    pub(crate) fn floating(&mut self, kind: Kind, ty: Type) -> Value {
+        let (insts, pos) = (&mut self.insts, self.start);
+        *self
+            .floating
+            .entry(kind)
+            .or_insert_with(|| insts.push(Inst { kind, args: Values::new(), ty: Some(ty), pos }))
+    }
+
+    pub(crate) fn constant(&mut self, constant: Const) -> Value {
+        self.floating(Kind::Const(constant), constant.ty())
+    }
+
+    /// Gives the new slot's address.
+    pub(crate) fn add_slot(&mut self, name: &str, storage: Storage) -> Value {
+        let slot = self.slots.push(SlotData { name: name.into(), storage });
+        self.floating(Kind::SlotAddress(slot), storage.ty.pointer())
+    }
+
+    /// A slot that `promote` will turn into values: a pass's way to assign something more than once.
+    pub(crate) fn add_variable(&mut self, ty: Type) -> Value {
+        self.add_slot("", Storage::scalar(ty))
+    }
+
+    pub(crate) fn make_read(&mut self, variable: Value) -> Value {
+        self.make(Kind::Load(Region::ANY), &[variable], Some(self.ty(variable).pointee()), self.start)
+    }
+
+    pub(crate) fn make_write(&mut self, variable: Value, value: Value) -> Value {
+        self.make(Kind::Store(Region::ANY), &[variable, value], None, self.start)
+    }
+
+    pub(crate) fn remove(&mut self, value: Value) {
+        (self.insts[value].kind, self.insts[value].args) = (Kind::Removed, Values::new());
+    }
+
+    pub(crate) fn replace(&mut self, old: Value, new: Value) {
+        self.remove(old);
+        self.insts[old].args.push(new);
+    }
+
+    /// What a value stands for now.
+    pub(crate) fn resolve(&mut self, value: Value) -> Value {
+        let mut found = value;
+        while self.kind(found) == Kind::Removed {
+            found = self.arg(found, 0);
+        }
+        let mut link = value;
+        while link != found {
+            link = std::mem::replace(&mut self.insts[link].args[0], found);
+        }
+        found
+    }
+
+    pub(crate) fn resolve_args(&mut self, value: Value) {
+        for index in 0..self.insts[value].args.len() {
+            self.insts[value].args[index] = self.resolve(self.arg(value, index));
+        }
+    }
+
+    pub(crate) fn take_exit(&mut self, block: Block) -> Exit {
+        let pos = self.blocks[block].exit.pos;
+        std::mem::replace(&mut self.blocks[block].exit, Exit::new(ExitKind::Return, &[], [], pos))
+    }
+
+    pub(crate) fn resolve_exit(&mut self, block: Block) {
+        if self.blocks[block].exit.uses().any(|value| self.kind(value) == Kind::Removed) {
+            let mut exit = self.take_exit(block);
+            exit.uses_mut().for_each(|value| *value = self.resolve(*value));
+            self.blocks[block].exit = exit;
+        }
+    }
+
+    /// Takes away what has been removed or replaced. A removed block parameter takes its arguments with it.
+    pub(crate) fn sweep(&mut self) {
+        let mut kept: FxHashMap<Block, Vec<bool>> = FxHashMap::default();
+        for (id, block) in &mut self.blocks {
+            let is_kept = |value: &Value| self.insts[*value].kind != Kind::Removed;
+            block.insts.retain(is_kept);
+            if !block.params.iter().all(is_kept) {
+                kept.insert(id, block.params.iter().map(is_kept).collect());
+                block.params.retain(|param| is_kept(param));
+            }
+        }
+        for block in self.blocks.keys() {
+            for edge in &mut self.blocks[block].exit.edges {
+                if let Some(mut kept) = kept.get(&edge.to).map(|kept| kept.iter()) {
+                    edge.args.retain(|_| kept.next() == Some(&true));
+                }
+            }
+            (0..self.blocks[block].insts.len())
+                .for_each(|index| self.resolve_args(self.blocks[block].insts[index]));
+            self.resolve_exit(block);
+        }
+    }
+
+    /// Offers each instruction, with its block, for replacement by new blocks. An answer is the edge into
+    /// them, and the empty block in which they meet; that block's parameter, if any, is the result.
+    pub(crate) fn expand(
+        &mut self,
+        mut expansion: impl FnMut(&mut Body, Block, Value) -> Option<(Edge, Block)>,
+    ) -> bool {
+        let mut changed = false;
+        for block in self.blocks.keys() {
+            let mut current = block;
+            for value in std::mem::take(&mut self.blocks[block].insts) {
+                self.resolve_args(value);
+                let Some((edge, after)) = expansion(self, block, value) else {
+                    self.blocks[current].insts.push(value);
+                    continue;
+                };
+                self.blocks[after].exit = self.take_exit(current);
+                self.blocks[current].exit = Exit::jump(edge, self.insts[value].pos);
+                if let Some(&result) = self.blocks[after].params.first() {
+                    self.replace(value, result);
+                }
+                (current, changed) = (after, true);
+            }
+        }
+        if changed {
+            self.sweep();
+        }
+        changed
+    }
+
+    /// The block in which the replacement of an instruction ends.
+    pub(crate) fn add_sequel(&mut self, replaced: Value) -> Block {
+        let block = self.add_block();
+        if let Some(ty) = self.insts[replaced].ty {
+            self.add_param(block, ty);
+        }
+        block
+    }
+
+    /// Copies blocks of this function, or all that matter of another, and gives the copies in order.
+    pub(crate) fn copy_blocks(&mut self, source: Option<&Body>, blocks: &[Block]) -> Vec<Block> {
+        let (mut values, mut targets) = (FxHashMap::default(), FxHashMap::default());
+        let mut copies = Vec::with_capacity(blocks.len());
+        for &block in blocks {
+            let mut data = source.unwrap_or(self).blocks[block].clone();
+            for value in data.params.iter_mut().chain(&mut data.insts) {
+                let copy = self.insts.push(source.unwrap_or(self).insts[*value].clone());
+                values.insert(std::mem::replace(value, copy), copy);
+            }
+            copies.push(*targets.entry(block).or_insert(self.blocks.push(data)));
+        }
+        let mut translate = |body: &mut Body, value: Value| match source {
+            None => values.get(&value).copied().unwrap_or(value),
+            Some(source) => *values.entry(value).or_insert_with(|| match source.kind(value) {
+                Kind::SlotAddress(slot) => {
+                    body.add_slot(&source.slots[slot].name, source.slots[slot].storage)
+                }
+                kind => body.floating(kind, source.ty(value)),
+            }),
+        };
+        for &copy in &copies {
+            for index in 0..self.blocks[copy].insts.len() {
+                let value = self.blocks[copy].insts[index];
+                self.insts[value].args =
+                    self.insts[value].args.clone().into_iter().map(|arg| translate(self, arg)).collect();
+            }
+            let mut exit = self.take_exit(copy);
+            exit.uses_mut().for_each(|value| *value = translate(self, *value));
+            exit.edges
+                .iter_mut()
+                .for_each(|edge| edge.to = targets.get(&edge.to).copied().unwrap_or(edge.to));
+            self.blocks[copy].exit = exit;
+        }
+        copies
+    }
+
+    /// Prepares disjoint groups of blocks for copying: what a group defines and others use now goes
+    /// through a variable, so that a use finds whichever copy ran. `promote` must follow.
+    pub(crate) fn isolate<'a>(&mut self, groups: impl Iterator<Item = &'a [Block]>) {
+        let (mut group_of, mut home) = (SecondaryMap::<Block, u32>::new(), SecondaryMap::<Value, u32>::new());
+        for (group, blocks) in (1..).zip(groups) {
+            for &block in blocks {
+                group_of[block] = group;
+                self.blocks[block]
+                    .params
+                    .iter()
+                    .chain(&self.blocks[block].insts)
+                    .for_each(|&value| home[value] = group);
+            }
+        }
+        let mut variables: FxHashMap<Value, Value> = FxHashMap::default();
+        for block in self.blocks.keys() {
+            let mut insts = Vec::new();
+            let mut route = |body: &mut Body, value: Value, insts: &mut Vec<Value>| {
+                // The address of a field is made afresh, so that it never hides in a block parameter.
+                let is_foreign = |value: Value| home[value] != 0 && home[value] != group_of[block];
+                let is_field = is_foreign(value) && matches!(body.kind(value), Kind::FieldAddress(_));
+                let mut routed = if is_field { body.arg(value, 0) } else { value };
+                if is_foreign(routed) {
+                    let variable =
+                        *variables.entry(routed).or_insert_with(|| body.add_variable(body.ty(routed)));
+                    routed = body.make_read(variable);
+                    insts.push(routed);
+                }
+                if is_field {
+                    routed = body.make(body.kind(value), &[routed], Some(body.ty(value)), body.start);
+                    insts.push(routed);
+                }
+                routed
+            };
+            for value in std::mem::take(&mut self.blocks[block].insts) {
+                for index in 0..self.insts[value].args.len() {
+                    self.insts[value].args[index] = route(self, self.arg(value, index), &mut insts);
+                }
+                insts.push(value);
+            }
+            let mut exit = self.take_exit(block);
+            exit.uses_mut().for_each(|value| *value = route(self, *value, &mut insts));
+            (self.blocks[block].insts, self.blocks[block].exit) = (insts, exit);
+        }
+        for block in self.blocks.keys().filter(|&block| group_of[block] != 0) {
+            let data = &self.blocks[block];
+            let shared: Vec<_> = data
+                .params
+                .iter()
+                .chain(&data.insts)
+                .filter_map(|value| Some((*variables.get(value)?, *value)))
+                .collect();
+            for (variable, value) in shared {
+                let write = self.make_write(variable, value);
+                self.blocks[block].insts.push(write);
+            }
+        }
+    }
+}
