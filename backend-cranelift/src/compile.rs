@@ -17,9 +17,8 @@ use crate::translate::{self, Notes};
 /// With fewer quads than this, starting threads costs more than it saves.
 const PARALLEL_QUADS: usize = 400;
 
-/// The optimiser and the better register allocator take more than linear time, which shows on a
-/// function of more quads than this.
-const HUGE_FUNCTION: usize = 20_000;
+/// Cranelift's optimiser takes more than linear time, which shows on a function of more quads than this.
+const HUGE_FUNCTION: usize = 10_000;
 
 /// A program on its way to machine code: all that the translations of its functions share.
 pub(crate) struct Unit<'a> {

@@ -76,7 +76,6 @@ impl Platform {
         let mut flags = settings::builder();
         for (name, value) in [
             ("opt_level", if effort == Effort::Full { "speed" } else { "none" }),
-            ("regalloc_algorithm", if effort == Effort::Full { "backtracking" } else { "single_pass" }),
             ("enable_verifier", switch(cfg!(debug_assertions))),
             // Every symbol is reached relative to the instruction pointer, which is independent of
             // position already. Only Apple's linker insists on a global offset table.

@@ -25,6 +25,9 @@ const SMALLEST_CHUNK: usize = 256 << 10;
 const SMALL_HEADER: usize = 8;
 const LARGE_HEADER: usize = 16;
 
+/// glibc's `malloc` keeps a quick cache of freed blocks up to this size, which its `calloc` ignores.
+const LARGEST_RECYCLED: usize = 1024;
+
 /// The start of a page. The cells follow it.
 #[repr(C, align(16))]
 struct Page {
@@ -137,7 +140,8 @@ impl Heap {
             self.sweep();
             self.discard_empty_pages(size);
         }
-        let start = os::calloc(1, size);
+        let is_recycled = size <= LARGEST_RECYCLED;
+        let start = if is_recycled { os::malloc(size) } else { os::calloc(1, size) };
         if start.is_null() {
             return start;
         }
@@ -147,6 +151,9 @@ impl Heap {
         unsafe {
             let block = start.add(LARGE_HEADER);
             block.cast::<usize>().sub(1).write(size);
+            if is_recycled {
+                block.write_bytes(0, bytes);
+            }
             block
         }
     }

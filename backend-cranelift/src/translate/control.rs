@@ -59,7 +59,8 @@ impl Translator<'_> {
         self.builder.ins().jump(block, arguments);
     }
 
-    /// Goes to `block` if `value` is not zero, and otherwise on.
+    /// Goes to `block` if `value` is not zero, and otherwise on. Cranelift lays a branch's second
+    /// successor out first, so the code keeps the order of the quads.
     fn exit_if(&mut self, value: Value, block: Block) {
         let next = self.builder.create_block();
         self.close();
@@ -68,11 +69,9 @@ impl Translator<'_> {
     }
 
     /// Goes to `block` if `value` is zero, and otherwise on.
-    pub(super) fn exit_unless(&mut self, value: Value, block: Block) {
-        let next = self.builder.create_block();
-        self.close();
-        self.builder.ins().brif(value, next, &[], block, &[]);
-        self.enter(next);
+    fn exit_unless(&mut self, value: Value, block: Block) {
+        let is_zero = self.builder.ins().icmp_imm_u(IntCC::Equal, value, 0);
+        self.exit_if(is_zero, block);
     }
 
     /// Runs `then` if `value` is not zero.

@@ -5,14 +5,17 @@ use std::cmp::Reverse;
 use cranelift_codegen::ir::{StackSlot, StackSlotData, StackSlotKind, Value};
 use cranelift_entity::SecondaryMap;
 use cranelift_frontend::Variable;
-use oedc_quads::{LocalId, LocalKind, Op, Operand, Place};
+use oedc_quads::{Function, LocalId, LocalKind, Op, Operand, Place};
 use oedc_runtime::abi::STACK_SIZE;
 
 use super::Translator;
 
-/// Cranelift's SSA construction takes time and memory for each variable in each block. Past this
-/// many pairs, the least used variables live in the frame instead.
-const SSA_BUDGET: usize = 1 << 22;
+/// SSA construction and register allocation pay for each long-lived local in each block. Past this
+/// many pairs, the least used locals live in the frame instead.
+const LIVENESS_BUDGET: usize = 1 << 20;
+
+/// A local that is assigned once, and last used within this many blocks, costs too little to count.
+const SHORT_LIFE: u32 = 8;
 
 #[derive(Clone, Copy, Default)]
 pub(super) enum Home {
@@ -27,31 +30,62 @@ pub(super) enum Home {
 #[derive(Clone, Copy, Default)]
 struct Usage {
     writes: u32,
-    reads: u32,
+    mentions: u32,
+    first_block: u32,
+    last_block: u32,
     has_address: bool,
+}
+
+impl Usage {
+    fn mention(&mut self, block: u32) -> &mut Usage {
+        if self.mentions == 0 {
+            self.first_block = block;
+        }
+        (self.mentions, self.last_block) = (self.mentions + 1, block);
+        self
+    }
+}
+
+/// How a function uses each local, and roughly how many blocks it will have.
+fn survey(function: &Function) -> (SecondaryMap<LocalId, Usage>, u32) {
+    let (mut usages, mut block) = (SecondaryMap::<_, Usage>::with_capacity(function.locals.len()), 1);
+    // The result is a variable, since the end of a function may be reached with nothing assigned.
+    for &local in function.parameters.iter().chain(function.result.iter().flat_map(|result| [result; 2])) {
+        usages[local].mention(block).writes += 1;
+    }
+    for quad in &function.quads {
+        quad.op.for_each_operand(|operand| {
+            if let Some(local) = operand.place().and_then(Place::local) {
+                usages[local].mention(block).has_address |= operand == Operand::Address(Place::Local(local));
+            }
+        });
+        if let Some(Place::Local(local)) = quad.op.destination() {
+            usages[local].mention(block).writes += 1;
+        }
+        block += u32::from(matches!(quad.op, Op::Label(_) | Op::Branch(..) | Op::Allocate { .. }));
+    }
+    (usages, block)
 }
 
 impl Translator<'_> {
     /// Fails if the frame is larger than the whole stack.
     pub(super) fn house_locals(&mut self) -> Option<()> {
         let (function, target) = (self.function, self.program.target);
-        let usages = self.usages();
-        let (mut framed, mut variables) = (Vec::new(), Vec::new());
+        let (usages, blocks) = survey(function);
+        let (mut framed, mut costly) = (Vec::new(), Vec::new());
         for (id, local) in &function.locals {
             let usage = usages[id];
             let is_watched = self.unit.keeps_variables && local.kind != LocalKind::Temporary;
             if usage.has_address || is_watched || (local.storage.is_array() && usage.writes > 0) {
                 framed.push(id);
-            } else if usage.writes > 1 || function.result == Some(id) {
-                variables.push(id);
+            } else if usage.writes > 1 || usage.last_block - usage.first_block > SHORT_LIFE {
+                costly.push(id);
             }
         }
-        let splits_block = |op: &Op| matches!(op, Op::Label(_) | Op::Branch(..) | Op::Allocate { .. });
-        let affordable =
-            SSA_BUDGET / (1 + function.quads.iter().filter(|quad| splits_block(&quad.op)).count());
-        if variables.len() > affordable {
-            variables.sort_by_key(|&id| Reverse(usages[id].reads + usages[id].writes));
-            framed.extend(variables.drain(affordable..));
+        let affordable = LIVENESS_BUDGET / blocks as usize;
+        if costly.len() > affordable {
+            costly.sort_by_key(|&id| Reverse(usages[id].mentions));
+            framed.extend(costly.drain(affordable..));
         }
 
         let size = |id: LocalId| target.storage_size(function.locals[id].storage);
@@ -65,27 +99,11 @@ impl Translator<'_> {
             self.homes[id] = Home::Frame(slot);
             self.notes.slots.push((id, slot));
         }
-        for id in variables {
+        for id in costly.into_iter().filter(|&id| usages[id].writes > 1) {
             self.homes[id] =
                 Home::Variable(self.builder.declare_var(self.machine_type(function.local_type(id))));
         }
         Some(())
-    }
-
-    fn usages(&self) -> SecondaryMap<LocalId, Usage> {
-        let mut usages = SecondaryMap::<_, Usage>::with_capacity(self.function.locals.len());
-        self.function.parameters.iter().for_each(|&parameter| usages[parameter].writes = 1);
-        for quad in &self.function.quads {
-            quad.op.for_each_operand(|operand| match (operand, operand.place().and_then(Place::local)) {
-                (Operand::Address(Place::Local(local)), _) => usages[local].has_address = true,
-                (_, Some(local)) => usages[local].reads += 1,
-                _ => {}
-            });
-            if let Some(Place::Local(local)) = quad.op.destination() {
-                usages[local].writes += 1;
-            }
-        }
-        usages
     }
 
     pub(super) fn value_of(&mut self, local: LocalId) -> Value {

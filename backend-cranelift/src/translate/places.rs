@@ -216,8 +216,10 @@ impl Translator<'_> {
             self.call_routine(Routine::Clear, &arguments, None);
             return;
         }
-        for done in (0..size).step_by(16) {
-            let zero = self.zero_of(if size - done >= 16 { types::I64X2 } else { WORD });
+        // A vector of zeros needs a register, which is not worth it for a few words.
+        let step = if size > 48 { 16 } else { 8 };
+        for done in (0..size).step_by(step) {
+            let zero = self.zero_of(if step == 16 && size - done >= 16 { types::I64X2 } else { WORD });
             self.store(zero, Address::new(start.base, start.offset + done));
         }
     }
