@@ -3,9 +3,10 @@
 #[cfg(unix)]
 mod command;
 mod library;
+mod suite;
 mod text;
 
-use std::path::Path;
+use std::path::{Path, PathBuf};
 use std::time::Duration;
 
 use oedc_check::{Options, analyse};
@@ -14,12 +15,18 @@ use oedc_lower::{Checks, lower};
 use oedc_quads::{Program, Target};
 use oedc_syntax::{Dialect, Disk, Includes, Sources};
 
-fn compile_file(path: &Path, bytes: &[u8], dialect: Option<Dialect>, optimises: bool) -> Program {
+fn compile_file(
+    path: &Path,
+    bytes: &[u8],
+    dialect: Option<Dialect>,
+    folders: &[PathBuf],
+    optimises: bool,
+) -> Program {
     let mut sources = Sources::default();
     let root = sources.add(path.into(), bytes);
     let options = Options { dialect, target: Target::DOS, index: false };
     oedc_syntax::with_stack(|| {
-        let analysis = analyse(&mut sources, root, &Includes { files: &Disk, folders: &[] }, &options);
+        let analysis = analyse(&mut sources, root, &Includes { files: &Disk, folders }, &options);
         let typed =
             analysis.program.unwrap_or_else(|| panic!("{}: {:#?}", path.display(), analysis.diagnostics));
         let mut program = lower(&typed, &sources, Checks::Runtime);
@@ -31,16 +38,16 @@ fn compile_file(path: &Path, bytes: &[u8], dialect: Option<Dialect>, optimises: 
 }
 
 fn compile(source: &str, optimises: bool) -> Program {
-    compile_file(Path::new("p.oed"), source.as_bytes(), None, optimises)
+    compile_file(Path::new("p.oed"), source.as_bytes(), None, &[], optimises)
 }
 
 /// `None` if the test is to be skipped.
 fn dosbox() -> Option<DosBox> {
-    let missing = |error: &_| {
-        assert!(std::env::var_os("OEDC_REQUIRE_TOOLS").is_none(), "{error}");
-        eprintln!("skipped: {error}");
-    };
-    DosBox::find().inspect_err(missing).ok()
+    let found = oedc_harness::find_dosbox();
+    if found.is_none() {
+        eprintln!("skipped: DOSBox is missing");
+    }
+    found
 }
 
 /// Runs the program on each input, unoptimised and optimised, which must agree.

@@ -76,8 +76,8 @@ fn scrambled(text: &str, random: &mut fastrand::Rng) -> String {
 
 #[test]
 fn formatting_keeps_every_token_and_is_idempotent() {
-    let generated = std::iter::empty::<String>();
-    let programs = generated.chain(std::iter::repeat_n(include_str!("sample.oed").into(), 200));
+    let generated = (0..25).map(oedc_generator::source);
+    let programs = generated.chain(std::iter::repeat_n(include_str!("sample.oed").into(), 100));
     for (seed, program) in (0..).zip(programs) {
         for text in [scrambled(&program, &mut fastrand::Rng::with_seed(seed)), program] {
             let formatted = format(&text).unwrap_or_else(|| panic!("seed {seed} was refused"));

@@ -1,0 +1,89 @@
+//! What must hold of the text and the machine code of every conformance program.
+
+use std::collections::HashSet;
+use std::fs;
+
+use iced_x86::{CpuidFeature, Decoder, DecoderOptions};
+use oedc_harness::case::{Case, discover};
+use oedc_quads::Program;
+use oedc_syntax::Dialect;
+use oedc_x86asm::{Image, LibraryMode, assemble, emit};
+
+use crate::compile_file;
+
+fn cases() -> impl Iterator<Item = Case> {
+    discover().into_iter().filter(Case::fits_dos)
+}
+
+fn program(case: &Case, optimises: bool) -> Program {
+    let dialects = [Dialect::Thesis, Dialect::Edsger, Dialect::Modern];
+    let dialect = dialects.into_iter().find(|dialect| case.dialect == Some(dialect.name()));
+    let folders: Vec<_> =
+        case.flags.iter().filter_map(|flag| Some(flag.strip_prefix("-I")?.into())).collect();
+    compile_file(&case.path, &fs::read(&case.path).unwrap(), dialect, &folders, optimises)
+}
+
+fn assert_masm_rules(name: &str, text: &str) {
+    let mut symbols = HashSet::new();
+    for line in text.lines() {
+        assert!(line.is_ascii() && line.replace('\t', "        ").len() <= 128, "{name}: {line}");
+        let fields: Vec<_> = line.split('\t').collect();
+        if line.starts_with(';') || matches!(fields[..], [_, "endp" | "ends"]) {
+            continue;
+        }
+        assert!(!line.contains("''") && line.split(',').count() <= 40, "{name}: {line}");
+        let symbol = fields[0].trim_end_matches(':').to_lowercase();
+        assert!(symbol.is_empty() || (symbol.len() <= 31 && symbols.insert(symbol)), "{name}: {line}");
+    }
+}
+
+fn assert_pure_8086(name: &str, image: &Image) {
+    for range in &image.instructions {
+        for decoded in Decoder::new(16, &image.bytes[range.clone()], DecoderOptions::NONE) {
+            let is_old = |feature: &_| matches!(feature, CpuidFeature::INTEL8086 | CpuidFeature::FPU);
+            assert!(
+                !decoded.is_invalid() && decoded.cpuid_features().iter().all(is_old),
+                "{name}: {decoded}"
+            );
+        }
+    }
+}
+
+#[test]
+fn every_program_keeps_to_masm_5_and_to_the_8086() {
+    let mut count = 0;
+    for case in cases() {
+        for optimises in [false, true] {
+            let text = emit(&program(&case, optimises), LibraryMode::Included).unwrap();
+            assert_masm_rules(&case.name, &text);
+            assert_pure_8086(&case.name, &assemble(&text).unwrap());
+            count += 1;
+        }
+    }
+    assert!(count > 100, "only {count} programs were found");
+}
+
+/// The bytes of instructions before the library, which starts where the first instruction calls.
+fn own_code_size(program: &Program) -> usize {
+    let image = assemble(&emit(program, LibraryMode::Included).unwrap()).unwrap();
+    let library = Decoder::new(16, &image.bytes, DecoderOptions::NONE).decode().near_branch_target() as usize;
+    image.instructions.iter().filter(|range| range.start < library).map(ExactSizeIterator::len).sum()
+}
+
+#[test]
+fn peepholes_make_every_program_smaller() {
+    let (mut count, mut totals) = (0, [0; 3]);
+    for case in cases() {
+        let plain = program(&case, false);
+        let sizes =
+            [&plain, &Program { optimised: true, ..plain.clone() }, &program(&case, true)].map(own_code_size);
+        assert!(sizes[1] <= sizes[0], "{}: {sizes:?}", case.name);
+        totals = std::array::from_fn(|build| totals[build] + sizes[build]);
+        count += 1;
+    }
+    let [plain, peepholes, full] = totals;
+    println!(
+        "{count} programs: {plain} bytes at -O0, {peepholes} with the back end's work alone, {full} at -O2"
+    );
+    assert!(peepholes < plain && full < plain);
+}
