@@ -8,7 +8,7 @@ mod encodings;
 
 use libtest_mimic::{Arguments, Failed, Trial};
 use oedc_harness::case::{self, Case, Scope};
-use oedc_harness::{Compiler, Engine, Mode, Outcome, has_cc};
+use oedc_harness::{Compiler, Engine, Mode, Outcome, has_tool};
 
 fn compiler() -> Compiler {
     Compiler::at(env!("CARGO_BIN_EXE_oedc"))
@@ -17,7 +17,7 @@ fn compiler() -> Compiler {
 fn main() {
     let arguments = Arguments::from_args();
     let cases = case::discover();
-    let has_cc = has_cc();
+    let has_cc = has_tool("cc");
     let mut trials = Vec::new();
     for case in &cases {
         trials.extend(diagnostics::trial(case));

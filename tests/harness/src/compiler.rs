@@ -37,8 +37,9 @@ pub fn find_dosbox() -> Option<DosBox> {
     optional("DOSBox", DosBox::find().ok())
 }
 
-pub fn has_cc() -> bool {
-    optional("cc", Command::new("cc").arg("--version").output().ok()).is_some()
+/// Whether a tool that takes `--version` is installed.
+pub fn has_tool(name: &str) -> bool {
+    optional(name, Command::new(name).arg("--version").output().ok()).is_some()
 }
 
 impl Compiler {

@@ -7,6 +7,6 @@ pub mod differential;
 mod mode;
 mod outcome;
 
-pub use compiler::{Compiler, Subject, capture, find_dosbox, has_cc};
+pub use compiler::{Compiler, Subject, capture, find_dosbox, has_tool};
 pub use mode::{Engine, Mode};
 pub use outcome::{Expected, Outcome};

@@ -1,0 +1,105 @@
+//! What must hold of each stage, whatever its input. Each function panics if it does not.
+//!
+//! The targets in `targets/` drive them under libFuzzer, and `tests/mutation.rs` from fixed seeds.
+
+use std::io;
+use std::path::Path;
+
+use oedc_check::Options;
+use oedc_lower::Checks;
+use oedc_opt::Repertoire;
+use oedc_quads::{IntBits, Machine, Program, Target};
+use oedc_syntax::{Comments, Diagnostic, Dialect, FileId, Files, Includes, Sources, with_stack};
+use oedc_x86asm::LibraryMode;
+
+/// The files that the conformance cases include, so that they make good seeds. No other can be read.
+struct Helpers;
+
+const INCLUDES: Includes = Includes { files: &Helpers, folders: &[] };
+
+impl Files for Helpers {
+    fn read(&self, path: &Path) -> io::Result<Vec<u8>> {
+        match path.file_name().and_then(|name| name.to_str()) {
+            Some("out.oed") => Ok(include_bytes!("../../tests/conformance/inc/out.oed").into()),
+            Some("show.oed") => Ok(include_bytes!("../../tests/conformance/inc/show.oed").into()),
+            _ => Err(io::ErrorKind::NotFound.into()),
+        }
+    }
+}
+
+fn load(bytes: &[u8]) -> (Sources, FileId) {
+    let mut sources = Sources::default();
+    let root = sources.add("fuzz.oed".into(), bytes);
+    (sources, root)
+}
+
+/// Each can be shown: it says something, of whole characters within one file.
+fn assert_printable(sources: &Sources, diagnostics: &[Diagnostic]) {
+    for diagnostic in diagnostics {
+        let (span, file) = (diagnostic.span, sources.file_at(diagnostic.span.start));
+        assert!(!diagnostic.message.is_empty() && sources.locate(span.start).column > 0);
+        assert!(sources.text(span).len() <= sources.text(sources.file(file).span).len(), "{diagnostic:?}");
+    }
+}
+
+/// Tokens lie in order, on whole characters, and do not overlap.
+pub fn lexer(bytes: &[u8]) {
+    let (sources, root) = load(bytes);
+    for comments in [Comments::Nested, Comments::Flat] {
+        let lexed = oedc_syntax::lex(&sources, root, comments);
+        assert!(lexed.tokens.windows(2).all(|pair| pair[0].span.end <= pair[1].span.start));
+        let length: usize = lexed.tokens.iter().map(|token| sources.text(token.span).len()).sum();
+        assert!(length <= sources.text(sources.file(root).span).len());
+        assert_printable(&sources, &lexed.diagnostics);
+    }
+}
+
+/// Every dialect's parser comes to an end.
+pub fn parser(bytes: &[u8]) {
+    let (mut sources, root) = load(bytes);
+    let stream = oedc_syntax::tokenize(&mut sources, root, &INCLUDES, Comments::Nested);
+    for dialect in [Dialect::Thesis, Dialect::Edsger, Dialect::Modern] {
+        assert_printable(
+            &sources,
+            &with_stack(|| oedc_syntax::parse(&sources, &stream, dialect)).diagnostics,
+        );
+    }
+}
+
+/// A source gets either errors or a program, and a program gets valid quads, before and after the
+/// optimiser. For DOS, those assemble unless they are too large.
+pub fn checker(bytes: &[u8]) {
+    let target = if bytes.len().is_multiple_of(2) { Target::DOS } else { Target::native(IntBits::B32) };
+    let Some(mut program) = lower(bytes, target) else { return };
+    assert_eq!(oedc_quads::verify(&program), Ok(()));
+    let is_dos = target.machine == Machine::Dos;
+    oedc_opt::optimise(&mut program, if is_dos { Repertoire::Scalar } else { Repertoire::Vector });
+    assert_eq!(oedc_quads::verify(&program), Ok(()));
+    if let Some(Err(error)) = is_dos.then(|| oedc_x86asm::build(&program)) {
+        assert!(error.is_too_large(), "{error}");
+    }
+}
+
+/// Any text gives a program that fits its segment, or an error that says something.
+pub fn assembler(bytes: &[u8]) {
+    match oedc_x86asm::assemble(&String::from_utf8_lossy(bytes)) {
+        Ok(image) => assert!(image.bytes.len() <= 1 << 16),
+        Err(error) => assert!(!error.to_string().is_empty()),
+    }
+}
+
+/// The MASM text of a valid source, as a seed for [`assembler`].
+pub fn assembly(source: &[u8]) -> Option<String> {
+    oedc_x86asm::emit(&lower(source, Target::DOS)?, LibraryMode::Included).ok()
+}
+
+fn lower(bytes: &[u8], target: Target) -> Option<Program> {
+    let (mut sources, root) = load(bytes);
+    let options = Options { dialect: None, target, index: bytes.len().is_multiple_of(3) };
+    with_stack(|| {
+        let analysis = oedc_check::analyse(&mut sources, root, &INCLUDES, &options);
+        assert_printable(&sources, &analysis.diagnostics);
+        assert_ne!(analysis.program.is_some(), analysis.diagnostics.iter().any(Diagnostic::is_error));
+        Some(oedc_lower::lower(&analysis.program?, &sources, Checks::Runtime))
+    })
+}
