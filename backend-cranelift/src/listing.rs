@@ -18,7 +18,9 @@ pub fn clif(program: &Program, platform: &Platform) -> Result<String, String> {
             .user_named_funcs()
             .values()
             .map(|name| format!("; {name} is {}\n", Symbol::from_cranelift(name).name(program)));
-        Ok(format!("; {}\n{}{function}", symbol.name(program), legend.collect::<String>()))
+        let text = function.to_string();
+        let lines = text.lines().map(|line| name_symbols(line, function, program) + "\n");
+        Ok(format!("; {}\n{}", symbol.name(program), legend.chain(lines).collect::<String>()))
     })?;
     Ok(functions.join("\n"))
 }
