@@ -4,7 +4,7 @@ use std::fs;
 use std::process::Command;
 
 use libtest_mimic::{Arguments, Failed, Trial};
-use oedc_harness::{capture, has_cc, has_tool};
+use oedc_harness::{capture, has_tool};
 
 const MAIN: &str = "\
 #include \"animal.oed\"
@@ -108,7 +108,7 @@ const OPTIMISED: Dialogue =
     &[("break oed_write_integer", &[]), ("run", &[]), ("bt", &["Main.main ()", "dog.oed:25"])];
 
 fn main() {
-    let is_skipped = !(cfg!(target_os = "linux") && has_tool("gdb") && has_cc());
+    let is_skipped = !(cfg!(target_os = "linux") && has_tool("gdb") && has_tool("cc"));
     let dialogues = [
         ("stepping", "-O0", STEPPING),
         ("variables", "-O0", VARIABLES),
