@@ -2,7 +2,7 @@
 
 use cranelift_codegen::control::ControlPlane;
 use cranelift_codegen::ir::ExternalName;
-use cranelift_codegen::isa::{OwnedTargetIsa, TargetIsa};
+use cranelift_codegen::isa::OwnedTargetIsa;
 use cranelift_codegen::{CompiledCode, Context, FinalizedRelocTarget};
 use cranelift_frontend::FunctionBuilderContext;
 use oedc_quads::Program;
@@ -11,14 +11,11 @@ use rayon::prelude::*;
 use crate::data::Data;
 use crate::descriptor::{self, TrapSite};
 use crate::image::{Image, Piece, Relocation, Symbol};
-use crate::platform::{Effort, Platform};
+use crate::platform::Platform;
 use crate::translate::{self, Notes};
 
 /// With fewer quads than this, starting threads costs more than it saves.
 const PARALLEL_QUADS: usize = 400;
-
-/// Cranelift's optimiser takes more than linear time, which shows on a function of more quads than this.
-const HUGE_FUNCTION: usize = 10_000;
 
 /// A program on its way to machine code: all that the translations of its functions share.
 pub(crate) struct Unit<'a> {
@@ -28,7 +25,6 @@ pub(crate) struct Unit<'a> {
     /// Whether a debugger must be able to find the variables.
     pub(crate) keeps_variables: bool,
     pub(crate) isa: OwnedTargetIsa,
-    quick_isa: OwnedTargetIsa,
 }
 
 /// The memory that a thread reuses from one function to the next.
@@ -45,8 +41,13 @@ impl Workspace {
 
 impl<'a> Unit<'a> {
     pub(crate) fn new(program: &'a Program, platform: &'a Platform) -> Result<Self, String> {
-        let (isa, quick_isa) = (platform.isa(Effort::Full)?, platform.isa(Effort::Quick)?);
-        Ok(Unit { program, platform, data: Data::new(program)?, keeps_variables: false, isa, quick_isa })
+        Ok(Unit {
+            program,
+            platform,
+            data: Data::new(program)?,
+            keeps_variables: false,
+            isa: platform.isa()?,
+        })
     }
 
     /// Does `work` for each function that has code, and gives the results in the functions' order.
@@ -75,16 +76,10 @@ impl<'a> Unit<'a> {
 
     /// Compiles what [`Unit::translate`] has left in the workspace.
     pub(crate) fn generate(&self, workspace: &mut Workspace, symbol: Symbol) -> Result<CompiledCode, String> {
-        if let Err(error) = workspace.context.compile(self.isa_for(symbol), &mut ControlPlane::default()) {
+        if let Err(error) = workspace.context.compile(&*self.isa, &mut ControlPlane::default()) {
             return Err(format!("cannot compile `{}`: {:?}", symbol.name(self.program), error.inner));
         }
         Ok(workspace.context.take_compiled_code().expect("it has just been compiled"))
-    }
-
-    fn isa_for(&self, symbol: Symbol) -> &dyn TargetIsa {
-        let is_huge =
-            matches!(symbol, Symbol::Function(id) if self.program.functions[id].quads.len() > HUGE_FUNCTION);
-        if self.program.optimised && !is_huge { &*self.isa } else { &*self.quick_isa }
     }
 
     pub(crate) fn compile(&self) -> Result<Image, String> {

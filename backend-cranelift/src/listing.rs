@@ -7,7 +7,7 @@ use crate::compile::Unit;
 use crate::image::Symbol;
 use crate::platform::Platform;
 
-/// Each function's Cranelift IR, before Cranelift optimises it.
+/// Each function's Cranelift IR.
 pub fn clif(program: &Program, platform: &Platform) -> Result<String, String> {
     let unit = Unit::new(program, platform)?;
     let functions = unit.for_each_function(|workspace, symbol| {

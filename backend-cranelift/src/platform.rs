@@ -15,13 +15,6 @@ pub struct Platform {
     in_process: bool,
 }
 
-/// How hard Cranelift works on a function.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(crate) enum Effort {
-    Full,
-    Quick,
-}
-
 impl Platform {
     /// Any machine of this one's architecture and operating system.
     pub fn host() -> Platform {
@@ -70,12 +63,15 @@ impl Platform {
             == (Architecture::X86_64, OperatingSystem::Linux)
     }
 
-    pub(crate) fn isa(&self, effort: Effort) -> Result<OwnedTargetIsa, String> {
+    pub(crate) fn isa(&self) -> Result<OwnedTargetIsa, String> {
         let is = |format| self.triple.binary_format == format;
         let switch = |on| if on { "true" } else { "false" };
         let mut flags = settings::builder();
         for (name, value) in [
-            ("opt_level", if effort == Effort::Full { "speed" } else { "none" }),
+            // The quads are optimised already. Cranelift's own optimiser would sink their work past
+            // the branches that close loops, and keep cheap addresses alive across calls: it makes both
+            // the compiler and the programs slower.
+            ("opt_level", "none"),
             ("enable_verifier", switch(cfg!(debug_assertions))),
             // Every symbol is reached relative to the instruction pointer, which is independent of
             // position already. Only Apple's linker insists on a global offset table.

@@ -50,7 +50,7 @@ impl Translator<'_> {
         match op {
             BinaryOp::Add => ins.iadd(left, right),
             BinaryOp::Subtract => ins.isub(left, right),
-            BinaryOp::Multiply => ins.imul(left, right),
+            BinaryOp::Multiply => self.multiply(left, right),
             BinaryOp::Divide | BinaryOp::Remainder => self.divide(op, left, right),
             BinaryOp::And => ins.band(left, right),
             BinaryOp::Or => ins.bor(left, right),
@@ -67,24 +67,6 @@ impl Translator<'_> {
             let result = self.on_ints(op, left, right);
             self.builder.ins().insertlane(vector, result, lane)
         })
-    }
-
-    /// Cranelift's `srem` gives 0 for MIN % -1, but its `sdiv` traps on MIN / -1.
-    fn divide(&mut self, op: BinaryOp, left: Value, right: Value) -> Value {
-        self.settle_check();
-        let is_narrow = self.int == types::I16;
-        let constant = self.as_constant(right);
-        let [left, right] =
-            [left, right].map(|x| if is_narrow { self.resize_signed(x, types::I32) } else { x });
-        let result = if op == BinaryOp::Remainder {
-            self.builder.ins().srem(left, right)
-        } else if is_narrow || constant.is_some_and(|divisor| divisor != -1) {
-            self.builder.ins().sdiv(left, right)
-        } else {
-            let is_ordinary = self.builder.ins().icmp_imm_s(IntCC::NotEqual, right, -1);
-            self.usually(is_ordinary, |t| t.builder.ins().sdiv(left, right), |t| t.builder.ins().ineg(left))
-        };
-        self.resize_signed(result, self.int)
     }
 
     pub(super) fn compare(&mut self, comparison: Comparison, left: Operand, right: Operand) -> Value {
@@ -156,7 +138,7 @@ impl Translator<'_> {
     /// Adding a half would take the greatest `double` below 0.5 up to 1. Adding that `double` itself
     /// is right for every number.
     pub(super) fn round(&mut self, real: Value) -> Value {
-        let almost_half = self.builder.ins().f64const(0.5f64.next_down());
+        let almost_half = self.real(0.5f64.next_down());
         let nudge = self.builder.ins().fcopysign(almost_half, real);
         let nudged = self.builder.ins().fadd(real, nudge);
         self.truncate(nudged)

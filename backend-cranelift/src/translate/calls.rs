@@ -85,7 +85,7 @@ impl Translator<'_> {
         }
         self.settle_check();
         let call = self.builder.ins().call(self.callees[&symbol], arguments);
-        self.builder.inst_results(call).first().copied()
+        self.result_of(call)
     }
 
     pub(super) fn call_address(
@@ -97,6 +97,11 @@ impl Translator<'_> {
         let signature = self.builder.import_signature(self.signature_for(arguments, result));
         self.settle_check();
         let call = self.builder.ins().call_indirect(signature, code, arguments);
+        self.result_of(call)
+    }
+
+    fn result_of(&mut self, call: ir::Inst) -> Option<Value> {
+        self.recent = Default::default();
         self.builder.inst_results(call).first().copied()
     }
 
@@ -135,7 +140,7 @@ impl Translator<'_> {
 
     fn intrinsic(&mut self, function: Library, arguments: &[Operand]) -> Value {
         if function == Library::Pi {
-            return self.builder.ins().f64const(std::f64::consts::PI);
+            return self.real(std::f64::consts::PI);
         }
         if let Some(to) = function.result().filter(|_| function.is_conversion()) {
             return self.convert(arguments[0], to);

@@ -11,7 +11,7 @@ use oedc_quads::{Check, ClassId, Fault, Operand, Pos, RefType};
 use oedc_runtime::abi::{NULL_PAGE_SIZE, Routine};
 
 use super::places::Address;
-use super::{Notes, Translator, WORD};
+use super::{Notes, Translator};
 use crate::descriptor::{Name, TrapSite};
 
 const UNREACHABLE: TrapCode = TrapCode::unwrap_user(1);
@@ -106,7 +106,6 @@ impl Translator<'_> {
             let fits = t.is_instance(class, to);
             t.or_else(fits, |t| {
                 let first_class = Name::Type(RefType::Class(ClassId::from_u32(0))).number(t.program);
-                let class = t.resize_unsigned(class, WORD);
                 let (from, to) = (t.offset(class, first_class.into()), t.name(Name::Type(to)));
                 let [file, line, column] = t.place(t.pos);
                 t.stop(Routine::FailDowncast, &[from, to, file, line, column]);

@@ -1,7 +1,7 @@
 //! Blocks and the jumps between them.
 
-use cranelift_codegen::ir::condcodes::IntCC;
-use cranelift_codegen::ir::{Block, BlockArg, InstBuilder, JumpTableData, Value, types};
+use cranelift_codegen::ir::condcodes::{CondCode, IntCC};
+use cranelift_codegen::ir::{Block, BlockArg, InstBuilder, InstructionData, JumpTableData, Value, types};
 use oedc_quads::{Condition, Label, Operand};
 
 use super::{Translator, WORD};
@@ -38,8 +38,13 @@ impl Translator<'_> {
     /// Goes on in a block whose predecessors are all known.
     pub(super) fn enter(&mut self, block: Block) {
         self.builder.seal_block(block);
+        self.open(block);
+    }
+
+    fn open(&mut self, block: Block) {
         self.builder.switch_to_block(block);
         self.is_open = true;
+        self.recent = Default::default();
     }
 
     pub(super) fn cold_block(&mut self) -> Block {
@@ -65,12 +70,19 @@ impl Translator<'_> {
         let next = self.builder.create_block();
         self.close();
         self.builder.ins().brif(value, block, &[], next, &[]);
+        let still_valid = std::mem::take(&mut self.recent);
         self.enter(next);
+        self.recent = still_valid;
     }
 
     /// Goes to `block` if `value` is zero, and otherwise on.
     fn exit_unless(&mut self, value: Value, block: Block) {
-        let is_zero = self.builder.ins().icmp_imm_u(IntCC::Equal, value, 0);
+        let is_zero = match self.definition(value) {
+            Some(InstructionData::IntCompare { cond, args: [left, right], .. }) => {
+                self.builder.ins().icmp(cond.complement(), left, right)
+            }
+            _ => self.builder.ins().icmp_imm_u(IntCC::Equal, value, 0),
+        };
         self.exit_if(is_zero, block);
     }
 
@@ -112,8 +124,7 @@ impl Translator<'_> {
             self.jump(block, &[]);
         }
         self.note_arrival(label);
-        self.builder.switch_to_block(block);
-        self.is_open = true;
+        self.open(block);
     }
 
     pub(super) fn jump_to(&mut self, label: Label) {

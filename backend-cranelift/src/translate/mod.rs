@@ -6,6 +6,8 @@ mod arithmetic;
 mod calls;
 mod checks;
 mod control;
+mod division;
+mod edges;
 mod heap;
 mod locals;
 mod places;
@@ -21,6 +23,7 @@ use rustc_hash::FxHashMap;
 use self::checks::NullCheck;
 use self::control::Destination;
 use self::locals::Home;
+use self::places::Cheap;
 use crate::compile::Unit;
 use crate::data::Data;
 use crate::image::Symbol;
@@ -54,6 +57,9 @@ struct Translator<'a> {
     /// Whether the current block still lacks its last instruction.
     is_open: bool,
     deferred_check: Option<NullCheck>,
+    /// What has been computed since the last call or merge. It is cheaper to compute again than to keep
+    /// for longer.
+    recent: FxHashMap<Cheap, Value>,
     callees: FxHashMap<Symbol, ir::FuncRef>,
     globals: FxHashMap<Symbol, ir::GlobalValue>,
     notes: Notes,
@@ -89,13 +95,16 @@ pub(crate) fn translate(
         labels: SecondaryMap::with_capacity(function.labels.len()),
         is_open: true,
         deferred_check: None,
+        recent: FxHashMap::default(),
         callees: FxHashMap::default(),
         globals: FxHashMap::default(),
         notes: Notes::default(),
     };
     translator.body();
-    translator.builder.finalize(unit.isa.frontend_config());
-    translator.notes
+    let Translator { builder, notes, .. } = translator;
+    builder.finalize(unit.isa.frontend_config());
+    edges::bypass_empty_blocks(clif);
+    notes
 }
 
 impl Translator<'_> {

@@ -16,6 +16,13 @@ use crate::image::Symbol;
 /// More bytes than this are zeroed by a call.
 const INLINE_ZEROING: i64 = 256;
 
+/// A value that takes one instruction to make.
+#[derive(Clone, Copy, PartialEq, Eq, Hash)]
+pub(super) enum Cheap {
+    Symbol(Symbol),
+    WideIndex(Value),
+}
+
 #[derive(Clone, Copy)]
 pub(super) struct Address {
     pub(super) base: Value,
@@ -74,7 +81,7 @@ impl Translator<'_> {
             Const::Bool(value) => self.integer(types::I8, value.into()),
             Const::Char(value) => self.integer(types::I8, value.into()),
             Const::Int(value) => self.integer(self.int, value),
-            Const::Double(bits) => self.builder.ins().f64const(f64::from_bits(bits)),
+            Const::Double(bits) => self.real(f64::from_bits(bits)),
             Const::Null(ty) => self.zero_of(self.machine_type(ty)),
             Const::String(string) => {
                 let strings = self.symbol(Symbol::Strings);
@@ -85,6 +92,16 @@ impl Translator<'_> {
 
     pub(super) fn integer(&mut self, ty: ir::Type, value: i64) -> Value {
         self.builder.ins().iconst(ty, value)
+    }
+
+    /// As the lane of a vector, a constant takes one load, and does not pass through an integer register.
+    pub(super) fn real(&mut self, value: f64) -> Value {
+        if value.to_bits() == 0 {
+            return self.zero_of(types::F64);
+        }
+        let lanes = self.builder.func.dfg.constants.insert([value.to_le_bytes(); 2].as_flattened().into());
+        let vector = self.builder.ins().vconst(types::F64X2, lanes);
+        self.builder.ins().extractlane(vector, 0)
     }
 
     pub(super) fn zero_of(&mut self, ty: ir::Type) -> Value {
@@ -98,10 +115,18 @@ impl Translator<'_> {
         }
     }
 
+    fn share(&mut self, what: Cheap, compute: impl FnOnce(&mut Self) -> Value) -> Value {
+        let value = self.recent.get(&what).copied().unwrap_or_else(|| compute(self));
+        self.recent.insert(what, value);
+        value
+    }
+
     pub(super) fn symbol(&mut self, symbol: Symbol) -> Value {
-        let global =
-            *self.globals.entry(symbol).or_insert_with(|| import_data(self.unit, &mut self.builder, symbol));
-        self.builder.ins().symbol_value(WORD, global)
+        self.share(Cheap::Symbol(symbol), |t| {
+            let global =
+                *t.globals.entry(symbol).or_insert_with(|| import_data(t.unit, &mut t.builder, symbol));
+            t.builder.ins().symbol_value(WORD, global)
+        })
     }
 
     pub(super) fn address_of(&mut self, place: Place) -> Address {
@@ -165,8 +190,8 @@ impl Translator<'_> {
             (index, step) if self.int != types::I16 && step.abs() <= 1 << 12 => (index, step),
             _ => (index, 0),
         };
-        let index = self.resize_signed(index, WORD);
-        let element = self.add_scaled(base, index, size);
+        let wide = self.share(Cheap::WideIndex(index), |t| t.resize_signed(index, WORD));
+        let element = self.add_scaled(base, wide, size);
         self.offset(element, offset + step * size)
     }
 
@@ -201,7 +226,7 @@ impl Translator<'_> {
         self.builder.ins().store(flags, value, base, offset);
     }
 
-    fn access(&mut self, address: Address) -> (MemFlagsData, Value, i32) {
+    pub(super) fn access(&mut self, address: Address) -> (MemFlagsData, Value, i32) {
         let flags = MemFlagsData::new().with_trap_code(self.check_by_accessing(address));
         match i32::try_from(address.offset) {
             Ok(offset) => (flags, address.base, offset),

@@ -10,9 +10,10 @@ use crate::dispatch::Membership;
 use crate::image::Symbol;
 
 impl Translator<'_> {
-    /// The number of the class of an object that is not `nil`.
+    /// The number of the class of an object that is not `nil`, as a word.
     pub(super) fn class_of(&mut self, object: Value) -> Value {
-        self.load(types::I32, Address::new(object, 0))
+        let (flags, base, offset) = self.access(Address::new(object, 0));
+        self.builder.ins().uload32(flags, base, offset)
     }
 
     /// Not zero if objects of the class are instances of the type.
