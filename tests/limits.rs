@@ -1,0 +1,104 @@
+//! Very large and very deep programs: below the limits they work, and past them they are refused.
+
+mod common;
+
+use common::{Folder, Outcome};
+use oedc_syntax::limits;
+
+fn each(count: usize, piece: impl Fn(usize) -> String) -> String {
+    (0..count).map(piece).collect()
+}
+
+fn main_with(body: &str) -> String {
+    format!("void main() {{ int n = System.readInteger(); {body}\nSystem.writeInteger(n); }}\n")
+}
+
+/// The program reads 1, so that the optimiser cannot fold it away.
+#[track_caller]
+fn assert_prints(source: &str, expected: usize) {
+    let folder = Folder::with("p.oed", source);
+    for mode in ["-O2", "--interpret"] {
+        assert_eq!(folder.oedc_with_input(&["run", mode, "p.oed"], "1"), Outcome::success(&expected.to_string()));
+    }
+}
+
+#[test]
+fn a_long_method() {
+    assert_prints(&main_with(&"n += 2;\n".repeat(100_000)), 200_001);
+}
+
+#[test]
+fn a_long_sum() {
+    assert_prints(&main_with(&format!("n = n{};", " + n".repeat(9_999))), 10_000);
+}
+
+#[test]
+fn a_long_else_if() {
+    assert_prints(&main_with(&(each(5_000, |arm| format!("if (n == {}) n = {arm}; else\n", 5_000 - arm)) + ";")), 4_999);
+}
+
+#[test]
+fn deep_brackets_and_blocks() {
+    assert_prints(&main_with(&format!("n = {}n{};", "-(".repeat(5_000), ")".repeat(5_000))), 1);
+    assert_prints(&main_with(&format!("{}n++;{}", "if (n > 0) {".repeat(900), "}".repeat(900))), 2);
+}
+
+#[test]
+fn many_classes() {
+    let classes = each(10_000, |id| format!("class C{id} extends Base {{ constructor make() {{ }} int id() {{ return {id}; }} }}\n"));
+    assert_prints(&format!("class Base {{ int id(); }}\n{classes}{}", main_with("Base b = C9999.make(); n += b.id();")), 10_000);
+}
+
+#[test]
+fn a_deep_hierarchy() {
+    let class = |id| format!("class C{} extends C{id} {{ int f{id} = 1; int depth() {{ return super.depth() + f{id}; }} constructor make() {{ }} }}\n", id + 1);
+    let root = "class C0 { int depth() { return 0; } }\n";
+    assert_prints(&format!("{root}{}{}", each(1_000, class), main_with("C0 c = C1000.make(); n += c.depth();")), 1_001);
+}
+
+#[test]
+fn a_lattice_of_interfaces() {
+    let level = |at| ["A", "B"].map(|side| format!("interface {side}{} extends A{at}, B{at} {{ int one(); }}\n", at + 1)).concat();
+    let ends = "interface A0 { int one(); } interface B0 { } class C implements A200 { constructor c() { } int one() { return 1; } }\n";
+    assert_prints(&format!("{ends}{}{}", each(200, level), main_with("B0 b = c(); n += ((A0) b).one();")), 2);
+}
+
+#[test]
+fn a_multimethod_on_many_classes() {
+    let class = |id| format!("class C{id} extends Base {{ constructor make() {{ }} }} multi int f(C{id} a, C{id} b, C{id} c) {{ return {id}; }}\n");
+    let base = "class Base { } multi int f(Base a, Base b, Base c) { return 1000; }\n";
+    let calls = main_with("Base x = C150.make(), y = C7.make(); n += f(x, x, x) + f(x, y, x) + f(y, y, y);");
+    assert_prints(&format!("{base}{}{calls}", each(200, class)), 1_158);
+}
+
+#[test]
+fn every_one_of_many_errors_is_reported() {
+    let folder = Folder::with("p.oed", main_with(&each(10_000, |id| format!("n = unknown{id};"))));
+    assert_eq!(folder.oedc(&["check", "p.oed"]).stderr.matches("error[E0301]").count(), 10_000);
+}
+
+#[test]
+fn past_a_limit_there_is_one_error() {
+    let past = |limit: usize, piece: &str| piece.repeat(limit + 2);
+    for source in [
+        main_with(&format!("n = {}n{};", past(limits::BRACKET_DEPTH, "("), past(limits::BRACKET_DEPTH, ")"))),
+        main_with(&format!("n = {}n;", past(limits::EXPRESSION_DEPTH as usize, "n + "))),
+        main_with(&format!("{};", past(limits::STATEMENT_DEPTH as usize, "for (;;) "))),
+        main_with(&format!("int{} p;", past(limits::POINTER_DEPTH.into(), "*"))),
+        main_with("int a[20000000], b[20000000];"),
+        main_with("") + "double a[2000000000];",
+    ] {
+        let outcome = Folder::with("p.oed", source).oedc(&["check", "--message-format", "short", "p.oed"]);
+        outcome.assert_fails(1, "E0108");
+        assert_eq!(outcome.stderr.lines().count(), 1, "{}", outcome.stderr);
+    }
+}
+
+#[test]
+fn includes_that_double_or_go_too_deep_are_refused() {
+    for (files, copies, message) in [(60, 2, "tokens"), (limits::INCLUDE_DEPTH + 2, 1, "nested deeper")] {
+        let folder = Folder::with(&format!("{files}.h"), "int n;");
+        (0..files).for_each(|id| folder.write(&format!("{id}.h"), format!("#include \"{}.h\"\n", id + 1).repeat(copies)));
+        folder.oedc(&["check", "0.h"]).assert_fails(1, message);
+    }
+}
