@@ -92,12 +92,15 @@ impl<'a> Excerpt<'a> {
     fn quote(&self, group: Group<'a>, marks: impl Iterator<Item = Annotation<'a>>) -> Group<'a> {
         let start = self.sources.locate(self.focus);
         let path = self.sources.file(start.file).path.to_string_lossy();
-        let snippet = Snippet::source(self.sources.text(self.span)).line_start(start.line as usize).annotations(marks);
+        let snippet =
+            Snippet::source(self.sources.text(self.span)).line_start(start.line as usize).annotations(marks);
         if self.sources.line_at(self.focus).start == self.span.start {
             return group.element(snippet.path(path));
         }
         // The renderer would count the column from the start of the excerpt.
-        group.element(Origin::path(path).line(start.line as usize).char_column(start.column as usize)).element(snippet)
+        group
+            .element(Origin::path(path).line(start.line as usize).char_column(start.column as usize))
+            .element(snippet)
     }
 }
 

@@ -64,7 +64,8 @@ fn a_failed_build_keeps_the_old_output() {
     let folder = Folder::with("p.oed", HELLO);
     folder.write("out", "old");
     folder.oedc(&["build", "p.oed", "-o", "no/such/out"]).assert_fails(1, "cannot write `no/such/out`");
-    let mut without_cc = folder.command(env!("CARGO_BIN_EXE_oedc"), &["build", "p.oed", "-o", "out", "--linker", "cc"]);
+    let mut without_cc =
+        folder.command(env!("CARGO_BIN_EXE_oedc"), &["build", "p.oed", "-o", "out", "--linker", "cc"]);
     finish(without_cc.env("PATH", "").env_remove("CC"), "").assert_fails(1, "cannot run the linker, `cc`");
     assert_eq!(folder.read("out"), "old");
     assert_eq!(folder.names(), ["out", "p.oed"]);
@@ -96,7 +97,10 @@ fn the_course_form_writes_three_files() {
     for flags in [&[][..], &["-O"]] {
         assert_eq!(folder.oedc(&[flags, &["dir/p.eds"]].concat()), Outcome::success(""));
         assert_eq!(folder.run("a.out"), Outcome::success("-32768"));
-        assert_eq!(folder.oedc_with_input(&[flags, &["-i"]].concat(), source).stdout, folder.read("dir/p.imm"));
+        assert_eq!(
+            folder.oedc_with_input(&[flags, &["-i"]].concat(), source).stdout,
+            folder.read("dir/p.imm")
+        );
         assert_eq!(folder.read("dir/p.imm").contains("par, -32768"), !flags.is_empty());
         let printed = folder.oedc_with_input(&[flags, &["-f"]].concat(), source).stdout;
         assert!([printed, folder.read("dir/p.asm")].iter().all(|text| text.contains("org\t100h")));
@@ -105,7 +109,10 @@ fn the_course_form_writes_three_files() {
 
 #[test]
 fn includes_are_sought_beside_the_file_and_then_in_each_folder() {
-    let folder = Folder::with("src/p.oed", "#include \"a.h\"\n#include \"b.h\"\nvoid main() { System.writeInteger(a + b); }");
+    let folder = Folder::with(
+        "src/p.oed",
+        "#include \"a.h\"\n#include \"b.h\"\nvoid main() { System.writeInteger(a + b); }",
+    );
     folder.write("src/a.h", "int a = 1;");
     folder.write("first/a.h", "int a = 2;");
     folder.write("first/b.h", "int b = 10;");
@@ -117,12 +124,18 @@ fn includes_are_sought_beside_the_file_and_then_in_each_folder() {
 #[test]
 fn every_encoding_and_line_end_gives_the_same_program() {
     use oedc_syntax::Encoding::*;
-    let source = "// σχόλιο\nvoid main() {\n\u{A0}   System.writeString(\"Άλφα\");\n    int n; n = 1 / n;\n}\n\x1A";
+    let source =
+        "// σχόλιο\nvoid main() {\n\u{A0}   System.writeString(\"Άλφα\");\n    int n; n = 1 / n;\n}\n\x1A";
     let stderr = "p.oed:4:18: runtime error: division by zero\n".to_owned();
     for encoding in [Utf8, Utf8WithBom, Utf16Le, Utf16Be, Windows1253, Iso8859_7] {
         for line_end in ["\n", "\r\n", "\r"] {
-            let outcome = Folder::with("p.oed", encoding.encode(&source.replace('\n', line_end))).oedc(&["run", "p.oed"]);
-            assert_eq!(outcome, Outcome { status: 70, stdout: "Άλφα".into(), stderr: stderr.clone() }, "{encoding:?}");
+            let outcome = Folder::with("p.oed", encoding.encode(&source.replace('\n', line_end)))
+                .oedc(&["run", "p.oed"]);
+            assert_eq!(
+                outcome,
+                Outcome { status: 70, stdout: "Άλφα".into(), stderr: stderr.clone() },
+                "{encoding:?}"
+            );
         }
     }
 }
@@ -139,7 +152,9 @@ fn tokens_and_trees_are_shown_for_a_program_that_does_not_check() {
 #[test]
 fn without_checks_no_quad_checks() {
     let folder = Folder::with("p.oed", "void main() { System.writeInteger(7 / System.readInteger()); }");
-    let has_check = |flags: &[&str]| folder.oedc(&[&["build", "p.oed", "--emit", "quads"], flags].concat()).stdout.contains("check");
+    let has_check = |flags: &[&str]| {
+        folder.oedc(&[&["build", "p.oed", "--emit", "quads"], flags].concat()).stdout.contains("check")
+    };
     assert!(has_check(&[]) && !has_check(&["--no-checks"]));
 }
 

@@ -18,7 +18,10 @@ fn main_with(body: &str) -> String {
 fn assert_prints(source: &str, expected: usize) {
     let folder = Folder::with("p.oed", source);
     for mode in ["-O2", "--interpret"] {
-        assert_eq!(folder.oedc_with_input(&["run", mode, "p.oed"], "1"), Outcome::success(&expected.to_string()));
+        assert_eq!(
+            folder.oedc_with_input(&["run", mode, "p.oed"], "1"),
+            Outcome::success(&expected.to_string())
+        );
     }
 }
 
@@ -34,7 +37,10 @@ fn a_long_sum() {
 
 #[test]
 fn a_long_else_if() {
-    assert_prints(&main_with(&(each(5_000, |arm| format!("if (n == {}) n = {arm}; else\n", 5_000 - arm)) + ";")), 4_999);
+    assert_prints(
+        &main_with(&(each(5_000, |arm| format!("if (n == {}) n = {arm}; else\n", 5_000 - arm)) + ";")),
+        4_999,
+    );
 }
 
 #[test]
@@ -45,27 +51,48 @@ fn deep_brackets_and_blocks() {
 
 #[test]
 fn many_classes() {
-    let classes = each(10_000, |id| format!("class C{id} extends Base {{ constructor make() {{ }} int id() {{ return {id}; }} }}\n"));
-    assert_prints(&format!("class Base {{ int id(); }}\n{classes}{}", main_with("Base b = C9999.make(); n += b.id();")), 10_000);
+    let classes = each(10_000, |id| {
+        format!("class C{id} extends Base {{ constructor make() {{ }} int id() {{ return {id}; }} }}\n")
+    });
+    assert_prints(
+        &format!("class Base {{ int id(); }}\n{classes}{}", main_with("Base b = C9999.make(); n += b.id();")),
+        10_000,
+    );
 }
 
 #[test]
 fn a_deep_hierarchy() {
-    let class = |id| format!("class C{} extends C{id} {{ int f{id} = 1; int depth() {{ return super.depth() + f{id}; }} constructor make() {{ }} }}\n", id + 1);
+    let class = |id| {
+        format!(
+            "class C{} extends C{id} {{ int f{id} = 1; int depth() {{ return super.depth() + f{id}; }} constructor make() {{ }} }}\n",
+            id + 1
+        )
+    };
     let root = "class C0 { int depth() { return 0; } }\n";
-    assert_prints(&format!("{root}{}{}", each(1_000, class), main_with("C0 c = C1000.make(); n += c.depth();")), 1_001);
+    assert_prints(
+        &format!("{root}{}{}", each(1_000, class), main_with("C0 c = C1000.make(); n += c.depth();")),
+        1_001,
+    );
 }
 
 #[test]
 fn a_lattice_of_interfaces() {
-    let level = |at| ["A", "B"].map(|side| format!("interface {side}{} extends A{at}, B{at} {{ int one(); }}\n", at + 1)).concat();
+    let level = |at| {
+        ["A", "B"]
+            .map(|side| format!("interface {side}{} extends A{at}, B{at} {{ int one(); }}\n", at + 1))
+            .concat()
+    };
     let ends = "interface A0 { int one(); } interface B0 { } class C implements A200 { constructor c() { } int one() { return 1; } }\n";
     assert_prints(&format!("{ends}{}{}", each(200, level), main_with("B0 b = c(); n += ((A0) b).one();")), 2);
 }
 
 #[test]
 fn a_multimethod_on_many_classes() {
-    let class = |id| format!("class C{id} extends Base {{ constructor make() {{ }} }} multi int f(C{id} a, C{id} b, C{id} c) {{ return {id}; }}\n");
+    let class = |id| {
+        format!(
+            "class C{id} extends Base {{ constructor make() {{ }} }} multi int f(C{id} a, C{id} b, C{id} c) {{ return {id}; }}\n"
+        )
+    };
     let base = "class Base { } multi int f(Base a, Base b, Base c) { return 1000; }\n";
     let calls = main_with("Base x = C150.make(), y = C7.make(); n += f(x, x, x) + f(x, y, x) + f(y, y, y);");
     assert_prints(&format!("{base}{}{calls}", each(200, class)), 1_158);
@@ -98,7 +125,9 @@ fn past_a_limit_there_is_one_error() {
 fn includes_that_double_or_go_too_deep_are_refused() {
     for (files, copies, message) in [(60, 2, "tokens"), (limits::INCLUDE_DEPTH + 2, 1, "nested deeper")] {
         let folder = Folder::with(&format!("{files}.h"), "int n;");
-        (0..files).for_each(|id| folder.write(&format!("{id}.h"), format!("#include \"{}.h\"\n", id + 1).repeat(copies)));
+        (0..files).for_each(|id| {
+            folder.write(&format!("{id}.h"), format!("#include \"{}.h\"\n", id + 1).repeat(copies))
+        });
         folder.oedc(&["check", "0.h"]).assert_fails(1, message);
     }
 }

@@ -20,8 +20,12 @@ fn each_code_is_explained_by_an_example_that_gives_it_alone() {
     for (section, code) in sections.into_iter().zip(Code::ALL.iter().map(|code| code.name())) {
         let example = blocks(section)[0].1;
         let folder = Folder::with("example.oed", example.replace('␀', "\0"));
-        let found = folder.oedc(&[&["check", "--message-format", "short", "example.oed"], &flags(example)[..]].concat());
-        assert!(found.stderr.lines().count() == 1 && found.stderr.contains(&format!("[{code}]")), "{code}: {found:#?}");
+        let found = folder
+            .oedc(&[&["check", "--message-format", "short", "example.oed"], &flags(example)[..]].concat());
+        assert!(
+            found.stderr.lines().count() == 1 && found.stderr.contains(&format!("[{code}]")),
+            "{code}: {found:#?}"
+        );
         assert_eq!(found.status, i32::from(code.starts_with('E')));
         let explanation = folder.oedc(&["explain", code]).stdout;
         assert!(explanation.starts_with(code) && example.lines().all(|line| explanation.contains(line)));
@@ -31,7 +35,8 @@ fn each_code_is_explained_by_an_example_that_gives_it_alone() {
 /// An `oed` block is a whole program. An `output` or `quads` block after it shows what it gives.
 #[test]
 fn programs_give_what_follows_them() {
-    let pages = entries("docs").into_iter().filter(|page| !page.ends_with("errors.md")).chain(["README.md".into()]);
+    let pages =
+        entries("docs").into_iter().filter(|page| !page.ends_with("errors.md")).chain(["README.md".into()]);
     let mut checked = 0;
     for page in pages {
         let (text, folder) = (fs::read_to_string(&page).unwrap(), Folder::new());
@@ -46,7 +51,12 @@ fn programs_give_what_follows_them() {
                 "optimised" => (&["build", "--emit", "quads"], block),
                 _ => continue,
             };
-            assert_eq!(folder.oedc(&[command, &["p.oed"]].concat()), Outcome::success(expected), "{}", page.display());
+            assert_eq!(
+                folder.oedc(&[command, &["p.oed"]].concat()),
+                Outcome::success(expected),
+                "{}",
+                page.display()
+            );
             checked += 1;
         }
     }

@@ -73,17 +73,25 @@ impl Outcome {
 
     #[track_caller]
     pub(crate) fn assert_fails(&self, status: i32, message: &str) {
-        assert!(self.status == status && self.stderr.contains(message), "wanted {status} and `{message}`: {self:#?}");
+        assert!(
+            self.status == status && self.stderr.contains(message),
+            "wanted {status} and `{message}`: {self:#?}"
+        );
     }
 }
 
 pub(crate) fn finish(command: &mut Command, input: impl AsRef<[u8]>) -> Outcome {
-    let mut child = command.stdin(Stdio::piped()).stdout(Stdio::piped()).stderr(Stdio::piped()).spawn().unwrap();
+    let mut child =
+        command.stdin(Stdio::piped()).stdout(Stdio::piped()).stderr(Stdio::piped()).spawn().unwrap();
     // A command that has no use for its input may be gone already.
     let _ = child.stdin.take().unwrap().write_all(input.as_ref());
     let output = child.wait_with_output().unwrap();
     let text = |bytes: &[u8]| String::from_utf8_lossy(bytes).into_owned();
-    Outcome { status: output.status.code().unwrap_or(-1), stdout: text(&output.stdout), stderr: text(&output.stderr) }
+    Outcome {
+        status: output.status.code().unwrap_or(-1),
+        stdout: text(&output.stdout),
+        stderr: text(&output.stderr),
+    }
 }
 
 /// What a folder holds, sorted.

@@ -29,7 +29,7 @@ pub fn optimise(program: &mut Program, repertoire: Repertoire) {
     let bodies = bodies.into_iter().filter(|&(id, _)| needed.contains(id)).collect();
     let functions = map(is_large, bodies, |(id, mut body): (FuncId, Body)| {
         loops(&mut body, &world, repertoire);
-        (id, ssa::to_quads(&body, &world.program.functions[id], world.program))
+        (id, ssa::to_quads(body, &world.program.functions[id], world.program))
     });
     functions.into_iter().for_each(|(id, function)| program.functions[id] = function);
     program.optimised = true;

@@ -157,7 +157,8 @@ impl Builder<'_> {
             (CloseBracket, OpenBracket) => "an array has one dimension; for a matrix use an `int**`".into(),
             (OpenParen, Void) => "a function without parameters is written `f()`".into(),
             (Name, OpenBracket) if expected.has("name") => {
-                "there are no `[]` types; an array is passed as a pointer, and `main` has no parameters".into()
+                "there are no `[]` types; an array is passed as a pointer, and `main` has no parameters"
+                    .into()
             }
             (_, Bool | Char | Int | Double | Void) if expected.has("integer") => return None,
             (Name, OpenParen) if !expected.has("integer") => {

@@ -155,10 +155,7 @@ fn simplify_test(body: &mut Body, block: Block) {
         (ExitKind::Branch(Test::InstanceOf(_)), &[object]) => {
             body.blocks[block].exit.args[0] = body.origin(object)
         }
-        (
-            ExitKind::Branch(Test::Compare(comparison @ (Comparison::Equal | Comparison::NotEqual))),
-            &[left, right],
-        ) => {
+        (ExitKind::Branch(Test::Compare(Comparison::Equal | Comparison::NotEqual)), &[left, right]) => {
             match (body.kind(left), body.as_const(right)) {
                 // Whether a power of two divides a number shows in its low bits, whatever its sign.
                 (Kind::Binary(BinaryOp::Remainder), Some(Const::Int(0))) => {
@@ -176,13 +173,6 @@ fn simplify_test(body: &mut Body, block: Block) {
                     let object = body.origin(left);
                     body.blocks[block].exit.args =
                         [object, body.constant(Const::Null(body.ty(object)))][..].into();
-                }
-                (_, Some(Const::Bool(expected))) => {
-                    let exit = &mut body.blocks[block].exit;
-                    (exit.kind, exit.args) = (ExitKind::Branch(Test::True), [left][..].into());
-                    if expected != (comparison == Comparison::Equal) {
-                        exit.edges.swap(0, 1);
-                    }
                 }
                 _ => {}
             }

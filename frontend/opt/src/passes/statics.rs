@@ -18,6 +18,12 @@ fn accessed(body: &Body, world: &World, value: Value) -> Option<StaticId> {
 pub(crate) fn fold_constant_statics(bodies: &mut Bodies, world: &World) {
     let mut stores: FxHashMap<StaticId, u32> = FxHashMap::default();
     for body in bodies.values() {
+        // `(&x)[i]` reaches `x` too, and counts as more than one store.
+        for index in body.placed().filter(|&value| body.kind(value) == Kind::Index) {
+            if let Kind::StaticAddress(variable) = body.kind(body.arg(index, 0)) {
+                *stores.entry(variable).or_default() += 2;
+            }
+        }
         for value in body.placed().filter(|&value| matches!(body.kind(value), Kind::Store(_))) {
             accessed(body, world, value)
                 .into_iter()

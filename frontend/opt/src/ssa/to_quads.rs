@@ -1,13 +1,18 @@
-//! SSA form to quads. Each value gets a temporary, and each edge copies its arguments into those of
-//! its block's parameters. The address of a field, a slot or a static is spelt out wherever it is used.
+//! SSA form to quads. Each value gets a temporary, and the address of a field, a slot or a static is
+//! spelt out wherever it is used.
+//!
+//! Arguments are copied into their parameters before the branch, for both of its edges, so that a loop
+//! goes round with one jump.
 
 use cranelift_entity::{PrimaryMap, SecondaryMap};
 use oedc_quads::{
     Call, Check, Comparison, Condition, Function, Label, Local, LocalId, LocalKind, Op, Operand, Place, Pos,
     Program, Quad, Repr,
 };
+use rustc_hash::{FxHashMap, FxHashSet};
 
-use super::{Block, Body, ENTRY, Edge, Exit, ExitKind, Guard, Kind, Slot, Test, Value};
+use super::{Block, Body, Cfg, ENTRY, Edge, Exit, ExitKind, Guard, Kind, Slot, Test, Value};
+use crate::analysis::loops::Loops;
 
 struct Writer<'a> {
     program: &'a Program,
@@ -15,27 +20,40 @@ struct Writer<'a> {
     function: Function,
     pos: Pos,
     locals: SecondaryMap<Value, Option<LocalId>>,
+    /// Where the edges leave the next value of a parameter that cannot take it at once.
+    inboxes: SecondaryMap<Value, Option<LocalId>>,
     slots: SecondaryMap<Slot, Option<LocalId>>,
     labels: SecondaryMap<Block, Option<Label>>,
 }
 
 /// `original` gives the function's name and signature.
-pub(crate) fn to_quads(body: &Body, original: &Function, program: &Program) -> Function {
+pub(crate) fn to_quads(mut body: Body, original: &Function, program: &Program) -> Function {
+    split_edges(&mut body);
+    let body = &body;
     let mut locals = PrimaryMap::new();
     let parameters =
         original.parameters.iter().map(|&local| locals.push(original.locals[local].clone())).collect();
     let result = original.result.map(|local| locals.push(original.locals[local].clone()));
     let (name, labels, quads) = (original.name.clone(), PrimaryMap::new(), Vec::new());
     let function = Function { name, parameters, result, locals, labels, quads, ..*original };
-    let (locals, slots, labels) = Default::default();
-    let mut writer = Writer { program, body, function, pos: original.start, locals, slots, labels };
+    let (locals, inboxes, slots, labels) = Default::default();
+    let mut writer = Writer { program, body, function, pos: original.start, locals, inboxes, slots, labels };
     for (&value, &local) in body.blocks[ENTRY].params.iter().zip(&writer.function.parameters) {
         writer.locals[value] = Some(local);
+    }
+    for param in outliving_parameters(body, &Cfg::new(body)) {
+        writer.inboxes[param] = Some(writer.function.new_temporary(body.ty(param)));
     }
     let order = body.reverse_postorder();
     for (index, &block) in order.iter().enumerate() {
         let label = writer.label(block);
         writer.emit(Op::Label(label));
+        for &param in &body.blocks[block].params {
+            if let Some(inbox) = writer.inboxes[param] {
+                let to = Place::Local(writer.temporary(param));
+                writer.emit(Op::Copy { from: inbox.into(), to });
+            }
+        }
         body.blocks[block].insts.iter().for_each(|&value| writer.instruction(value));
         writer.exit(&body.blocks[block].exit, order.get(index + 1).copied());
     }
@@ -141,90 +159,106 @@ impl Writer<'_> {
 
     fn exit(&mut self, exit: &Exit, next: Option<Block>) {
         self.pos = exit.pos;
+        self.pass_arguments(exit);
         let args = self.operands(&exit.args);
+        let mut targets: Vec<_> = exit.edges.iter().map(|edge| self.label(edge.to)).collect();
+        let next = next.map(|block| self.label(block));
         match exit.kind {
-            ExitKind::Jump => self.follow(&exit.edges[0], next),
-            ExitKind::Branch(test) => self.branch(exit, condition(test, &args), next),
+            ExitKind::Jump => {}
+            ExitKind::Branch(mut test) => {
+                // The opposite test lets the first edge fall through. A NaN leaves an order without one.
+                if let Test::Compare(comparison) = &mut test
+                    && Some(targets[0]) == next
+                    && (self.body.ty(exit.args[0]).repr() != Repr::Double
+                        || matches!(comparison, Comparison::Equal | Comparison::NotEqual))
+                {
+                    *comparison = comparison.negated();
+                    targets.swap(0, 1);
+                }
+                self.emit(Op::Branch(condition(test, &args), targets.remove(0)));
+            }
             ExitKind::Switch => {
-                let mut detours = Vec::new();
-                let mut targets: Vec<_> =
-                    exit.edges.iter().map(|edge| self.entrance(edge, &mut detours)).collect();
                 let default = targets.pop().expect("a switch has a default");
-                self.emit(Op::Switch { index: args[0], targets, default });
-                self.finish_detours(&detours, next);
+                return self.emit(Op::Switch { index: args[0], targets, default });
             }
             ExitKind::Return => {
                 if let Some(result) = self.function.result {
                     self.emit(Op::Copy { from: args[0], to: Place::Local(result) });
                 }
-                self.emit(Op::Return);
+                return self.emit(Op::Return);
             }
-            ExitKind::MissingReturn => self.emit(Op::Check(Check::MissingReturn)),
+            ExitKind::MissingReturn => return self.emit(Op::Check(Check::MissingReturn)),
+        }
+        if Some(targets[0]) != next {
+            self.emit(Op::Jump(targets[0]));
         }
     }
 
-    fn branch(&mut self, exit: &Exit, mut condition: Condition, next: Option<Block>) {
-        let (mut taken, mut other) = (&exit.edges[0], &exit.edges[1]);
-        // The edge that falls through needs no jump, and can have its copies in line.
-        if let Condition::Compare(comparison, left, right) = condition
-            && (self.body.ty(exit.args[0]).repr() != Repr::Double
-                || matches!(comparison, Comparison::Equal | Comparison::NotEqual))
-            && (if taken.args.is_empty() == other.args.is_empty() {
-                Some(taken.to) == next
-            } else {
-                other.args.is_empty()
-            })
-        {
-            (condition, taken, other) = (Condition::Compare(comparison.negated(), left, right), other, taken);
-        }
-        let mut detours = Vec::new();
-        let label = self.entrance(taken, &mut detours);
-        self.emit(Op::Branch(condition, label));
-        self.follow(other, next.filter(|_| detours.is_empty()));
-        self.finish_detours(&detours, next);
-    }
-
-    /// The label to jump to for an edge: its block's, or that of a detour through its copies.
-    fn entrance<'e>(&mut self, edge: &'e Edge, detours: &mut Vec<(Label, &'e Edge)>) -> Label {
-        if edge.args.is_empty() {
-            return self.label(edge.to);
-        }
-        let known = detours.iter().rev().take(8).find(|(_, known)| *known == edge).map(|&(label, _)| label);
-        known.unwrap_or_else(|| {
-            let label = self.function.labels.push(None);
-            detours.push((label, edge));
-            label
-        })
-    }
-
-    fn finish_detours(&mut self, detours: &[(Label, &Edge)], next: Option<Block>) {
-        for (index, &(label, edge)) in detours.iter().enumerate() {
-            self.emit(Op::Label(label));
-            self.follow(edge, next.filter(|_| index + 1 == detours.len()));
-        }
-    }
-
-    fn follow(&mut self, edge: &Edge, next: Option<Block>) {
-        // The copies happen at once, so one that reads what an earlier one writes saves it first.
-        let (mut copies, mut written) = (Vec::new(), rustc_hash::FxHashSet::default());
+    /// The copies happen at once, so one that reads what an earlier one writes saves it first.
+    fn pass_arguments(&mut self, exit: &Exit) {
+        let (body, mut copies, mut written) = (self.body, Vec::new(), FxHashSet::default());
         for (&param, &arg) in
-            self.body.blocks[edge.to].params.iter().zip(&edge.args).filter(|(param, arg)| param != arg)
+            exit.edges.iter().flat_map(|edge| body.blocks[edge.to].params.iter().zip(&edge.args))
         {
-            let (from, to) = (self.operand(arg), self.temporary(param));
+            let (from, to) =
+                (self.operand(arg), self.inboxes[param].unwrap_or_else(|| self.temporary(param)));
             let is_overwritten =
                 from.place().and_then(Place::local).is_some_and(|local| written.contains(&local));
-            copies.push(Op::Copy {
-                from: if is_overwritten { self.copy(from).into() } else { from },
-                to: Place::Local(to),
-            });
-            written.insert(to);
+            if from != to.into() {
+                copies.push(Op::Copy {
+                    from: if is_overwritten { self.copy(from).into() } else { from },
+                    to: Place::Local(to),
+                });
+                written.insert(to);
+            }
         }
         copies.into_iter().for_each(|copy| self.emit(copy));
-        if Some(edge.to) != next {
-            let label = self.label(edge.to);
-            self.emit(Op::Jump(label));
+    }
+}
+
+/// Gives a block of its own to each edge whose copies could not stand before its branch.
+fn split_edges(body: &mut Body) {
+    for block in body.blocks.keys() {
+        let exit = body.blocks[block].exit.clone();
+        if exit.kind == ExitKind::Switch
+            || matches!(&exit.edges[..], [first, second] if first.to == second.to)
+        {
+            let mut detours = FxHashMap::default();
+            for (index, edge) in exit.edges.iter().enumerate().filter(|(_, edge)| !edge.args.is_empty()) {
+                let detour = *detours.entry((edge.to, &edge.args)).or_insert_with(|| body.add_block());
+                body.blocks[detour].exit = Exit::jump(edge.clone(), exit.pos);
+                body.blocks[block].exit.edges[index] = Edge::new(detour, &[]);
+            }
         }
     }
+}
+
+/// The loop parameters whose old values may be needed after a branch that could go round again.
+/// Their new values must wait in another temporary.
+fn outliving_parameters(body: &Body, cfg: &Cfg) -> Vec<Value> {
+    let mut last_use: SecondaryMap<Value, u32> = SecondaryMap::new();
+    for &block in &cfg.order {
+        let data = &body.blocks[block];
+        let early = data
+            .insts
+            .iter()
+            .flat_map(|&value| body.insts[value].args.iter())
+            .chain(data.exit.edges.iter().flat_map(|edge| &edge.args));
+        for (&used, late) in early.map(|used| (used, 0)).chain(data.exit.args.iter().map(|used| (used, 1))) {
+            let used = if let Kind::FieldAddress(_) = body.kind(used) { body.arg(used, 0) } else { used };
+            last_use[used] = cfg.rank(block) + late;
+        }
+    }
+    let (loops, mut outliving) = (Loops::new(cfg), Vec::new());
+    for the_loop in &loops.all {
+        let is_own = |latch| loops.innermost(latch).is_some_and(|inner| inner.header == the_loop.header);
+        let branching = the_loop.latches.iter().filter(|&&latch| body.blocks[latch].exit.edges.len() > 1);
+        if let Some(first) = branching.map(|&latch| if is_own(latch) { cfg.rank(latch) } else { 0 }).min() {
+            outliving
+                .extend(body.blocks[the_loop.header].params.iter().filter(|&&param| last_use[param] > first));
+        }
+    }
+    outliving
 }
 
 fn condition(test: Test, args: &[Operand]) -> Condition {
