@@ -102,14 +102,20 @@ impl Layouts {
     /// `*pointer`.
     #[inline(always)]
     pub(crate) fn pointee<'a>(&self, pointer: &'a Pointer, access: Access) -> Outcome<Cell<'a>> {
+        self.at(pointer, pointer.offset, access)
+    }
+
+    /// What the pointer would point to, if it had this offset.
+    #[inline(always)]
+    pub(crate) fn at<'a>(&self, pointer: &'a Pointer, offset: i64, access: Access) -> Outcome<Cell<'a>> {
         if let Some(block) = pointer.block.as_deref().filter(|block| !block.is_gone())
             && let Some(region) = self.region(block, pointer.field.expand())
-            && (pointer.offset as u64) < region.size as u64
-            && fits(region, pointer.offset, access)
+            && (offset as u64) < region.size as u64
+            && fits(region, offset, access)
         {
-            return Ok(Cell { block, at: region.start + pointer.offset as usize });
+            return Ok(Cell { block, at: region.start + offset as usize });
         }
-        Err(self.refusal(pointer, access))
+        Err(self.refusal(&Pointer { offset, ..pointer.clone() }, access))
     }
 
     /// The bytes from a `char` pointer to the end of what it may reach.

@@ -3,6 +3,8 @@
 //! A frame has two banks of registers: words, for numbers, and pointers, for pointers and references.
 //! Constants have registers too, so an instruction never asks what kind of operand it has.
 
+use std::cmp::Ordering;
+
 use oedc_quads::{
     BinaryOp, ClassId, Comparison, Fault, FieldId, FuncId, Library, LocalId, Pos, RefType, Repr, SelectorId,
     TableId, Type, UnaryOp,
@@ -27,13 +29,22 @@ pub(crate) enum Register {
 /// An index into [`Routine::code`].
 pub(crate) type Step = u32;
 
-#[derive(Clone, Copy)]
+#[derive(Clone, Copy, PartialEq, Eq)]
 pub(crate) enum Address {
     Pointee(P),
+    Element {
+        base: P,
+        index: W,
+        size: u8,
+    },
     Field(P, FieldId),
     /// An index into the machine's statics, which the string literals follow.
     Global(u32),
 }
+
+/// A comparison that needs no branch: a bit for each of less, equal and greater.
+#[derive(Clone, Copy)]
+pub(crate) struct IntTest(u8);
 
 /// Where a test goes when it holds, and when it does not.
 #[derive(Clone, Copy)]
@@ -44,7 +55,7 @@ pub(crate) struct Fork {
 
 pub(crate) enum Instruction {
     Jump(Step),
-    CompareInts(Comparison, W, W, Fork),
+    CompareInts(IntTest, W, W, Fork),
     CompareDoubles(Comparison, W, W, Fork),
     ComparePointers(Comparison, P, P, Fork),
     InstanceOf(P, RefType, Fork),
@@ -89,12 +100,6 @@ pub(crate) enum Instruction {
         place: Address,
         to: P,
     },
-    Index {
-        base: P,
-        index: W,
-        size: u8,
-        to: P,
-    },
     Distance {
         left: P,
         right: P,
@@ -102,8 +107,13 @@ pub(crate) enum Instruction {
         to: W,
     },
 
-    /// The commonest operation has an instruction to itself.
+    /// The commonest operations have instructions to themselves.
     Add {
+        left: W,
+        right: W,
+        to: W,
+    },
+    Subtract {
         left: W,
         right: W,
         to: W,
@@ -234,6 +244,20 @@ impl Instruction {
             Instruction::Switch(_, targets) => targets.iter_mut().for_each(visit),
             _ => {}
         }
+    }
+}
+
+impl From<Comparison> for IntTest {
+    fn from(comparison: Comparison) -> IntTest {
+        let bit = |order| u8::from(comparison.holds(Some(order)));
+        IntTest(bit(Ordering::Less) | bit(Ordering::Equal) << 1 | bit(Ordering::Greater) << 2)
+    }
+}
+
+impl IntTest {
+    #[inline(always)]
+    pub(crate) fn holds(self, left: i64, right: i64) -> bool {
+        self.0 >> (left.cmp(&right) as i8 + 1) & 1 != 0
     }
 }
 

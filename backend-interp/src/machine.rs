@@ -87,9 +87,9 @@ impl<'a> Machine<'a> {
             stack.top.next += 1;
             match *instruction {
                 Instruction::Jump(target) => stack.top.next = target as usize,
-                Instruction::CompareInts(comparison, left, right, fork) => {
-                    let order = stack[left].cmp(&stack[right]);
-                    self.fork(comparison.holds(Some(order)), fork);
+                Instruction::CompareInts(test, left, right, fork) => {
+                    let holds = test.holds(stack[left], stack[right]);
+                    self.fork(holds, fork);
                 }
                 Instruction::CompareDoubles(comparison, left, right, fork) => {
                     let order = stack.double(left).partial_cmp(&stack.double(right));
@@ -137,12 +137,10 @@ impl<'a> Machine<'a> {
                 Instruction::AddressOf { place, to } => {
                     stack[to] = match place {
                         Address::Pointee(pointer) => stack[pointer].clone(),
+                        Address::Element { base, index, size } => stack[base].advanced(stack[index], size),
                         Address::Field(object, field) => stack[object].to_field(field),
                         Address::Global(index) => self.globals[index as usize].clone(),
                     };
-                }
-                Instruction::Index { base, index, size, to } => {
-                    stack[to] = stack[base].advanced(stack[index], size)
                 }
                 Instruction::Distance { left, right, size, to } => {
                     stack[to] =
@@ -151,6 +149,9 @@ impl<'a> Machine<'a> {
 
                 Instruction::Add { left, right, to } => {
                     stack[to] = on_ints(BinaryOp::Add, bits, stack[left], stack[right])?;
+                }
+                Instruction::Subtract { left, right, to } => {
+                    stack[to] = on_ints(BinaryOp::Subtract, bits, stack[left], stack[right])?;
                 }
                 Instruction::IntBinary { op, left, right, to } => {
                     stack[to] = on_ints(op, bits, stack[left], stack[right])?;
@@ -209,13 +210,18 @@ impl<'a> Machine<'a> {
 
     #[inline(always)]
     fn fork(&mut self, holds: bool, fork: Fork) {
-        self.stack.top.next = if holds { fork.then } else { fork.otherwise } as usize;
+        // A real branch lets the processor run ahead, where a conditional move would make it wait.
+        self.stack.top.next = if holds { std::hint::black_box(fork.then) } else { fork.otherwise } as usize;
     }
 
     #[inline(always)]
     fn cell(&self, address: Address, access: Access) -> Outcome<Cell<'_>> {
         match address {
             Address::Pointee(pointer) => self.layouts.pointee(&self.stack[pointer], access),
+            Address::Element { base, index, size } => {
+                let base = &self.stack[base];
+                self.layouts.at(base, base.offset_of(self.stack[index], size), access)
+            }
             Address::Field(object, field) => self.layouts.field(&self.stack[object], field),
             Address::Global(index) => self.layouts.pointee(&self.globals[index as usize], access),
         }

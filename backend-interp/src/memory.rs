@@ -131,9 +131,13 @@ impl Pointer {
 
     /// Saturates, so that no huge index wraps round to a valid one.
     #[inline]
+    pub(crate) fn offset_of(&self, index: i64, size: u8) -> i64 {
+        self.offset.saturating_add(index.saturating_mul(size.into()))
+    }
+
+    #[inline]
     pub(crate) fn advanced(&self, count: i64, size: u8) -> Pointer {
-        let offset = self.offset.saturating_add(count.saturating_mul(size.into()));
-        Pointer { block: self.block.clone(), field: self.field, offset }
+        Pointer { offset: self.offset_of(count, size), ..self.clone() }
     }
 
     #[inline]

@@ -1,6 +1,7 @@
 //! Decodes the quads of one function into a [`Routine`].
 
 mod operands;
+mod shortcuts;
 
 use cranelift_entity::{EntityRef, SecondaryMap};
 use oedc_quads::{
@@ -26,6 +27,8 @@ pub(crate) fn decode(program: &Program, id: FuncId, listing: Option<&Listing>) -
         listing,
         routine: Routine::default(),
         homes: SecondaryMap::new(),
+        mentions: shortcuts::count_mentions(function),
+        last_label: 0,
         constants: FxHashMap::default(),
         spare: Vec::new(),
         borrowed: Vec::new(),
@@ -53,6 +56,9 @@ struct Decoder<'a> {
     listing: Option<&'a Listing<'a>>,
     routine: Routine,
     homes: SecondaryMap<LocalId, Option<Home>>,
+    mentions: SecondaryMap<LocalId, u32>,
+    /// The latest instruction that a jump can reach.
+    last_label: usize,
     constants: FxHashMap<Option<i64>, Register>,
     /// Scratch registers: those that are free, and those that the present quad uses.
     spare: Vec<Register>,
@@ -68,14 +74,19 @@ struct Decoder<'a> {
 
 impl Decoder<'_> {
     fn emit(&mut self, instruction: Instruction) {
+        if !self.absorb_check(&instruction) {
+            self.routine.positions.push(self.pos);
+        }
         self.routine.code.push(instruction);
-        self.routine.positions.push(self.pos);
     }
 
     /// Loads the operands, does the operation, and stores the result.
     fn quad(&mut self, index: usize) {
         let (id, quad) = (self.id, &self.function.quads[index]);
         self.pos = quad.pos;
+        if self.take_shortcut(index) {
+            return;
+        }
         let instruction = self.operation(&quad.op);
         // A callee's own quads are printed before its result is known.
         let shows_result = self.written.is_some() && !matches!(instruction, Some(Instruction::Call(_)));
@@ -121,7 +132,8 @@ impl Decoder<'_> {
     fn operation(&mut self, op: &Op) -> Option<Instruction> {
         Some(match *op {
             Op::Label(label) => {
-                self.labels[label.index()] = self.routine.code.len() as Step;
+                self.last_label = self.routine.code.len();
+                self.labels[label.index()] = self.last_label as Step;
                 return None;
             }
             Op::Jump(label) => Instruction::Jump(label.as_u32()),
@@ -149,6 +161,7 @@ impl Decoder<'_> {
                 match op {
                     _ if is_double => Instruction::DoubleBinary { op, left, right, to },
                     BinaryOp::Add => Instruction::Add { left, right, to },
+                    BinaryOp::Subtract => Instruction::Subtract { left, right, to },
                     _ => Instruction::IntBinary { op, left, right, to },
                 }
             }
@@ -165,10 +178,8 @@ impl Decoder<'_> {
                 self.select(**condition, [then, otherwise], to);
                 return None;
             }
-            Op::Index { base, index, to } => Instruction::Index {
-                size: self.element(base).size,
-                base: self.pointer(base),
-                index: self.word(index),
+            Op::Index { base, index, to } => Instruction::AddressOf {
+                place: self.element_address(base, index),
                 to: self.destination(to).pointer(),
             },
             Op::Distance { left, right, to } => Instruction::Distance {
@@ -198,7 +209,7 @@ impl Decoder<'_> {
             Op::Free { object, .. } => Instruction::Free(self.pointer(object)),
             Op::Clear(local) => match self.home(local) {
                 Home::Memory(block) => Instruction::Clear(block),
-                Home::Register(_) => {
+                Home::Register(_) | Home::Element(_) => {
                     let zero = Const::zero(self.function.local_type(local));
                     return self.copy(Operand::Const(zero), Place::Local(local));
                 }
@@ -224,7 +235,8 @@ impl Decoder<'_> {
 
     /// Gives the next unused label to the next instruction.
     fn place_label(&mut self) {
-        self.labels.push(self.routine.code.len() as Step);
+        self.last_label = self.routine.code.len();
+        self.labels.push(self.last_label as Step);
     }
 
     /// Reads both arms first, as the quad says, and then moves one.
@@ -248,11 +260,11 @@ impl Decoder<'_> {
                 (Register::Word(x), y) if self.type_of(left) == Type::DOUBLE => {
                     Instruction::CompareDoubles(comparison, x, y.word(), fork)
                 }
-                (Register::Word(x), y) => Instruction::CompareInts(comparison, x, y.word(), fork),
+                (Register::Word(x), y) => Instruction::CompareInts(comparison.into(), x, y.word(), fork),
                 (Register::Pointer(x), y) => Instruction::ComparePointers(comparison, x, y.pointer(), fork),
             },
             Condition::True(operand) => Instruction::CompareInts(
-                Comparison::NotEqual,
+                Comparison::NotEqual.into(),
                 self.word(operand),
                 self.word(Operand::int(0)),
                 fork,
@@ -318,6 +330,10 @@ impl Decoder<'_> {
         self.access(self.type_of(pointer).pointee())
     }
 
+    fn element_address(&mut self, base: Operand, index: Operand) -> Address {
+        Address::Element { size: self.element(base).size, base: self.pointer(base), index: self.word(index) }
+    }
+
     fn word(&mut self, operand: Operand) -> W {
         self.value(operand).word()
     }
@@ -334,8 +350,16 @@ impl Decoder<'_> {
             _ => step,
         };
         let steps: Vec<Step> = self.labels.iter().map(past_jump).collect();
-        for instruction in code {
+        for instruction in code.iter_mut() {
             instruction.for_each_target(|target| *target = steps[*target as usize]);
+        }
+        // The jump that closes a loop makes the loop's test itself.
+        for index in 0..code.len() {
+            if let Instruction::Jump(target) = code[index]
+                && let Instruction::CompareInts(test, left, right, fork) = code[target as usize]
+            {
+                code[index] = Instruction::CompareInts(test, left, right, fork);
+            }
         }
         self.routine.frame_cost += size_of_val(self.routine.words.as_slice())
             + self.routine.pointer_count as usize * size_of::<Pointer>();

@@ -12,6 +12,8 @@ pub(super) enum Home {
     Register(Register),
     /// In a block of its own, to which this register points.
     Memory(P),
+    /// A pointer that is not kept, because this says where it points.
+    Element(Address),
 }
 
 impl Decoder<'_> {
@@ -111,6 +113,11 @@ impl Decoder<'_> {
         if let Some(register) = self.register_of(place) {
             return register;
         }
+        if let Place::Local(local) = place
+            && let Home::Element(address) = self.home(local)
+        {
+            return self.address_of(address);
+        }
         let (from, access) = (self.address(place).expect("it has no register"), self.access(ty));
         let register = self.scratch(ty);
         self.emit(match register {
@@ -124,12 +131,17 @@ impl Decoder<'_> {
         let Place::Local(local) = place else { return None };
         match self.home(local) {
             Home::Register(register) => Some(register),
-            Home::Memory(_) => None,
+            Home::Memory(_) | Home::Element(_) => None,
         }
     }
 
     /// `None` for a local that lives in a register.
     pub(super) fn address(&mut self, place: Place) -> Option<Address> {
+        if let Place::Deref(pointer) = place
+            && let Home::Element(address) = self.home(pointer)
+        {
+            return Some(address);
+        }
         let mut base = |local| self.read(Place::Local(local), self.function.local_type(local)).pointer();
         Some(match place {
             Place::Static(variable) => Address::Global(variable.as_u32()),
@@ -137,7 +149,7 @@ impl Decoder<'_> {
             Place::Deref(pointer) => Address::Pointee(base(pointer)),
             Place::Local(local) => match self.home(local) {
                 Home::Memory(block) => Address::Pointee(block),
-                Home::Register(_) => return None,
+                Home::Register(_) | Home::Element(_) => return None,
             },
         })
     }
@@ -163,7 +175,7 @@ impl Decoder<'_> {
     pub(super) fn copy(&mut self, from: Operand, to: Place) -> Option<Instruction> {
         let (ty, from) = (self.type_of(Operand::Read(to)), self.value(from));
         self.written = Some((ty, from, self.address(to)));
-        Some(Instruction::copy(from, self.register_of(to)?))
+        self.register_of(to).filter(|&to| to != from).map(|to| Instruction::copy(from, to))
     }
 
     pub(super) fn store(&mut self, from: Register, ty: Type, to: Address) {
