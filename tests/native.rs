@@ -299,3 +299,41 @@ fn aarch64_objects_run_under_qemu() {
         }
     }
 }
+
+/// The back end multiplies by a reciprocal instead, and has a shorter way for a dividend that is not negative.
+#[test]
+fn dividing_by_a_constant_agrees_with_rust() {
+    let mut random = fastrand::Rng::with_seed(7);
+    for bits in [16, 32, 64] {
+        let wrap = |value: i64| value << (64 - bits) >> (64 - bits);
+        let (min, max) = (i64::MIN >> (64 - bits), i64::MAX >> (64 - bits));
+        let mut numbers =
+            vec![min, min + 1, max, max - 1, max / 2 + 1, max / 2 + 2, -10, -8, -2, -1, 1, 2, 3, 7, 641];
+        numbers.extend((0..25).map(|_| wrap(random.i64(..)) >> random.u32(..bits) | 1));
+        let dividends = [
+            ("x", (&|x| x) as &dyn Fn(i64) -> i64),
+            ("(x >>> 1)", &|x| x >> 1 & max),
+            ("(x & 255)", &|x| x & 255),
+        ];
+
+        let (mut body, mut expected) = (String::new(), String::new());
+        for (divisor, (dividend, _)) in numbers.iter().flat_map(|n| dividends.map(|dividend| (n, dividend))) {
+            body += &format!("show({dividend} / {divisor}); show({dividend} % {divisor});\n");
+        }
+        for (&x, &divisor) in numbers.iter().flat_map(|x| numbers.iter().map(move |divisor| (x, divisor))) {
+            for dividend in dividends.map(|(_, value)| value(x)) {
+                expected += &format!(
+                    "{}\n{}\n",
+                    wrap(dividend.wrapping_div(divisor)),
+                    dividend.wrapping_rem(divisor)
+                );
+            }
+        }
+        let project = Project::new(&format!(
+            "void show(int n) {{ System.writeInteger(n); System.writeChar('\\n'); }}
+             void main() {{ while (!System.eof()) {{ int x = System.readInteger();\n{body} }} }}"
+        ));
+        let input: String = numbers.iter().map(|number| format!("{number}\n")).collect();
+        expect(&mut project.oedc("run", &["--int-bits", &bits.to_string()]), &input, &expected, None);
+    }
+}

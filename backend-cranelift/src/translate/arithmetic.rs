@@ -145,16 +145,19 @@ impl Translator<'_> {
     }
 
     pub(super) fn resize_signed(&mut self, value: Value, to: ir::Type) -> Value {
-        if self.type_of(value).bits() < to.bits() {
-            self.builder.ins().sextend(to, value)
-        } else {
-            self.resize_unsigned(value, to)
+        match self.as_constant(value) {
+            _ if self.type_of(value).bits() >= to.bits() => self.resize_unsigned(value, to),
+            Some(constant) => self.integer(to, constant),
+            None => self.builder.ins().sextend(to, value),
         }
     }
 
     pub(super) fn resize_unsigned(&mut self, value: Value, to: ir::Type) -> Value {
         match self.type_of(value).bits().cmp(&to.bits()) {
-            Ordering::Less => self.builder.ins().uextend(to, value),
+            Ordering::Less => match self.as_constant(value) {
+                Some(constant @ 0..) => self.integer(to, constant),
+                _ => self.builder.ins().uextend(to, value),
+            },
             Ordering::Equal => value,
             Ordering::Greater => self.builder.ins().ireduce(to, value),
         }

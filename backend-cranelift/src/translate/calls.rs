@@ -1,8 +1,9 @@
 //! Calls: direct, virtual, and of the library.
 
 use cranelift_codegen::ir::{self, AbiParam, ExtFuncData, ExternalName, InstBuilder, Signature, Value};
+use cranelift_codegen::isa::CallConv;
 use cranelift_frontend::FunctionBuilder;
-use oedc_quads::{Call, Callee, Function, Library, Operand, Repr};
+use oedc_quads::{Call, Callee, Function, Library, LocalId, Op, Operand, Place, Repr};
 use oedc_runtime::abi::Routine;
 
 use super::places::is_near;
@@ -10,7 +11,7 @@ use super::{Translator, WORD};
 use crate::compile::Unit;
 use crate::image::Symbol;
 
-/// The C convention, which the program's own functions follow too.
+/// The C convention, by which the runtime is called.
 pub(super) fn signature(
     unit: &Unit,
     parameters: impl IntoIterator<Item = ir::Type>,
@@ -43,29 +44,50 @@ impl Translator<'_> {
     pub(super) fn signature_of(&self, function: &Function) -> Signature {
         let parameters =
             function.parameters.iter().map(|&local| self.machine_type(function.local_type(local)));
-        signature(self.unit, parameters, function.result_type().map(|ty| self.machine_type(ty)))
+        self.own_convention(signature(
+            self.unit,
+            parameters,
+            function.result_type().map(|ty| self.machine_type(ty)),
+        ))
     }
 
     fn signature_for(&self, arguments: &[Value], result: Option<ir::Type>) -> Signature {
         signature(self.unit, arguments.iter().map(|&argument| self.type_of(argument)), result)
     }
 
+    /// Optimised functions follow the convention that allows tail calls. For the entry, which takes and
+    /// returns nothing, that is the same as C's.
+    fn own_convention(&self, signature: Signature) -> Signature {
+        if self.program.optimised { Signature { call_conv: CallConv::Tail, ..signature } } else { signature }
+    }
+
     pub(super) fn call(&mut self, call: &Call) {
         let read_arguments = |t: &mut Self| call.arguments.iter().map(|&x| t.read(x)).collect::<Vec<_>>();
+        let is_last = self.can_replace_frame(call);
         let result = match call.callee {
             Callee::Library(function) => self.call_library(function, &call.arguments),
-            Callee::Direct(callee) => {
+            Callee::Direct(id) => {
                 let arguments = read_arguments(self);
-                self.call_symbol(Symbol::Function(callee), &arguments, |t| {
-                    t.signature_of(&t.program.functions[callee])
-                })
+                let callee = self.callee(Symbol::Function(id), |t| t.signature_of(&t.program.functions[id]));
+                if is_last {
+                    self.close();
+                    self.builder.ins().return_call(callee, &arguments);
+                    return self.abandon(call.result);
+                }
+                self.call_direct(callee, &arguments)
             }
             Callee::Virtual(_, selector) => {
                 let arguments = read_arguments(self);
                 let class = self.class_of(arguments[0]);
                 let method = self.look_up(WORD, self.data.dispatch.row(selector), class);
                 let result = self.program.selectors[selector].result.map(|ty| self.machine_type(ty));
-                self.call_address(method, &arguments, result)
+                if is_last {
+                    let signature = self.method_signature(&arguments, result);
+                    self.close();
+                    self.builder.ins().return_call_indirect(signature, method, &arguments);
+                    return self.abandon(call.result);
+                }
+                self.call_method(method, &arguments, result)
             }
         };
         if let Some((to, value)) = call.result.zip(result) {
@@ -73,28 +95,57 @@ impl Translator<'_> {
         }
     }
 
-    pub(super) fn call_symbol(
+    /// Whether it can be a tail call: the function only returns its result, and no argument can point into
+    /// this frame.
+    fn can_replace_frame(&self, call: &Call) -> bool {
+        let mut after = self.function.quads[self.index + 1..].iter().map(|quad| &quad.op);
+        let is_passed_on = match (call.result, self.function.result) {
+            (Some(result), Some(own)) => {
+                matches!(after.next(), Some(&Op::Copy { from, to }) if (from, to) == (result.into(), Place::Local(own)))
+            }
+            (result, own) => result == own,
+        };
+        let returns = matches!(after.find(|op| !matches!(op, Op::Label(_))), None | Some(Op::Return));
+        self.program.optimised && self.notes.slots.is_empty() && is_passed_on && returns
+    }
+
+    /// The quads after a tail call are never reached, but still read its result.
+    fn abandon(&mut self, result: Option<LocalId>) {
+        if let Some(result) = result {
+            self.enter_unreachable();
+            self.clear(result);
+        }
+    }
+
+    pub(super) fn callee(
         &mut self,
         symbol: Symbol,
-        arguments: &[Value],
         signature: impl FnOnce(&Self) -> Signature,
-    ) -> Option<Value> {
+    ) -> ir::FuncRef {
         if !self.callees.contains_key(&symbol) {
             let signature = signature(self);
             self.callees.insert(symbol, import_function(self.unit, &mut self.builder, symbol, signature));
         }
+        self.callees[&symbol]
+    }
+
+    pub(super) fn call_direct(&mut self, callee: ir::FuncRef, arguments: &[Value]) -> Option<Value> {
         self.settle_check();
-        let call = self.builder.ins().call(self.callees[&symbol], arguments);
+        let call = self.builder.ins().call(callee, arguments);
         self.result_of(call)
     }
 
-    pub(super) fn call_address(
+    fn method_signature(&mut self, arguments: &[Value], result: Option<ir::Type>) -> ir::SigRef {
+        self.builder.import_signature(self.own_convention(self.signature_for(arguments, result)))
+    }
+
+    pub(super) fn call_method(
         &mut self,
         code: Value,
         arguments: &[Value],
         result: Option<ir::Type>,
     ) -> Option<Value> {
-        let signature = self.builder.import_signature(self.signature_for(arguments, result));
+        let signature = self.method_signature(arguments, result);
         self.settle_check();
         let call = self.builder.ins().call_indirect(signature, code, arguments);
         self.result_of(call)
@@ -111,7 +162,8 @@ impl Translator<'_> {
         arguments: &[Value],
         result: Option<ir::Type>,
     ) -> Option<Value> {
-        self.call_symbol(Symbol::Routine(routine), arguments, |t| t.signature_for(arguments, result))
+        let callee = self.callee(Symbol::Routine(routine), |t| t.signature_for(arguments, result));
+        self.call_direct(callee, arguments)
     }
 
     fn call_library(&mut self, function: Library, arguments: &[Operand]) -> Option<Value> {

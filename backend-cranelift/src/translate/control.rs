@@ -41,6 +41,11 @@ impl Translator<'_> {
         self.open(block);
     }
 
+    pub(super) fn enter_unreachable(&mut self) {
+        let block = self.builder.create_block();
+        self.enter(block);
+    }
+
     fn open(&mut self, block: Block) {
         self.builder.switch_to_block(block);
         self.is_open = true;

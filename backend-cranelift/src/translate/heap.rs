@@ -77,7 +77,8 @@ impl Translator<'_> {
         let first = self.load(WORD, list);
         let refilled = |t: &mut Self| {
             let size = t.word(size);
-            t.call_symbol(Symbol::Refill, &[size], |t| refill_signature(t.unit));
+            let refill = t.callee(Symbol::Refill, |t| refill_signature(t.unit));
+            t.call_direct(refill, &[size]);
             let first = t.load(WORD, list);
             t.require(first, Fault::OutOfMemory);
             first
@@ -176,7 +177,7 @@ impl Translator<'_> {
             let class = t.class_of(object);
             if let Some(destructors) = t.data.dispatch.destructors {
                 let destructor = t.look_up(WORD, destructors, class);
-                t.when(destructor, |t| _ = t.call_address(destructor, &[object], None));
+                t.when(destructor, |t| _ = t.call_method(destructor, &[object], None));
             }
             t.free_of_class(object, class);
         });

@@ -22,7 +22,7 @@ use rustc_hash::FxHashMap;
 
 use self::checks::NullCheck;
 use self::control::Destination;
-use self::locals::Home;
+use self::locals::{Home, Usage};
 use self::places::Cheap;
 use crate::compile::Unit;
 use crate::data::Data;
@@ -53,6 +53,7 @@ struct Translator<'a> {
     index: usize,
     pos: Pos,
     homes: SecondaryMap<LocalId, Home>,
+    usages: SecondaryMap<LocalId, Usage>,
     labels: SecondaryMap<Label, Destination>,
     /// Whether the current block still lacks its last instruction.
     is_open: bool,
@@ -92,6 +93,7 @@ pub(crate) fn translate(
         index: 0,
         pos: function.start,
         homes: SecondaryMap::with_capacity(function.locals.len()),
+        usages: SecondaryMap::new(),
         labels: SecondaryMap::with_capacity(function.labels.len()),
         is_open: true,
         deferred_check: None,
@@ -124,8 +126,7 @@ impl Translator<'_> {
         for (index, quad) in function.quads.iter().enumerate() {
             self.move_to(index, quad.pos);
             if !self.is_open && !matches!(quad.op, Op::Label(_)) {
-                let unreachable = self.builder.create_block();
-                self.enter(unreachable);
+                self.enter_unreachable();
             }
             self.quad(&quad.op);
         }
