@@ -235,7 +235,7 @@ impl Builder<'_, '_> {
             .entry(id)
             .or_insert_with(|| (!is_plain()).then(|| tables.push(values().collect())))
         {
-            Some(table) => self.compute(at, Type::INT, |to| Op::Lookup { table, index, to }).into(),
+            Some(table) => self.look_up(at, table, index),
             None => index,
         }
     }

@@ -12,6 +12,8 @@ use crate::unit::Recipe;
 
 /// A step whose table by class would have no more entries than this skips the grouping.
 const SMALL_TABLE: usize = 1024;
+/// A last table of up to this many entries becomes the jump table itself.
+const SMALL_JUMP_TABLE: usize = 128;
 
 #[derive(Clone, Copy)]
 pub(crate) struct StepTables {
@@ -78,28 +80,41 @@ impl Builder<'_, '_> {
         let (function, id) = (&self.source.functions[method], self.generic_of(method));
         let (generic, at) = (&self.source.multimethods[id], function.name.span);
         self.open_like(method, "@dispatch", tables::result(function));
-        let mut row: Option<Operand> = None;
+        // Each step gives an index into its own table, from what the step before it looked up.
+        let mut entry: Option<(TableId, Operand)> = None;
         for (step, StepTables { columns, next }) in generic.steps.iter().zip(self.step_tables(id)) {
             let object = self.function.parameters[step.parameter].into();
-            let mut index = self.compute(at, Type::INT, |to| Op::ClassOf { object, to }).into();
-            if let Some(table) = columns {
-                index = self.compute(at, Type::INT, |to| Op::Lookup { table, index, to }).into();
-            }
-            if let Some(left) = row {
+            let class = self.compute(at, Type::INT, |to| Op::ClassOf { object, to }).into();
+            let mut index = columns.map_or(class, |table| self.look_up(at, table, class));
+            if let Some((table, earlier)) = entry {
+                let left = self.look_up(at, table, earlier);
                 index = self
                     .compute(at, Type::INT, |to| Op::Binary { op: BinaryOp::Add, left, right: index, to })
                     .into();
             }
-            row = Some(self.compute(at, Type::INT, |to| Op::Lookup { table: next, index, to }).into());
+            entry = Some((next, index));
         }
+        let (table, index) = entry.expect("several targets need a dispatched parameter");
         let labels = self.label_each(targets);
-        let cases: Vec<_> =
-            targets.iter().map(|&target| i64::from(target)).zip(labels.iter().copied()).collect();
-        self.select(at, row.expect("several targets need a dispatched parameter"), &cases[1..], labels[0]);
+        let entries = &self.unit.program.tables[table];
+        if entries.len() <= SMALL_JUMP_TABLE {
+            let label = |&method: &i64| labels[targets.binary_search(&(method as u32)).unwrap_or(0)];
+            let targets = entries.iter().map(label).collect();
+            self.emit(at, Op::Switch { index, targets, default: labels[0] });
+        } else {
+            let cases: Vec<_> =
+                targets.iter().map(|&target| i64::from(target)).zip(labels.iter().copied()).collect();
+            let method = self.look_up(at, table, index);
+            self.select(at, method, &cases[1..], labels[0]);
+        }
         for (&target, label) in targets.iter().zip(labels) {
             self.link(Op::Label(label));
             self.forward(at, generic.methods[target as usize]);
         }
+    }
+
+    pub(crate) fn look_up(&mut self, at: Span, table: TableId, index: Operand) -> Operand {
+        self.compute(at, Type::INT, |to| Op::Lookup { table, index, to }).into()
     }
 
     fn step_tables(&mut self, id: MultimethodId) -> Vec<StepTables> {

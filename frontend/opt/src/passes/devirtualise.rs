@@ -1,14 +1,16 @@
 //! Binds virtual calls and `destroy`s by the classes that the program really makes.
 
-use oedc_quads::{Base, Callee, Comparison, Const, FuncId, Machine, RefType, SelectorId, Type};
+use oedc_quads::{Base, Callee, ClassId, Comparison, Const, FuncId, Machine, RefType, SelectorId, Type};
 
 use crate::analysis::Bodies;
 use crate::analysis::world::World;
 use crate::ssa::{Block, Body, Edge, Exit, ExitKind, Kind, Test, Value};
 
-/// A call with up to this many targets tests the class and calls directly, if each is small enough to inline.
-const MAX_GUARDED_TARGETS: usize = 3;
+/// A call may test its receiver's class this many times, to reach targets that are small enough to inline.
+const MAX_TESTS: usize = 2;
 const MAX_GUARDED_SIZE: usize = 40;
+const MAX_LEAF_SIZE: usize = 6;
+const MAX_TARGETS: usize = 16;
 
 pub(crate) fn devirtualise(body: &mut Body, world: &World, bodies: &Bodies) -> bool {
     body.expand(|body, _, value| match body.kind(value) {
@@ -20,7 +22,7 @@ pub(crate) fn devirtualise(body: &mut Body, world: &World, bodies: &Bodies) -> b
     })
 }
 
-fn as_class(body: &mut Body, block: Block, reference: Value, class: oedc_quads::ClassId) -> Value {
+fn as_class(body: &mut Body, block: Block, reference: Value, class: ClassId) -> Value {
     let object = body.origin(reference);
     match body.ty(object).base {
         Base::Class(_) => object,
@@ -38,44 +40,64 @@ fn bind_call(
 ) -> Option<(Edge, Block)> {
     let inst = body.insts[call].clone();
     let targets = world.targets(body, inst.args[0], declared, selector);
-    let is_small = |&target: &FuncId| {
-        bodies[target].blocks.len() <= MAX_GUARDED_SIZE && bodies[target].size() <= MAX_GUARDED_SIZE
-    };
-    let pays = || {
-        targets.len() <= MAX_GUARDED_TARGETS
-            && world.program.target.machine == Machine::Native
-            && targets.iter().all(is_small)
-    };
-    if targets.len() > 1 && !pays() {
-        return None;
-    }
-    let (&last, _) = targets.split_last()?;
-    let (after, mut entrance) = (body.add_sequel(call), None);
-    // Subclasses are tested first, so the chain is built from its end.
-    for &target in targets.iter().rev() {
-        let (class, block) =
-            (world.program.functions[target].class.expect("a method has a class"), body.add_block());
-        let mut args = inst.args.clone();
-        args[0] = as_class(body, block, args[0], class);
-        let result = body.append(block, Kind::Call(Callee::Direct(target)), &args, inst.ty, inst.pos);
-        body.blocks[block].exit = Exit::jump(Edge::new(after, inst.ty.map(|_| result).as_slice()), inst.pos);
-        let rest = entrance.replace(Edge::new(block, &[]));
-        if let Some(rest) = rest.filter(|_| target != last) {
-            let (test, kind) = (body.add_block(), ExitKind::Branch(Test::InstanceOf(RefType::Class(class))));
-            body.blocks[test].exit =
-                Exit::new(kind, &inst.args[..1], [Edge::new(block, &[]), rest], inst.pos);
-            entrance = Some(Edge::new(test, &[]));
+    let (guarded, last) = plan(world, bodies, &targets)?;
+    let after = body.add_sequel(call);
+    let arm = |body: &mut Body, target: Option<FuncId>| {
+        let (block, mut args) = (body.add_block(), inst.args.clone());
+        if let Some(target) = target {
+            args[0] = as_class(body, block, args[0], class_of(world, target));
         }
+        let kind = target.map_or(inst.kind, |target| Kind::Call(Callee::Direct(target)));
+        let result = body.append(block, kind, &args, inst.ty, inst.pos);
+        body.blocks[block].exit = Exit::jump(Edge::new(after, inst.ty.map(|_| result).as_slice()), inst.pos);
+        Edge::new(block, &[])
+    };
+    // Subclasses are tested first, so the chain is built from its end.
+    let mut entrance = arm(body, last);
+    for &target in guarded.iter().rev() {
+        let kind = ExitKind::Branch(Test::InstanceOf(RefType::Class(class_of(world, target))));
+        let (test, edges) = (body.add_block(), [arm(body, Some(target)), entrance]);
+        body.blocks[test].exit = Exit::new(kind, &inst.args[..1], edges, inst.pos);
+        entrance = Edge::new(test, &[]);
     }
-    entrance.zip(Some(after))
+    Some((entrance, after))
+}
+
+fn class_of(world: &World, method: FuncId) -> ClassId {
+    world.program.functions[method].class.expect("a method has a class")
+}
+
+/// The targets to test for, and the one to call when no test holds; without one the call stays virtual.
+fn plan(world: &World, bodies: &Bodies, targets: &[FuncId]) -> Option<(Vec<FuncId>, Option<FuncId>)> {
+    let (&last, others) = targets.split_last()?;
+    let fits = |target: FuncId, limit| bodies[target].blocks.len() <= limit && bodies[target].size() <= limit;
+    if others.is_empty() {
+        return Some((Vec::new(), Some(last)));
+    } else if world.program.target.machine == Machine::Dos || targets.len() > MAX_TARGETS {
+        return None;
+    } else if others.len() <= MAX_TESTS && targets.iter().all(|&target| fits(target, MAX_GUARDED_SIZE)) {
+        return Some((others.to_vec(), Some(last)));
+    }
+    // Among many targets the leaves of a tree are often tiny, and half of all calls reach them.
+    let is_leaf = |&target: &FuncId| {
+        let is_overridden = |&other: &FuncId| {
+            other != target
+                && world.program.is_instance(class_of(world, other), RefType::Class(class_of(world, target)))
+        };
+        let calls = |value| matches!(bodies[target].kind(value), Kind::Call(_));
+        fits(target, MAX_LEAF_SIZE)
+            && !bodies[target].placed().any(calls)
+            && !targets.iter().any(is_overridden)
+    };
+    let leaves: Vec<_> = targets.iter().copied().filter(is_leaf).collect();
+    (1..=MAX_TESTS).contains(&leaves.len()).then_some((leaves, None))
 }
 
 /// With one class, or with no destructors, `destroy` is a test for `nil`, perhaps a call, and a `Free`.
 fn bind_destroy(body: &mut Body, world: &World, destroy: Value) -> Option<(Edge, Block)> {
     let (reference, pos) = (body.arg(destroy, 0), body.insts[destroy].pos);
     let classes = world.classes(body, reference);
-    let (&class, destructor) =
-        (classes.first()?, |&class: &oedc_quads::ClassId| world.program.classes[class].destructor);
+    let (&class, destructor) = (classes.first()?, |&class: &ClassId| world.program.classes[class].destructor);
     // On DOS the library's routine is shorter than this.
     let is_wanted =
         world.program.target.machine == Machine::Native || matches!(body.kind(reference), Kind::Allocate(_));

@@ -1,16 +1,17 @@
-//! Makes a function call itself less: a last call becomes a loop, a small function is inlined into
-//! itself, and the test for its base case is made before each call that remains.
+//! Makes a function call itself less: a last call becomes a loop, and a small function is inlined into
+//! itself. Of a larger one, the test for its base case is inlined.
 
 use oedc_quads::{BinaryOp, Callee, Const, FuncId, Machine, Type};
 
 use super::inline::{slot_bytes, splice};
+use super::rotate::rotate;
 use crate::analysis::world::World;
 use crate::pipeline::simplify;
 use crate::ssa::{Block, Body, ENTRY, Edge, Exit, ExitKind, Kind, Value};
 
 /// A function is inlined into itself while the result stays within this size.
 const MAX_UNFOLDED_SIZE: usize = 100;
-const MAX_LEVELS: usize = 3;
+const MAX_LEVELS: usize = 2;
 const MAX_BASE_CASE_SIZE: usize = 8;
 
 pub(crate) fn unwind(body: &mut Body, id: FuncId, world: &World) -> bool {
@@ -26,17 +27,18 @@ pub(crate) fn unwind(body: &mut Body, id: FuncId, world: &World) -> bool {
         return changed;
     }
     simplify(body, world);
-    let level = body.clone();
-    let unfold = |body: &mut Body, copy: &Body| {
-        body.expand(|body, _, call| (body.kind(call) == own_call).then(|| splice(body, call, copy)))
-    };
-    for _ in 0..MAX_LEVELS {
-        if body.size() + calls(body) * level.size() <= MAX_UNFOLDED_SIZE {
-            unfold(body, &level);
-        }
+    rotate(body, world);
+    let mut level = body.clone();
+    let mut levels = MAX_LEVELS;
+    let fits = |body: &Body, copy: &Body| body.size() + calls(body) * copy.size() <= MAX_UNFOLDED_SIZE;
+    if !fits(body, &level) {
+        let Some(base_case) = base_case else { return true };
+        (level, levels) = (base_case, 1);
     }
-    if let Some(base_case) = base_case {
-        unfold(body, &base_case);
+    for round in 0..levels {
+        if round == 0 || fits(body, &level) {
+            body.expand(|body, _, call| (body.kind(call) == own_call).then(|| splice(body, call, &level)));
+        }
     }
     true
 }
