@@ -47,11 +47,14 @@ impl Routine {
     }
 }
 
+/// Lists that are worked out when some thread first asks for them.
+type Cache<Key, Item> = Mutex<FxHashMap<Key, Arc<[Item]>>>;
+
 pub(crate) struct World<'a> {
     pub program: &'a Program,
     pub summaries: FxHashMap<Routine, Effects>,
-    instances: Mutex<FxHashMap<RefType, Arc<[ClassId]>>>,
-    targets: Mutex<FxHashMap<(RefType, SelectorId), Arc<[FuncId]>>>,
+    instances: Cache<RefType, ClassId>,
+    targets: Cache<(RefType, SelectorId), FuncId>,
 }
 
 impl<'a> World<'a> {

@@ -34,7 +34,7 @@ pub(crate) fn thread_jumps(body: &mut Body, world: &World) -> bool {
         return false;
     }
     let cfg = Cfg::new(body);
-    let mut plans: Vec<([Block; 1], Vec<(Block, usize)>)> = Vec::new();
+    let mut plans = Vec::new();
     let mut is_planned = cranelift_entity::EntitySet::new();
     // Copying a loop's header would give the loop a second entrance.
     for &block in cfg.order.iter().filter(|&&block| is_candidate(body, block) && !cfg.is_loop_header(block)) {
