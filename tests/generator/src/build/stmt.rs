@@ -7,6 +7,9 @@ use crate::Dialect;
 use crate::model::{FunctionKind, Home, Type, VarId};
 use crate::syntax::{Binary, Declaration, Expr, Library, Literal, LoopForm, Stmt, Style, Target};
 
+/// An exact factor that brings the last bits of a `double` before the point, where they are printed.
+const MAGNIFIER: f64 = (1u64 << 60) as f64;
+
 impl Builder {
     pub(super) fn optional(&mut self, statement: Stmt) -> Stmt {
         Stmt::Optional(self.part(), statement.into())
@@ -77,6 +80,9 @@ impl Builder {
 
     /// Prints a value or, for a pointer or a reference, whether there is one.
     pub(super) fn show(&mut self, value: Expr, ty: Type) -> Stmt {
+        let is_magnified = ty == Type::DOUBLE && self.chance(50);
+        let value =
+            if is_magnified { value.binary(Binary::Multiply, Expr::double(MAGNIFIER)) } else { value };
         let write = match ty {
             Type::INT => Expr::library(Library::WriteInteger, [value]),
             Type::CHAR => Expr::library(Library::WriteInteger, [value.cast(Type::INT)]),
