@@ -7,12 +7,14 @@ use cranelift_codegen::{CompiledCode, Context, FinalizedRelocTarget};
 use cranelift_frontend::FunctionBuilderContext;
 use oedc_quads::Program;
 use rayon::prelude::*;
+use target_lexicon::Architecture;
 
 use crate::data::Data;
-use crate::descriptor::{self, TrapSite};
-use crate::image::{Image, Piece, Relocation, Symbol};
+use crate::descriptor;
+use crate::image::{Code, Image, Piece, Relocation, Symbol};
 use crate::platform::Platform;
 use crate::translate::{self, Notes};
+use crate::x86;
 
 /// With fewer quads than this, starting threads costs more than it saves.
 const PARALLEL_QUADS: usize = 400;
@@ -22,8 +24,8 @@ pub(crate) struct Unit<'a> {
     pub(crate) program: &'a Program,
     pub(crate) platform: &'a Platform,
     pub(crate) data: Data,
-    /// Whether a debugger must be able to find the variables.
-    pub(crate) keeps_variables: bool,
+    pub(crate) debug_info: bool,
+    pub(crate) wants_listing: bool,
     pub(crate) isa: OwnedTargetIsa,
 }
 
@@ -45,9 +47,19 @@ impl<'a> Unit<'a> {
             program,
             platform,
             data: Data::new(program)?,
-            keeps_variables: false,
+            debug_info: false,
+            wants_listing: false,
             isa: platform.isa()?,
         })
+    }
+
+    /// Whether a debugger must be able to find the variables.
+    pub(crate) fn keeps_variables(&self) -> bool {
+        self.debug_info && !self.program.optimised
+    }
+
+    pub(crate) fn is_x86(&self) -> bool {
+        self.isa.triple().architecture == Architecture::X86_64
     }
 
     /// Does `work` for each function that has code, and gives the results in the functions' order.
@@ -74,12 +86,31 @@ impl<'a> Unit<'a> {
         translate::translate(self, symbol, &mut workspace.context.func, &mut workspace.builder)
     }
 
-    /// Compiles what [`Unit::translate`] has left in the workspace.
-    pub(crate) fn generate(&self, workspace: &mut Workspace, symbol: Symbol) -> Result<CompiledCode, String> {
+    /// Gives a function's code, and also what Cranelift and the translation know of it.
+    pub(crate) fn generate(
+        &self,
+        workspace: &mut Workspace,
+        symbol: Symbol,
+    ) -> Result<(Code, CompiledCode, Notes), String> {
+        let notes = self.translate(workspace, symbol);
+        workspace.context.set_disasm(self.wants_listing && !self.is_x86());
         if let Err(error) = workspace.context.compile(&*self.isa, &mut ControlPlane::default()) {
             return Err(format!("cannot compile `{}`: {:?}", symbol.name(self.program), error.inner));
         }
-        Ok(workspace.context.take_compiled_code().expect("it has just been compiled"))
+        let mut compiled = workspace.context.take_compiled_code().expect("it has just been compiled");
+        let (piece, traps) = (piece(symbol, &compiled, &workspace.context), notes.trap_sites(&compiled));
+        let mut code = Code { piece, traps, block_starts: std::mem::take(&mut compiled.bb_starts) };
+        // Debugging information describes the code as Cranelift wrote it.
+        if self.is_x86() && self.program.optimised && !self.debug_info && self.may_be_hot(symbol, &compiled) {
+            x86::finish(&mut code);
+        }
+        Ok((code, compiled, notes))
+    }
+
+    /// The entry is most often run once, so it matters only if it loops.
+    fn may_be_hot(&self, symbol: Symbol, code: &CompiledCode) -> bool {
+        let has_loop = code.bb_edges.iter().any(|&(from, to)| to <= from);
+        has_loop || matches!(symbol, Symbol::Function(id) if id != self.program.entry)
     }
 
     pub(crate) fn compile(&self) -> Result<Image, String> {
@@ -92,15 +123,12 @@ impl<'a> Unit<'a> {
         inspect: impl Fn(Symbol, &CompiledCode, &Notes) -> T + Send + Sync,
     ) -> Result<(Image, Vec<T>), String> {
         let compiled = self.for_each_function(|workspace, symbol| {
-            let notes = self.translate(workspace, symbol);
-            let code = self.generate(workspace, symbol)?;
-            let traps = notes.trap_sites(&code);
-            Ok((piece(symbol, &code, &workspace.context), (traps, inspect(symbol, &code, &notes))))
+            let (code, compiled, notes) = self.generate(workspace, symbol)?;
+            Ok((code, inspect(symbol, &compiled, &notes)))
         })?;
-        let (code, (traps, findings)): (Vec<Piece>, (Vec<Vec<TrapSite>>, _)) = compiled.into_iter().unzip();
-        let trapping = code.iter().zip(&traps).filter(|(_, sites)| !sites.is_empty());
-        let trapping: Vec<_> = trapping.map(|(piece, sites)| (piece.symbol, &sites[..])).collect();
-        let descriptor = descriptor::write(self.program, &trapping);
+        let (code, findings): (Vec<_>, _) = compiled.into_iter().unzip();
+        let descriptor = descriptor::write(self.program, &code);
+        let code = code.into_iter().map(|code| code.piece).collect();
         let (constants, strings) = (self.data.constants.clone(), self.data.strings.clone());
         Ok((Image { code, descriptor, constants, strings, zeroed: self.data.zeroed }, findings))
     }
@@ -108,21 +136,11 @@ impl<'a> Unit<'a> {
 
 fn piece(symbol: Symbol, code: &CompiledCode, context: &Context) -> Piece {
     let relocations = code.buffer.relocs().iter().map(|relocation| {
-        let (target, offset) = match relocation.target {
-            FinalizedRelocTarget::ExternalName(ExternalName::User(name)) => {
-                (Symbol::from_cranelift(&context.func.params.user_named_funcs()[name]), 0)
-            }
-            FinalizedRelocTarget::Func(offset) => (symbol, i64::from(offset)),
-            FinalizedRelocTarget::ExternalName(ref name) => {
-                unreachable!("no instruction in use calls {name:?}")
-            }
+        let FinalizedRelocTarget::ExternalName(ExternalName::User(name)) = relocation.target else {
+            unreachable!("no instruction in use refers to {:?}", relocation.target)
         };
-        Relocation {
-            offset: relocation.offset,
-            kind: relocation.kind,
-            target,
-            addend: relocation.addend + offset,
-        }
+        let target = Symbol::from_cranelift(&context.func.params.user_named_funcs()[name]);
+        Relocation { offset: relocation.offset, kind: relocation.kind, target, addend: relocation.addend }
     });
     Piece { symbol, bytes: code.code_buffer().to_vec(), relocations: relocations.collect() }
 }

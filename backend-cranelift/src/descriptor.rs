@@ -1,10 +1,10 @@
 //! Writes the [`Descriptor`] through which the runtime starts a program and words its errors.
 
 use cranelift_entity::EntityRef;
-use oedc_quads::{Fault, FileId, Pos, Program, RefType};
+use oedc_quads::{Fault, FileId, Program, RefType};
 use oedc_runtime::abi::{Descriptor, Trap, TrappingFunction};
 
-use crate::image::{Piece, Symbol};
+use crate::image::{Code, Piece, Symbol, TrapSite};
 
 const FAULTS: [Fault; 7] = [
     Fault::NilReference,
@@ -15,13 +15,6 @@ const FAULTS: [Fault; 7] = [
     Fault::OutOfMemory,
     Fault::StackOverflow,
 ];
-
-/// An instruction that raises a signal when a check fails.
-pub(crate) struct TrapSite {
-    pub(crate) offset: u32,
-    pub(crate) fault: Fault,
-    pub(crate) pos: Pos,
-}
 
 /// A text that an error can refer to by number. They are numbered in this order.
 #[derive(Clone, Copy)]
@@ -51,8 +44,9 @@ fn names(program: &Program) -> impl Iterator<Item = &str> {
 }
 
 /// The descriptor, followed by the tables that it points to.
-pub(crate) fn write(program: &Program, functions: &[(Symbol, &[TrapSite])]) -> Piece {
-    let sites = || functions.iter().flat_map(|&(_, sites)| sites);
+pub(crate) fn write(program: &Program, functions: &[Code]) -> Piece {
+    let functions: Vec<_> = functions.iter().filter(|code| !code.traps.is_empty()).collect();
+    let sites = || functions.iter().flat_map(|code| &code.traps);
     let functions_start = size_of::<Descriptor>();
     let traps_start = functions_start + functions.len() * size_of::<TrappingFunction>();
     let names_start = traps_start + sites().count() * size_of::<Trap>();
@@ -64,9 +58,9 @@ pub(crate) fn write(program: &Program, functions: &[(Symbol, &[TrapSite])]) -> P
         piece.push_address(Symbol::Descriptor, start as i64);
     }
     piece.push_word(functions.len() as u64);
-    for &(function, sites) in functions {
-        piece.push_address(function, 0);
-        piece.push_word(sites.len() as u64);
+    for code in &functions {
+        piece.push_address(code.piece.symbol, 0);
+        piece.push_word(code.traps.len() as u64);
     }
     for &TrapSite { offset, fault, pos } in sites() {
         let [kind, file] = [Name::Fault(fault), Name::File(pos.file)].map(|name| name.number(program));

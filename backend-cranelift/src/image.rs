@@ -2,11 +2,11 @@
 
 use cranelift_codegen::binemit::Reloc;
 use cranelift_codegen::ir::UserExternalName;
-use oedc_quads::{FuncId, Program};
+use oedc_quads::{Fault, FuncId, Pos, Program};
 use oedc_runtime::abi::{PROGRAM_SYMBOL, Routine};
 
-/// Every function starts at a multiple of this, and so does each block of data.
-pub(crate) const ALIGNMENT: u64 = 32;
+/// Every function starts on a cache line, and so does each block of data.
+pub(crate) const ALIGNMENT: u64 = 64;
 
 /// Something that code or data can hold the address of.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -98,6 +98,20 @@ impl Piece {
         self.relocations.push(Relocation { offset, kind: Reloc::Abs8, target, addend });
         self.push_word(0);
     }
+}
+
+/// A function's machine code, with the offsets in it that matter later.
+pub(crate) struct Code {
+    pub(crate) piece: Piece,
+    pub(crate) traps: Vec<TrapSite>,
+    pub(crate) block_starts: Vec<u32>,
+}
+
+/// An instruction that raises a signal when a check fails.
+pub(crate) struct TrapSite {
+    pub(crate) offset: u32,
+    pub(crate) fault: Fault,
+    pub(crate) pos: Pos,
 }
 
 pub(crate) struct Image {

@@ -1,9 +1,9 @@
 //! The native back end: quads in, machine code out, through Cranelift.
 //!
 //! ```text
-//! Program ─ data ─ translate ─ compile ─▶ Image ─┬─ object   an object file, for any target
-//!                  (for each function,           ├─ linker   an executable, on x86-64 Linux
-//!                   in parallel)                 └─ jit      this process
+//! Program ─ data ─ translate ─ Cranelift ─ x86 ─▶ Image ─┬─ object_file   for any target
+//!                  (for each function, in parallel)      ├─ linker        an executable, on x86-64 Linux
+//!                                                        └─ jit           this process
 //! ```
 //!
 //! Every error is a message for the user.
@@ -22,6 +22,7 @@ mod module;
 mod object_file;
 mod platform;
 mod translate;
+mod x86;
 
 pub use jit::run;
 pub use linker::{executable, has_builtin_linker};

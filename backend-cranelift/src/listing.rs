@@ -6,6 +6,7 @@ use oedc_quads::{ClassId, ObjectLayouts, Program, RefType};
 use crate::compile::Unit;
 use crate::image::Symbol;
 use crate::platform::Platform;
+use crate::x86;
 
 /// Each function's Cranelift IR.
 pub fn clif(program: &Program, platform: &Platform) -> Result<String, String> {
@@ -25,16 +26,19 @@ pub fn clif(program: &Program, platform: &Platform) -> Result<String, String> {
     Ok(functions.join("\n"))
 }
 
-/// Each function's machine instructions, in Cranelift's spelling.
+/// Each function's machine instructions: disassembled for x86-64, and in Cranelift's spelling otherwise.
 pub fn assembly(program: &Program, platform: &Platform) -> Result<String, String> {
-    let unit = Unit::new(program, platform)?;
+    let unit = Unit { wants_listing: true, ..Unit::new(program, platform)? };
     let functions = unit.for_each_function(|workspace, symbol| {
-        unit.translate(workspace, symbol);
-        workspace.context.set_disasm(true);
-        let text = unit.generate(workspace, symbol)?.vcode.unwrap_or_default();
-        let lines = text.lines().filter(|line| !line.trim_start().starts_with("unwind "));
-        let lines = lines.map(|line| name_symbols(line, &workspace.context.func, program) + "\n");
-        Ok(format!("{}:\n{}", symbol.name(program), lines.collect::<String>()))
+        let (code, compiled, _) = unit.generate(workspace, symbol)?;
+        let text = match compiled.vcode {
+            None => x86::disassemble(&code, program),
+            Some(text) => {
+                let lines = text.lines().filter(|line| !line.trim_start().starts_with("unwind "));
+                lines.map(|line| name_symbols(line, &workspace.context.func, program) + "\n").collect()
+            }
+        };
+        Ok(format!("{}:\n{text}", symbol.name(program)))
     })?;
     Ok(functions.join("\n"))
 }

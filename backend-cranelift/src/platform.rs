@@ -77,6 +77,7 @@ impl Platform {
             // position already. Only Apple's linker insists on a global offset table.
             ("is_pic", switch(is(BinaryFormat::Macho) && !self.in_process)),
             ("preserve_frame_pointers", "true"),
+            ("machine_code_cfg_info", "true"),
             ("enable_probestack", "true"),
             ("probestack_strategy", "inline"),
             // Windows grows a stack page by page. Elsewhere, this is half of the runtime's guard.

@@ -7,7 +7,6 @@ use gimli::write::{AttributeValue as Value, Expression, Range, RangeList, UnitEn
 use gimli::{AArch64, DwAt, Register, X86_64, constants as dw};
 use oedc_quads::{FileId, Function, FunctionKind, Local, LocalKind, Pos};
 use rustc_hash::FxHashMap;
-use target_lexicon::Architecture;
 
 use super::sections::address;
 use super::types::{Tree, name, of_type};
@@ -42,7 +41,7 @@ pub(super) fn write(
     statics(unit, &mut tree);
     for map in maps {
         let entry = subprogram(unit, &mut tree, map, files);
-        if unit.keeps_variables {
+        if unit.keeps_variables() {
             locals(&mut tree, entry, &program.functions[map.function], map);
         }
     }
@@ -72,7 +71,7 @@ fn statics(unit: &Unit, tree: &mut Tree) {
 }
 
 fn frame_pointer(unit: &Unit) -> Register {
-    if unit.isa.triple().architecture == Architecture::X86_64 { X86_64::RBP } else { AArch64::X29 }
+    if unit.is_x86() { X86_64::RBP } else { AArch64::X29 }
 }
 
 fn subprogram(unit: &Unit, tree: &mut Tree, map: &CodeMap, files: &Files) -> UnitEntryId {

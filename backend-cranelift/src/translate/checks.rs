@@ -12,7 +12,8 @@ use oedc_runtime::abi::{NULL_PAGE_SIZE, Routine};
 
 use super::places::Address;
 use super::{Notes, Translator};
-use crate::descriptor::{Name, TrapSite};
+use crate::descriptor::Name;
+use crate::image::TrapSite;
 
 const UNREACHABLE: TrapCode = TrapCode::unwrap_user(1);
 

@@ -83,7 +83,7 @@ impl Translator<'_> {
         let (mut framed, mut costly) = (Vec::new(), Vec::new());
         for (id, local) in &function.locals {
             let usage = usages[id];
-            let is_watched = self.unit.keeps_variables && local.kind != LocalKind::Temporary;
+            let is_watched = self.unit.keeps_variables() && local.kind != LocalKind::Temporary;
             if usage.has_address || is_watched || (local.storage.is_array() && usage.writes > 0) {
                 framed.push(id);
             } else if usage.writes > 1 || usage.last_block - usage.first_block > SHORT_LIFE {

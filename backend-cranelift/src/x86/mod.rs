@@ -1,0 +1,23 @@
+//! Finishes x86-64 code in the ways that Cranelift does not: it drops the frame pointer, shortens
+//! jumps, and keeps each small loop within as few cache lines as it can. A tight loop that crosses a line
+//! can take twice as long.
+
+mod decode;
+mod disassemble;
+mod frame;
+mod layout;
+
+pub(crate) use self::disassemble::disassemble;
+use crate::image::Code;
+
+pub(crate) fn finish(code: &mut Code) {
+    let mut items = decode::decode(code);
+    frame::omit_frame_pointer(&mut items);
+    let layout = layout::Layout::new(&items);
+    code.piece.bytes = layout.encode(&code.piece.bytes);
+    let relocations = code.piece.relocations.iter_mut().map(|relocation| &mut relocation.offset);
+    let traps = code.traps.iter_mut().map(|trap| &mut trap.offset);
+    for offset in relocations.chain(traps).chain(&mut code.block_starts) {
+        *offset = layout.moved(*offset);
+    }
+}
