@@ -87,12 +87,8 @@ fn loops(body: &mut Body, world: &World, repertoire: Repertoire) {
     if repertoire == Repertoire::Vector {
         run(body, world, &[passes::convert_branches]);
     }
-    let widening: &[Pass] = if repertoire == Repertoire::Vector {
-        &[passes::vectorise, passes::unroll]
-    } else {
-        &[passes::unroll]
-    };
-    if has_loops && run(body, world, widening) {
+    let widen: Pass = if repertoire == Repertoire::Vector { passes::vectorise } else { passes::unroll };
+    if has_loops && run(body, world, &[widen]) {
         run(body, world, &[passes::number_values, passes::clean_up, passes::remove_dead_code]);
     }
 }

@@ -118,6 +118,8 @@ snapshots! {
         "void f(char* s, int n) { for (int i = 0; i < n; i++) s[i] = 'x'; }", HOISTED, passes::unroll);
     vectors_test_for_overlap: show(
         "void f(double* a, double* b, int n) { for (int i = 0; i < n; i++) a[i] = b[i] * 0.5; }", HOISTED, passes::vectorise);
+    vectors_fill_bytes: show(
+        "void f(bool* marks, int n) { for (int i = 0; i < n; i++) marks[i] = true; }", HOISTED, passes::vectorise);
     vectors_never_reorder_a_real_sum: show(
         "double f(double* a, int n) { double s; for (int i = 0; i < n; i++) s += a[i]; return s; }", HOISTED, passes::vectorise);
     two_targets_are_tested_for: show_with(

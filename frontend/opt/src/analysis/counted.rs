@@ -6,7 +6,7 @@
 use oedc_quads::{BinaryOp, Comparison, Const, Type};
 use rustc_hash::FxHashSet;
 
-use super::loops::Loop;
+use super::loops::{Loop, Loops};
 use crate::ssa::{Block, Body, Edge, Exit, ExitKind, Kind, Test, Value, Values};
 
 /// A larger step, times the passes done at once, might not fit in a 16-bit `int`.
@@ -31,8 +31,13 @@ pub(crate) struct Counted {
 }
 
 impl Counted {
-    /// The loop has a preheader.
-    pub(crate) fn recognise(body: &Body, the_loop: &Loop) -> Option<Counted> {
+    /// Gives each loop a preheader first.
+    pub(crate) fn all(body: &mut Body) -> Vec<Counted> {
+        let (_, loops) = Loops::with_preheaders(body);
+        loops.all.iter().filter_map(|the_loop| Counted::recognise(body, the_loop)).collect()
+    }
+
+    fn recognise(body: &Body, the_loop: &Loop) -> Option<Counted> {
         let (&[block], &[preheader], &[_]) =
             (&the_loop.blocks[..], &the_loop.entries[..], &the_loop.latches[..])
         else {

@@ -7,7 +7,7 @@ use super::inline::{slot_bytes, splice};
 use super::rotate::rotate;
 use crate::analysis::world::World;
 use crate::pipeline::simplify;
-use crate::ssa::{Block, Body, ENTRY, Edge, Exit, ExitKind, Kind, Value};
+use crate::ssa::{Block, Body, Cfg, ENTRY, Edge, Exit, ExitKind, Kind, Value};
 
 /// A function is inlined into itself while the result stays within this size.
 const MAX_UNFOLDED_SIZE: usize = 100;
@@ -22,6 +22,8 @@ pub(crate) fn unwind(body: &mut Body, id: FuncId, world: &World) -> bool {
         return false;
     }
     let base_case = base_case(body, own_call);
+    // A function's own loops need the registers that copies of it would take.
+    let has_loops = Cfg::new(body).has_loops();
     let changed = loop_last_calls(body, own_call);
     if world.program.target.machine == Machine::Dos {
         return changed;
@@ -31,7 +33,7 @@ pub(crate) fn unwind(body: &mut Body, id: FuncId, world: &World) -> bool {
     let mut level = body.clone();
     let mut levels = MAX_LEVELS;
     let fits = |body: &Body, copy: &Body| body.size() + calls(body) * copy.size() <= MAX_UNFOLDED_SIZE;
-    if !fits(body, &level) {
+    if has_loops || !fits(body, &level) {
         let Some(base_case) = base_case else { return true };
         (level, levels) = (base_case, 1);
     }

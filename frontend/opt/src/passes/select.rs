@@ -43,12 +43,27 @@ fn loaded(body: &Body, block: Block, address: Value) -> Option<Value> {
     undisturbed.find(|&value| matches!(body.kind(value), Kind::Load(_)) && body.arg(value, 0) == address)
 }
 
+/// Whether loaded values choose what to load next, as in a heap. A predicted branch starts that load early.
+fn chases_memory(body: &Body, tested: &[Value], join: &Edge, other: &Edge) -> bool {
+    let data = &body.blocks[join.to];
+    let is_load = |value: Value| matches!(body.kind(value), Kind::Load(_));
+    let is_chosen = |index: Value| {
+        data.params.iter().position(|&param| param == index).is_some_and(|at| join.args[at] != other.args[at])
+    };
+    let follows = |&value: &Value| {
+        is_load(value)
+            && body.kind(body.arg(value, 0)) == Kind::Index
+            && is_chosen(body.arg(body.arg(value, 0), 1))
+    };
+    tested.iter().any(|&value| is_load(value)) && data.insts.iter().take(8).any(follows)
+}
+
 fn convert(body: &mut Body, cfg: &Cfg, block: Block) -> Option<()> {
     let exit = &body.blocks[block].exit;
     let ExitKind::Branch(test @ (Test::Compare(_) | Test::True)) = exit.kind else { return None };
     let ((then, join), (otherwise, other_join)) =
         (arm(body, cfg, &exit.edges[0], &exit.edges[1]), arm(body, cfg, &exit.edges[1], &exit.edges[0]));
-    if join.to != other_join.to {
+    if join.to != other_join.to || chases_memory(body, &exit.args, &join, &other_join) {
         return None;
     }
     // A `double` has no conditional move.

@@ -3,7 +3,6 @@
 use rustc_hash::FxHashMap;
 
 use crate::analysis::counted::Counted;
-use crate::analysis::loops::Loops;
 use crate::analysis::world::World;
 use crate::ssa::{Body, Kind, Value};
 
@@ -11,41 +10,23 @@ const WIDTH: i64 = 4;
 const MAX_LOOP_SIZE: usize = 14;
 
 pub(crate) fn unroll(body: &mut Body, _: &World) -> bool {
-    let (cfg, loops) = Loops::with_preheaders(body);
-    let mut changed = false;
-    for counted in
-        loops.all.iter().filter_map(|the_loop| Counted::recognise(body, the_loop)).collect::<Vec<_>>()
-    {
-        let is_cheap = |&value: &Value| match body.kind(value) {
-            Kind::Binary(op) => !op.divides(),
-            kind => {
-                !matches!(kind, Kind::Call(_))
-                    && (kind.is_pure() || matches!(kind, Kind::Load(_) | Kind::Store(_) | Kind::Check(_)))
-            }
-        };
-        let insts = &body.blocks[counted.block].insts;
-        // A vector loop, and the remainder that follows it, are done with.
-        let follows_vectors = |&(pred, _): &_| cfg.parent(pred).is_some_and(|above| has_vectors(body, above));
-        let is_widened =
-            has_vectors(body, counted.block) || cfg.preds(counted.preheader).iter().any(follows_vectors);
-        if insts.iter().all(is_cheap)
-            && body.block_size(counted.block) <= MAX_LOOP_SIZE
-            && !counted.is_short(body, WIDTH)
-            && !is_widened
-        {
-            add_unrolled_loop(body, &counted);
-            changed = true;
-        }
-    }
-    changed
+    Counted::all(body).iter().filter(|counted| unroll_loop(body, counted)).count() > 0
 }
 
-fn has_vectors(body: &Body, block: crate::ssa::Block) -> bool {
-    body.blocks[block].insts.iter().any(|&value| {
-        body.insts[value]
-            .ty
-            .is_some_and(|ty| oedc_quads::Type::of(ty.base).repr() == oedc_quads::Repr::Vector)
-    })
+/// Gives whether the loop was worth it.
+pub(super) fn unroll_loop(body: &mut Body, counted: &Counted) -> bool {
+    let is_cheap = |&value: &Value| match body.kind(value) {
+        Kind::Binary(op) => !op.divides(),
+        Kind::Call(_) => false,
+        kind => kind.is_pure() || matches!(kind, Kind::Load(_) | Kind::Store(_) | Kind::Check(_)),
+    };
+    let pays = body.blocks[counted.block].insts.iter().all(is_cheap)
+        && body.block_size(counted.block) <= MAX_LOOP_SIZE
+        && !counted.is_short(body, WIDTH);
+    if pays {
+        add_unrolled_loop(body, counted);
+    }
+    pays
 }
 
 fn add_unrolled_loop(body: &mut Body, counted: &Counted) {

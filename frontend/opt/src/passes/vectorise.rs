@@ -1,13 +1,13 @@
-//! Runs simple counted loops over `int` or `double` arrays on vectors.
+//! Runs simple counted loops on vectors: arithmetic on `int`s or `double`s, and fills and copies of bytes.
 //!
 //! Each lane does exactly what one pass did. Only `int` sums are regrouped, since those wrap and stay
 //! exact. Arrays that may overlap are compared before the loop, and the original runs if they do.
 
-use oedc_quads::{Base, BinaryOp, Comparison, Const, Type};
+use oedc_quads::{Base, BinaryOp, Comparison, Const, IntBits, Repr, Type, arith};
 use rustc_hash::{FxHashMap, FxHashSet};
 
+use super::unroll::unroll_loop;
 use crate::analysis::counted::Counted;
-use crate::analysis::loops::Loops;
 use crate::analysis::world::World;
 use crate::ssa::{Block, Body, Edge, Kind, Value, Values};
 
@@ -16,44 +16,51 @@ const COPIES: i64 = 2;
 const MAX_LOOP_SIZE: usize = 40;
 const MAX_OVERLAP_TESTS: usize = 6;
 
-struct Plan {
-    counted: Counted,
+struct Plan<'a> {
+    counted: &'a Counted,
     element: Type,
     lanes: i64,
+    bits: IntBits,
     /// The addresses of a store and of another access, which must not be near.
     overlaps: Vec<(Value, Value)>,
 }
 
+/// Unrolls the loops that it cannot run on vectors.
 pub(crate) fn vectorise(body: &mut Body, world: &World) -> bool {
-    let (_, loops) = Loops::with_preheaders(body);
-    let plans: Vec<_> = loops
-        .all
-        .iter()
-        .filter_map(|the_loop| Plan::new(body, world, Counted::recognise(body, the_loop)?))
-        .collect();
-    plans.iter().for_each(|plan| plan.apply(body));
-    !plans.is_empty()
+    let mut changed = false;
+    for counted in Counted::all(body) {
+        let plan = Plan::new(body, world, &counted);
+        plan.iter().for_each(|plan| plan.apply(body));
+        changed |= plan.is_some() || unroll_loop(body, &counted);
+    }
+    changed
 }
 
-impl Plan {
-    fn new(body: &Body, world: &World, counted: Counted) -> Option<Plan> {
+/// Whether vectors of this element have the operation.
+fn has_operation(element: Type, op: BinaryOp) -> bool {
+    use BinaryOp::*;
+    element == Type::DOUBLE || matches!(op, Add | Subtract | Multiply | And | Or | Xor)
+}
+
+impl<'a> Plan<'a> {
+    fn new(body: &Body, world: &World, counted: &'a Counted) -> Option<Plan<'a>> {
         let data = &body.blocks[counted.block];
         let is_access = |&value: &Value| matches!(body.kind(value), Kind::Load(_) | Kind::Store(_));
         let accesses: Vec<_> = data.insts.iter().copied().filter(is_access).collect();
-        let element = body
-            .ty(accesses
-                .iter()
-                .map(|&access| body.arg(access, 0))
-                .find(|&address| counted.is_stream(body, address))?)
-            .pointee();
-        let lanes = 16 / world.program.target.size_of(element) as i64;
-        if ![Type::INT, Type::DOUBLE].contains(&element)
+        let mut addresses = accesses.iter().map(|&access| body.arg(access, 0));
+        let element = body.ty(addresses.find(|&address| counted.is_stream(body, address))?).pointee();
+        let (lanes, bits) = (16 / world.program.target.size_of(element) as i64, world.bits());
+        let is_byte = [Type::CHAR, Type::BOOL].contains(&element);
+        if !(is_byte || [Type::INT, Type::DOUBLE].contains(&element))
             || counted.step != 1
             || data.insts.len() > MAX_LOOP_SIZE
             || counted.is_short(body, lanes)
         {
             return None;
         }
+        let can_broadcast = |value: Value| {
+            if is_byte { body.as_const(value).is_some() } else { !counted.varying.contains(&value) }
+        };
         // `wide` holds what has a value for each lane. A running sum may feed only the next addition to it.
         let mut wide = FxHashSet::default();
         let mut sums: Vec<_> = data
@@ -62,36 +69,22 @@ impl Plan {
             .enumerate()
             .map(|(index, &param)| (index != counted.counter).then_some(param))
             .collect();
-        for &value in data
-            .insts
-            .iter()
-            .filter(|&value| !counted.linear.contains(value) && !counted.is_stream(body, *value))
-        {
+        let is_address = |&value: &Value| counted.linear.contains(&value) || counted.is_stream(body, value);
+        for &value in data.insts.iter().filter(|value| !is_address(value)) {
             let args = &body.insts[value].args[..];
-            let is_data = |arg: &Value| {
-                body.ty(*arg) == element && (wide.contains(arg) || !counted.varying.contains(arg))
-            };
+            let is_data =
+                |arg: &Value| body.ty(*arg) == element && (wide.contains(arg) || can_broadcast(*arg));
             let summed = |side: usize| {
                 sums.iter().position(|&sum| sum == Some(args[side])).filter(|_| is_data(&args[1 - side]))
             };
             let fits = match body.kind(value) {
                 Kind::Load(_) => {
                     body.ty(value) == element
-                        && (counted.is_stream(body, args[0]) || !counted.varying.contains(&args[0]))
+                        && (counted.is_stream(body, args[0])
+                            || !(is_byte || counted.varying.contains(&args[0])))
                 }
                 Kind::Store(_) => counted.is_stream(body, args[0]) && is_data(&args[1]),
-                Kind::Binary(op) if args.iter().all(is_data) => {
-                    element == Type::DOUBLE
-                        || matches!(
-                            op,
-                            BinaryOp::Add
-                                | BinaryOp::Subtract
-                                | BinaryOp::Multiply
-                                | BinaryOp::And
-                                | BinaryOp::Or
-                                | BinaryOp::Xor
-                        )
-                }
+                Kind::Binary(op) if args.iter().all(is_data) => has_operation(element, op),
                 Kind::Binary(op @ (BinaryOp::Add | BinaryOp::Subtract)) if element == Type::INT => {
                     let sum = summed(0).or_else(|| summed(1).filter(|_| op == BinaryOp::Add))?;
                     sums[sum] = Some(value);
@@ -102,15 +95,24 @@ impl Plan {
             wide.insert(fits.then_some(value)?);
         }
         let is_closed = |(sum, next): (&Option<Value>, &Value)| {
-            sum.is_none_or(|sum| sum == *next && body.ty(sum) == element)
+            sum.is_none_or(|sum| sum == *next && body.ty(sum) == Type::INT && element == Type::INT)
         };
         let overlaps = overlaps(body, world, &accesses);
         (sums.iter().zip(&counted.next).all(is_closed) && overlaps.len() <= MAX_OVERLAP_TESTS)
-            .then_some(Plan { counted, element, lanes, overlaps })
+            .then_some(Plan { counted, element, lanes, bits, overlaps })
     }
 
     fn vector(&self) -> Type {
-        Type::of(if self.element == Type::INT { Base::IntVector } else { Base::DoubleVector })
+        Type::of(if self.element == Type::DOUBLE { Base::DoubleVector } else { Base::IntVector })
+    }
+
+    /// A vector with this value in each lane. Bytes are only filled and copied, so `int`s can carry them.
+    fn broadcast(&self, body: &mut Body, block: Block, mut value: Value) -> Value {
+        let byte = body.as_const(value).filter(|_| self.lanes == 16);
+        if let Some(Const::Int(byte)) = byte.and_then(|byte| arith::convert(self.bits, byte, Repr::Int)) {
+            value = body.constant(Const::Int(self.bits.wrap(i64::from_ne_bytes([byte as u8; 8]))));
+        }
+        body.compute(block, Kind::Convert, &[value], self.vector())
     }
 
     /// Computes the loop's addresses in a block, for a value of the counter.
@@ -180,7 +182,7 @@ impl Plan {
         for (index, arg) in first.iter_mut().enumerate() {
             body.add_param(fast, if index == counted.counter { Type::INT } else { vector });
             if index != counted.counter {
-                *arg = body.compute(ready, Kind::Convert, &[zero], vector);
+                *arg = self.broadcast(body, ready, zero);
             }
         }
         let mut params = body.blocks[fast].params.clone();
@@ -192,7 +194,7 @@ impl Plan {
                 let inst = body.insts[value].clone();
                 if matches!(inst.kind, Kind::Load(_)) && !addresses.contains_key(&inst.args[0]) {
                     let once = body.compute(ready, inst.kind, &inst.args, self.element);
-                    wide.insert(value, body.compute(ready, Kind::Convert, &[once], vector));
+                    wide.insert(value, self.broadcast(body, ready, once));
                     continue;
                 }
                 let mut widen = |arg: &Value| match addresses.get(arg) {
@@ -200,10 +202,7 @@ impl Plan {
                         let address = Counted::advance(body, fast, address, copy * self.lanes);
                         body.compute(fast, Kind::Convert, &[address], vector.pointer())
                     }
-                    None => wide
-                        .get(arg)
-                        .copied()
-                        .unwrap_or_else(|| body.compute(ready, Kind::Convert, &[*arg], vector)),
+                    None => wide.get(arg).copied().unwrap_or_else(|| self.broadcast(body, ready, *arg)),
                 };
                 let args: Values = inst.args.iter().map(&mut widen).collect();
                 wide.insert(value, body.append(fast, inst.kind, &args, inst.ty.map(|_| vector), inst.pos));
