@@ -157,8 +157,8 @@ fn listings_name_functions_and_lay_out_fields() {
          class B extends A { bool flags[3]; constructor b() {} }
          void main() { System.writeInteger(b().i); }",
     );
-    for emit in ["asm", "clif"] {
-        let text = project.text(&["--emit", emit, "-O0"]);
+    for (emit, target) in [("asm", "x86_64-linux"), ("asm", "aarch64-linux"), ("clif", "x86_64-linux")] {
+        let text = project.text(&["--emit", emit, "--target", target, "-O0"]);
         assert!(
             text.contains("B.b.") && text.contains("oed_write_integer") && !text.contains("userextname"),
             "{text}"
@@ -336,4 +336,29 @@ fn dividing_by_a_constant_agrees_with_rust() {
         let input: String = numbers.iter().map(|number| format!("{number}\n")).collect();
         expect(&mut project.oedc("run", &["--int-bits", &bits.to_string()]), &input, &expected, None);
     }
+}
+
+#[test]
+fn no_small_loop_crosses_a_cache_line() {
+    let loops = (3..40)
+        .map(|step| format!("for (int i = 0; i < n; i += n / {step}) a[i] = true; System.writeInteger(n);"));
+    let project = Project::new(&format!(
+        "bool a[1000]; void main() {{ int n = System.readInteger(); {} System.writeBoolean(a[n]); }}",
+        loops.collect::<String>()
+    ));
+    let text = project.text(&["--emit", "asm", "--target", "x86_64-linux"]);
+    let number =
+        |word: &str| u32::from_str_radix(word.trim_start_matches("0x").trim_end_matches(':'), 16).ok();
+    let mut count = 0;
+    for line in text.lines() {
+        if let [at, mnemonic, target] = line.split_whitespace().collect::<Vec<_>>()[..]
+            && let (Some(at), Some(target)) = (number(at), number(target))
+            && mnemonic.starts_with('j')
+            && (target..target + 62).contains(&at)
+        {
+            assert_eq!(target / 64, (at + 1) / 64, "{line}\n{text}");
+            count += 1;
+        }
+    }
+    assert!(count >= 37, "{text}");
 }

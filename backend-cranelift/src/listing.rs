@@ -1,10 +1,11 @@
 //! What the back end can show of its work, as text.
 
+use cranelift_codegen::binemit::Reloc;
 use cranelift_codegen::ir::Function;
 use oedc_quads::{ClassId, ObjectLayouts, Program, RefType};
 
 use crate::compile::Unit;
-use crate::image::Symbol;
+use crate::image::{Code, Symbol};
 use crate::platform::Platform;
 use crate::x86;
 
@@ -33,14 +34,23 @@ pub fn assembly(program: &Program, platform: &Platform) -> Result<String, String
         let (code, compiled, _) = unit.generate(workspace, symbol)?;
         let text = match compiled.vcode {
             None => x86::disassemble(&code, program),
-            Some(text) => {
-                let lines = text.lines().filter(|line| !line.trim_start().starts_with("unwind "));
-                lines.map(|line| name_symbols(line, &workspace.context.func, program) + "\n").collect()
-            }
+            Some(text) => name_callees(&text, &code, &workspace.context.func, program),
         };
         Ok(format!("{}:\n{text}", symbol.name(program)))
     })?;
     Ok(functions.join("\n"))
+}
+
+/// Cranelift lists every direct call on AArch64 as `bl 0`, in the order of their relocations.
+fn name_callees(text: &str, code: &Code, function: &Function, program: &Program) -> String {
+    let mut callees = code.piece.relocations.iter().filter(|relocation| relocation.kind == Reloc::Arm64Call);
+    let lines = text.lines().filter_map(|line| match line.split_whitespace().next()? {
+        "unwind" => None,
+        "bl" => Some(format!("  bl {}\n", callees.next()?.target.name(program))),
+        "return_call" => Some(format!("  return_call {}\n", callees.next()?.target.name(program))),
+        _ => Some(name_symbols(line, function, program) + "\n"),
+    });
+    lines.collect()
 }
 
 /// Replaces the `userextname3`, or `User(userextname3)`, by which an instruction refers to a symbol.

@@ -75,6 +75,10 @@ impl Translator<'_> {
         self.enter(success);
     }
 
+    pub(super) fn awaits_check(&self, pointer: Value) -> bool {
+        self.deferred_check.is_some_and(|check| check.pointer == pointer)
+    }
+
     /// Makes the deferred check, if there is one.
     pub(super) fn settle_check(&mut self) {
         if let Some(check) = self.deferred_check.take() {
@@ -101,9 +105,7 @@ impl Translator<'_> {
     }
 
     fn check_downcast(&mut self, object: Operand, to: RefType) {
-        let object = self.read(object);
-        self.when(object, |t| {
-            let class = t.class_of(object);
+        self.unless_nil(object, |t, _, class| {
             let fits = t.is_instance(class, to);
             t.or_else(fits, |t| {
                 let first_class = Name::Type(RefType::Class(ClassId::from_u32(0))).number(t.program);

@@ -4,6 +4,7 @@ use cranelift_codegen::ir::condcodes::{CondCode, IntCC};
 use cranelift_codegen::ir::{Block, BlockArg, InstBuilder, InstructionData, JumpTableData, Value, types};
 use oedc_quads::{Condition, Label, Operand};
 
+use super::recent::Recent;
 use super::{Translator, WORD};
 
 /// A label's block. It is sealed as soon as all its predecessors are known, which spares SSA
@@ -13,6 +14,8 @@ pub(super) struct Destination {
     block: Option<Block>,
     /// The jumps to it that are still to come, and the label itself.
     awaited: u32,
+    /// What was at hand at the jump, if just one leads here.
+    recent: Option<Recent>,
 }
 
 impl Translator<'_> {
@@ -75,7 +78,7 @@ impl Translator<'_> {
         let next = self.builder.create_block();
         self.close();
         self.builder.ins().brif(value, block, &[], next, &[]);
-        let still_valid = std::mem::take(&mut self.recent);
+        let still_valid = self.recent;
         self.enter(next);
         self.recent = still_valid;
     }
@@ -120,16 +123,17 @@ impl Translator<'_> {
     }
 
     pub(super) fn label(&mut self, label: Label) {
-        let Destination { block, awaited } = self.labels[label];
+        let Destination { block, awaited, recent } = self.labels[label];
         if self.is_open && block.is_none() && awaited == 1 {
             return;
         }
-        let block = self.block_of(label);
+        let (block, recent) = (self.block_of(label), recent.filter(|_| !self.is_open));
         if self.is_open {
             self.jump(block, &[]);
         }
         self.note_arrival(label);
         self.open(block);
+        self.recent = recent.unwrap_or_default();
     }
 
     pub(super) fn jump_to(&mut self, label: Label) {
@@ -139,17 +143,20 @@ impl Translator<'_> {
     }
 
     pub(super) fn branch_to(&mut self, condition: Condition, label: Label) {
+        let is_only_jump = matches!(self.labels[label], Destination { block: None, awaited: 2, .. });
         let block = self.block_of(label);
+        let branch = |t: &mut Self, holds| {
+            t.exit_if(holds, block);
+            t.labels[label].recent = is_only_jump.then_some(t.recent);
+        };
         if let Condition::InstanceOf(object, of) = condition {
-            let object = self.read(object);
-            self.when(object, |t| {
-                let class = t.class_of(object);
+            self.unless_nil(object, |t, _, class| {
                 let holds = t.is_instance(class, of);
-                t.exit_if(holds, block);
+                branch(t, holds);
             });
         } else {
             let holds = self.test(condition);
-            self.exit_if(holds, block);
+            branch(self, holds);
         }
         self.note_arrival(label);
     }

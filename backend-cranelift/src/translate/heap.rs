@@ -172,9 +172,7 @@ impl Translator<'_> {
     }
 
     pub(super) fn destroy(&mut self, object: Operand) {
-        let object = self.read(object);
-        self.when(object, |t| {
-            let class = t.class_of(object);
+        self.unless_nil(object, |t, object, class| {
             if let Some(destructors) = t.data.dispatch.destructors {
                 let destructor = t.look_up(WORD, destructors, class);
                 t.when(destructor, |t| _ = t.call_method(destructor, &[object], None));

@@ -11,6 +11,7 @@ mod edges;
 mod heap;
 mod locals;
 mod places;
+mod recent;
 mod type_tests;
 
 use cranelift_codegen::ir::{self, InstBuilder, SourceLoc, StackSlot, UserFuncName, Value, types};
@@ -23,7 +24,7 @@ use rustc_hash::FxHashMap;
 use self::checks::NullCheck;
 use self::control::Destination;
 use self::locals::{Home, Usage};
-use self::places::Cheap;
+use self::recent::Recent;
 use crate::compile::Unit;
 use crate::data::Data;
 use crate::image::Symbol;
@@ -58,9 +59,7 @@ struct Translator<'a> {
     /// Whether the current block still lacks its last instruction.
     is_open: bool,
     deferred_check: Option<NullCheck>,
-    /// What has been computed since the last call or merge. It is cheaper to compute again than to keep
-    /// for longer.
-    recent: FxHashMap<Cheap, Value>,
+    recent: Recent,
     callees: FxHashMap<Symbol, ir::FuncRef>,
     globals: FxHashMap<Symbol, ir::GlobalValue>,
     notes: Notes,
@@ -97,7 +96,7 @@ pub(crate) fn translate(
         labels: SecondaryMap::with_capacity(function.labels.len()),
         is_open: true,
         deferred_check: None,
-        recent: FxHashMap::default(),
+        recent: Recent::default(),
         callees: FxHashMap::default(),
         globals: FxHashMap::default(),
         notes: Notes::default(),

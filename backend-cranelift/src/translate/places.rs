@@ -9,19 +9,13 @@ use oedc_quads::{Const, Operand, Place};
 use oedc_runtime::abi::Routine;
 
 use super::locals::Home;
+use super::recent::Cheap;
 use super::{Translator, WORD};
 use crate::compile::Unit;
 use crate::image::Symbol;
 
 /// More bytes than this are zeroed by a call.
 const INLINE_ZEROING: i64 = 256;
-
-/// A value that takes one instruction to make.
-#[derive(Clone, Copy, PartialEq, Eq, Hash)]
-pub(super) enum Cheap {
-    Symbol(Symbol),
-    WideIndex(Value),
-}
 
 #[derive(Clone, Copy)]
 pub(super) struct Address {
@@ -115,12 +109,6 @@ impl Translator<'_> {
         }
     }
 
-    fn share(&mut self, what: Cheap, compute: impl FnOnce(&mut Self) -> Value) -> Value {
-        let value = self.recent.get(&what).copied().unwrap_or_else(|| compute(self));
-        self.recent.insert(what, value);
-        value
-    }
-
     pub(super) fn symbol(&mut self, symbol: Symbol) -> Value {
         self.share(Cheap::Symbol(symbol), |t| {
             let global =
@@ -189,7 +177,7 @@ impl Translator<'_> {
         // `a[i + 1]` is one element past `a[i]`, which pays if that saves the sum or its widening. If a
         // 32-bit `i + 1` wraps, then the element is 2^31 places from `a`, and outside every block either way.
         let (near, step) = self.split_sum(index);
-        let pays = is_disposable || self.recent.contains_key(&Cheap::WideIndex(near));
+        let pays = is_disposable || self.recent.get(Cheap::WideIndex(near)).is_some();
         let is_exact = self.int != types::I16 && step.abs() <= 1 << 12;
         let (index, step) = if pays && is_exact { (near, step) } else { (index, 0) };
         let wide = self.share(Cheap::WideIndex(index), |t| t.resize_signed(index, WORD));

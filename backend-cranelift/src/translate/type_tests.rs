@@ -6,14 +6,31 @@ use oedc_quads::{Operand, RefType};
 
 use super::Translator;
 use super::places::Address;
+use super::recent::Cheap;
 use crate::dispatch::Membership;
 use crate::image::Symbol;
 
 impl Translator<'_> {
     /// The number of the class of an object that is not `nil`, as a word.
     pub(super) fn class_of(&mut self, object: Value) -> Value {
-        let (flags, base, offset) = self.access(Address::new(object, 0));
-        self.builder.ins().uload32(flags, base, offset)
+        self.share(Cheap::ClassOf(object), |t| {
+            let (flags, base, offset) = t.access(Address::new(object, 0));
+            t.builder.ins().uload32(flags, base, offset)
+        })
+    }
+
+    /// Runs `then` with an object and its class. The test is left out if the object has just been checked.
+    pub(super) fn unless_nil(&mut self, object: Operand, then: impl FnOnce(&mut Self, Value, Value)) {
+        let object = self.read(object);
+        let then = |t: &mut Self| {
+            let class = t.class_of(object);
+            then(t, object, class);
+        };
+        if self.awaits_check(object) || self.recent.get(Cheap::ClassOf(object)).is_some() {
+            then(self);
+        } else {
+            self.when(object, then);
+        }
     }
 
     /// Not zero if objects of the class are instances of the type.
