@@ -16,8 +16,8 @@ use crate::platform::Platform;
 use crate::translate::{self, Notes};
 use crate::x86;
 
-/// With fewer quads than this, starting threads costs more than it saves.
-const PARALLEL_QUADS: usize = 400;
+/// With fewer quads than this beside the largest function, starting threads costs more than it saves.
+const PARALLEL_QUADS: usize = 300;
 
 /// A program on its way to machine code: all that the translations of its functions share.
 pub(crate) struct Unit<'a> {
@@ -70,8 +70,8 @@ impl<'a> Unit<'a> {
         let Program { functions, classes, .. } = self.program;
         let refill = classes.values().any(|class| class.instantiated).then_some(Symbol::Refill);
         let symbols: Vec<_> = functions.keys().map(Symbol::Function).chain(refill).collect();
-        let quads: usize = functions.values().map(|function| function.quads.len()).sum();
-        let results: Vec<_> = if quads < PARALLEL_QUADS {
+        let sizes = functions.values().map(|function| function.quads.len());
+        let results: Vec<_> = if sizes.clone().sum::<usize>() - sizes.max().unwrap_or(0) < PARALLEL_QUADS {
             let mut workspace = Workspace::new();
             symbols.into_iter().map(|symbol| work(&mut workspace, symbol)).collect()
         } else {

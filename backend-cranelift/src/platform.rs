@@ -88,7 +88,12 @@ impl Platform {
             flags.set(name, value).expect("Cranelift has this setting");
         }
         let builder = if self.in_process {
-            cranelift_native::builder().map_err(str::to_owned)?
+            let mut builder = cranelift_native::builder().map_err(str::to_owned)?;
+            // The decoder in `x86` is built without AVX-512, so that it starts sooner.
+            for setting in builder.iter().filter(|setting| setting.name.starts_with("has_avx512")) {
+                builder.set(setting.name, "false").map_err(|error| error.to_string())?;
+            }
+            builder
         } else {
             isa::lookup(self.triple.clone()).map_err(|error| error.to_string())?
         };

@@ -4,6 +4,7 @@
 //! leaves with just a jump. Kept, it would cost a loop a second taken branch on every pass.
 
 use cranelift_codegen::ir::{Block, BlockArg, Function, InstructionData};
+use cranelift_entity::EntitySet;
 
 pub(super) fn bypass_empty_blocks(function: &mut Function) {
     let mut next = function.layout.entry_block();
@@ -19,6 +20,25 @@ pub(super) fn bypass_empty_blocks(function: &mut Function) {
         if let InstructionData::Brif { blocks, .. } = &mut function.dfg.insts[branch] {
             *blocks = edges;
         }
+    }
+    remove_unreachable_blocks(function);
+}
+
+/// Cranelift would too, but in time quadratic in the number that lead to one block.
+fn remove_unreachable_blocks(function: &mut Function) {
+    let mut reached = EntitySet::with_capacity(function.dfg.num_blocks());
+    let mut pending: Vec<_> = function.layout.entry_block().into_iter().collect();
+    while let Some(block) = pending.pop() {
+        if reached.insert(block) {
+            pending.extend(function.block_successors(block));
+        }
+    }
+    let unreached: Vec<_> = function.layout.blocks().filter(|&block| !reached.contains(block)).collect();
+    for block in unreached {
+        while let Some(inst) = function.layout.first_inst(block) {
+            function.layout.remove_inst(inst);
+        }
+        function.layout.remove_block(block);
     }
 }
 
