@@ -61,6 +61,21 @@ fn many_classes() {
 }
 
 #[test]
+fn many_overloads() {
+    let overload = |id| {
+        format!(
+            "class C{id} extends Base {{ constructor make() {{ }} }} int f(int k, C{id} c) {{ return {id}; }}\n"
+        )
+    };
+    let others = "interface I { } interface J extends I { } class Base { }
+        class Sub extends C7 { constructor sub() { } } class Plain implements J { constructor plain() { } }
+        int f(int k, Base b) { return 1; } int f(int k, I i) { return 10; } int f(double k, int* p) { return 100; }\n";
+    let calls = each(5_000, |id| format!("n += f(n, C{id}.make()) - {id};\n"))
+        + "n += f(1, sub()) + f('a', (Base) sub()) + f(1, plain()) + f(1, (J) plain()) + f(1, NULL);";
+    assert_prints(&format!("{others}{}{}", each(5_000, overload), main_with(&calls)), 129);
+}
+
+#[test]
 fn a_deep_hierarchy() {
     let class = |id| {
         format!(

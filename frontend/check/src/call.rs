@@ -1,11 +1,14 @@
 //! Calls: where each form looks for its function, and how it binds the receiver.
 
+use std::rc::Rc;
+
 use oedc_quads::{ClassId, InterfaceId, RefType};
 use oedc_syntax::ast::{self, ExprKind as Syntax, Name, Symbol};
 use oedc_syntax::{Code, Diagnostic, Feature, Span};
 use rustc_hash::FxHashSet;
 use smallvec::SmallVec;
 
+use crate::candidates::Candidates;
 use crate::checker::Checker;
 use crate::declare::Overloads;
 use crate::expression::Write;
@@ -14,13 +17,28 @@ use crate::names::Qualifier;
 use crate::overload::{Argument, Tier};
 use crate::typed::{Base, Binding, ExprId, ExprKind, FunctionId, FunctionKind, Owner, Type, VariableKind};
 
+/// A scope whose functions are all known before any call is checked.
+#[derive(Clone, Copy, PartialEq, Eq, Hash)]
+pub(crate) enum Lookup {
+    Methods(RefType),
+    Constructors(ClassId),
+    /// With the constructors of all classes.
+    TopLevel,
+}
+
 #[derive(Default)]
 struct Tiers(SmallVec<[Tier; 2]>);
 
 impl Tiers {
-    fn add(&mut self, functions: Overloads, has_object: bool) {
-        if !functions.is_empty() {
+    fn add(&mut self, functions: Rc<Candidates>, has_object: bool) {
+        if !functions.all.is_empty() {
             self.0.push(Tier { functions, has_object });
+        }
+    }
+
+    fn add_plain(&mut self, functions: Overloads, has_object: bool) {
+        if !functions.is_empty() {
+            self.add(Rc::new(Candidates::plain(functions)), has_object);
         }
     }
 }
@@ -46,6 +64,8 @@ impl Checker<'_> {
         };
         if tiers.0.is_empty() {
             return match qualifier {
+                // It may be a constructor whose keyword is misspelt.
+                _ if self.tables.faulty_functions.contains(&name.symbol) => self.invalid(),
                 Some(qualifier) => self.unknown_member(qualifier, name, true),
                 None => self.unknown_function(name),
             };
@@ -121,19 +141,42 @@ impl Checker<'_> {
         self.tables.constructors.get(&(class, symbol)).cloned().unwrap_or_default()
     }
 
+    fn look_up(&mut self, lookup: Lookup, symbol: Symbol) -> Rc<Candidates> {
+        if let Some(known) = self.tables.candidates.get(&(lookup, symbol)) {
+            return known.clone();
+        }
+        let functions = match lookup {
+            Lookup::Methods(ty) => self.methods(ty, symbol),
+            Lookup::Constructors(class) => self.constructors(Some(class), symbol),
+            Lookup::TopLevel => {
+                self.declared_in(Owner::Program, symbol).chain(self.constructors(None, symbol)).collect()
+            }
+        };
+        let candidates = Rc::new(Candidates::indexed(&self.program, functions));
+        self.tables.candidates.insert((lookup, symbol), candidates.clone());
+        candidates
+    }
+
+    /// False for a top-level function that the dialect hides until its declaration.
+    pub(crate) fn is_visible(&self, id: FunctionId) -> bool {
+        let function = &self.program.functions[id];
+        function.owner != Owner::Program || self.is_declared_by_now(function.item)
+    }
+
     /// `f(…)` looks in nested functions, the class, the top level with all constructors, and the headers.
-    fn plain_tiers(&self, symbol: Symbol) -> Tiers {
+    fn plain_tiers(&mut self, symbol: Symbol) -> Tiers {
         let mut tiers = Tiers::default();
         for (_, nested) in self.scopes.functions.get(&symbol).into_iter().flatten().rev() {
-            tiers.add(nested.clone(), false);
+            tiers.add_plain(nested.clone(), false);
         }
         if let Some(class) = self.context.class {
-            tiers.add(self.methods(RefType::Class(class), symbol), self.context.has_this);
+            tiers.add(self.look_up(Lookup::Methods(RefType::Class(class)), symbol), self.context.has_this);
         }
-        let top_level = self.declared_in(Owner::Program, symbol);
-        let top_level = top_level.filter(|&id| self.is_declared_by_now(self.program.functions[id].item));
-        tiers.add(top_level.chain(self.constructors(None, symbol)).collect(), false);
-        tiers.add(
+        let top_level = self.look_up(Lookup::TopLevel, symbol);
+        if top_level.all.iter().any(|&id| self.is_visible(id)) {
+            tiers.add(top_level, false);
+        }
+        tiers.add_plain(
             self.declared_in(Owner::Library, symbol).filter(|&id| self.is_included(id)).collect(),
             false,
         );
@@ -148,23 +191,23 @@ impl Checker<'_> {
         })
     }
 
-    fn member_tiers(&self, qualifier: Qualifier, receiver: Option<&Syntax>, symbol: Symbol) -> Tiers {
+    fn member_tiers(&mut self, qualifier: Qualifier, receiver: Option<&Syntax>, symbol: Symbol) -> Tiers {
         let mut tiers = Tiers::default();
         let Some(ty) = self.qualifier_type(qualifier).as_reference() else { return tiers };
-        tiers.add(self.methods(ty, symbol), matches!(qualifier, Qualifier::Value(_)));
+        tiers.add(self.look_up(Lookup::Methods(ty), symbol), matches!(qualifier, Qualifier::Value(_)));
         let RefType::Class(class) = ty else { return tiers };
         match (qualifier, receiver, self.context.function.map(|id| self.program.functions[id].kind)) {
-            (Qualifier::Type(_), ..) => tiers.add(self.constructors(Some(class), symbol), false),
+            (Qualifier::Type(_), ..) => tiers.add(self.look_up(Lookup::Constructors(class), symbol), false),
             (_, Some(Syntax::This), Some(FunctionKind::Constructor)) => {
-                tiers.add(self.constructors(Some(class), symbol), true)
+                tiers.add(self.look_up(Lookup::Constructors(class), symbol), true)
             }
             (_, Some(Syntax::Super), Some(FunctionKind::Constructor)) => {
                 self.program
                     .ancestry(class)
-                    .for_each(|ancestor| tiers.add(self.constructors(Some(ancestor), symbol), true));
+                    .for_each(|ancestor| tiers.add_plain(self.constructors(Some(ancestor), symbol), true));
             }
             (_, Some(Syntax::Super), Some(FunctionKind::Destructor)) => {
-                tiers.add(self.destructor_named(class, symbol).into_iter().collect(), true);
+                tiers.add_plain(self.destructor_named(class, symbol).into_iter().collect(), true);
             }
             _ => {}
         }

@@ -27,6 +27,8 @@ pub(crate) struct Checker<'a> {
     refused: Vec<(Feature, Span)>,
     /// The names already reported as unknown, with the function in which they were.
     pub unknown: FxHashSet<(Option<FunctionId>, Symbol)>,
+    /// The built-in headers already reported as not included.
+    pub missing_headers: FxHashSet<&'static str>,
     pub recorder: Option<Recorder>,
 }
 
@@ -84,6 +86,7 @@ pub(crate) fn check(sources: &Sources, ast: &Ast, dialect: Dialect, options: &Op
         diagnostics: Vec::new(),
         refused: Vec::new(),
         unknown: FxHashSet::default(),
+        missing_headers: FxHashSet::default(),
         recorder: options.index.then(Recorder::default),
     };
     for &(feature, span) in &ast.features {
@@ -102,6 +105,9 @@ pub(crate) fn check(sources: &Sources, ast: &Ast, dialect: Dialect, options: &Op
 
 impl<'a> Checker<'a> {
     fn finish(mut self) -> Checked {
+        // A construct that is wrong in every dialect has its error already.
+        let errors = || self.diagnostics.iter().filter(|found| found.is_error());
+        self.refused.retain(|&(_, span)| errors().all(|error| error.span != span));
         // One construct may need several features, as `for (int i = 0; ; )` does in Edsger.
         self.refused.sort_by_key(|&(_, span)| span);
         self.refused.dedup_by_key(|(_, span)| self.sources.line_at(span.start));
@@ -112,22 +118,13 @@ impl<'a> Checker<'a> {
         Checked { program: self.program, diagnostics: self.diagnostics, index }
     }
 
+    /// A syntax error casts doubt on its function or, outside any, on the whole program.
+    fn is_trusted(&self) -> bool {
+        !self.context.is_muted && !self.ast.has_damaged_declarations
+    }
+
     pub(crate) fn report(&mut self, diagnostic: Diagnostic) {
-        // What a syntax error has swallowed may well have declared the thing that is missed.
-        let is_absence = matches!(
-            diagnostic.code,
-            Code::UnknownName
-                | Code::UnknownType
-                | Code::UnknownMember
-                | Code::NoMatchingCall
-                | Code::BadMain
-                | Code::MissingBody
-                | Code::Unimplemented
-                | Code::AbstractUse
-                | Code::BadDeclaration
-        );
-        let is_doubtful = self.context.is_muted || (is_absence && self.ast.has_damaged_declarations);
-        if !is_doubtful {
+        if self.is_trusted() {
             self.diagnostics.push(diagnostic);
         }
     }
@@ -149,7 +146,7 @@ impl<'a> Checker<'a> {
     /// Notes a use of a feature. If the dialect lacks it, checking goes on as if it did not.
     pub(crate) fn require(&mut self, feature: Feature, span: Span) {
         let is_new = || self.refused.iter().all(|&(refused, _)| refused != feature);
-        if !self.dialect.allows(feature) && !self.context.is_muted && is_new() {
+        if !self.dialect.allows(feature) && self.is_trusted() && is_new() {
             self.refused.push((feature, span));
         }
     }
@@ -163,6 +160,16 @@ impl<'a> Checker<'a> {
 
     pub(crate) fn push(&mut self, kind: ExprKind, ty: Type, at: Span) -> ExprId {
         self.program.exprs.push(Expr { kind, ty, at })
+    }
+
+    /// For an operator whose type does not follow from its operands', which would hide their fault.
+    pub(crate) fn push_unless_faulty(&mut self, kind: ExprKind, mut ty: Type, at: Span) -> ExprId {
+        kind.for_each_child(|operand| {
+            if self.type_of(operand).is_error() {
+                ty = Type::ERROR;
+            }
+        });
+        self.push(kind, ty, at)
     }
 
     pub(crate) fn type_of(&self, expr: ExprId) -> Type {

@@ -1,6 +1,7 @@
 //! Enters every member and top-level name in the tables, before any code is checked.
 
 use std::collections::{BTreeMap, BTreeSet};
+use std::rc::Rc;
 
 use oedc_quads::{ClassId, Library};
 use oedc_syntax::ast::{self, Declaration, Item, Name, Symbol, TypeBase};
@@ -8,6 +9,8 @@ use oedc_syntax::{Code, Diagnostic, Span};
 use rustc_hash::{FxHashMap, FxHashSet};
 use smallvec::SmallVec;
 
+use crate::call::Lookup;
+use crate::candidates::Candidates;
 use crate::checker::Checker;
 use crate::index::Entity;
 use crate::modifiers::Subject;
@@ -38,8 +41,10 @@ pub(crate) struct Tables<'a> {
     pub unchecked: BTreeMap<VariableId, ast::Declarator>,
     /// Each body, with the number of its top-level item.
     pub bodies: Vec<(FunctionId, &'a ast::Function, u32)>,
-    /// The methods of multimethods that have been reported.
-    pub faulty_functions: FxHashSet<FunctionId>,
+    /// The names of the functions whose headers have been reported, and which may match nothing.
+    pub faulty_functions: FxHashSet<Symbol>,
+    /// What calls have looked up so far.
+    pub candidates: FxHashMap<(Lookup, Symbol), Rc<Candidates>>,
     pub system_is_a_type: bool,
     /// Whether an error has cut a link, so that inherited members may be missed.
     pub has_broken_hierarchy: bool,
@@ -251,7 +256,7 @@ impl<'a> Checker<'a> {
     /// At the end of its scope, a prototype that has no definition must name a library function.
     pub(crate) fn settle_prototype(&mut self, id: FunctionId) {
         let function = &self.program.functions[id];
-        if function.is_defined {
+        if function.is_defined || self.is_faulty(id) {
             return;
         }
         let span = function.name.span;
@@ -297,6 +302,7 @@ impl<'a> Checker<'a> {
                 Diagnostic::new(Code::BadMain, span(second), "the program has a second `main`")
                     .related(span(first), "the first is here")
             }
+            (_, Some(&other)) if self.program.functions[other].result.is_error() => return,
             (_, Some(&other)) => {
                 let is_member = self.program.functions[other].owner != Owner::Program;
                 let wanted = if is_member { "static void main()" } else { "void main()" };
@@ -305,8 +311,17 @@ impl<'a> Checker<'a> {
             }
             (_, None) => {
                 let start = self.sources.file(self.sources.file_at(self.ast.end)).span.start;
-                Diagnostic::new(Code::BadMain, Span::empty(start), "the program has no `main`")
-                    .help(format!("add `{wanted} {{ … }}`{}", if has_classes { " to a class" } else { "" }))
+                let mut names = self.program.functions.values().map(|function| function.name);
+                let slip =
+                    names.find(|&name| self.nearest(self.program.name(name), ["main"].into_iter()).is_some());
+                let error = |span| Diagnostic::new(Code::BadMain, span, "the program has no `main`");
+                match slip {
+                    Some(name) => error(name.span).help("did you mean `main`?"),
+                    None => error(Span::empty(start)).help(format!(
+                        "add `{wanted} {{ … }}`{}",
+                        if has_classes { " to a class" } else { "" }
+                    )),
+                }
             }
         };
         self.report(error);

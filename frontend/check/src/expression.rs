@@ -164,10 +164,15 @@ impl Checker<'_> {
         let unread = named.filter(|&id| !self.program.variables[id].is_read);
         let target = self.expression(target_syntax);
         unread.into_iter().for_each(|id| self.program.variables[id].is_read = false);
+        let is_typed = !self.type_of(target).is_error();
         let target = self.writable(target, self.span_of(target_syntax), Write::Assign);
         let ty = self.type_of(target);
+        // In `f() = 1 ? a : b` an `==` was meant, and the right side is no expression of its own.
+        let was_muted = self.context.is_muted;
+        self.context.is_muted |= is_typed && ty.is_error();
         let value = self.expect(value, ty, Usage::Assignment(at));
-        self.push(ExprKind::Assign { target, value }, ty, at)
+        self.context.is_muted = was_muted;
+        self.push_unless_faulty(ExprKind::Assign { target, value }, ty, at)
     }
 
     /// Gives the l-value back, or reports why it cannot be written.
@@ -234,7 +239,9 @@ impl Checker<'_> {
             }
             (Some(_), _) => error("an array").help("assign its elements one by one"),
             (_, ExprKind::EnumValue(_) | ExprKind::EnumName(_)) => error("an enum's `value` or `name`"),
-            _ => error("this expression").note("an l-value is a variable, a field, `*p` or `p[i]`"),
+            _ => error("this expression")
+                .note("an l-value is a variable, a field, `*p` or `p[i]`")
+                .maybe_help((write == Write::Assign).then(|| "to compare, write `==`".into())),
         }
     }
 }

@@ -1,7 +1,6 @@
 //! Follows control through a body: what cannot be reached, and where `final` fields are assigned.
 
-use std::collections::{BTreeMap, BTreeSet};
-
+use fixedbitset::FixedBitSet;
 use oedc_quads::Library;
 use oedc_syntax::{Code, Diagnostic, Span, with_stack};
 
@@ -11,12 +10,11 @@ use crate::typed::{
     VariableKind,
 };
 
-/// What is known at a point that control can reach.
+/// What is known at a point that control can reach, as indices into [`Flow::finals`].
 #[derive(Clone, Default)]
 struct Assigned {
-    surely: BTreeSet<VariableId>,
-    /// With the place of one assignment.
-    maybe: BTreeMap<VariableId, Span>,
+    surely: FixedBitSet,
+    maybe: FixedBitSet,
 }
 
 /// `None` where control cannot reach.
@@ -25,8 +23,8 @@ type State = Option<Assigned>;
 fn join(first: State, second: State) -> State {
     match (first, second) {
         (Some(mut first), Some(second)) => {
-            first.surely.retain(|field| second.surely.contains(field));
-            first.maybe.extend(second.maybe);
+            first.surely.intersect_with(&second.surely);
+            first.maybe.union_with(&second.maybe);
             Some(first)
         }
         (first, second) => first.or(second),
@@ -39,11 +37,18 @@ struct Jumps {
     continues: State,
 }
 
+/// A field that a constructor must assign exactly once.
+struct Final {
+    field: VariableId,
+    last_assignment: Span,
+    is_reported: bool,
+}
+
 struct Flow<'c, 'a> {
     checker: &'c mut Checker<'a>,
     owner: Owner,
-    /// The fields that this function, if it is a constructor, must assign exactly once.
-    finals: Vec<VariableId>,
+    /// In the order of their declarations.
+    finals: Vec<Final>,
     state: State,
     returns: State,
     targets: Vec<Jumps>,
@@ -66,6 +71,8 @@ impl Checker<'_> {
                 && field.initialiser.is_none()
                 && field.length.is_none()
         });
+        let unassigned = |field| Final { field, last_assignment: name.span, is_reported: false };
+        let finals = finals.into_iter().map(unassigned).collect();
         let state = Some(Assigned::default());
         let mut flow = Flow {
             checker: self,
@@ -80,10 +87,10 @@ impl Checker<'_> {
         let Flow { finals, state, returns, .. } = flow;
         let can_end = state.is_some();
         let at_exit = join(state, returns);
-        for field in finals
-            .into_iter()
-            .filter(|field| at_exit.as_ref().is_some_and(|exit| !exit.surely.contains(field)))
-        {
+        for (index, Final { field, is_reported, .. }) in finals.into_iter().enumerate() {
+            if is_reported || at_exit.as_ref().is_none_or(|exit| exit.surely.contains(index)) {
+                continue;
+            }
             let field = self.program.variables[field].name;
             let message = format!(
                 "this constructor may leave the final field `{}` unassigned",
@@ -182,9 +189,7 @@ impl Flow<'_, '_> {
             test(self);
         }
         if let (Some(entry), Some(again)) = (entry, self.state.take()) {
-            for (field, at) in again.maybe.into_iter().filter(|(field, _)| !entry.maybe.contains_key(field)) {
-                self.assigned_twice(field, at);
-            }
+            again.maybe.difference(&entry.maybe).for_each(|index| self.assigned_twice(index));
         }
         self.state = join(exit, jumps.breaks);
     }
@@ -220,29 +225,35 @@ impl Flow<'_, '_> {
                     self.merge(taken);
                 });
             }
-            ExprKind::Assign { target, .. } => self.checker.own_field(target).into_iter().collect(),
+            ExprKind::Assign { target, .. } => {
+                let position = |field| self.finals.binary_search_by_key(&field, |known| known.field).ok();
+                self.checker.own_field(target).and_then(position).map_or(0..0, |index| index..index + 1)
+            }
             ExprKind::Call { function, binding: Binding::Exact(_), .. } => {
                 let callee = &self.checker.program.functions[function];
                 let is_sibling = callee.kind == FunctionKind::Constructor && callee.owner == self.owner;
-                if is_sibling { self.finals.clone() } else { Vec::new() }
+                if is_sibling { 0..self.finals.len() } else { 0..0 }
             }
-            _ => Vec::new(),
+            _ => 0..0,
         };
         with_stack(|| children.into_iter().for_each(|child| self.expression(child)));
-        for field in assigned {
-            if let Some(state) = self.state.as_mut().filter(|_| self.finals.contains(&field)) {
-                state.surely.insert(field);
-                if state.maybe.insert(field, at).is_some() {
-                    self.assigned_twice(field, at);
-                }
+        for index in assigned {
+            let Some(state) = &mut self.state else { return };
+            let is_again = state.maybe.contains(index);
+            state.surely.grow_and_insert(index);
+            state.maybe.grow_and_insert(index);
+            self.finals[index].last_assignment = at;
+            if is_again {
+                self.assigned_twice(index);
             }
         }
     }
 
-    /// Reports the field, and stops following it.
-    fn assigned_twice(&mut self, field: VariableId, at: Span) {
-        let Some(index) = self.finals.iter().position(|&known| known == field) else { return };
-        self.finals.remove(index);
+    fn assigned_twice(&mut self, index: usize) {
+        let Final { field, last_assignment: at, ref mut is_reported } = self.finals[index];
+        if std::mem::replace(is_reported, true) {
+            return;
+        }
         let name = self.checker.program.name(self.checker.program.variables[field].name);
         self.checker.error(
             Code::FinalAssignment,

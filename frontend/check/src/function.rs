@@ -72,10 +72,18 @@ impl<'a> Checker<'a> {
                 parameters.iter().for_each(|&id| checker.bind_variable(id))
             });
         }
+        if result.is_error() || parameters.iter().any(|&id| self.program.variables[id].ty.is_error()) {
+            self.tables.faulty_functions.insert(syntax.name.symbol);
+        }
         let id = self.new_function(syntax.name, kind, owner, parameters, result);
         let function = &mut self.program.functions[id];
         (function.span, function.is_defined) = (syntax.span, syntax.body.is_some());
         id
+    }
+
+    /// Whether a function of this one's name has a header that has been reported.
+    pub(crate) fn is_faulty(&self, id: FunctionId) -> bool {
+        self.tables.faulty_functions.contains(&self.program.functions[id].name.symbol)
     }
 
     pub(crate) fn same_modes(&self, first: FunctionId, second: FunctionId) -> bool {

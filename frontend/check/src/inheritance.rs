@@ -150,7 +150,7 @@ impl Checker<'_> {
                 let in_interface = declarers.get(&signature).is_some_and(|all| all.iter().any(implements));
                 self.check_override_mark(id, inherited.is_some() || in_interface);
             }
-            if !is_defined {
+            if !is_defined && !self.is_faulty(id) {
                 Rc::make_mut(&mut heritage.bodyless).insert(signature, id);
             } else if heritage.bodyless.contains_key(&signature) {
                 Rc::make_mut(&mut heritage.bodyless).remove(&signature);
@@ -159,7 +159,8 @@ impl Checker<'_> {
     }
 
     fn check_override_mark(&mut self, method: FunctionId, overrides: bool) {
-        if !overrides && self.tables.overrides.contains(&method) && !self.tables.has_broken_hierarchy {
+        let is_doubtful = self.tables.has_broken_hierarchy || self.is_faulty(method);
+        if !overrides && self.tables.overrides.contains(&method) && !is_doubtful {
             let message = format!("`{}` is marked `override`, but overrides nothing", self.describe(method));
             let error = Diagnostic::new(Code::BadOverride, self.program.functions[method].name.span, message);
             self.report(error.note("an override has the name and parameter types of an inherited method"));
@@ -216,6 +217,7 @@ impl Checker<'_> {
                 unfit.insert(method);
             }
         }
+        owed.retain(|&duty| !self.is_faulty(duty));
         if self.check_agreement(&open, name.span, clashes)
             && !may_owe
             && !owed.is_empty()

@@ -5,6 +5,7 @@
 //! gives one diagnostic.
 
 mod call;
+mod candidates;
 mod checker;
 mod constant;
 mod conversion;
@@ -49,7 +50,7 @@ pub struct Analysis {
     /// Whose keywords the program was read with.
     pub dialect: Dialect,
     pub ast: oedc_syntax::ast::Ast,
-    /// In source order. Warnings are left out when there are errors.
+    /// In source order. When there are errors, only the warnings that may explain them are kept.
     pub diagnostics: Vec<Diagnostic>,
     /// Present when there are no errors.
     pub program: Option<typed::Program>,

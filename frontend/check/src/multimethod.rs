@@ -30,6 +30,7 @@ impl Checker<'_> {
                 families.entry(first).or_default().push(id);
             }
         }
+        families.retain(|&first, _| !self.is_faulty(first));
         for methods in families.into_values() {
             match self.check_family(&methods).and_then(|()| self.dispatch_steps(&methods)) {
                 Ok(steps) => {
@@ -39,7 +40,7 @@ impl Checker<'_> {
                 }
                 Err(error) => {
                     self.report(*error);
-                    self.tables.faulty_functions.extend(methods);
+                    self.tables.faulty_functions.insert(self.program.functions[methods[0]].name.symbol);
                 }
             }
         }

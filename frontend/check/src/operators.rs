@@ -59,6 +59,9 @@ impl Checker<'_> {
             "delete" if types[0].is_reference() => Some("an object is freed with `destroy`"),
             "destroy" if types[0].is_pointer() => Some("a block is freed with `delete`"),
             "+" | "+=" if types.contains(&Type::STRING) => Some("strings are joined with `strcat`"),
+            "&" | "|" | "^" if types.contains(&Type::BOOL) && types.contains(&Type::INT) => {
+                Some("a comparison binds tighter than a bit operator; write `(a & b) == c`")
+            }
             "&" | "|" if types.contains(&Type::BOOL) => Some("conditions are joined with `&&` and `||`"),
             _ if mixes(Type::NULL, Type::is_reference) => Some("the empty reference is `nil`"),
             _ if mixes(Type::NIL, Type::is_pointer)
@@ -114,8 +117,8 @@ impl Checker<'_> {
         match op {
             Operator::Arithmetic(op) => self.arithmetic(op, left, right, at),
             Operator::Comparison(op) => self.comparison(op, left, right, at),
-            Operator::And => self.push(ExprKind::And(left, right), Type::BOOL, at),
-            Operator::Or => self.push(ExprKind::Or(left, right), Type::BOOL, at),
+            Operator::And => self.push_unless_faulty(ExprKind::And(left, right), Type::BOOL, at),
+            Operator::Or => self.push_unless_faulty(ExprKind::Or(left, right), Type::BOOL, at),
             Operator::Comma => self.push(ExprKind::Comma(left, right), self.type_of(right), at),
         }
     }
@@ -206,7 +209,7 @@ impl Checker<'_> {
             self.require(Feature::Widening, at);
         }
         let (then, otherwise) = (self.convert(then, ty), self.convert(otherwise, ty));
-        self.push(ExprKind::Conditional { condition, then, otherwise }, ty, at)
+        self.push_unless_faulty(ExprKind::Conditional { condition, then, otherwise }, ty, at)
     }
 
     fn updated(&mut self, syntax: ast::ExprId) -> ExprId {

@@ -1,11 +1,13 @@
 //! Chooses among the functions that a call might mean.
 
+use std::rc::Rc;
+
 use oedc_syntax::ast::{self, Name};
 use oedc_syntax::{Code, Diagnostic, Feature};
 use smallvec::SmallVec;
 
+use crate::candidates::Candidates;
 use crate::checker::Checker;
-use crate::declare::Overloads;
 use crate::typed::{ExprId, FunctionId, FunctionKind, Owner, Type, VariableId, VariableKind};
 
 /// The most candidates that an error lists.
@@ -21,7 +23,7 @@ pub(crate) struct Argument {
 
 /// The functions of one scope. A call takes the first scope in which any applies.
 pub(crate) struct Tier {
-    pub functions: Overloads,
+    pub functions: Rc<Candidates>,
     /// Whether the call has an object to run an instance method, or a chained constructor, on.
     pub has_object: bool,
 }
@@ -86,8 +88,10 @@ impl Checker<'_> {
         for (widens, tier) in
             [false, true].into_iter().flat_map(|widens| tiers.iter().map(move |tier| (widens, tier)))
         {
+            let types = arguments.iter().map(|argument| self.type_of(argument.value));
+            let shortlist = tier.functions.shortlist(&self.program, types).into_iter();
             let applicable =
-                tier.functions.iter().copied().filter(|&function| self.applies(function, arguments, widens));
+                shortlist.filter(|&id| self.is_visible(id) && self.applies(id, arguments, widens));
             let (usable, barred): (SmallVec<[_; 4]>, SmallVec<[_; 4]>) =
                 applicable.partition(|&function| !self.is_barred(function, tier));
             obstacle = obstacle.or(barred.first().copied());
@@ -111,6 +115,7 @@ impl Checker<'_> {
             }
         }
         match obstacle {
+            Some(function) if self.is_faulty(function) => {}
             Some(function) => self.unusable(name, function),
             None => self.no_match(name, tiers, arguments),
         }
@@ -161,12 +166,6 @@ impl Checker<'_> {
         format!("{}({})", self.program.name(name), types.join(", "))
     }
 
-    fn is_faulty(&self, id: FunctionId) -> bool {
-        let mut parameters = self.program.functions[id].parameters.iter();
-        self.tables.faulty_functions.contains(&id)
-            || parameters.any(|&p| self.program.variables[p].ty.is_error())
-    }
-
     fn ambiguous(&mut self, name: Name, rivals: &[FunctionId], arguments: &[Argument]) {
         if rivals.iter().any(|&rival| self.is_faulty(rival)) {
             return;
@@ -183,13 +182,14 @@ impl Checker<'_> {
     }
 
     fn no_match(&mut self, name: Name, tiers: &[Tier], arguments: &[Argument]) {
-        let candidates: Vec<_> = tiers.iter().flat_map(|tier| &tier.functions).copied().collect();
         let has_reference = arguments.iter().any(|argument| self.type_of(argument.value).is_reference());
         if (self.tables.has_broken_hierarchy && has_reference)
-            || candidates.iter().any(|&id| self.is_faulty(id))
+            || self.tables.faulty_functions.contains(&name.symbol)
         {
             return;
         }
+        let candidates = tiers.iter().flat_map(|tier| &tier.functions.all).copied();
+        let candidates: Vec<_> = candidates.filter(|&id| self.is_visible(id)).collect();
         let message = format!("nothing matches the call `{}`", self.spell_call(name, arguments));
         let mut error = Diagnostic::new(Code::NoMatchingCall, name.span, message);
         error

@@ -46,10 +46,13 @@ impl<'a> Checker<'a> {
         let variable = &mut self.program.variables[id];
         variable.scope_end = *self.scopes.ends.last().expect("a scope is open");
         let (name, owner, ty) = (variable.name, variable.owner, variable.ty);
+        // `retrun x;` reads as a declaration, of a type that has been reported.
+        let is_misread = ty.is_error() && !self.unknown.is_empty();
         let hidden = self.scopes.variables.insert(name.symbol, id);
         self.scopes.log.push(Binding::Variable { id, hidden });
-        if let Some(first) =
-            hidden.map(|first| &self.program.variables[first]).filter(|first| first.owner == owner)
+        if let Some(first) = hidden
+            .map(|first| &self.program.variables[first])
+            .filter(|first| first.owner == owner && !is_misread)
         {
             let (span, is_ambiguous) = (first.name.span, first.ty != ty);
             self.duplicate("the variable", name, span);

@@ -3,9 +3,12 @@
 //! A program that is valid in an old dialect keeps the meaning that it has there, so that reading is
 //! tried before the modern one. When both fail, the one with less wrong is reported.
 
+use std::cmp::Reverse;
 use std::rc::Rc;
 
-use oedc_syntax::{Code, Comments, Diagnostic, Dialect, FileId, Includes, Parsed, Sources, parse, tokenize};
+use oedc_syntax::{
+    Code, Comments, Diagnostic, Dialect, FileId, Includes, Parsed, Sources, TokenKind, parse, tokenize,
+};
 
 use crate::checker::{Checked, check};
 use crate::{Analysis, Options};
@@ -35,16 +38,23 @@ fn best_reading(sources: &mut Sources, root: FileId, includes: &Includes, option
     let fits_old = |parsed: &Parsed| parsed.ast.features.iter().all(|&(feature, _)| old.allows(feature));
     if options.dialect.is_some() {
         // With the modern keywords, `while` is a feature to name and not a stray word.
-        let shows_features = modern.diagnostics.len() <= as_old.diagnostics.len() && !fits_old(&modern);
+        let shows_features = garbling(&modern) <= garbling(&as_old) && !fits_old(&modern);
         read(if shows_features { modern } else { as_old }, old)
     } else if modern.diagnostics.is_empty() && !fits_old(&as_old) {
         read(modern, Dialect::Modern)
     } else {
         match read(as_old, old) {
-            valid if valid.faultiness() == 0 => valid,
-            faulty => std::cmp::min_by_key(read(modern, Dialect::Modern), faulty, Reading::faultiness),
+            valid if valid.errors().next().is_none() => valid,
+            faulty => std::cmp::min_by_key(read(modern, Dialect::Modern), faulty, |reading| {
+                reading.faultiness(sources)
+            }),
         }
     }
+}
+
+/// How badly a program parses: the number of its syntax errors, and then how early the first comes.
+fn garbling(parsed: &Parsed) -> (usize, Reverse<Option<u32>>) {
+    (parsed.diagnostics.len(), Reverse(parsed.diagnostics.iter().map(|error| error.span.start).min()))
 }
 
 /// The program as one dialect sees it.
@@ -64,12 +74,21 @@ impl Reading {
         Reading { dialect, parsed, checked }
     }
 
-    /// How unlikely it is that the author meant this dialect.
-    fn faultiness(&self) -> usize {
-        let weight = |error: &Diagnostic| if error.code == Code::NotInDialect { 3 } else { 1 };
+    fn errors(&self) -> impl Iterator<Item = &Diagnostic> {
         let semantic = self.checked.iter().flat_map(|checked| &checked.diagnostics);
-        2 * self.parsed.diagnostics.len()
-            + semantic.filter(|found| found.is_error()).map(weight).sum::<usize>()
+        self.parsed.diagnostics.iter().chain(semantic).filter(|found| found.is_error())
+    }
+
+    /// How unlikely it is that the author meant this dialect. Errors of meaning only break a tie, since
+    /// a syntax error hides them.
+    fn faultiness(&self, sources: &Sources) -> impl Ord + use<> {
+        let is_against_dialect = |error: &&Diagnostic| match error.code {
+            Code::UnknownName | Code::UnknownType => TokenKind::is_keyword(sources.text(error.span)),
+            code => code == Code::NotInDialect,
+        };
+        let against = self.errors().filter(is_against_dialect).count();
+        let (syntax_errors, reach) = garbling(&self.parsed);
+        (2 * syntax_errors + 3 * against, reach, self.errors().count())
     }
 
     fn into_analysis(self) -> Analysis {
@@ -81,7 +100,8 @@ impl Reading {
             (program, index) = (Some(checked.program), checked.index);
         }
         if diagnostics.iter().any(Diagnostic::is_error) {
-            diagnostics.retain(Diagnostic::is_error);
+            // A stray `;` is often what caused the errors.
+            diagnostics.retain(|found| found.is_error() || found.code == Code::StraySemicolon);
             program = None;
         }
         diagnostics.sort_by_key(|diagnostic| diagnostic.span.start);

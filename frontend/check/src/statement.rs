@@ -37,6 +37,7 @@ impl<'a> Checker<'a> {
                 }
             }
             Syntax::Block(statements) => {
+                statements.windows(2).for_each(|pair| self.check_semicolon(pair[0], pair[1]));
                 StmtKind::Block(self.in_scope(span.end, |checker| {
                     statements.iter().map(|&id| checker.statement(id)).collect()
                 }))
@@ -58,6 +59,29 @@ impl<'a> Checker<'a> {
             }
             Syntax::Return(value) => StmtKind::Return(self.returned(*value, span)),
         }
+    }
+
+    /// Warns of a `;` that ends a header, when the block after it was evidently meant for the body.
+    fn check_semicolon(&mut self, header: ast::StmtId, next: ast::StmtId) {
+        let (header, next) = (&self.ast.stmts[header], &self.ast.stmts[next]);
+        let is_empty = |body: ast::StmtId| matches!(self.ast.stmts[body].kind, Syntax::Empty);
+        let what = match (&header.kind, &next.kind) {
+            (Syntax::If { arms, otherwise: None }, Syntax::Block(_))
+                if arms.last().is_some_and(|arm| is_empty(arm.1)) =>
+            {
+                "`if`"
+            }
+            (Syntax::Loop(parts), Syntax::Block(_)) if parts.tests_first && is_empty(parts.body) => "loop",
+            (Syntax::Declaration(Declaration::Function(function)), Syntax::Block(_))
+                if function.body.is_none() =>
+            {
+                "function"
+            }
+            _ => return,
+        };
+        let semicolon = Span { start: header.span.end - 1, end: header.span.end };
+        let message = format!("this `;` ends the {what}, so the block after it is not its body");
+        self.report(Diagnostic::new(Code::StraySemicolon, semicolon, message).help("remove the `;`"));
     }
 
     fn repeat(&mut self, syntax: &ast::Loop) -> Loop {

@@ -2,7 +2,7 @@
 
 use oedc_quads::RefType;
 use oedc_syntax::ast::{Name, Symbol};
-use oedc_syntax::{Code, Diagnostic, Dialect, Feature};
+use oedc_syntax::{Code, Diagnostic, Dialect, Feature, misspelt_keyword};
 
 use crate::checker::Checker;
 use crate::index::Entity;
@@ -33,6 +33,7 @@ fn habit(word: &str) -> Option<&'static str> {
         }
         "malloc" | "calloc" | "sizeof" => "make a block with `new int[n]`",
         "free" => "free a block with `delete p`, or an object with `destroy x`",
+        "goto" => "there is no `goto`; `break` and `continue` can name a loop's label",
         "Math" => "the mathematical functions are in `System`, as in `System.sqrt(x)`",
         "length" => "an array does not know its length; for a string call `System.strlen`",
         _ => return None,
@@ -40,7 +41,11 @@ fn habit(word: &str) -> Option<&'static str> {
 }
 
 impl Checker<'_> {
-    fn nearest<'n>(&self, word: &str, candidates: impl Iterator<Item = &'n str>) -> Option<String> {
+    pub(crate) fn nearest<'n>(
+        &self,
+        word: &str,
+        candidates: impl Iterator<Item = &'n str>,
+    ) -> Option<String> {
         if self.diagnostics.len() >= SUGGESTED_ERRORS || word.len() > 100 {
             return None;
         }
@@ -78,10 +83,10 @@ impl Checker<'_> {
             return;
         }
         let word = self.program.name(name);
-        let types = self
-            .spell(self.tables.types.keys().copied())
-            .chain(["bool", "char", "int", "double", "void", "return"]);
-        let help = habit(word).map(String::from).or_else(|| self.nearest(word, types));
+        let types =
+            self.spell(self.tables.types.keys().copied()).chain(["bool", "char", "int", "double", "void"]);
+        let keyword = || misspelt_keyword(word).into_iter();
+        let help = habit(word).map(String::from).or_else(|| self.nearest(word, types.chain(keyword())));
         self.report(
             Diagnostic::new(Code::UnknownType, name.span, format!("there is no type `{word}`"))
                 .maybe_help(help),
@@ -162,14 +167,18 @@ impl Checker<'_> {
                 Some(format!("write `System.{word}`"))
             }
             (Some(FunctionKind::Library(function)), _) => {
-                Some(format!("add `#include \"{}\"` before this", function.header().file_name()))
+                let header = function.header().file_name();
+                if !self.missing_headers.insert(header) {
+                    return self.invalid();
+                }
+                Some(format!("add `#include \"{header}\"` before this"))
             }
             (_, Some(&base)) => Some(self.how_to_construct(Type::of(base))),
             _ => habit(word).map(String::from).or_else(|| {
                 let constructors = self.tables.constructors.keys().map(|&(_, symbol)| symbol);
                 let visible =
                     self.in_reach(self.tables.functions.keys()).chain(self.scopes.functions.keys().copied());
-                self.nearest(word, self.spell(visible.chain(constructors)))
+                self.nearest(word, self.spell(visible.chain(constructors)).chain(misspelt_keyword(word)))
             }),
         };
         self.fail(error.maybe_help(help))

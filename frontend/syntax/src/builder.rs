@@ -151,6 +151,9 @@ impl<'a> Builder<'a> {
     /// The body of an `if`, a loop or a `switch` arm.
     pub(crate) fn body(&mut self, body: StmtId) -> StmtId {
         let Stmt { kind: StmtKind::Declaration(_), span } = self.ast.stmts[body] else { return body };
+        if self.recovery.is_damaged_since(span.start) {
+            return body;
+        }
         let error = Diagnostic::new(Code::BareDeclaration, span, "a declaration cannot be the whole body");
         self.report(error.help("put it in braces, or move it before this statement"));
         self.recovery.damage_at(span);

@@ -75,6 +75,7 @@ codes! {
     EscapingAddress = W0003,
     MissingReturn = W0004,
     DroppedDestructor = W0005,
+    StraySemicolon = W0006,
 }
 
 #[derive(Clone, Debug)]

@@ -99,7 +99,8 @@ impl View<'_> {
             }
             match self.kind(next) {
                 Comma => next += 1,
-                Semicolon => return self.names_type(at),
+                // In a `for` header the declaration would be a feature, whichever reading wins.
+                Semicolon => return self.names_type(at) || self.before(at) != OpenParen,
                 _ => return false,
             }
         }

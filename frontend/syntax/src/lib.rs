@@ -4,6 +4,7 @@
 //! builds the [`ast::Ast`]. There is one grammar, that of the modern dialect: the older dialects
 //! reserve fewer words, and reject the [`Feature`]s that the tree says it uses.
 
+mod advice;
 pub mod ast;
 mod braces;
 mod builder;
@@ -28,6 +29,7 @@ lalrpop_util::lalrpop_mod!(
     grammar
 );
 
+pub use advice::misspelt_keyword;
 pub use diagnostic::{Code, Diagnostic};
 pub use dialect::{Dialect, Feature};
 pub use encoding::Encoding;

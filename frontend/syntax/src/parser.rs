@@ -1,8 +1,12 @@
 //! Tokens to a syntax tree.
 
+use rustc_hash::FxHashSet;
+
 use crate::ast::{Ast, Declaration, Item, StmtId, StmtKind};
 use crate::builder::Builder;
-use crate::{Diagnostic, Dialect, Feature, Sources, TokenKind, TokenStream, braces, disambiguate, grammar};
+use crate::{
+    Code, Diagnostic, Dialect, Feature, Sources, TokenKind, TokenStream, braces, disambiguate, grammar,
+};
 
 #[derive(Debug)]
 #[non_exhaustive]
@@ -28,7 +32,8 @@ pub fn parse(sources: &Sources, stream: &TokenStream, dialect: Dialect) -> Parse
     for token in tokens.iter_mut().filter(|token| dialect.reads_as_name(token.kind)) {
         token.kind = TokenKind::Name;
     }
-    let brace_errors = braces::balance(sources, &mut tokens);
+    let mut brace_errors = braces::balance(sources, &mut tokens);
+    let has_dropped_brace = tokens.len() < stream.tokens.len();
     disambiguate::retag(sources, &mut tokens);
 
     ast.exprs.reserve(tokens.len() / 2);
@@ -45,12 +50,26 @@ pub fn parse(sources: &Sources, stream: &TokenStream, dialect: Dialect) -> Parse
     let is_hopeless = builder.recovery.gave_up || !brace_errors.is_empty();
     let first_guess = brace_errors.first().map(|error| error.span.start);
     builder.diagnostics.retain(|error| first_guess.is_none_or(|guess| error.span.start < guess));
-    if first_guess.is_none() || stream.tokens.iter().all(|token| token.kind != TokenKind::Invalid) {
+    if has_dropped_brace && !builder.diagnostics.is_empty() {
+        // The parser first stumbled where the `{` is missing, which says more than the `}` does.
+        builder.diagnostics.truncate(1);
+        brace_errors.clear();
+    }
+    if stream.tokens.iter().all(|token| token.kind != TokenKind::Invalid) {
         diagnostics.extend(brace_errors);
     }
     diagnostics.append(&mut builder.diagnostics);
+    blame_missing_quotes(sources, &mut diagnostics);
     builder.ast.has_damaged_declarations = builder.recovery.has_unclaimed_damage();
     Parsed { ast: builder.ast, diagnostics, is_hopeless }
+}
+
+/// A missing quote turns its line inside out, so the line's other errors mean nothing.
+fn blame_missing_quotes(sources: &Sources, diagnostics: &mut Vec<Diagnostic>) {
+    let line = |error: &Diagnostic| sources.line_at(error.span.start);
+    let is_cause = |error: &Diagnostic| error.code == Code::Unterminated;
+    let lines: FxHashSet<_> = diagnostics.iter().filter(|error| is_cause(error)).map(line).collect();
+    diagnostics.retain(|error| is_cause(error) || !lines.contains(&line(error)));
 }
 
 /// Records the features that consist in where a declaration stands.

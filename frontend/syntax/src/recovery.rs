@@ -3,7 +3,7 @@
 use lalrpop_util::ParseError;
 
 use crate::builder::Builder;
-use crate::{Code, Diagnostic, Dialect, Span, Token, TokenKind};
+use crate::{Code, Diagnostic, Span, Token, TokenKind};
 
 pub(crate) type SyntaxError = ParseError<u32, TokenKind, &'static str>;
 
@@ -39,16 +39,20 @@ impl Recovery {
         self.damage.len() < count
     }
 
+    pub(crate) fn is_damaged_since(&self, offset: u32) -> bool {
+        self.damage.last().is_some_and(|&last| last >= offset)
+    }
+
     pub(crate) fn has_unclaimed_damage(&self) -> bool {
         !self.damage.is_empty()
     }
 }
 
 /// The terminals that could have stood where the error is.
-struct Expected<'a>(&'a [String]);
+pub(crate) struct Expected<'a>(&'a [String]);
 
 impl Expected<'_> {
-    fn has(&self, terminal: &str) -> bool {
+    pub(crate) fn has(&self, terminal: &str) -> bool {
         self.0.iter().any(|expected| expected.trim_matches('"') == terminal)
     }
 
@@ -59,6 +63,7 @@ impl Expected<'_> {
             ("void", "a declaration"),
             ("int", "a type"),
             ("case", "`case` or `default`"),
+            ("for", "a loop"),
         ];
         if let Some((_, words)) = general.into_iter().find(|(terminal, _)| self.has(terminal)) {
             return words.into();
@@ -70,13 +75,12 @@ impl Expected<'_> {
         };
         // After an operand `(` would start a call, which is seldom what is missing.
         let wanted = likely.into_iter().filter(|&t| self.has(t) && (t != "(" || !self.has("[")));
-        let words: Vec<String> = wanted.take(2).map(spell).collect();
-        if words.is_empty() { "a loop".into() } else { words.join(" or ") }
+        wanted.take(2).map(spell).collect::<Vec<_>>().join(" or ")
     }
 }
 
 impl Builder<'_> {
-    fn kind(&self, index: u32) -> Option<TokenKind> {
+    pub(crate) fn kind(&self, index: u32) -> Option<TokenKind> {
         self.tokens.get(index as usize).map(|token| token.kind)
     }
 
@@ -95,31 +99,41 @@ impl Builder<'_> {
         let previous = at.saturating_sub(1);
         let ends_line =
             self.kind(at).is_none_or(|kind| kind == TokenKind::CloseBrace) || !self.share_line(previous, at);
-        let is_echo = self.is_echo(at);
+        let is_echo = self.is_echo(at, &expected);
+        let mut is_harmless = false;
         if !is_echo {
-            let diagnostic = self.describe(at, &expected, ends_line);
+            let advice = self.word_advice(at);
+            is_harmless = supplies_end && ends_line && skipped == 0 && advice.is_none();
+            let diagnostic = self.describe(at, &expected, ends_line).maybe_help(advice);
             self.report(diagnostic);
         }
-        if is_echo || !(supplies_end && ends_line && skipped == 0) {
+        if !is_harmless {
             self.recovery.damage_at(self.token(previous));
             self.recovery.last_error = Some(at + skipped as u32);
         }
     }
 
-    fn is_echo(&self, at: u32) -> bool {
+    fn is_echo(&self, at: u32, expected: &Expected) -> bool {
         use TokenKind::{Case, CloseBrace, CloseParen, Default, Else};
         let invalid = &self.recovery.invalid_tokens;
         let last_invalid = invalid[..invalid.partition_point(|&index| index <= at)].last().copied();
         let Some(last) = self.recovery.last_error.max(last_invalid) else { return false };
         // These tokens continue a construct whose start the recovery may have thrown away.
-        let is_orphan = matches!(self.kind(at), None | Some(Else | Case | Default | CloseParen | CloseBrace));
+        let is_orphan = matches!(self.kind(at), None | Some(Else | Case | Default | CloseParen | CloseBrace))
+            || expected.has("case");
+        // A `switch` in C's style is one mistake, however many arms it has.
+        let is_same_token = |error: &Diagnostic| self.sources.text(error.span) == self.text(at);
+        let is_next_arm = expected.has("case ->") && self.diagnostics.last().is_some_and(is_same_token);
         at < last + ECHO_DISTANCE
             || self.share_line(last, at - 1)
-            || (is_orphan && self.recovery.has_unclaimed_damage())
+            || ((is_orphan || is_next_arm) && self.recovery.has_unclaimed_damage())
     }
 
     fn describe(&self, at: u32, expected: &Expected, ends_line: bool) -> Diagnostic {
         let found = self.kind(at);
+        if let Some(stray) = self.stray_semicolon(at) {
+            return stray;
+        }
         let ends_header = matches!(found, Some(TokenKind::Semicolon | TokenKind::OpenBrace));
         let closers = [(";", ends_line), (")", ends_line || ends_header), ("]", ends_line || ends_header)];
         let missing = closers.into_iter().find(|&(closer, fits)| fits && expected.has(closer));
@@ -133,43 +147,20 @@ impl Builder<'_> {
             None => "the end of the file".into(),
         };
         let message = format!("expected {}, found {spelling}", expected.in_words());
-        Diagnostic::new(Code::UnexpectedToken, self.token(at), message).maybe_help(self.advice(at, expected))
+        Diagnostic::new(Code::UnexpectedToken, self.token(at), message)
+            .maybe_help(self.token_advice(at, expected))
     }
 
-    fn advice(&self, at: u32, expected: &Expected) -> Option<String> {
-        use TokenKind::*;
-        let (previous, found) = (self.kind(at.checked_sub(1)?)?, self.kind(at)?);
-        let word = self.text(at);
-        let is_keyword = found != Name && word.starts_with(|c: char| c.is_ascii_alphabetic());
-        Some(match (previous, found) {
-            (_, Else) => {
-                "`else` must directly follow the body of an `if`; look for a stray `;` or missing braces"
-                    .into()
-            }
-            (_, Colon) if expected.has("case ->") => {
-                "an arm is written `case 1 -> …`, and does not fall through".into()
-            }
-            (_, Colon) if expected.has("=") => "there is no for-each loop; count with an index".into(),
-            (Assign, OpenBrace) => "an array has no initialiser; assign its elements one by one".into(),
-            (OpenBracket, CloseBracket) | (Bool | Char | Int | Double, OpenBracket) => {
-                "an array is declared as `int a[10]`, and passed as a pointer, `int* a`".into()
-            }
-            (CloseBracket, OpenBracket) => "an array has one dimension; for a matrix use an `int**`".into(),
-            (OpenParen, Void) => "a function without parameters is written `f()`".into(),
-            (Name, OpenBracket) if expected.has("name") => {
-                "there are no `[]` types; an array is passed as a pointer, and `main` has no parameters"
-                    .into()
-            }
-            (_, Bool | Char | Int | Double | Void) if expected.has("integer") => return None,
-            (Name, OpenParen) if !expected.has("integer") => {
-                "a method starts with its result type, and a constructor with `constructor`".into()
-            }
-            _ if is_keyword && expected.has("name") && !expected.has("if") => {
-                let only = if Dialect::Thesis.reads_as_name(found) { " in the modern dialect" } else { "" };
-                format!("`{word}` is a keyword{only}, so it cannot be a name")
-            }
+    /// The error for a `;` that parts a header from its body, or follows the body.
+    fn stray_semicolon(&self, at: u32) -> Option<Diagnostic> {
+        use TokenKind::{CloseBrace, CloseParen, OpenBrace, Semicolon};
+        let before = |distance| self.kind(at.checked_sub(distance)?);
+        let (stray, place) = match (before(2), before(1)?, self.kind(at)?) {
+            (Some(CloseParen), Semicolon, OpenBrace) => (at - 1, "between a function's header and its body"),
+            (_, CloseBrace, Semicolon) => (at, "after this `}`"),
             _ => return None,
-        })
+        };
+        Some(Diagnostic::new(Code::UnexpectedToken, self.token(stray), format!("no `;` goes {place}")))
     }
 }
 

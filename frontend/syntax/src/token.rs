@@ -219,6 +219,11 @@ impl TokenKind {
         matches!(self, TokenKind::LineComment | TokenKind::BlockComment)
     }
 
+    /// Whether the modern dialect reserves a word.
+    pub fn is_keyword(word: &str) -> bool {
+        !matches!(TokenKind::lexer(word).next(), Some(Ok(TokenKind::Name | TokenKind::BadWord)))
+    }
+
     pub fn is_basic_type(self) -> bool {
         matches!(self, TokenKind::Bool | TokenKind::Char | TokenKind::Int | TokenKind::Double)
     }
