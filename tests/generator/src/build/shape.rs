@@ -164,7 +164,9 @@ impl Builder {
             }
             FaultKind::InvalidDowncast => {
                 let ty = self.reference_type(|_, _| true)?;
-                (self.castable(ty, 1)?.cast(ty), ty)
+                let base = self.reference_type(|model, base| base != ty && model.is_subtype(ty, base));
+                let object = base.and_then(|base| self.construction(base, 1));
+                (object.or_else(|| self.castable(ty, 1))?.cast(ty), ty)
             }
             FaultKind::DivisionByZero => {
                 (self.expr(Type::INT, 1).binary(Binary::Divide, self.small(1)), Type::INT)
