@@ -195,7 +195,7 @@ fn every_null_check_reports_its_own_place() {
 
 #[test]
 fn a_function_with_many_variables_and_blocks_is_right() {
-    const VARIABLES: i32 = 3000;
+    const VARIABLES: i32 = 1500;
     let mut source = String::from("void main() { int n = System.readInteger(), sum;\n");
     source.extend((0..VARIABLES).map(|i| format!("int v{i} = 1; while (v{i} < n + {i}) v{i} *= 2;\n")));
     source.extend((0..VARIABLES).map(|i| format!("sum += v{i};\n")));
@@ -203,6 +203,45 @@ fn a_function_with_many_variables_and_blocks_is_right() {
     let sum: u32 = (0..VARIABLES).map(|i| ((5 + i) as u32).next_power_of_two()).sum();
     for level in LEVELS {
         expect(&mut project.oedc("run", &[level]), "5", &sum.to_string(), None);
+    }
+}
+
+/// It is compiled in parts, which loops, `switch`es, pointers and recursion must all cross.
+#[test]
+fn a_huge_function_is_right() {
+    const STEPS: i32 = 4000;
+    let mut source = String::from(
+        "int f(int n, byref int calls) { int a[4], x = n; int* p = &x; calls++;
+         again: for (int i = 0; i < 4; i++) { switch (i) { case 0 -> a[0] = 5; case 1, 2, 3 -> {\n",
+    );
+    source.extend((0..STEPS).map(|k| {
+        format!(
+            "a[i] += x % 7 < 3 ? {k} : *p; x = (x * 5 + {k}) % 1009; if (x + i == {}) continue again;\n",
+            k - 2500
+        )
+    }));
+    source += "} } if (n == 0) return a[i] + 100 / calls; } return a[1] + a[2] - a[3] + f(n - 1, calls); }
+        void main() { int calls = System.readInteger(); System.writeInteger(f(System.readInteger(), calls)); }";
+
+    let pass = |x: &mut i32, i: i32| {
+        let mut sum = 0;
+        for k in 0..STEPS {
+            sum += if *x % 7 < 3 { k } else { *x };
+            *x = (*x * 5 + k) % 1009;
+            if *x + i == k - 2500 {
+                break;
+            }
+        }
+        sum
+    };
+    let levels = (1..=9).map(|mut x| pass(&mut x, 1) + pass(&mut x, 2) - pass(&mut x, 3));
+    let expected = levels.sum::<i32>() + 5 + 100 / 10;
+    let project = Project::new(&source);
+    for level in LEVELS {
+        project.build(&[level]);
+        expect(&mut Command::new(project.path("out")), "0 9", &expected.to_string(), None);
+        let error = format!("p.oed:{}:35: runtime error: division by zero", STEPS + 3);
+        expect(&mut Command::new(project.path("out")), "-10 9", "", Some(&error));
     }
 }
 

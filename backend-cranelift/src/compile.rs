@@ -1,11 +1,13 @@
 //! Runs Cranelift over every function, in parallel, and gathers the results in a fixed order.
 
+use std::collections::BTreeMap;
+
 use cranelift_codegen::control::ControlPlane;
 use cranelift_codegen::ir::ExternalName;
 use cranelift_codegen::isa::OwnedTargetIsa;
 use cranelift_codegen::{CompiledCode, Context, FinalizedRelocTarget};
 use cranelift_frontend::FunctionBuilderContext;
-use oedc_quads::Program;
+use oedc_quads::{FuncId, Program};
 use rayon::prelude::*;
 use target_lexicon::Architecture;
 
@@ -13,19 +15,27 @@ use crate::data::Data;
 use crate::descriptor;
 use crate::image::{Code, Image, Piece, Relocation, Symbol};
 use crate::platform::Platform;
+use crate::split::Split;
 use crate::translate::{self, Notes};
 use crate::x86;
 
 /// With fewer quads than this beside the largest function, starting threads costs more than it saves.
 const PARALLEL_QUADS: usize = 300;
 
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(crate) enum Purpose {
+    Running,
+    Debugging,
+    Listing,
+}
+
 /// A program on its way to machine code: all that the translations of its functions share.
 pub(crate) struct Unit<'a> {
     pub(crate) program: &'a Program,
     pub(crate) platform: &'a Platform,
     pub(crate) data: Data,
-    pub(crate) debug_info: bool,
-    pub(crate) wants_listing: bool,
+    pub(crate) splits: BTreeMap<FuncId, Split>,
+    pub(crate) purpose: Purpose,
     pub(crate) isa: OwnedTargetIsa,
 }
 
@@ -42,20 +52,21 @@ impl Workspace {
 }
 
 impl<'a> Unit<'a> {
-    pub(crate) fn new(program: &'a Program, platform: &'a Platform) -> Result<Self, String> {
-        Ok(Unit {
-            program,
-            platform,
-            data: Data::new(program)?,
-            debug_info: false,
-            wants_listing: false,
-            isa: platform.isa()?,
-        })
+    pub(crate) fn new(
+        program: &'a Program,
+        platform: &'a Platform,
+        purpose: Purpose,
+    ) -> Result<Self, String> {
+        // A debugger must see each function whole.
+        let functions = program.functions.iter().filter(|_| purpose != Purpose::Debugging);
+        let splits =
+            functions.filter_map(|(id, function)| Some((id, Split::of(function, program.target)?))).collect();
+        Ok(Unit { program, platform, purpose, data: Data::new(program)?, splits, isa: platform.isa()? })
     }
 
     /// Whether a debugger must be able to find the variables.
     pub(crate) fn keeps_variables(&self) -> bool {
-        self.debug_info && !self.program.optimised
+        self.purpose == Purpose::Debugging && !self.program.optimised
     }
 
     pub(crate) fn is_x86(&self) -> bool {
@@ -69,9 +80,12 @@ impl<'a> Unit<'a> {
     ) -> Result<Vec<T>, String> {
         let Program { functions, classes, .. } = self.program;
         let refill = classes.values().any(|class| class.instantiated).then_some(Symbol::Refill);
-        let symbols: Vec<_> = functions.keys().map(Symbol::Function).chain(refill).collect();
+        let parts =
+            self.splits.iter().flat_map(|(&id, split)| split.parts().map(move |part| Symbol::Part(id, part)));
+        let symbols: Vec<_> = functions.keys().map(Symbol::Function).chain(parts).chain(refill).collect();
         let sizes = functions.values().map(|function| function.quads.len());
-        let results: Vec<_> = if sizes.clone().sum::<usize>() - sizes.max().unwrap_or(0) < PARALLEL_QUADS {
+        let shareable = sizes.clone().sum::<usize>() - sizes.max().unwrap_or(0);
+        let results: Vec<_> = if shareable < PARALLEL_QUADS && self.splits.is_empty() {
             let mut workspace = Workspace::new();
             symbols.into_iter().map(|symbol| work(&mut workspace, symbol)).collect()
         } else {
@@ -93,7 +107,7 @@ impl<'a> Unit<'a> {
         symbol: Symbol,
     ) -> Result<(Code, CompiledCode, Notes), String> {
         let notes = self.translate(workspace, symbol);
-        workspace.context.set_disasm(self.wants_listing && !self.is_x86());
+        workspace.context.set_disasm(self.purpose == Purpose::Listing && !self.is_x86());
         if let Err(error) = workspace.context.compile(&*self.isa, &mut ControlPlane::default()) {
             return Err(format!("cannot compile `{}`: {:?}", symbol.name(self.program), error.inner));
         }
@@ -101,7 +115,11 @@ impl<'a> Unit<'a> {
         let (piece, traps) = (piece(symbol, &compiled, &workspace.context), notes.trap_sites(&compiled));
         let mut code = Code { piece, traps, block_starts: std::mem::take(&mut compiled.bb_starts) };
         // Debugging information describes the code as Cranelift wrote it.
-        if self.is_x86() && self.program.optimised && !self.debug_info && self.may_be_hot(symbol, &compiled) {
+        if self.is_x86()
+            && self.program.optimised
+            && self.purpose != Purpose::Debugging
+            && self.may_be_hot(symbol, &compiled)
+        {
             x86::finish(&mut code);
         }
         Ok((code, compiled, notes))

@@ -12,6 +12,8 @@ pub(crate) const ALIGNMENT: u64 = 64;
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub(crate) enum Symbol {
     Function(FuncId),
+    /// A part of a function that is [split](crate::split).
+    Part(FuncId, u32),
     /// Calls [`Routine::Refill`], and keeps every register.
     Refill,
     Routine(Routine),
@@ -31,6 +33,7 @@ impl Symbol {
     pub(crate) fn to_cranelift(self) -> UserExternalName {
         match self {
             Symbol::Function(function) => UserExternalName::new(0, function.as_u32()),
+            Symbol::Part(function, part) => UserExternalName::new(3 + part, function.as_u32()),
             Symbol::Routine(routine) => UserExternalName::new(1, routine as u32),
             _ => UserExternalName::new(2, Self::UNNUMBERED.iter().take_while(|&&s| s != self).count() as u32),
         }
@@ -40,7 +43,8 @@ impl Symbol {
         match name.namespace {
             0 => Symbol::Function(FuncId::from_u32(name.index)),
             1 => Symbol::Routine(Routine::ALL[name.index as usize]),
-            _ => Self::UNNUMBERED[name.index as usize],
+            2 => Self::UNNUMBERED[name.index as usize],
+            later => Symbol::Part(FuncId::from_u32(name.index), later - 3),
         }
     }
 
@@ -52,6 +56,7 @@ impl Symbol {
             Symbol::Function(id) => {
                 format!("{}.{}", program.qualified_name(id).replace('@', "$"), id.as_u32())
             }
+            Symbol::Part(id, part) => format!("{}.part{part}", Symbol::Function(id).name(program)),
             Symbol::Routine(routine) => routine.symbol().into(),
             Symbol::Refill => "oed_refill_keeping_registers".into(),
             Symbol::Descriptor => PROGRAM_SYMBOL.into(),

@@ -8,7 +8,7 @@ use cranelift_module::{Linkage, default_libcall_names};
 use oedc_quads::Program;
 use oedc_runtime::abi::{Descriptor, Routine};
 
-use crate::compile::Unit;
+use crate::compile::{Purpose, Unit};
 use crate::image::{ALIGNMENT, Symbol};
 use crate::module;
 use crate::platform::Platform;
@@ -25,7 +25,7 @@ pub fn run(program: &Program) -> Result<Infallible, String> {
 
 fn load(program: &Program) -> Result<*const Descriptor, Box<dyn std::error::Error>> {
     let platform = Platform::this_process();
-    let unit = Unit::new(program, &platform)?;
+    let unit = Unit::new(program, &platform, Purpose::Running)?;
     let image = unit.compile()?;
 
     // The module would write every byte of the static variables. This way, only the pages that the

@@ -21,6 +21,7 @@ mod listing;
 mod module;
 mod object_file;
 mod platform;
+mod split;
 mod translate;
 mod x86;
 

@@ -12,7 +12,7 @@ use oedc_runtime::TEMPLATE;
 use oedc_runtime::abi::{DIRECTORY_SECTION, Routine};
 use rustc_hash::FxHashMap;
 
-use crate::compile::Unit;
+use crate::compile::{Purpose, Unit};
 use crate::image::{ALIGNMENT, Image, Piece, Symbol};
 use crate::platform::Platform;
 
@@ -27,7 +27,7 @@ pub fn has_builtin_linker() -> bool {
 pub fn executable(program: &Program) -> Result<Vec<u8>, String> {
     let template =
         Template::read().ok_or("the built-in linker does not serve this host; use `--linker cc`")?;
-    link(&template, &Unit::new(program, &Platform::host())?.compile()?)
+    link(&template, &Unit::new(program, &Platform::host(), Purpose::Running)?.compile()?)
 }
 
 struct Template {

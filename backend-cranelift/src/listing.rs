@@ -4,14 +4,14 @@ use cranelift_codegen::binemit::Reloc;
 use cranelift_codegen::ir::Function;
 use oedc_quads::{ClassId, ObjectLayouts, Program, RefType};
 
-use crate::compile::Unit;
+use crate::compile::{Purpose, Unit};
 use crate::image::{Code, Symbol};
 use crate::platform::Platform;
 use crate::x86;
 
 /// Each function's Cranelift IR.
 pub fn clif(program: &Program, platform: &Platform) -> Result<String, String> {
-    let unit = Unit::new(program, platform)?;
+    let unit = Unit::new(program, platform, Purpose::Listing)?;
     let functions = unit.for_each_function(|workspace, symbol| {
         unit.translate(workspace, symbol);
         let function = &workspace.context.func;
@@ -29,7 +29,7 @@ pub fn clif(program: &Program, platform: &Platform) -> Result<String, String> {
 
 /// Each function's machine instructions: disassembled for x86-64, and in Cranelift's spelling otherwise.
 pub fn assembly(program: &Program, platform: &Platform) -> Result<String, String> {
-    let unit = Unit { wants_listing: true, ..Unit::new(program, platform)? };
+    let unit = Unit::new(program, platform, Purpose::Listing)?;
     let functions = unit.for_each_function(|workspace, symbol| {
         let (code, compiled, _) = unit.generate(workspace, symbol)?;
         let text = match compiled.vcode {

@@ -5,14 +5,14 @@ use cranelift_object::{ObjectBuilder, ObjectModule};
 use oedc_quads::Program;
 use target_lexicon::BinaryFormat;
 
-use crate::compile::Unit;
+use crate::compile::{Purpose, Unit};
 use crate::dwarf::{self, CodeMap};
 use crate::module;
 use crate::platform::Platform;
 
 /// The program as an object file. Linked with the runtime and the C library, it makes an executable.
 pub fn object(program: &Program, platform: &Platform, debug_info: bool) -> Result<Vec<u8>, String> {
-    let unit = Unit { debug_info, ..Unit::new(program, platform)? };
+    let unit = Unit::new(program, platform, if debug_info { Purpose::Debugging } else { Purpose::Running })?;
     if debug_info && unit.isa.triple().binary_format != BinaryFormat::Elf {
         return Err("`-g` works only for Linux targets".into());
     }
@@ -20,14 +20,14 @@ pub fn object(program: &Program, platform: &Platform, debug_info: bool) -> Resul
 }
 
 fn write(unit: &Unit) -> Result<Vec<u8>, Box<dyn std::error::Error>> {
-    let (image, maps) = unit.compile_and(|symbol, code, notes| {
-        unit.debug_info.then(|| CodeMap::new(unit, symbol, code, notes))?
-    })?;
+    let debug_info = unit.purpose == Purpose::Debugging;
+    let (image, maps) = unit
+        .compile_and(|symbol, code, notes| debug_info.then(|| CodeMap::new(unit, symbol, code, notes))?)?;
     let mut module =
         ObjectModule::new(ObjectBuilder::new(unit.isa.clone(), "program", default_libcall_names())?);
     let ids = module::define(&mut module, unit.program, &image, Linkage::Local)?;
     let mut product = module.finish();
-    if unit.debug_info {
+    if debug_info {
         let symbol_id = |symbol| match ids[&symbol] {
             FuncOrDataId::Func(id) => product.functions[id].expect("it is declared").0,
             FuncOrDataId::Data(id) => product.data_objects[id].expect("it is declared").0,

@@ -106,7 +106,11 @@ impl Translator<'_> {
             (result, own) => result == own,
         };
         let returns = matches!(after.find(|op| !matches!(op, Op::Label(_))), None | Some(Op::Return));
-        self.program.optimised && self.notes.slots.is_empty() && is_passed_on && returns
+        self.program.optimised
+            && self.notes.slots.is_empty()
+            && self.shared.is_none()
+            && is_passed_on
+            && returns
     }
 
     /// The quads after a tail call are never reached, but still read its result.

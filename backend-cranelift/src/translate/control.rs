@@ -9,7 +9,7 @@ use super::{Translator, WORD};
 
 /// A label's block. It is sealed as soon as all its predecessors are known, which spares SSA
 /// construction from making parameters only to remove them.
-#[derive(Clone, Copy, Default)]
+#[derive(Clone, Copy)]
 pub(super) struct Destination {
     block: Option<Block>,
     /// The jumps to it that are still to come, and the label itself.
@@ -19,20 +19,22 @@ pub(super) struct Destination {
 }
 
 impl Translator<'_> {
-    pub(super) fn count_jumps(&mut self) {
-        self.function.labels.keys().for_each(|label| self.labels[label].awaited = 1);
-        for label in self.function.quads.iter().flat_map(|quad| quad.op.targets()) {
-            self.labels[label].awaited += 1;
-        }
+    fn destination(&mut self, label: Label) -> &mut Destination {
+        self.labels.entry(label).or_insert(Destination { block: None, awaited: 1, recent: None })
     }
 
-    fn block_of(&mut self, label: Label) -> Block {
-        *self.labels[label].block.get_or_insert_with(|| self.builder.create_block())
+    pub(super) fn count_jumps(&mut self, targets: impl Iterator<Item = Label>) {
+        targets.for_each(|label| self.destination(label).awaited += 1);
     }
 
-    fn note_arrival(&mut self, label: Label) {
-        self.labels[label].awaited -= 1;
-        if self.labels[label].awaited == 0 {
+    pub(super) fn block_of(&mut self, label: Label) -> Block {
+        let block = self.destination(label).block.unwrap_or_else(|| self.builder.create_block());
+        *self.destination(label).block.insert(block)
+    }
+
+    pub(super) fn note_arrival(&mut self, label: Label) {
+        self.destination(label).awaited -= 1;
+        if self.destination(label).awaited == 0 {
             let block = self.block_of(label);
             self.builder.seal_block(block);
         }
@@ -49,7 +51,7 @@ impl Translator<'_> {
         self.enter(block);
     }
 
-    fn open(&mut self, block: Block) {
+    pub(super) fn open(&mut self, block: Block) {
         self.builder.switch_to_block(block);
         self.is_open = true;
         self.recent = Default::default();
@@ -123,7 +125,7 @@ impl Translator<'_> {
     }
 
     pub(super) fn label(&mut self, label: Label) {
-        let Destination { block, awaited, recent } = self.labels[label];
+        let Destination { block, awaited, recent } = *self.destination(label);
         if self.is_open && block.is_none() && awaited == 1 {
             return;
         }
@@ -143,11 +145,11 @@ impl Translator<'_> {
     }
 
     pub(super) fn branch_to(&mut self, condition: Condition, label: Label) {
-        let is_only_jump = matches!(self.labels[label], Destination { block: None, awaited: 2, .. });
+        let is_only_jump = matches!(self.destination(label), Destination { block: None, awaited: 2, .. });
         let block = self.block_of(label);
         let branch = |t: &mut Self, holds| {
             t.exit_if(holds, block);
-            t.labels[label].recent = is_only_jump.then_some(t.recent);
+            t.destination(label).recent = is_only_jump.then_some(t.recent);
         };
         if let Condition::InstanceOf(object, of) = condition {
             self.unless_nil(object, |t, _, class| {
@@ -189,6 +191,9 @@ impl Translator<'_> {
     }
 
     pub(super) fn leave(&mut self) {
+        if self.shared.is_some() {
+            return self.go_on_at(self.function.quads.len());
+        }
         let result = self.function.result.map(|result| self.value_of(result));
         self.close();
         self.builder.ins().return_(result.as_slice());

@@ -111,7 +111,7 @@ impl Translator<'_> {
     /// The offset and size of each field of a new object that is stored before anything can read it.
     fn initialising_stores(&self, object: LocalId) -> Vec<(u64, u64)> {
         let mut stores = Vec::new();
-        if matches!(self.homes[object], Home::Frame(_)) {
+        if matches!(self.home(object), Home::Frame(_) | Home::Shared(_)) {
             return stores;
         }
         let mentions = |operand: Operand| operand.place().and_then(Place::local) == Some(object);

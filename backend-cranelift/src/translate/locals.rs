@@ -9,6 +9,7 @@ use oedc_quads::{Function, LocalId, LocalKind, Op, Operand, Place};
 use oedc_runtime::abi::STACK_SIZE;
 
 use super::Translator;
+use super::places::Address;
 
 /// SSA construction and register allocation pay for each long-lived local in each block. Past this
 /// many pairs, the least used locals live in the frame instead.
@@ -17,14 +18,15 @@ const LIVENESS_BUDGET: usize = 1 << 20;
 /// A local that is assigned once, and last used within this many blocks, costs too little to count.
 const SHORT_LIFE: u32 = 8;
 
-#[derive(Clone, Copy, Default)]
+#[derive(Clone, Copy)]
 pub(super) enum Home {
     /// One quad assigns it, and has not been reached yet.
-    #[default]
     Unassigned,
     Value(Value),
     Variable(Variable),
     Frame(StackSlot),
+    /// In the frame of a function that is split.
+    Shared(Address),
 }
 
 #[derive(Clone, Copy, Default)]
@@ -104,23 +106,31 @@ impl Translator<'_> {
             let align_shift = if size(id) < 16 { 3 } else { 4 };
             let slot = StackSlotData::new(StackSlotKind::ExplicitSlot, size(id) as u32, align_shift);
             let slot = self.builder.create_sized_stack_slot(slot);
-            self.homes[id] = Home::Frame(slot);
+            self.homes.insert(id, Home::Frame(slot));
             self.notes.slots.push((id, slot));
         }
         for id in costly.into_iter().filter(|&id| usages[id].writes > 1) {
-            self.homes[id] =
-                Home::Variable(self.builder.declare_var(self.machine_type(function.local_type(id))));
+            self.homes.insert(
+                id,
+                Home::Variable(self.builder.declare_var(self.machine_type(function.local_type(id)))),
+            );
         }
         self.usages = usages;
         Some(())
     }
 
+    pub(super) fn home(&self, local: LocalId) -> Home {
+        let shared =
+            self.shared.and_then(|frame| Some(Address::new(frame.base, frame.split.offsets[local]?.into())));
+        shared.map(Home::Shared).or_else(|| self.homes.get(&local).copied()).unwrap_or(Home::Unassigned)
+    }
+
     pub(super) fn value_of(&mut self, local: LocalId) -> Value {
-        match self.homes[local] {
+        match self.home(local) {
             Home::Unassigned => unreachable!("a local's only definition precedes its uses"),
             Home::Value(value) => value,
             Home::Variable(variable) => self.builder.use_var(variable),
-            Home::Frame(_) => {
+            Home::Frame(_) | Home::Shared(_) => {
                 let address = self.address_of(Place::Local(local));
                 self.load(self.machine_type(self.function.local_type(local)), address)
             }
@@ -128,10 +138,10 @@ impl Translator<'_> {
     }
 
     pub(super) fn assign(&mut self, local: LocalId, value: Value) {
-        match self.homes[local] {
-            Home::Unassigned | Home::Value(_) => self.homes[local] = Home::Value(value),
+        match self.home(local) {
+            Home::Unassigned | Home::Value(_) => _ = self.homes.insert(local, Home::Value(value)),
             Home::Variable(variable) => self.builder.def_var(variable, value),
-            Home::Frame(_) => {
+            Home::Frame(_) | Home::Shared(_) => {
                 let address = self.address_of(Place::Local(local));
                 self.store(value, address);
             }

@@ -10,11 +10,14 @@ mod division;
 mod edges;
 mod heap;
 mod locals;
+mod parts;
 mod places;
 mod recent;
 mod type_tests;
 
-use cranelift_codegen::ir::{self, InstBuilder, SourceLoc, StackSlot, UserFuncName, Value, types};
+use std::ops::Range;
+
+use cranelift_codegen::ir::{self, InstBuilder, Signature, SourceLoc, StackSlot, UserFuncName, Value, types};
 use cranelift_entity::SecondaryMap;
 use cranelift_frontend::{FunctionBuilder, FunctionBuilderContext};
 use oedc_quads::{Base, Fault, Function, Label, LocalId, Op, Pos, Program, Type};
@@ -24,6 +27,7 @@ use rustc_hash::FxHashMap;
 use self::checks::NullCheck;
 use self::control::Destination;
 use self::locals::{Home, Usage};
+use self::parts::SharedFrame;
 use self::recent::Recent;
 use crate::compile::Unit;
 use crate::data::Data;
@@ -53,9 +57,10 @@ struct Translator<'a> {
     /// The index of the quad in hand, and its position.
     index: usize,
     pos: Pos,
-    homes: SecondaryMap<LocalId, Home>,
+    homes: FxHashMap<LocalId, Home>,
     usages: SecondaryMap<LocalId, Usage>,
-    labels: SecondaryMap<Label, Destination>,
+    shared: Option<SharedFrame<'a>>,
+    labels: FxHashMap<Label, Destination>,
     /// Whether the current block still lacks its last instruction.
     is_open: bool,
     deferred_check: Option<NullCheck>,
@@ -76,7 +81,7 @@ pub(crate) fn translate(
     // Locations are kept relative to this one, and the one just below it would read as "none".
     clif.params.ensure_base_srcloc(SourceLoc::new(0));
     let mut builder = FunctionBuilder::new(clif, context);
-    let Symbol::Function(id) = symbol else {
+    let (Symbol::Function(id) | Symbol::Part(id, _)) = symbol else {
         heap::define_refill(unit, &mut builder);
         builder.finalize(unit.isa.frontend_config());
         return Notes::default();
@@ -91,9 +96,10 @@ pub(crate) fn translate(
         int: ir::Type::int(program.target.int_bits.count() as u16).expect("16, 32 or 64 bits"),
         index: 0,
         pos: function.start,
-        homes: SecondaryMap::with_capacity(function.locals.len()),
+        homes: FxHashMap::default(),
         usages: SecondaryMap::new(),
-        labels: SecondaryMap::with_capacity(function.labels.len()),
+        shared: None,
+        labels: FxHashMap::default(),
         is_open: true,
         deferred_check: None,
         recent: Recent::default(),
@@ -101,7 +107,11 @@ pub(crate) fn translate(
         globals: FxHashMap::default(),
         notes: Notes::default(),
     };
-    translator.body();
+    match (symbol, unit.splits.get(&id)) {
+        (_, None) => translator.whole(),
+        (Symbol::Part(_, part), Some(split)) => translator.part(split, part),
+        (_, Some(split)) => translator.call_parts(id, split),
+    }
     let Translator { builder, notes, .. } = translator;
     builder.finalize(unit.isa.frontend_config());
     edges::bypass_empty_blocks(clif);
@@ -109,29 +119,41 @@ pub(crate) fn translate(
 }
 
 impl Translator<'_> {
-    fn body(&mut self) {
-        let function = self.function;
-        self.builder.func.signature = self.signature_of(function);
-        let entry = self.builder.create_block();
-        self.builder.append_block_params_for_function_params(entry);
-        self.enter(entry);
+    fn whole(&mut self) {
+        let (function, arguments) = (self.function, self.begin(self.signature_of(self.function)));
         if self.house_locals().is_none() {
             return self.fail(Fault::StackOverflow, function.start);
         }
-        for (index, &parameter) in function.parameters.iter().enumerate() {
-            self.assign(parameter, self.builder.block_params(entry)[index]);
+        function
+            .parameters
+            .iter()
+            .zip(arguments)
+            .for_each(|(&parameter, value)| self.assign(parameter, value));
+        self.count_jumps(function.quads.iter().flat_map(|quad| quad.op.targets()));
+        self.quads(0..function.quads.len());
+        if self.is_open {
+            self.move_to(function.quads.len(), function.end);
+            self.leave();
         }
-        self.count_jumps();
-        for (index, quad) in function.quads.iter().enumerate() {
+    }
+
+    /// Starts the entry block, and gives the arguments.
+    fn begin(&mut self, signature: Signature) -> Vec<Value> {
+        self.builder.func.signature = signature;
+        let entry = self.builder.create_block();
+        self.builder.append_block_params_for_function_params(entry);
+        self.enter(entry);
+        self.builder.block_params(entry).to_vec()
+    }
+
+    fn quads(&mut self, indices: Range<usize>) {
+        for index in indices {
+            let quad = &self.function.quads[index];
             self.move_to(index, quad.pos);
             if !self.is_open && !matches!(quad.op, Op::Label(_)) {
                 self.enter_unreachable();
             }
             self.quad(&quad.op);
-        }
-        if self.is_open {
-            self.move_to(function.quads.len(), function.end);
-            self.leave();
         }
     }
 

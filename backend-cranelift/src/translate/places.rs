@@ -119,10 +119,11 @@ impl Translator<'_> {
 
     pub(super) fn address_of(&mut self, place: Place) -> Address {
         match place {
-            Place::Local(local) => {
-                let Home::Frame(slot) = self.homes[local] else { unreachable!("its address is taken") };
-                Address::new(self.builder.ins().stack_addr(WORD, slot, 0), 0)
-            }
+            Place::Local(local) => match self.home(local) {
+                Home::Frame(slot) => Address::new(self.builder.ins().stack_addr(WORD, slot, 0), 0),
+                Home::Shared(address) => address,
+                _ => unreachable!("a local whose address is taken lives in memory"),
+            },
             Place::Static(id) => Address::new(self.symbol(Symbol::Zeroed), self.data.static_offsets[id]),
             Place::Field(object, field) => {
                 Address::new(self.value_of(object), self.data.objects.offset(field) as i64)
