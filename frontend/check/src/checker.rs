@@ -111,8 +111,9 @@ impl<'a> Checker<'a> {
         // One construct may need several features, as `for (int i = 0; ; )` does in Edsger.
         self.refused.sort_by_key(|&(_, span)| span);
         self.refused.dedup_by_key(|(_, span)| self.sources.line_at(span.start));
-        self.diagnostics
-            .extend(self.refused.iter().map(|&(feature, span)| self.dialect.refusal(feature, span)));
+        let used: Vec<_> = self.refused.iter().map(|&(feature, _)| feature).collect();
+        let blamed = self.refused.iter().filter(|(feature, _)| !used.iter().any(|it| it.brings(*feature)));
+        self.diagnostics.extend(blamed.map(|&(feature, span)| self.dialect.refusal(feature, span)));
         let index = self.recorder.take().map(|recorder| self.build_index(recorder));
         self.drop_unused_system_class();
         Checked { program: self.program, diagnostics: self.diagnostics, index }
@@ -149,6 +150,11 @@ impl<'a> Checker<'a> {
         if !self.dialect.allows(feature) && self.is_trusted() && is_new() {
             self.refused.push((feature, span));
         }
+    }
+
+    /// Keeps quiet about the functions of this name from now on, since a header of theirs is faulty.
+    pub(crate) fn distrust(&mut self, function: ast::Name) {
+        self.tables.faulty_functions.insert(function.symbol);
     }
 
     pub(crate) fn duplicate(&mut self, what: &str, name: ast::Name, first: Span) {

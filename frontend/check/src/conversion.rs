@@ -35,6 +35,9 @@ impl Checker<'_> {
             Usage::Assignment(at) if self.is_class_downcast(from, to) => {
                 return self.push(ExprKind::Downcast(value), to, at);
             }
+            _ if self.tables.has_broken_hierarchy && from.is_reference() && to.is_reference() => {
+                return self.invalid();
+            }
             _ => {
                 let role = if let Usage::Condition = usage { "a condition must be" } else { "expected" };
                 let message = format!("{role} `{}`, found `{}`", self.type_name(to), self.type_name(from));

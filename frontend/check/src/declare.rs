@@ -15,7 +15,7 @@ use crate::checker::Checker;
 use crate::index::Entity;
 use crate::modifiers::Subject;
 use crate::typed::{
-    Base, EnumId, FunctionId, FunctionKind, Owner, SignatureId, Type, VariableId, VariableKind,
+    Access, Base, EnumId, FunctionId, FunctionKind, Owner, SignatureId, Type, VariableId, VariableKind,
 };
 
 pub(crate) type Overloads = SmallVec<[FunctionId; 2]>;
@@ -45,6 +45,8 @@ pub(crate) struct Tables<'a> {
     pub faulty_functions: FxHashSet<Symbol>,
     /// What calls have looked up so far.
     pub candidates: FxHashMap<(Lookup, Symbol), Rc<Candidates>>,
+    /// For each class that has or inherits a method without a body, one such method.
+    pub bodyless: FxHashMap<ClassId, FunctionId>,
     pub system_is_a_type: bool,
     /// Whether an error has cut a link, so that inherited members may be missed.
     pub has_broken_hierarchy: bool,
@@ -60,12 +62,23 @@ impl<'a> Checker<'a> {
                 (Item::Class(class), Some(&owner)) => {
                     class.members.iter().for_each(|member| self.declare(owner, member))
                 }
-                _ => {}
+                (Item::Class(duplicate), None) => self.distrust_members(duplicate),
+                (Item::Enum(_), _) => {}
             }
         }
         for id in self.program.functions.keys() {
             if self.program.functions[id].owner == Owner::Program {
                 self.settle_prototype(id);
+            }
+        }
+    }
+
+    /// A class that is declared twice has lost its members, which the program may still name.
+    fn distrust_members(&mut self, class: &ast::Class) {
+        self.tables.has_broken_hierarchy = true;
+        for member in &class.members {
+            if let Declaration::Function(function) = member {
+                self.distrust(function.name);
             }
         }
     }
@@ -141,9 +154,15 @@ impl<'a> Checker<'a> {
         (function.access, function.is_final) = (modifiers.access, modifiers.is_final);
         let is_virtual = function.is_virtual();
         match syntax.body {
+            _ if modifiers.is_faulty => {
+                (function.is_defined, function.access) =
+                    (function.is_defined || owner != Owner::Program, Access::Public);
+                self.distrust(syntax.name);
+            }
             Some(_) if modifiers.is_abstract || subject == Subject::InterfaceMethod => {
                 let what = if modifiers.is_abstract { "an abstract method" } else { "an interface's method" };
                 self.error(Code::BadDeclaration, syntax.name.span, format!("{what} has no body"));
+                self.distrust(syntax.name);
             }
             None if owner != Owner::Program && (!is_virtual || modifiers.is_final) => {
                 let message = format!("`{}` needs a body, since it cannot be overridden", self.describe(id));
@@ -308,6 +327,15 @@ impl<'a> Checker<'a> {
                 let wanted = if is_member { "static void main()" } else { "void main()" };
                 Diagnostic::new(Code::BadMain, span(other), format!("`main` must be declared `{wanted}`"))
                     .note("it takes no arguments and returns nothing; `exit` sets the exit code")
+            }
+            (_, None)
+                if self
+                    .program
+                    .symbols
+                    .get("main")
+                    .is_some_and(|main| self.tables.faulty_functions.contains(&main)) =>
+            {
+                return;
             }
             (_, None) => {
                 let start = self.sources.file(self.sources.file_at(self.ast.end)).span.start;

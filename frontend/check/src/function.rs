@@ -2,7 +2,7 @@
 
 use oedc_quads::Library;
 use oedc_syntax::ast::{self, Name, TypeBase};
-use oedc_syntax::{Code, Feature, Span};
+use oedc_syntax::{Code, Diagnostic, Feature, Span};
 
 use crate::checker::{Checker, Context};
 use crate::modifiers::Subject;
@@ -73,7 +73,7 @@ impl<'a> Checker<'a> {
             });
         }
         if result.is_error() || parameters.iter().any(|&id| self.program.variables[id].ty.is_error()) {
-            self.tables.faulty_functions.insert(syntax.name.symbol);
+            self.distrust(syntax.name);
         }
         let id = self.new_function(syntax.name, kind, owner, parameters, result);
         let function = &mut self.program.functions[id];
@@ -125,13 +125,17 @@ impl<'a> Checker<'a> {
         let is_muted = outer.is_muted || syntax.is_damaged;
         let context = Context { function: Some(id), position: syntax.position, is_muted, ..outer };
         self.within(context, |checker| {
+            let known = checker.diagnostics.len();
             let body = checker.in_scope(syntax.span.end, |checker| {
                 for parameter in checker.program.functions[id].parameters.clone() {
                     checker.bind_variable(parameter);
                 }
                 checker.statement(block)
             });
-            checker.check_flow(id, &body);
+            // A faulty statement may have been meant to assign a final field.
+            if !checker.diagnostics[known..].iter().any(Diagnostic::is_error) {
+                checker.check_flow(id, &body);
+            }
             checker.program.functions[id].body = Some(body);
         });
     }

@@ -235,7 +235,22 @@ impl Checker<'_> {
         heritage.owed = Rc::new(if may_owe { owed } else { Vec::new() });
         let class = &mut self.program.classes[id];
         class.open_methods = open;
-        class.is_abstract |= !heritage.bodyless.is_empty();
+        if let Some(&method) = heritage.bodyless.values().next().filter(|_| !may_owe) {
+            class.is_abstract = true;
+            self.tables.bodyless.insert(id, method);
+        }
+    }
+
+    /// Adds the method that makes a class abstract, if it does not say so itself.
+    pub(crate) fn explain_abstract(&self, error: Diagnostic, class: ClassId) -> Diagnostic {
+        let Some(&method) = self.tables.bodyless.get(&class) else { return error };
+        let name = self.program.name(self.program.classes[class].name);
+        error
+            .related(
+                self.program.functions[method].name.span,
+                format!("`{name}` is abstract, since this has no body"),
+            )
+            .help(format!("to make objects of `{name}`, give it a body for `{}`", self.describe(method)))
     }
 
     fn check_lifecycle(&mut self, id: ClassId, heritage: &mut Heritage) {
@@ -245,6 +260,13 @@ impl Checker<'_> {
         let constructor =
             functions.find(|function| function.kind == FunctionKind::Constructor).map(|f| f.name.span);
         match (constructor, heritage.destructor) {
+            (Some(span), _)
+                if self.tables.bodyless.contains_key(&id)
+                    && !self.dialect.allows(Feature::AbstractConstructor) =>
+            {
+                let error = self.dialect.refusal(Feature::AbstractConstructor, span);
+                self.report(self.explain_abstract(error, id));
+            }
             (Some(span), _) if class.is_abstract => self.require(Feature::AbstractConstructor, span),
             (Some(_), Some(dropped)) if destructor.is_none() => {
                 let message = format!(

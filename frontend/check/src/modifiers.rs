@@ -29,6 +29,8 @@ pub(crate) struct Modifiers {
     pub is_final: bool,
     pub is_override: bool,
     pub is_multi: bool,
+    /// Whether one was reported, which leaves in doubt what the author meant.
+    pub is_faulty: bool,
 }
 
 impl Subject {
@@ -101,9 +103,10 @@ impl Checker<'_> {
                 .map_or(Access::Public, |&(_, access)| access),
             is_static: has(Modifier::Static) || has(Modifier::Multi),
             is_abstract: has(Modifier::Abstract),
-            is_final: has(Modifier::Final),
+            is_final: has(Modifier::Final) && kept.len() == written.len(),
             is_override: has(Modifier::Override),
             is_multi: has(Modifier::Multi),
+            is_faulty: kept.len() < written.len(),
         }
     }
 }

@@ -40,7 +40,7 @@ impl Checker<'_> {
                 }
                 Err(error) => {
                     self.report(*error);
-                    self.tables.faulty_functions.insert(self.program.functions[methods[0]].name.symbol);
+                    self.distrust(self.program.functions[methods[0]].name);
                 }
             }
         }

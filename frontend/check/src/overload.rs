@@ -142,13 +142,9 @@ impl Checker<'_> {
         let (function, description) = (&self.program.functions[id], self.describe(id));
         let error = if !self.can_access(function.access, function.owner) {
             self.inaccessible(&description, function.access, name.span, function.name.span)
-        } else if self.makes_abstract_object(id) {
-            Diagnostic::new(
-                Code::AbstractUse,
-                name.span,
-                format!("`{description}` would make an object of an abstract class"),
-            )
-            .note("a class is abstract when it says so, or has or inherits a method without a body")
+        } else if let (true, Owner::Class(class)) = (self.makes_abstract_object(id), function.owner) {
+            let message = format!("`{description}` would make an object of an abstract class");
+            self.explain_abstract(Diagnostic::new(Code::AbstractUse, name.span, message), class)
         } else {
             Diagnostic::new(
                 Code::NeedsObject,

@@ -15,7 +15,7 @@ use crate::{Analysis, Options};
 
 /// Parses and checks the program that starts in `root`, adding the files that it includes to `sources`.
 pub fn analyse(sources: &mut Sources, root: FileId, includes: &Includes, options: &Options) -> Analysis {
-    best_reading(sources, root, includes, options).into_analysis()
+    best_reading(sources, root, includes, options).into_analysis(sources)
 }
 
 fn best_reading(sources: &mut Sources, root: FileId, includes: &Includes, options: &Options) -> Reading {
@@ -91,7 +91,7 @@ impl Reading {
         (2 * syntax_errors + 3 * against, reach, self.errors().count())
     }
 
-    fn into_analysis(self) -> Analysis {
+    fn into_analysis(self, sources: &Sources) -> Analysis {
         let parsed = Rc::into_inner(self.parsed).expect("the other reading has been dropped");
         let mut diagnostics = parsed.diagnostics;
         let (mut program, mut index) = (None, None);
@@ -105,6 +105,10 @@ impl Reading {
             program = None;
         }
         diagnostics.sort_by_key(|diagnostic| diagnostic.span.start);
+        diagnostics.dedup_by_key(|diagnostic| (diagnostic.span, diagnostic.code));
+        // As in `this.x = this.x + 1` in a static method, one mistake can show twice on a line.
+        let line = |diagnostic: &Diagnostic| sources.line_at(diagnostic.span.start);
+        diagnostics.dedup_by(|next, first| next.message == first.message && line(next) == line(first));
         Analysis { dialect: self.dialect, ast: parsed.ast, diagnostics, program, index }
     }
 }

@@ -148,6 +148,7 @@ impl<'a> Checker<'a> {
                 let (value, span) = (self.constant_of_type(label, ty, "a `case` label"), self.span_of(label));
                 has_all_labels &= value.is_some();
                 if let Some((_, first)) = value.and_then(|value| cases.insert(value, (index, span))) {
+                    has_all_labels = false;
                     let error = Diagnostic::new(Code::BadSwitch, span, "this `case` label is repeated");
                     self.report(error.related(first, "the first is here"));
                 }
@@ -156,12 +157,12 @@ impl<'a> Checker<'a> {
         }
         self.context.targets.pop();
         if let (Base::Enum(id), None, true) = (ty.base, default, has_all_labels) {
-            let members = (0..)
-                .zip(&self.program.enums[id].members)
-                .filter(|(ordinal, _)| !cases.contains_key(ordinal));
+            let ordinal = |name: &Name| self.tables.enum_members[&(id, name.symbol)] as i64;
+            let members =
+                self.program.enums[id].members.iter().filter(|(name, _)| !cases.contains_key(&ordinal(name)));
             let missing: Vec<_> = members
                 .take(10)
-                .map(|(_, &(name, _))| format!("`{}.{}`", self.type_name(ty), self.program.name(name)))
+                .map(|&(name, _)| format!("`{}.{}`", self.type_name(ty), self.program.name(name)))
                 .collect();
             if !missing.is_empty() {
                 let keyword = Span { start: span.start, end: self.span_of(subject_syntax).end };

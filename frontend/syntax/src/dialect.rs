@@ -73,6 +73,18 @@ features! {
     }
 }
 
+impl Feature {
+    /// Whether a program that has this feature has `other` as a matter of course, so that one error serves both.
+    pub fn brings(self, other: Feature) -> bool {
+        match self {
+            Feature::Class => other != self && other.origin() == Dialect::Thesis,
+            Feature::BuiltinHeader => other == Feature::TopLevel,
+            Feature::AbstractClass => other == Feature::AbstractConstructor,
+            _ => false,
+        }
+    }
+}
+
 impl Dialect {
     /// As `--std` spells it.
     pub fn name(self) -> &'static str {
