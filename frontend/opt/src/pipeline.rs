@@ -13,6 +13,9 @@ use crate::ssa::{self, Body};
 /// Below this many quads, starting threads takes longer than the work.
 const PARALLEL_QUADS: usize = 2_000;
 
+/// A function with more blocks than this is only simplified: the other passes would multiply its size.
+const HUGE_BLOCKS: usize = 20_000;
+
 pub fn optimise(program: &mut Program, repertoire: Repertoire) {
     reachability::prune(program);
     let is_large =
@@ -20,7 +23,8 @@ pub fn optimise(program: &mut Program, repertoire: Repertoire) {
     let (world, mut bodies, graph) = prepare(program, is_large);
 
     // Callees come first, so that what is inlined is already simple.
-    for level in graph.levels() {
+    for mut level in graph.levels() {
+        level.retain(|&id| bodies[id].blocks.len() <= HUGE_BLOCKS);
         let improved = map(is_large, level.clone(), |id| interprocedural(id, &bodies, &graph, &world));
         level.into_iter().zip(improved).for_each(|(id, body)| bodies[id] = body);
     }
@@ -28,7 +32,10 @@ pub fn optimise(program: &mut Program, repertoire: Repertoire) {
     let needed = reachability::still_called(&world, &bodies);
     let bodies = bodies.into_iter().filter(|&(id, _)| needed.contains(id)).collect();
     let functions = map(is_large, bodies, |(id, mut body): (FuncId, Body)| {
-        loops(&mut body, &world, repertoire);
+        match body.blocks.len() {
+            ..=HUGE_BLOCKS => loops(&mut body, &world, repertoire),
+            _ => simplify(&mut body, &world),
+        }
         (id, ssa::to_quads(body, &world.program.functions[id], world.program))
     });
     functions.into_iter().for_each(|(id, function)| program.functions[id] = function);

@@ -2,7 +2,7 @@
 
 use cranelift_entity::SecondaryMap;
 
-use crate::ssa::{Block, Body, Cfg, Edge, Exit};
+use crate::ssa::{Block, Body, Cfg, Edge, Exit, table};
 
 pub(crate) struct Loop {
     pub header: Block,
@@ -23,8 +23,8 @@ pub(crate) struct Loops {
 
 impl Loops {
     pub(crate) fn new(cfg: &Cfg) -> Loops {
-        let mut loops = Loops { all: Vec::new(), innermost: SecondaryMap::new() };
-        let mut last_seen_by: SecondaryMap<Block, Option<Block>> = SecondaryMap::new();
+        let mut loops = Loops { all: Vec::new(), innermost: table(cfg.order.len()) };
+        let mut last_seen_by: SecondaryMap<Block, Option<Block>> = table(cfg.order.len());
         for &header in cfg.order.iter().rev().filter(|&&block| cfg.is_loop_header(block)) {
             let preds = |block| cfg.preds(block).iter().map(|&(pred, _)| pred);
             let (latches, entries): (Vec<_>, Vec<_>) =
@@ -49,7 +49,7 @@ impl Loops {
 
     /// Also gives each loop a preheader: a single entry, which goes nowhere else.
     pub(crate) fn with_preheaders(body: &mut Body) -> (Cfg, Loops) {
-        let cfg = Cfg::new(body);
+        let (cfg, before) = (Cfg::new(body), body.blocks.len());
         for &header in cfg.order.iter().filter(|&&block| cfg.is_loop_header(block)) {
             let entries: Vec<_> =
                 cfg.preds(header).iter().filter(|&&(pred, _)| !cfg.dominates(header, pred)).collect();
@@ -62,7 +62,7 @@ impl Loops {
                     .for_each(|&(pred, index)| body.blocks[pred].exit.edges[index].to = preheader);
             }
         }
-        let cfg = Cfg::new(body);
+        let cfg = if body.blocks.len() == before { cfg } else { Cfg::new(body) };
         let loops = Loops::new(&cfg);
         (cfg, loops)
     }

@@ -1,19 +1,24 @@
 //! Tidies the control-flow graph: unreachable and empty blocks, straight chains, and parameters
 //! that always get the same value.
 
-use cranelift_entity::{PrimaryMap, SecondaryMap};
+use std::cell::LazyCell;
+
+use cranelift_entity::{EntityRef, PrimaryMap};
+use smallvec::SmallVec;
 
 use crate::analysis::world::World;
-use crate::ssa::{Block, Body, ENTRY, Edge, Exit, ExitKind, Kind, Value};
+use crate::ssa::{Block, BlockData, Body, ENTRY, Edge, Exit, ExitKind, Value};
 
 pub(crate) fn clean_up(body: &mut Body, _: &World) -> bool {
     let before = body.blocks.len();
     drop_unreachable(body);
     remove_constant_parameters(body);
-    skip_empty_blocks(body);
-    drop_unreachable(body);
-    merge_chains(body);
-    drop_unreachable(body);
+    if skip_empty_blocks(body) {
+        drop_unreachable(body);
+    }
+    if merge_chains(body) {
+        drop_unreachable(body);
+    }
     body.sweep();
     body.blocks.len() != before
 }
@@ -24,31 +29,36 @@ pub(crate) fn drop_unreachable(body: &mut Body) {
     if order.iter().copied().eq(body.blocks.keys()) {
         return;
     }
-    let mut numbers = SecondaryMap::with_default(ENTRY);
-    (0..).zip(&order).for_each(|(number, &block)| numbers[block] = Block::from_u32(number));
-    let mut old: PrimaryMap<Block, _> =
-        std::mem::take(&mut body.blocks).into_iter().map(|(_, data)| Some(data)).collect();
-    body.blocks = order.into_iter().filter_map(|block| old[block].take()).collect();
-    body.blocks
-        .values_mut()
-        .flat_map(|data| &mut data.exit.edges)
-        .for_each(|edge| edge.to = numbers[edge.to]);
+    let mut numbers = body.per_block::<Option<Block>>();
+    (0..).zip(&order).for_each(|(number, &block)| numbers[block] = Some(Block::from_u32(number)));
+    for edge in body.blocks.values_mut().flat_map(|data| &mut data.exit.edges) {
+        edge.to = numbers[edge.to].unwrap_or(ENTRY);
+    }
+    // Each swap puts one block in its place. The unreachable ones are left over at the end.
+    let mut blocks = Vec::from(std::mem::take(&mut body.blocks));
+    for here in (0..blocks.len()).map(Block::new) {
+        while let Some(place) = numbers[here].filter(|&place| place != here) {
+            blocks.swap(here.index(), place.index());
+            numbers[here] = numbers[place].replace(place);
+        }
+    }
+    blocks.truncate(order.len());
+    body.blocks = blocks.into();
 }
 
 fn remove_constant_parameters(body: &mut Body) {
-    let mut incoming: SecondaryMap<Block, Vec<(Block, usize)>> = SecondaryMap::new();
+    let mut incoming = body.per_block::<SmallVec<[(Block, usize); 2]>>();
     for (block, data) in &body.blocks {
         for (index, edge) in data.exit.edges.iter().enumerate().filter(|(_, edge)| !edge.args.is_empty()) {
             incoming[edge.to].push((block, index));
         }
     }
     // A loop's parameter is found constant only after those of the loops inside it.
-    let mut changed = false;
     for _ in 0..4 {
         let mut progressed = false;
         for (block, edges) in incoming.iter().filter(|(_, edges)| !edges.is_empty()) {
             for (position, param) in body.blocks[block].params.clone().into_iter().enumerate() {
-                if body.kind(param) == Kind::Removed {
+                if body.is_removed(param) {
                     continue;
                 }
                 let args = edges
@@ -60,14 +70,11 @@ fn remove_constant_parameters(body: &mut Body) {
                 }
             }
         }
-        changed |= progressed;
         if !progressed {
             break;
         }
     }
-    if changed {
-        body.sweep();
-    }
+    body.sweep();
 }
 
 /// The one value that all these are.
@@ -76,27 +83,28 @@ pub(super) fn sole(mut values: impl Iterator<Item = Value>) -> Option<Value> {
     values.all(|value| value == first).then_some(first)
 }
 
-/// Points each edge past blocks that only jump on, and returns at once where a jump leads to a return.
-fn skip_empty_blocks(body: &mut Body) {
-    let mut uses: SecondaryMap<Value, u32> = SecondaryMap::new();
-    for data in body.blocks.values() {
-        data.insts
-            .iter()
-            .flat_map(|&value| body.insts[value].args.iter().copied())
-            .chain(data.exit.uses())
-            .for_each(|used| uses[used] += 1);
-    }
-    // A block can be passed by only if nothing after it needs its parameters.
-    let is_passable = |block: Block| {
-        let data = &body.blocks[block];
-        let is_local =
-            |&param: &Value| data.exit.uses().filter(|&used| used == param).count() == uses[param] as usize;
-        data.insts.is_empty()
+/// The blocks that only jump on or return, and whose parameters nothing after them needs.
+fn passable_blocks(body: &Body) -> PrimaryMap<Block, bool> {
+    let uses = LazyCell::new(|| {
+        let mut uses = body.per_value::<usize>();
+        body.placed().flat_map(|value| &body.insts[value].args).for_each(|&used| uses[used] += 1);
+        body.blocks.values().flat_map(|data| data.exit.uses()).for_each(|used| uses[used] += 1);
+        uses
+    });
+    let is_passable = |(block, data): (Block, &BlockData)| {
+        let is_local = |&param: &Value| data.exit.uses().filter(|&used| used == param).count() == uses[param];
+        block != ENTRY
+            && data.insts.is_empty()
             && matches!(data.exit.kind, ExitKind::Jump | ExitKind::Return)
             && data.params.len() <= 16
             && data.params.iter().all(is_local)
     };
-    let passable: PrimaryMap<Block, bool> = body.blocks.keys().map(is_passable).collect();
+    body.blocks.iter().map(is_passable).collect()
+}
+
+/// Points each edge past blocks that only jump on, and returns at once where a jump leads to a return.
+fn skip_empty_blocks(body: &mut Body) -> bool {
+    let (passable, mut changed) = (passable_blocks(body), false);
     let exit_beyond = |body: &Body, edge: &Edge| {
         let (params, mut exit) = (&body.blocks[edge.to].params, body.blocks[edge.to].exit.clone());
         exit.uses_mut().for_each(|used| {
@@ -115,8 +123,9 @@ fn skip_empty_blocks(body: &mut Body) {
                     None if body.blocks[block].exit.kind == ExitKind::Jump => {
                         body.blocks[block].exit = beyond
                     }
-                    None => {}
+                    None => continue,
                 }
+                changed = true;
             }
         }
         let exit = &mut body.blocks[block].exit;
@@ -124,10 +133,11 @@ fn skip_empty_blocks(body: &mut Body) {
             *exit = Exit::jump(exit.edges[0].clone(), exit.pos);
         }
     }
+    changed
 }
 
-fn merge_chains(body: &mut Body) {
-    let mut entries: SecondaryMap<Block, u32> = SecondaryMap::new();
+fn merge_chains(body: &mut Body) -> bool {
+    let (mut entries, mut changed) = (body.per_block::<u32>(), false);
     body.blocks.values().flat_map(|data| &data.exit.edges).for_each(|edge| entries[edge.to] += 1);
     for block in body.blocks.keys() {
         while let [Edge { to, ref args }] = body.blocks[block].exit.edges[..]
@@ -139,6 +149,8 @@ fn merge_chains(body: &mut Body) {
             let insts = std::mem::take(&mut body.blocks[to].insts);
             body.blocks[block].insts.extend(insts);
             body.blocks[block].exit = body.take_exit(to);
+            changed = true;
         }
     }
+    changed
 }

@@ -1,14 +1,15 @@
 //! Removes what nothing observable depends on. Calls stay, since they may fail or never return.
 
-use cranelift_entity::SecondaryMap;
+use smallvec::SmallVec;
 
 use crate::analysis::world::World;
 use crate::ssa::{Block, Body, ENTRY, Kind, Value};
 
 pub(crate) fn remove_dead_code(body: &mut Body, _: &World) -> bool {
-    let mut incoming: SecondaryMap<Block, Vec<&[Value]>> = SecondaryMap::new();
-    let mut position: SecondaryMap<Value, Option<(Block, u32)>> = SecondaryMap::new();
-    let mut pending: Vec<Value> = body.blocks[ENTRY].params.to_vec();
+    let mut incoming = body.per_block::<SmallVec<[&[Value]; 2]>>();
+    let mut position = body.per_value::<Option<(Block, u32)>>();
+    let mut pending = Vec::<Value>::with_capacity(body.insts.len());
+    pending.extend(&body.blocks[ENTRY].params);
     for (block, data) in &body.blocks {
         (0..).zip(&data.params).for_each(|(index, &param)| position[param] = Some((block, index)));
         data.exit
@@ -23,7 +24,7 @@ pub(crate) fn remove_dead_code(body: &mut Body, _: &World) -> bool {
                 .filter(|&&value| !body.kind(value).is_pure() && !matches!(body.kind(value), Kind::Load(_))),
         );
     }
-    let mut is_live = SecondaryMap::<Value, bool>::with_capacity(body.insts.len());
+    let mut is_live = body.per_value::<bool>();
     while let Some(value) = pending.pop() {
         if !std::mem::replace(&mut is_live[value], true) {
             pending.extend(&body.insts[value].args);
@@ -34,10 +35,8 @@ pub(crate) fn remove_dead_code(body: &mut Body, _: &World) -> bool {
     }
     let defined = body.blocks.values().flat_map(|data| data.params.iter().chain(&data.insts));
     let dead: Vec<_> = defined.copied().filter(|&value| !is_live[value]).collect();
-    if dead.is_empty() {
-        return false;
-    }
-    dead.into_iter().for_each(|value| body.remove(value));
+    drop(incoming);
+    dead.iter().for_each(|&value| body.remove(value));
     body.sweep();
-    true
+    !dead.is_empty()
 }

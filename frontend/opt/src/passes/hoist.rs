@@ -42,11 +42,11 @@ pub(crate) fn hoist(body: &mut Body, world: &World) -> bool {
     let mut hoister = Hoister {
         world,
         cfg: &cfg,
-        home: SecondaryMap::new(),
+        home: body.per_value(),
         checked: FxHashMap::default(),
         first_free: u32::MAX,
     };
-    let mut earliest: SecondaryMap<Block, Option<u32>> = SecondaryMap::new();
+    let mut earliest = body.per_block::<Option<u32>>();
     for the_loop in &loops.all {
         the_loop.blocks.iter().for_each(|&block| earliest[block] = Some(cfg.rank(the_loop.header)));
     }

@@ -30,14 +30,14 @@ struct Numbering<'a> {
 
 pub(crate) fn number_values(body: &mut Body, world: &World) -> bool {
     let cfg = Cfg::new(body);
-    let mut loop_writes = SecondaryMap::new();
+    let mut loop_writes = body.per_block();
     for the_loop in Loops::new(&cfg).all {
         let insts = the_loop.blocks.iter().flat_map(|&block| &body.blocks[block].insts);
         loop_writes[the_loop.header] =
             insts.fold(0, |writes, &value| writes | world.effects(body.kind(value)).writes);
     }
     let (facts, computed, memory, taken) =
-        (Facts::new(body, world, &cfg), FxHashMap::default(), SecondaryMap::new(), SecondaryMap::new());
+        (Facts::new(body, world, &cfg), FxHashMap::default(), body.per_block(), body.per_block());
     let mut numbering = Numbering { world, cfg: &cfg, facts, computed, memory, taken, loop_writes };
     for &block in &cfg.order {
         let Some(mut available) = numbering.enter(body, block) else { continue };
@@ -120,8 +120,10 @@ impl Numbering<'_> {
                 let effects = self.world.effects(kind);
                 available.forget(effects.writes);
                 if effects == Effects::default() && inst.ty.is_some() {
-                    let known =
-                        self.computed.entry((kind, inst.args.clone(), inst.ty)).or_insert((value, block));
+                    let known = self
+                        .computed
+                        .entry((kind, Values::from_slice(&inst.args), inst.ty))
+                        .or_insert((value, block));
                     match *known {
                         (earlier, home) if earlier != value && self.cfg.dominates(home, block) => {
                             body.replace(value, earlier)

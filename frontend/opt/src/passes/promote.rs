@@ -7,7 +7,7 @@ use smallvec::SmallVec;
 
 use super::clean_up::drop_unreachable;
 use crate::analysis::world::World;
-use crate::ssa::{Block, Body, Cfg, Kind, Slot, Value};
+use crate::ssa::{Block, Body, Cfg, Kind, Slot, Value, table};
 
 /// Edge arguments may grow as variables times edges. Past this many for each instruction, slots stay.
 const ARGUMENTS_PER_INSTRUCTION: usize = 16;
@@ -28,7 +28,7 @@ pub(crate) fn promote(body: &mut Body, _: &World) -> bool {
     }
     let cfg = Cfg::new(body);
     let added = place_parameters(body, &cfg, &mut usages);
-    let mut current: SecondaryMap<Slot, Option<Value>> = SecondaryMap::new();
+    let mut current: SecondaryMap<Slot, Option<Value>> = table(body.slots.len());
     // What each block on the path from the entry has overwritten.
     let mut undo: Vec<(Block, Slot, Option<Value>)> = Vec::new();
     // A slot is read before any store only by a parameter that nothing uses.
@@ -68,7 +68,7 @@ fn accessed_slot(body: &Body, value: Value) -> Option<Slot> {
 }
 
 fn survey(body: &Body) -> SecondaryMap<Slot, Usage> {
-    let mut usages: SecondaryMap<Slot, Usage> = SecondaryMap::new();
+    let mut usages: SecondaryMap<Slot, Usage> = table(body.slots.len());
     for (block, data) in &body.blocks {
         let expose = |usages: &mut SecondaryMap<Slot, Usage>, value| {
             if let Kind::SlotAddress(slot) = body.kind(value) {
@@ -98,7 +98,7 @@ fn place_parameters(
     cfg: &Cfg,
     usages: &mut SecondaryMap<Slot, Usage>,
 ) -> SecondaryMap<Block, Vec<(Slot, Value)>> {
-    let mut frontiers: SecondaryMap<Block, SmallVec<[Block; 2]>> = SecondaryMap::new();
+    let mut frontiers = body.per_block::<SmallVec<[Block; 2]>>();
     for &join in cfg.order.iter().filter(|&&block| cfg.preds(block).len() > 1) {
         for &(pred, _) in cfg.preds(join) {
             let mut runner = Some(pred);
@@ -110,8 +110,8 @@ fn place_parameters(
             }
         }
     }
-    let mut added: SecondaryMap<Block, Vec<_>> = SecondaryMap::new();
-    let mut last_reached_by: SecondaryMap<Block, Option<Slot>> = SecondaryMap::new();
+    let mut added = body.per_block::<Vec<_>>();
+    let mut last_reached_by = body.per_block::<Option<Slot>>();
     let mut budget = ARGUMENTS_PER_INSTRUCTION * (body.insts.len() + 1_000);
     for (slot, usage) in usages.iter_mut().filter(|(_, usage)| !usage.stays && usage.crosses_blocks) {
         let (mut pending, mut joins) = (usage.stores.to_vec(), Vec::new());

@@ -30,9 +30,9 @@ pub(crate) struct Cfg {
 impl Body {
     /// The reachable blocks, each before its successors but for back edges.
     pub(crate) fn reverse_postorder(&self) -> Vec<Block> {
-        let mut seen = SecondaryMap::<Block, bool>::with_capacity(self.blocks.len());
-        let (mut order, mut stack) =
-            (Vec::with_capacity(self.blocks.len()), vec![(ENTRY, self.blocks[ENTRY].exit.edges.iter())]);
+        let (mut seen, mut order) = (self.per_block::<bool>(), Vec::with_capacity(self.blocks.len()));
+        let mut stack = SmallVec::<[_; 32]>::new();
+        stack.push((ENTRY, self.blocks[ENTRY].exit.edges.iter()));
         while let Some((block, edges)) = stack.last_mut() {
             match edges.rfind(|edge| !std::mem::replace(&mut seen[edge.to], true)) {
                 Some(edge) => stack.push((edge.to, self.blocks[edge.to].exit.edges.iter())),
@@ -47,23 +47,29 @@ impl Body {
     }
 }
 
+fn common_dominator(nodes: &SecondaryMap<Block, Node>, edges: &[EdgeId]) -> Option<Block> {
+    // Taking the deepest first keeps long chains linear.
+    let mut blocks: SmallVec<[Block; 4]> = edges.iter().map(|&(block, _)| block).collect();
+    blocks.sort_by_key(|&block| std::cmp::Reverse(nodes[block].depth));
+    blocks.into_iter().reduce(|mut first, mut second| {
+        while first != second {
+            let deeper = if nodes[first].depth > nodes[second].depth { &mut first } else { &mut second };
+            *deeper = nodes[*deeper].parent.unwrap_or(ENTRY);
+        }
+        first
+    })
+}
+
 impl Cfg {
     pub(crate) fn new(body: &Body) -> Cfg {
         let mut order = body.reverse_postorder();
-        let mut nodes: SecondaryMap<Block, Node> = SecondaryMap::new();
-        nodes.resize(body.blocks.len());
+        let mut nodes = body.per_block::<Node>();
         for &block in &order {
-            // Only forward edges are known by now. Taking the deepest first keeps long chains linear.
-            let mut preds: SmallVec<[Block; 4]> = nodes[block].preds.iter().map(|&(pred, _)| pred).collect();
-            preds.sort_by_key(|&pred| std::cmp::Reverse(nodes[pred].depth));
-            let parent = preds.into_iter().reduce(|mut first, mut second| {
-                while first != second {
-                    let deeper =
-                        if nodes[first].depth > nodes[second].depth { &mut first } else { &mut second };
-                    *deeper = nodes[*deeper].parent.unwrap_or(ENTRY);
-                }
-                first
-            });
+            // Only forward edges are known by now.
+            let parent = match nodes[block].preds[..] {
+                [(only, _)] => Some(only),
+                ref several => common_dominator(&nodes, several),
+            };
             let depth = parent.map_or(0, |parent| nodes[parent].depth + 1);
             let node = &mut nodes[block];
             (node.is_reachable, node.parent, node.depth, node.size) = (true, parent, depth, 1);
@@ -76,7 +82,7 @@ impl Cfg {
                 nodes[parent].size += nodes[block].size;
             }
         }
-        let mut next_rank = SecondaryMap::<Block, u32>::with_capacity(body.blocks.len());
+        let mut next_rank = body.per_block::<u32>();
         for &block in &order {
             if let Some(parent) = nodes[block].parent {
                 nodes[block].rank = next_rank[parent];

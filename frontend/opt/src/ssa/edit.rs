@@ -1,6 +1,5 @@
 //! The ways in which passes change a function.
 
-use cranelift_entity::SecondaryMap;
 use oedc_quads::{BinaryOp, Const, Pos, Storage, Type};
 use rustc_hash::FxHashMap;
 
@@ -31,7 +30,7 @@ impl Body {
 
     /// An instruction that is in no block yet.
     pub(crate) fn make(&mut self, kind: Kind, args: &[Value], ty: Option<Type>, pos: Pos) -> Value {
-        self.insts.push(Inst { kind, args: args.into(), ty, pos })
+        self.insts.push(Inst { kind, args: Values::from_slice(args), ty, pos })
     }
 
     pub(crate) fn append(
@@ -90,6 +89,7 @@ impl Body {
 
     pub(crate) fn remove(&mut self, value: Value) {
         (self.insts[value].kind, self.insts[value].args) = (Kind::Removed, Values::new());
+        self.needs_sweep = true;
     }
 
     pub(crate) fn replace(&mut self, old: Value, new: Value) {
@@ -100,7 +100,7 @@ impl Body {
     /// What a value stands for now.
     pub(crate) fn resolve(&mut self, value: Value) -> Value {
         let mut found = value;
-        while self.kind(found) == Kind::Removed {
+        while self.is_removed(found) {
             found = self.arg(found, 0);
         }
         let mut link = value;
@@ -111,7 +111,7 @@ impl Body {
     }
 
     pub(crate) fn resolve_args(&mut self, value: Value) {
-        for index in 0..self.insts[value].args.len() {
+        while let Some(index) = self.insts[value].args.iter().position(|&arg| self.is_removed(arg)) {
             self.insts[value].args[index] = self.resolve(self.arg(value, index));
         }
     }
@@ -122,7 +122,9 @@ impl Body {
     }
 
     pub(crate) fn resolve_exit(&mut self, block: Block) {
-        if self.blocks[block].exit.uses().any(|value| self.kind(value) == Kind::Removed) {
+        let Exit { args, edges, .. } = &self.blocks[block].exit;
+        let is_stale = |values: &Values| values.iter().any(|&value| self.is_removed(value));
+        if is_stale(args) || edges.iter().any(|edge| is_stale(&edge.args)) {
             let mut exit = self.take_exit(block);
             exit.uses_mut().for_each(|value| *value = self.resolve(*value));
             self.blocks[block].exit = exit;
@@ -131,9 +133,12 @@ impl Body {
 
     /// Takes away what has been removed or replaced. A removed block parameter takes its arguments with it.
     pub(crate) fn sweep(&mut self) {
+        if !std::mem::take(&mut self.needs_sweep) {
+            return;
+        }
         let mut kept: FxHashMap<Block, Vec<bool>> = FxHashMap::default();
         for (id, block) in &mut self.blocks {
-            let is_kept = |value: &Value| self.insts[*value].kind != Kind::Removed;
+            let is_kept = |value: &Value| !matches!(self.insts[*value].kind, Kind::Removed);
             block.insts.retain(is_kept);
             if !block.params.iter().all(is_kept) {
                 kept.insert(id, block.params.iter().map(is_kept).collect());
@@ -160,8 +165,8 @@ impl Body {
     ) -> bool {
         let mut changed = false;
         for block in self.blocks.keys() {
-            let mut current = block;
-            for value in std::mem::take(&mut self.blocks[block].insts) {
+            let (mut current, room) = (block, Vec::with_capacity(self.blocks[block].insts.len()));
+            for value in std::mem::replace(&mut self.blocks[block].insts, room) {
                 self.resolve_args(value);
                 let Some((edge, after)) = expansion(self, block, value) else {
                     self.blocks[current].insts.push(value);
@@ -175,9 +180,7 @@ impl Body {
                 (current, changed) = (after, true);
             }
         }
-        if changed {
-            self.sweep();
-        }
+        self.sweep();
         changed
     }
 
@@ -193,6 +196,9 @@ impl Body {
     /// Copies blocks of this function, or all that matter of another, and gives the copies in order.
     pub(crate) fn copy_blocks(&mut self, source: Option<&Body>, blocks: &[Block]) -> Vec<Block> {
         let (mut values, mut targets) = (FxHashMap::default(), FxHashMap::default());
+        values
+            .reserve(blocks.iter().map(|&block| 2 + source.unwrap_or(self).blocks[block].insts.len()).sum());
+        targets.reserve(blocks.len());
         let mut copies = Vec::with_capacity(blocks.len());
         for &block in blocks {
             let mut data = source.unwrap_or(self).blocks[block].clone();
@@ -214,8 +220,9 @@ impl Body {
         for &copy in &copies {
             for index in 0..self.blocks[copy].insts.len() {
                 let value = self.blocks[copy].insts[index];
-                self.insts[value].args =
-                    self.insts[value].args.clone().into_iter().map(|arg| translate(self, arg)).collect();
+                let mut args = std::mem::take(&mut self.insts[value].args);
+                args.iter_mut().for_each(|arg| *arg = translate(self, *arg));
+                self.insts[value].args = args;
             }
             let mut exit = self.take_exit(copy);
             exit.uses_mut().for_each(|value| *value = translate(self, *value));
@@ -230,7 +237,7 @@ impl Body {
     /// Prepares disjoint groups of blocks for copying: what a group defines and others use now goes
     /// through a variable, so that a use finds whichever copy ran. `promote` must follow.
     pub(crate) fn isolate<'a>(&mut self, groups: impl Iterator<Item = &'a [Block]>) {
-        let (mut group_of, mut home) = (SecondaryMap::<Block, u32>::new(), SecondaryMap::<Value, u32>::new());
+        let (mut group_of, mut home) = (self.per_block::<u32>(), self.per_value::<u32>());
         for (group, blocks) in (1..).zip(groups) {
             for &block in blocks {
                 group_of[block] = group;

@@ -6,7 +6,7 @@ use oedc_quads::{
     Pos, Program, Type,
 };
 
-use super::{Block, Body, ENTRY, Edge, Exit, ExitKind, Guard, Kind, Test, Value, Values};
+use super::{Block, Body, ENTRY, Edge, Exit, ExitKind, Guard, Kind, Test, Value, Values, table};
 use crate::analysis::regions::Region;
 
 struct Reader<'a> {
@@ -23,8 +23,10 @@ struct Reader<'a> {
 
 pub(crate) fn from_quads(function: &Function, program: &Program) -> Body {
     let (body, pos) = (Body::new(function.start), function.start);
-    let (labels, slots, values) = Default::default();
+    let (labels, locals) = (table(function.labels.len()), function.locals.len());
+    let (slots, values) = (table(locals), table(locals));
     let mut reader = Reader { program, function, body, block: ENTRY, pos, labels, slots, values };
+    reader.body.insts.reserve(2 * function.quads.len());
     reader.open_frame();
     for quad in &function.quads {
         reader.pos = quad.pos;
@@ -38,7 +40,7 @@ pub(crate) fn from_quads(function: &Function, program: &Program) -> Body {
 impl Reader<'_> {
     fn open_frame(&mut self) {
         let function = self.function;
-        let mut writes: SecondaryMap<LocalId, u32> = SecondaryMap::new();
+        let mut writes: SecondaryMap<LocalId, u32> = table(function.locals.len());
         function.parameters.iter().for_each(|&parameter| writes[parameter] += 1);
         for quad in &function.quads {
             if let Some(Place::Local(local)) = quad.op.destination() {

@@ -6,7 +6,7 @@ mod from_quads;
 mod to_quads;
 mod verify;
 
-use cranelift_entity::PrimaryMap;
+use cranelift_entity::{EntityRef, PrimaryMap, SecondaryMap};
 use oedc_quads::{
     BinaryOp, Callee, ClassId, Comparison, Const, FieldId, Pos, RefType, StaticId, Storage, TableId, Type,
     UnaryOp,
@@ -44,6 +44,8 @@ pub(crate) struct Body {
     pub start: Pos,
     /// The values that belong to no block.
     floating: FxHashMap<Kind, Value>,
+    /// Whether anything has been removed since the last sweep.
+    needs_sweep: bool,
 }
 
 #[derive(Clone)]
@@ -146,6 +148,13 @@ pub(crate) struct Edge {
     pub args: Values,
 }
 
+/// A map with room for this many keys, since one that grows by itself does so a key at a time.
+pub(crate) fn table<K: EntityRef, V: Clone + Default>(keys: usize) -> SecondaryMap<K, V> {
+    let mut table = SecondaryMap::new();
+    table.resize(keys);
+    table
+}
+
 impl Kind {
     pub(crate) fn floats(self) -> bool {
         matches!(self, Kind::Const(_) | Kind::StaticAddress(_) | Kind::SlotAddress(_))
@@ -165,7 +174,7 @@ impl Kind {
 
 impl Edge {
     pub(crate) fn new(to: Block, args: &[Value]) -> Edge {
-        Edge { to, args: args.into() }
+        Edge { to, args: Values::from_slice(args) }
     }
 }
 
@@ -176,7 +185,7 @@ impl Exit {
         edges: impl IntoIterator<Item = Edge>,
         pos: Pos,
     ) -> Exit {
-        Exit { kind, args: args.into(), edges: edges.into_iter().collect(), pos }
+        Exit { kind, args: Values::from_slice(args), edges: edges.into_iter().collect(), pos }
     }
 
     pub(crate) fn jump(edge: Edge, pos: Pos) -> Exit {
@@ -196,13 +205,25 @@ impl Exit {
 impl Body {
     pub(crate) fn new(start: Pos) -> Body {
         let (insts, blocks, slots, solid_parameters, floating) = Default::default();
-        let mut body = Body { insts, blocks, slots, solid_parameters, start, floating };
+        let mut body = Body { insts, blocks, slots, solid_parameters, start, floating, needs_sweep: false };
         body.add_block();
         body
     }
 
     pub(crate) fn kind(&self, value: Value) -> Kind {
         self.insts[value].kind
+    }
+
+    pub(crate) fn is_removed(&self, value: Value) -> bool {
+        matches!(self.kind(value), Kind::Removed)
+    }
+
+    pub(crate) fn per_block<T: Clone + Default>(&self) -> SecondaryMap<Block, T> {
+        table(self.blocks.len())
+    }
+
+    pub(crate) fn per_value<T: Clone + Default>(&self) -> SecondaryMap<Value, T> {
+        table(self.insts.len())
     }
 
     pub(crate) fn arg(&self, value: Value, index: usize) -> Value {
@@ -244,7 +265,7 @@ impl Body {
 
     /// The object behind a reference, past conversions to and from interfaces.
     pub(crate) fn origin(&self, mut value: Value) -> Value {
-        while self.kind(value) == Kind::Convert && self.ty(value).as_reference().is_some() {
+        while matches!(self.kind(value), Kind::Convert) && self.ty(value).as_reference().is_some() {
             value = self.arg(value, 0);
         }
         value

@@ -34,9 +34,9 @@ pub(crate) fn to_quads(mut body: Body, original: &Function, program: &Program) -
     let parameters =
         original.parameters.iter().map(|&local| locals.push(original.locals[local].clone())).collect();
     let result = original.result.map(|local| locals.push(original.locals[local].clone()));
-    let (name, labels, quads) = (original.name.clone(), PrimaryMap::new(), Vec::new());
+    let (name, labels, quads) = (original.name.clone(), PrimaryMap::new(), Vec::with_capacity(body.size()));
     let function = Function { name, parameters, result, locals, labels, quads, ..*original };
-    let (locals, inboxes, slots, labels) = Default::default();
+    let (locals, labels, (inboxes, slots)) = (body.per_value(), body.per_block(), Default::default());
     let mut writer = Writer { program, body, function, pos: original.start, locals, inboxes, slots, labels };
     for (&value, &local) in body.blocks[ENTRY].params.iter().zip(&writer.function.parameters) {
         writer.locals[value] = Some(local);
@@ -58,7 +58,7 @@ pub(crate) fn to_quads(mut body: Body, original: &Function, program: &Program) -
         writer.exit(&body.blocks[block].exit, order.get(index + 1).copied());
     }
     let mut function = writer.function;
-    let mut is_target: SecondaryMap<Label, bool> = SecondaryMap::new();
+    let mut is_target: SecondaryMap<Label, bool> = super::table(function.labels.len());
     function.quads.iter().flat_map(|quad| quad.op.targets()).for_each(|label| is_target[label] = true);
     function.quads.retain(|quad| !matches!(quad.op, Op::Label(label) if !is_target[label]));
     function.quads.pop_if(|quad| matches!(quad.op, Op::Return));
@@ -236,7 +236,7 @@ fn split_edges(body: &mut Body) {
 /// The loop parameters whose old values may be needed after a branch that could go round again.
 /// Their new values must wait in another temporary.
 fn outliving_parameters(body: &Body, cfg: &Cfg) -> Vec<Value> {
-    let mut last_use: SecondaryMap<Value, u32> = SecondaryMap::new();
+    let mut last_use = body.per_value::<u32>();
     for &block in &cfg.order {
         let data = &body.blocks[block];
         let early = data
