@@ -1,9 +1,10 @@
-//! Calls of multimethods: a table lookup for each dispatched argument, and then one jump.
+//! Calls of multimethods: a table lookup for each dispatched argument, and then one jump. The smallest
+//! tables become a few comparisons, which processors predict better.
 
 use std::collections::BTreeSet;
 
 use oedc_check::typed::{self, DispatchStep, ExprId, ExprKind, FunctionId, MultimethodId};
-use oedc_quads::{BinaryOp, Op, Operand, TableId, Type};
+use oedc_quads::{BinaryOp, ClassId, Comparison, Condition, Label, Op, Operand, TableId, Type};
 use oedc_syntax::Span;
 
 use crate::builder::Builder;
@@ -14,6 +15,22 @@ use crate::unit::Recipe;
 const SMALL_TABLE: usize = 1024;
 /// A last table of up to this many entries becomes the jump table itself.
 const SMALL_JUMP_TABLE: usize = 128;
+/// Comparisons serve while no argument has more ranges of classes than this, nor all of them more tuples.
+const FEW_RANGES: usize = 4;
+const FEW_TUPLES: usize = 16;
+
+/// A dispatched argument's class, and the first class of each range of those that behave alike.
+struct Choice<'a> {
+    step: &'a DispatchStep,
+    class: Operand,
+    ranges: Vec<ClassId>,
+}
+
+impl Choice<'_> {
+    fn next(&self, state: u32, class: ClassId) -> u32 {
+        self.step.next[state as usize][self.step.groups[class.as_u32() as usize] as usize]
+    }
+}
 
 #[derive(Clone, Copy)]
 pub(crate) struct StepTables {
@@ -80,12 +97,69 @@ impl Builder<'_, '_> {
         let (function, id) = (&self.source.functions[method], self.generic_of(method));
         let (generic, at) = (&self.source.multimethods[id], function.name.span);
         self.open_like(method, "@dispatch", tables::result(function));
+        let choices: Vec<_> = generic.steps.iter().map(|step| self.choice(at, method, step)).collect();
+        let labels = self.label_each(targets);
+        // A method that is no target cannot be reached, so any label serves for it.
+        let label_of = |method: u32| labels[targets.binary_search(&method).unwrap_or(0)];
+        let counts = choices.iter().map(|choice| choice.ranges.len());
+        if counts.clone().all(|count| count <= FEW_RANGES)
+            && counts.fold(1, usize::saturating_mul) <= FEW_TUPLES
+        {
+            self.compare_classes(at, &choices, 0, &label_of);
+        } else {
+            let (table, index) = self.walk_tables(at, id, &choices);
+            let entries = &self.unit.program.tables[table];
+            if entries.len() <= SMALL_JUMP_TABLE {
+                let targets = entries.iter().map(|&method| label_of(method as u32)).collect();
+                self.emit(at, Op::Switch { index, targets, default: labels[0] });
+            } else {
+                let cases: Vec<_> = targets.iter().map(|&target| (target.into(), label_of(target))).collect();
+                let method = self.look_up(at, table, index);
+                self.select(at, method, &cases[1..], labels[0]);
+            }
+        }
+        for (&target, label) in targets.iter().zip(labels) {
+            self.link(Op::Label(label));
+            self.forward(at, generic.methods[target as usize]);
+        }
+    }
+
+    fn choice<'s>(&mut self, at: Span, method: FunctionId, step: &'s DispatchStep) -> Choice<'s> {
+        let parameter = &self.source.variables[self.source.functions[method].parameters[step.parameter]];
+        let mut ranges = concrete_classes(self.source, parameter.ty);
+        ranges.dedup_by_key(|class| step.groups[class.as_u32() as usize]);
+        let object = self.function.parameters[step.parameter].into();
+        Choice { step, class: self.compute(at, Type::INT, |to| Op::ClassOf { object, to }).into(), ranges }
+    }
+
+    /// Jumps to the method that the automaton reaches from this state, with these choices left to make.
+    fn compare_classes(
+        &mut self,
+        at: Span,
+        choices: &[Choice],
+        state: u32,
+        label_of: &impl Fn(u32) -> Label,
+    ) {
+        let [choice, later @ ..] = choices else { return self.link(Op::Jump(label_of(state))) };
+        let mut ranges = choice.ranges.clone();
+        ranges.dedup_by_key(|&mut class| choice.next(state, class));
+        for (index, &first) in ranges.iter().enumerate() {
+            let [beyond] = self.labels();
+            if let Some(end) = ranges.get(index + 1).map(|end| Operand::int(end.as_u32().into())) {
+                let test = Condition::Compare(Comparison::GreaterOrEqual, choice.class, end);
+                self.emit(at, Op::Branch(test, beyond));
+            }
+            self.compare_classes(at, later, choice.next(state, first), label_of);
+            self.link(Op::Label(beyond));
+        }
+    }
+
+    /// Gives the last step's table, and the index into it.
+    fn walk_tables(&mut self, at: Span, id: MultimethodId, choices: &[Choice]) -> (TableId, Operand) {
         // Each step gives an index into its own table, from what the step before it looked up.
         let mut entry: Option<(TableId, Operand)> = None;
-        for (step, StepTables { columns, next }) in generic.steps.iter().zip(self.step_tables(id)) {
-            let object = self.function.parameters[step.parameter].into();
-            let class = self.compute(at, Type::INT, |to| Op::ClassOf { object, to }).into();
-            let mut index = columns.map_or(class, |table| self.look_up(at, table, class));
+        for (choice, StepTables { columns, next }) in choices.iter().zip(self.step_tables(id)) {
+            let mut index = columns.map_or(choice.class, |table| self.look_up(at, table, choice.class));
             if let Some((table, earlier)) = entry {
                 let left = self.look_up(at, table, earlier);
                 index = self
@@ -94,23 +168,7 @@ impl Builder<'_, '_> {
             }
             entry = Some((next, index));
         }
-        let (table, index) = entry.expect("several targets need a dispatched parameter");
-        let labels = self.label_each(targets);
-        let entries = &self.unit.program.tables[table];
-        if entries.len() <= SMALL_JUMP_TABLE {
-            let label = |&method: &i64| labels[targets.binary_search(&(method as u32)).unwrap_or(0)];
-            let targets = entries.iter().map(label).collect();
-            self.emit(at, Op::Switch { index, targets, default: labels[0] });
-        } else {
-            let cases: Vec<_> =
-                targets.iter().map(|&target| i64::from(target)).zip(labels.iter().copied()).collect();
-            let method = self.look_up(at, table, index);
-            self.select(at, method, &cases[1..], labels[0]);
-        }
-        for (&target, label) in targets.iter().zip(labels) {
-            self.link(Op::Label(label));
-            self.forward(at, generic.methods[target as usize]);
-        }
+        entry.expect("several targets need a dispatched parameter")
     }
 
     pub(crate) fn look_up(&mut self, at: Span, table: TableId, index: Operand) -> Operand {
@@ -139,11 +197,16 @@ impl Builder<'_, '_> {
     }
 }
 
+/// In the order of their numbers.
+fn concrete_classes(program: &typed::Program, ty: typed::Type) -> Vec<ClassId> {
+    ty.as_reference().map(|ty| program.concrete_classes(ty)).unwrap_or_default()
+}
+
 /// The methods, in order, that arguments of these static types can reach.
 fn possible_targets(program: &typed::Program, id: MultimethodId, types: &[typed::Type]) -> Vec<u32> {
     let mut states = BTreeSet::from([0]);
     for (step, ty) in program.multimethods[id].steps.iter().zip(types) {
-        let classes = ty.as_reference().map(|ty| program.concrete_classes(ty)).unwrap_or_default();
+        let classes = concrete_classes(program, *ty);
         let groups: BTreeSet<_> = classes.iter().map(|class| step.groups[class.as_u32() as usize]).collect();
         let follow =
             |&state: &u32| groups.iter().map(move |&group| step.next[state as usize][group as usize]);
