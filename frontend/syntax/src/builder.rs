@@ -1,6 +1,6 @@
 //! What the grammar's actions call to build the tree. The grammar's locations are token indices.
 
-use cranelift_entity::SecondaryMap;
+use cranelift_entity::PrimaryMap;
 
 use crate::ast::{
     Ast, BinaryOp, Declaration, ExprId, ExprKind, Function, Loop, Modifier, Name, Stmt, StmtId, StmtKind,
@@ -17,8 +17,8 @@ pub(crate) struct Builder<'a> {
     pub diagnostics: Vec<Diagnostic>,
     pub pending: Vec<Pending>,
     pub recovery: Recovery,
-    expr_depths: SecondaryMap<ExprId, u32>,
-    stmt_depths: SecondaryMap<StmtId, u32>,
+    expr_depths: PrimaryMap<ExprId, u32>,
+    stmt_depths: PrimaryMap<StmtId, u32>,
 }
 
 impl<'a> Builder<'a> {
@@ -30,8 +30,8 @@ impl<'a> Builder<'a> {
             diagnostics: Vec::new(),
             pending: Vec::new(),
             recovery: Recovery::new(tokens),
-            expr_depths: SecondaryMap::new(),
-            stmt_depths: SecondaryMap::new(),
+            expr_depths: PrimaryMap::new(),
+            stmt_depths: PrimaryMap::new(),
         }
     }
 
@@ -121,9 +121,8 @@ impl<'a> Builder<'a> {
             self.limit(at, "this expression is deeper", limits::EXPRESSION_DEPTH);
             (kind, depth) = (ExprKind::Invalid, 0);
         }
-        let id = self.ast.exprs.push(ast::Expr { kind, span, at });
-        self.expr_depths[id] = depth;
-        id
+        self.expr_depths.push(depth);
+        self.ast.exprs.push(ast::Expr { kind, span, at })
     }
 
     pub(crate) fn integer(&mut self, token: u32) -> ExprKind {
@@ -143,9 +142,8 @@ impl<'a> Builder<'a> {
             self.limit(self.token(start), "statements are nested deeper", limits::STATEMENT_DEPTH);
             (kind, depth) = (StmtKind::Empty, 0);
         }
-        let id = self.ast.stmts.push(Stmt { kind, span: self.span(start, end) });
-        self.stmt_depths[id] = depth;
-        id
+        self.stmt_depths.push(depth);
+        self.ast.stmts.push(Stmt { kind, span: self.span(start, end) })
     }
 
     /// The body of an `if`, a loop or a `switch` arm.

@@ -68,15 +68,14 @@ impl Sources {
         let (text, encoding) = Encoding::decode(bytes);
         let text = text.trim_end_matches(['\r', '\n']).strip_suffix('\x1A').unwrap_or(&text);
         let start = self.text.len() as u32;
-        let (mut line_starts, mut continuations) = (vec![start], Vec::new());
-        let bytes = text.as_bytes();
-        for (index, &byte) in bytes.iter().enumerate() {
-            if byte == b'\n' || (byte == b'\r' && bytes.get(index + 1) != Some(&b'\n')) {
-                line_starts.push(start + index as u32 + 1);
-            } else if byte & 0xC0 == 0x80 {
-                continuations.push(start + index as u32);
-            }
-        }
+        let (bytes, offset) = (text.as_bytes(), |index: usize| start + index as u32);
+        let line_ends =
+            memchr::memchr2_iter(b'\n', b'\r', bytes).filter(|&at| !bytes[at..].starts_with(b"\r\n"));
+        let line_starts = std::iter::once(0).chain(line_ends.map(|end| end + 1)).map(offset).collect();
+        let continuations = match text.is_ascii() {
+            true => Vec::new(),
+            false => (0..text.len()).filter(|&at| !text.is_char_boundary(at)).map(offset).collect(),
+        };
         // The separator gives the end of each file an offset of its own.
         self.text.extend([text, "\n"]);
         let span = Span { start, end: start + text.len() as u32 };
