@@ -11,7 +11,7 @@ use crate::Failure;
 use crate::arguments::{Build, Emit, Level};
 use crate::compile::{self, Compilation, Purpose, STREAM};
 use crate::native::{self, Output};
-use crate::output::{self, Destination};
+use crate::output::{self, Contents, Destination};
 
 pub(crate) fn build(options: &Build) -> Result<(), Failure> {
     let input = &options.input;
@@ -20,7 +20,7 @@ pub(crate) fn build(options: &Build) -> Result<(), Failure> {
     let path =
         options.output.clone().or_else(|| default_path(options)).filter(|path| path != Path::new(STREAM));
     let destination = path.map(|path| Destination::new(path, &compilation.sources)).transpose()?;
-    let bytes = match options.emit {
+    let contents = match options.emit {
         // These two show a program that does not pass the checker as well.
         Emit::Tokens => {
             compilation.report(Diagnostic::is_lexical).map(|()| tokens(&mut compilation).into())?
@@ -32,9 +32,9 @@ pub(crate) fn build(options: &Build) -> Result<(), Failure> {
     };
     match destination {
         Some(destination) => {
-            destination.stage(&bytes, options.emit == Emit::Exe && !input.is_for_dos())?.commit()
+            destination.stage(&contents, options.emit == Emit::Exe && !input.is_for_dos())?.commit()
         }
-        None => output::print(&bytes),
+        None => contents.0.iter().try_for_each(|part| output::print(part)),
     }
 }
 
@@ -66,13 +66,13 @@ fn default_path(options: &Build) -> Option<PathBuf> {
     Some(name.into())
 }
 
-fn translate(program: &Program, options: &Build) -> Result<Vec<u8>, Failure> {
+fn translate(program: &Program, options: &Build) -> Result<Contents, Failure> {
     let library = if options.extern_library { LibraryMode::Extern } else { LibraryMode::Included };
     let output = match (options.emit, options.input.is_for_dos()) {
         (Emit::Quads, _) => return Ok(Listing::new(program).to_string().into()),
         (Emit::Asm, true) => return Ok(oedc_x86asm::emit(program, library)?.into()),
         (Emit::Layout, true) => return Ok(oedc_x86asm::layout(program).into()),
-        (_, true) => return Ok(oedc_x86asm::build(program)?),
+        (_, true) => return Ok(oedc_x86asm::build(program)?.into()),
         (Emit::Obj, _) => Output::Object,
         (Emit::Asm, _) => Output::Assembly,
         (Emit::Clif, _) => Output::Clif,

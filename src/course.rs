@@ -32,9 +32,9 @@ pub(crate) fn compile(options: &Course) -> Result<(), Failure> {
     let executable = destination("a.out".into())?;
 
     let program = compilation.lower(&typed, purpose);
-    let mut staged = vec![quads.stage(Listing::new(&program).to_string().as_bytes(), false)?];
+    let mut staged = vec![quads.stage(&Listing::new(&program).to_string().into(), false)?];
     match oedc_x86asm::emit(&program, LibraryMode::Included) {
-        Ok(text) => staged.push(assembly.stage(text.as_bytes(), false)?),
+        Ok(text) => staged.push(assembly.stage(&text.into(), false)?),
         // The course's test runner needs only `a.out`.
         Err(error) if error.is_too_large() => {
             output::eprint(&format!(
@@ -45,11 +45,11 @@ pub(crate) fn compile(options: &Course) -> Result<(), Failure> {
         Err(error) => return Err(error.into()),
     }
     typed.target = Target::native(IntBits::B16);
-    let bytes = native::build(
+    let contents = native::build(
         &compilation.lower(&typed, purpose),
         &native::Options::default(),
         native::Output::Executable,
     )?;
-    staged.push(executable.stage(&bytes, true)?);
+    staged.push(executable.stage(&contents, true)?);
     staged.into_iter().try_for_each(output::Staged::commit)
 }

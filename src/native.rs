@@ -6,6 +6,8 @@ use std::{env, fs};
 use oedc_cranelift::Platform;
 use oedc_quads::Program;
 
+use crate::output::Contents;
+
 #[derive(Clone, Debug, Default)]
 pub(crate) struct Options {
     /// `None` is this machine.
@@ -32,14 +34,14 @@ pub(crate) enum Output {
     Layout,
 }
 
-pub(crate) fn build(program: &Program, options: &Options, output: Output) -> Result<Vec<u8>, String> {
+pub(crate) fn build(program: &Program, options: &Options, output: Output) -> Result<Contents, String> {
     let platform = options.triple.as_deref().map_or(Ok(Platform::host()), Platform::parse)?;
     match output {
         Output::Executable => executable(program, &platform, options),
-        Output::Object => oedc_cranelift::object(program, &platform, options.debug_info),
-        Output::Assembly => oedc_cranelift::assembly(program, &platform).map(String::into_bytes),
-        Output::Clif => oedc_cranelift::clif(program, &platform).map(String::into_bytes),
-        Output::Layout => Ok(oedc_cranelift::layout(program).into_bytes()),
+        Output::Object => oedc_cranelift::object(program, &platform, options.debug_info).map(Contents::from),
+        Output::Assembly => oedc_cranelift::assembly(program, &platform).map(Contents::from),
+        Output::Clif => oedc_cranelift::clif(program, &platform).map(Contents::from),
+        Output::Layout => Ok(oedc_cranelift::layout(program).into()),
     }
 }
 
@@ -48,7 +50,7 @@ pub(crate) fn run(program: &Program) -> Result<u8, String> {
     oedc_cranelift::run(program).map(|never| match never {})
 }
 
-fn executable(program: &Program, platform: &Platform, options: &Options) -> Result<Vec<u8>, String> {
+fn executable(program: &Program, platform: &Platform, options: &Options) -> Result<Contents, String> {
     if !platform.is_host() {
         return Err("oedc holds only this machine's runtime; for another target, use `--emit obj`".into());
     }
@@ -56,12 +58,12 @@ fn executable(program: &Program, platform: &Platform, options: &Options) -> Resu
         Some(Linker::Builtin) if options.debug_info => {
             Err("the built-in linker writes no debugging information; use `--linker cc` with `-g`".into())
         }
-        Some(Linker::Builtin) => oedc_cranelift::executable(program),
+        Some(Linker::Builtin) => oedc_cranelift::executable(program).map(Contents),
         None if oedc_cranelift::has_builtin_linker() && !options.debug_info => {
-            oedc_cranelift::executable(program)
+            oedc_cranelift::executable(program).map(Contents)
         }
         Some(Linker::Cc) | None => {
-            link_with_cc(&oedc_cranelift::object(program, platform, options.debug_info)?)
+            link_with_cc(&oedc_cranelift::object(program, platform, options.debug_info)?).map(Contents::from)
         }
     }
 }

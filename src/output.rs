@@ -1,5 +1,6 @@
 //! Writes results so that nothing is lost: a file appears whole or not at all, and never over a source.
 
+use std::borrow::Cow;
 use std::fs::{self, OpenOptions};
 use std::io::{self, ErrorKind, Write};
 use std::path::{Path, PathBuf};
@@ -10,6 +11,21 @@ use tempfile::NamedTempFile;
 use crate::Failure;
 
 const SOURCE_EXTENSIONS: [&str; 2] = ["oed", "eds"];
+
+/// What a file will hold, in consecutive parts.
+pub(crate) struct Contents(pub(crate) Vec<Cow<'static, [u8]>>);
+
+impl<Bytes: Into<Vec<u8>>> From<Bytes> for Contents {
+    fn from(bytes: Bytes) -> Contents {
+        Contents(vec![bytes.into().into()])
+    }
+}
+
+impl Contents {
+    fn write_to(&self, file: &mut fs::File) -> io::Result<()> {
+        self.0.iter().try_for_each(|part| file.write_all(part))
+    }
+}
 
 /// A reader that has gone away wanted no more, which is no failure.
 pub(crate) fn print(bytes: &[u8]) -> Result<(), Failure> {
@@ -63,17 +79,17 @@ impl Destination {
         format!("cannot write `{}`: {cause}", self.path.display()).into()
     }
 
-    pub(crate) fn stage(self, bytes: &[u8], is_executable: bool) -> Result<Staged, Failure> {
+    pub(crate) fn stage(self, contents: &Contents, is_executable: bool) -> Result<Staged, Failure> {
         // A device or a pipe cannot be replaced, and holds nothing to lose.
         let written = match fs::metadata(&self.real) {
             Ok(existing) if !existing.is_file() => OpenOptions::new()
                 .write(true)
                 .open(&self.real)
-                .and_then(|mut device| device.write_all(bytes))
+                .and_then(|mut device| contents.write_to(&mut device))
                 .map(|()| None),
             _ => self
                 .temporary(is_executable)
-                .and_then(|mut file| file.as_file_mut().write_all(bytes).map(|()| Some(file))),
+                .and_then(|mut file| contents.write_to(file.as_file_mut()).map(|()| Some(file))),
         };
         let file = written.map_err(|error| self.failure(error))?;
         Ok(Staged { destination: self, file })
@@ -93,6 +109,9 @@ impl Destination {
 impl Staged {
     pub(crate) fn commit(self) -> Result<(), Failure> {
         let Some(file) = self.file else { return Ok(()) };
+        // Renaming over a file makes ext4 start writing to the disk, which takes a third of a small build.
+        // If this fails for a reason that matters, so does the renaming.
+        let _ = fs::remove_file(&self.destination.real);
         file.persist(&self.destination.real)
             .map(drop)
             .map_err(|failed| self.destination.failure(failed.error))

@@ -3,6 +3,8 @@
 //! The runtime was linked into an executable, the *template*, when `oedc` itself was built. All that
 //! is left is to append the program as two more segments, one executable and one writable.
 
+use std::borrow::Cow;
+
 use cranelift_codegen::binemit::Reloc;
 use object::elf::{self, FileHeader64, ProgramHeader64};
 use object::read::elf::FileHeader;
@@ -23,8 +25,9 @@ pub fn has_builtin_linker() -> bool {
     !TEMPLATE.is_empty()
 }
 
-/// The program and the runtime, as an executable for this host.
-pub fn executable(program: &Program) -> Result<Vec<u8>, String> {
+/// The program and the runtime, as the consecutive parts of an executable for this host. Joining them
+/// would take longer than compiling a small program.
+pub fn executable(program: &Program) -> Result<Vec<Cow<'static, [u8]>>, String> {
     let template =
         Template::read().ok_or("the built-in linker does not serve this host; use `--linker cc`")?;
     link(&template, &Unit::new(program, &Platform::host(), Purpose::Running)?.compile()?)
@@ -63,7 +66,7 @@ impl Template {
     }
 }
 
-fn link(template: &Template, image: &Image) -> Result<Vec<u8>, String> {
+fn link(template: &Template, image: &Image) -> Result<Vec<Cow<'static, [u8]>>, String> {
     let (base, routines) = (template.directory[0].get(LE), &template.directory[1..]);
     let routines = Routine::ALL.iter().zip(routines);
     let mut addresses: FxHashMap<_, _> = routines.map(|(&r, at)| (Symbol::Routine(r), at.get(LE))).collect();
@@ -78,10 +81,10 @@ fn link(template: &Template, image: &Image) -> Result<Vec<u8>, String> {
     addresses.insert(Symbol::Zeroed, zeroed);
 
     let offset = |address: u64| (TEMPLATE.len() as u64).next_multiple_of(PAGE_SIZE) + (address - base);
-    let mut file = vec![0; offset(end) as usize];
-    file[..TEMPLATE.len()].copy_from_slice(TEMPLATE);
+    let mut appendix = vec![0; offset(end) as usize - TEMPLATE.len()];
     for piece in image.pieces() {
-        let bytes = &mut file[offset(addresses[&piece.symbol]) as usize..][..piece.bytes.len()];
+        let start = offset(addresses[&piece.symbol]) as usize - TEMPLATE.len();
+        let bytes = &mut appendix[start..][..piece.bytes.len()];
         relocate(piece, bytes, &addresses).ok_or("the program is larger than 2 GiB")?;
     }
 
@@ -101,9 +104,9 @@ fn link(template: &Template, image: &Image) -> Result<Vec<u8>, String> {
     ];
     let headers =
         template.headers_with(segments).ok_or("the runtime has no spare headers; use `--linker cc`")?;
-    let headers = pod::bytes_of_slice(&headers);
-    file[template.headers_offset..][..headers.len()].copy_from_slice(headers);
-    Ok(file)
+    let start = [&TEMPLATE[..template.headers_offset], pod::bytes_of_slice(&headers)].concat();
+    let rest = &TEMPLATE[start.len()..];
+    Ok(vec![start.into(), rest.into(), appendix.into()])
 }
 
 /// Copies a piece into `bytes` and fills in its addresses. Fails if one is out of reach.
