@@ -16,6 +16,8 @@ const PARALLEL_QUADS: usize = 2_000;
 /// A function with more blocks than this is only simplified: the other passes would multiply its size.
 const HUGE_BLOCKS: usize = 20_000;
 
+const ROUND: &[Pass] = &[passes::number_values, passes::clean_up, passes::remove_dead_code];
+
 pub fn optimise(program: &mut Program, repertoire: Repertoire) {
     reachability::prune(program);
     let is_large =
@@ -87,7 +89,11 @@ fn loops(body: &mut Body, world: &World, repertoire: Repertoire) {
     if world.program.target.machine == Machine::Dos {
         return;
     }
-    if has_loops && run(body, world, &[passes::peel]) {
+    // Writing out an inner loop makes the one around it innermost.
+    for _ in 0..2 {
+        if !(has_loops && run(body, world, &[passes::peel])) {
+            break;
+        }
         simplify(body, world);
         run(body, world, &[passes::hoist]);
     }
@@ -95,13 +101,18 @@ fn loops(body: &mut Body, world: &World, repertoire: Repertoire) {
         run(body, world, &[passes::convert_branches]);
     }
     let widen: Pass = if repertoire == Repertoire::Vector { passes::vectorise } else { passes::unroll };
-    if has_loops && run(body, world, &[widen]) {
-        run(body, world, &[passes::number_values, passes::clean_up, passes::remove_dead_code]);
+    if has_loops {
+        if run(body, world, &[passes::reduce_strength]) {
+            run(body, world, ROUND);
+        }
+        if run(body, world, &[widen]) {
+            run(body, world, ROUND);
+        }
+        run(body, world, &[passes::sink_steps]);
     }
 }
 
 pub(crate) fn simplify(body: &mut Body, world: &World) {
-    const ROUND: &[Pass] = &[passes::number_values, passes::clean_up, passes::remove_dead_code];
     run(body, world, ROUND);
     for _ in 0..3 {
         if !run(body, world, &[passes::thread_jumps]) {

@@ -112,6 +112,16 @@ snapshots! {
     peeling_removes_a_check_behind_another: show_with(
         "void f(int* a, int* b, int n) { for (int i = 0; i < n; i++) { int q = n / a[i]; b[i] = q; } }", HOISTED,
         |body, context| passes::peel(body, context.world) && SIMPLE(body, context.world));
+    peeling_writes_out_a_short_loop: show_with(
+        "int f(int* a) { int s; for (int i = -1; i <= 1; i++) s += a[i] * i; return s; }", HOISTED,
+        |body, context| passes::peel(body, context.world) && SIMPLE(body, context.world));
+    peeling_lets_a_cell_stay_in_a_register: show_with(
+        "void f(int* c, int** b, int n) { for (int k = 0; k < n; k++) c[1] += *b[k]; }", HOISTED,
+        |body, context| run(body, context.world, &[passes::peel, SIMPLE, passes::hoist]));
+    a_stride_becomes_a_pointer: show(
+        "int f(int* a, int n, int j) { int s; for (int k = 0; k < n; k++) s += a[k * n + j]; return s; }", HOISTED, passes::reduce_strength);
+    a_step_waits_for_the_last_use: show(
+        "void f(char* to, char* from) { do *to++ = *from; while (*from++ != ' '); }", &[SIMPLE], passes::sink_steps);
     selects_replace_a_swap: show(
         "void f(int* a) { if (a[0] > a[1]) { int t = a[0]; a[0] = a[1]; a[1] = t; } a[2] = 0; }", &[SIMPLE], passes::convert_branches);
     unrolling_shares_one_address: show(

@@ -19,6 +19,8 @@ use crate::ssa::{Block, Body, Cfg, Guard, Kind, Value};
 const MAX_STORES: usize = 32;
 /// Larger loops have too many values for the registers as it is.
 const MAX_LOOP_BLOCKS: usize = 200;
+/// How many instructions before a loop are searched for an access.
+const LOOK_BACK: usize = 32;
 
 struct Hoister<'a> {
     world: &'a World<'a>,
@@ -116,7 +118,9 @@ impl Hoister<'_> {
                             };
                             let mut rivals = writes.stores.iter().filter(overlaps).peekable();
                             let (is_safe, is_written) = (
-                                is_reached || self.is_readable(body, address, the_loop),
+                                is_reached
+                                    || self.is_readable(body, address, the_loop)
+                                    || self.was_just_used(body, address, preheader),
                                 rivals.peek().is_some(),
                             );
                             let is_new = cells.iter().all(|&load| body.arg(load, 0) != address);
@@ -168,6 +172,20 @@ impl Hoister<'_> {
             && (body.solid_parameters.contains(&object)
                 || matches!(body.kind(object), Kind::Allocate(_))
                 || is_checked())
+    }
+
+    /// Whether the only way into the loop has just accessed the address, as a peeled pass does.
+    fn was_just_used(&self, body: &Body, address: Value, preheader: Block) -> bool {
+        let only_pred =
+            |&block: &Block| if let [(pred, _)] = *self.cfg.preds(block) { Some(pred) } else { None };
+        std::iter::successors(Some(preheader), only_pred)
+            .take(LOOK_BACK)
+            .flat_map(|block| body.blocks[block].insts.iter().rev())
+            .take(LOOK_BACK)
+            .take_while(|&&value| !self.world.effects(body.kind(value)).frees)
+            .any(|&value| {
+                matches!(body.kind(value), Kind::Load(_) | Kind::Store(_)) && body.arg(value, 0) == address
+            })
     }
 
     /// The loop's loads of a cell read a variable, which its stores keep up to date.

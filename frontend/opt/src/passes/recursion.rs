@@ -1,5 +1,5 @@
 //! Makes a function call itself less: a last call becomes a loop, and a small function is inlined into
-//! itself. Of a larger one, the test for its base case is inlined.
+//! itself. At each call that is left, the test for its base case is inlined.
 
 use oedc_quads::{BinaryOp, Callee, Const, FuncId, Machine, Type};
 
@@ -30,17 +30,17 @@ pub(crate) fn unwind(body: &mut Body, id: FuncId, world: &World) -> bool {
     }
     simplify(body, world);
     rotate(body, world);
-    let mut level = body.clone();
-    let mut levels = MAX_LEVELS;
-    let fits = |body: &Body, copy: &Body| body.size() + calls(body) * copy.size() <= MAX_UNFOLDED_SIZE;
-    if has_loops || !fits(body, &level) {
-        let Some(base_case) = base_case else { return true };
-        (level, levels) = (base_case, 1);
-    }
-    for round in 0..levels {
-        if round == 0 || fits(body, &level) {
-            body.expand(|body, _, call| (body.kind(call) == own_call).then(|| splice(body, call, &level)));
+    let inline = |body: &mut Body, copy: &Body| {
+        body.expand(|body, _, call| (body.kind(call) == own_call).then(|| splice(body, call, copy)));
+    };
+    let level = body.clone();
+    for _ in 0..MAX_LEVELS {
+        if !has_loops && body.size() + calls(body) * level.size() <= MAX_UNFOLDED_SIZE {
+            inline(body, &level);
         }
+    }
+    if let Some(base_case) = base_case {
+        inline(body, &base_case);
     }
     true
 }
