@@ -16,6 +16,8 @@ struct Kernel {
     pointers: Vec<Expr>,
     counter: Expr,
     total: Expr,
+    /// A variable that holds 0 or 1.
+    stride: Expr,
 }
 
 impl Builder {
@@ -40,13 +42,21 @@ impl Builder {
             let count = this.disguised(0..longest);
             let (count_declaration, count) = this.local(Type::INT, Some(count));
             let (total_declaration, total) = this.local(ty, None);
+            let stride = Literal::Int(this.one_of([0, 1, 1, 1]));
+            let (stride_declaration, stride) = this.local(Type::INT, Some(Expr::Input(Some(stride))));
             let body = |this: &mut Builder, counter| {
-                let kernel = Kernel { ty, pointers: pointers.clone(), counter, total: total.clone() };
+                let kernel = Kernel {
+                    ty,
+                    pointers: pointers.clone(),
+                    counter,
+                    total: total.clone(),
+                    stride: stride.clone(),
+                };
                 (0..this.one_of([1, 1, 2])).map(|_| this.kernel_statement(&kernel)).collect()
             };
             let repetition = this.traversal(count, body);
             let sample = pointers[0].clone().index(Expr::int(this.rng.i64(0..longest)));
-            block.extend([count_declaration, total_declaration, repetition]);
+            block.extend([count_declaration, total_declaration, stride_declaration, repetition]);
             block.push(this.show(total.binary(Binary::Add, sample), ty));
             block
         }))
@@ -92,6 +102,7 @@ impl Builder {
         pointer.index(match self.rng.u8(..12) {
             0 => Expr::int(self.rng.i64(0..SHORT_ARRAY as i64)),
             1 | 2 => counter.binary(Binary::Add, Expr::int(MAX_SKEW)),
+            3 | 4 => counter.binary(Binary::Multiply, kernel.stride.clone()),
             _ => counter,
         })
     }
