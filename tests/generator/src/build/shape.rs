@@ -158,6 +158,18 @@ impl Builder {
         })))
     }
 
+    /// A cast of a new object to a type that it does not have, by way of one that both share.
+    fn failing_cast(&mut self) -> Option<(Expr, Type)> {
+        let class = self.reference_type(|_, ty| ty.is_class())?;
+        let is_modern = self.if_modern().is_some();
+        let is_allowed = |ty: Type| ty.is_class() || is_modern;
+        let to = self.reference_type(|model, ty| is_allowed(ty) && !model.is_subtype(class, ty))?;
+        let shared = self.reference_type(|model, ty| {
+            is_allowed(ty) && model.is_subtype(class, ty) && (model.is_subtype(to, ty) || !to.is_class())
+        })?;
+        Some((self.construction(class, 1)?.cast(shared).cast(to), to))
+    }
+
     /// Something that may well end in the error that the program is meant to have.
     pub(super) fn hazard(&mut self) -> Option<Stmt> {
         let (kind, _) = self.model.wanted_fault?;
@@ -173,12 +185,7 @@ impl Builder {
                     self.model[field].value_type(),
                 )
             }
-            FaultKind::InvalidDowncast => {
-                let ty = self.reference_type(|_, _| true)?;
-                let base = self.reference_type(|model, base| base != ty && model.is_subtype(ty, base));
-                let object = base.and_then(|base| self.construction(base, 1));
-                (object.or_else(|| self.castable(ty, 1))?.cast(ty), ty)
-            }
+            FaultKind::InvalidDowncast => (0..10).find_map(|_| self.failing_cast())?,
             FaultKind::DivisionByZero => {
                 (self.expr(Type::INT, 1).binary(Binary::Divide, self.small(1)), Type::INT)
             }
