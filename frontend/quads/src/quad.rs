@@ -322,7 +322,7 @@ impl Fault {
 
 impl Op {
     /// Whether the thesis leaves this operation unsaid, so that a listing of unoptimised quads does too.
-    pub fn is_implicit(&self) -> bool {
+    pub(crate) fn is_implicit(&self) -> bool {
         matches!(self, Op::Allocate { .. } | Op::Free { .. } | Op::Clear(_) | Op::Check(_) | Op::Touch(_))
     }
 

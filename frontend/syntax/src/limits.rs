@@ -1,9 +1,9 @@
 //! Bounds on what the compiler accepts. They lie far above real use, and keep its time and memory finite.
 
 /// Bytes in all the source files together.
-pub const SOURCE_BYTES: usize = 128 << 20;
+pub(crate) const SOURCE_BYTES: usize = 128 << 20;
 /// Tokens, once every `#include` is expanded.
-pub const TOKENS: usize = 25_000_000;
+pub(crate) const TOKENS: usize = 25_000_000;
 pub const INCLUDE_DEPTH: usize = 200;
 /// Brackets of any kind that are open at once.
 pub const BRACKET_DEPTH: usize = 10_000;

@@ -63,7 +63,7 @@ impl Span {
 }
 
 impl Sources {
-    /// Decodes a file of at most [`SOURCE_BYTES`](crate::limits::SOURCE_BYTES).
+    /// Decodes a file of at most the size that [`Disk`](crate::Disk) reads.
     pub fn add(&mut self, path: PathBuf, bytes: &[u8]) -> FileId {
         let (text, encoding) = Encoding::decode(bytes);
         let text = text.trim_end_matches(['\r', '\n']).strip_suffix('\x1A').unwrap_or(&text);
