@@ -1,12 +1,14 @@
 class Tree:
     __slots__ = ("left", "right")
 
-    def __init__(self, depth):
+    def __init__(self, depth: int) -> None:
         self.left = Tree(depth - 1) if depth > 0 else None
         self.right = Tree(depth - 1) if depth > 0 else None
 
-    def count(self):
-        return 1 if self.left is None else 1 + self.left.count() + self.right.count()
+    def count(self) -> int:
+        if self.left is None or self.right is None:
+            return 1
+        return 1 + self.left.count() + self.right.count()
 
 
 deepest = int(input())

@@ -1,7 +1,7 @@
 from common import next_random, wrap
 
 
-def sort(a, low, high):
+def sort(a: list[int], low: int, high: int) -> None:
     if low >= high:
         return
     pivot, i, j = a[low + (high - low) // 2], low, high
@@ -18,7 +18,7 @@ def sort(a, low, high):
     sort(a, i, high)
 
 
-def main():
+def main() -> None:
     a = [next_random() for _ in range(int(input()))]
     sort(a, 0, len(a) - 1)
     digest = 0

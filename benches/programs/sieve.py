@@ -1,4 +1,4 @@
-def count_primes(limit):
+def count_primes(limit: int) -> int:
     composite = [False] * (limit + 1)
     i = 2
     while i * i <= limit:
