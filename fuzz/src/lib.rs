@@ -2,8 +2,8 @@
 //!
 //! The targets in `targets/` drive them under libFuzzer, and `tests/mutation.rs` from fixed seeds.
 
-use std::io;
 use std::path::Path;
+use std::{fs, io};
 
 use oedc_check::Options;
 use oedc_lower::Checks;
@@ -13,17 +13,14 @@ use oedc_syntax::{Comments, Diagnostic, Dialect, FileId, Files, Includes, Source
 use oedc_x86asm::LibraryMode;
 
 /// The files that the conformance cases include, so that they make good seeds. No other can be read.
-struct Helpers;
+struct SuiteFiles;
 
-const INCLUDES: Includes = Includes { files: &Helpers, folders: &[] };
+const INCLUDES: Includes = Includes { files: &SuiteFiles, folders: &[] };
 
-impl Files for Helpers {
+impl Files for SuiteFiles {
     fn read(&self, path: &Path) -> io::Result<Vec<u8>> {
-        match path.file_name().and_then(|name| name.to_str()) {
-            Some("out.oed") => Ok(include_bytes!("../../tests/conformance/inc/out.oed").into()),
-            Some("show.oed") => Ok(include_bytes!("../../tests/conformance/inc/show.oed").into()),
-            _ => Err(io::ErrorKind::NotFound.into()),
-        }
+        let folder = Path::new(env!("CARGO_MANIFEST_DIR")).join("../tests/conformance/inc");
+        fs::read(folder.join(path.file_name().ok_or(io::ErrorKind::NotFound)?))
     }
 }
 
