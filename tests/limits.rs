@@ -120,6 +120,16 @@ fn every_one_of_many_errors_is_reported() {
 }
 
 #[test]
+fn a_flood_of_diagnostics_is_cut_short_but_keeps_an_error() {
+    let warnings = each(100_001, |id| format!("int unused{id};\n"));
+    for source in ["@ ".repeat(200_000), main_with(&warnings) + "void f() { unknown(); }"] {
+        let outcome = Folder::with("p.oed", source).oedc(&["check", "--message-format", "short", "p.oed"]);
+        outcome.assert_fails(1, "error");
+        assert!(outcome.stderr.lines().count() <= 100_000);
+    }
+}
+
+#[test]
 fn past_a_limit_there_is_one_error() {
     let past = |limit: usize, piece: &str| piece.repeat(limit + 2);
     for source in [
@@ -127,6 +137,7 @@ fn past_a_limit_there_is_one_error() {
         main_with(&format!("n = {}n;", past(limits::EXPRESSION_DEPTH as usize, "n + "))),
         main_with(&format!("{};", past(limits::STATEMENT_DEPTH as usize, "for (;;) "))),
         main_with(&format!("int{} p;", past(limits::POINTER_DEPTH.into(), "*"))),
+        main_with(&format!("n = {}n;", past(limits::STATEMENT_TOKENS, "~"))),
         main_with("int a[20000000], b[20000000];"),
         main_with("") + "double a[2000000000];",
     ] {

@@ -126,7 +126,7 @@ impl<'a> Checker<'a> {
 
     pub(crate) fn report(&mut self, diagnostic: Diagnostic) {
         if self.is_trusted() {
-            self.diagnostics.push(diagnostic);
+            diagnostic.add_to(&mut self.diagnostics);
         }
     }
 

@@ -5,10 +5,17 @@
 
 use crate::{Code, Diagnostic, Sources, Span, Token, TokenKind, limits};
 
-/// Refuses brackets nested past the limit.
-pub(crate) fn check_depth(tokens: &[Token]) -> Result<(), Diagnostic> {
-    let mut depth = 0usize;
-    for token in tokens {
+/// Refuses brackets nested past the limit, and a statement that is longer than its own.
+pub(crate) fn check_limits(tokens: &[Token]) -> Result<(), Diagnostic> {
+    let (mut depth, mut start) = (0usize, 0);
+    for (index, token) in tokens.iter().enumerate() {
+        if matches!(token.kind, TokenKind::Semicolon | TokenKind::OpenBrace | TokenKind::CloseBrace) {
+            start = index + 1;
+        } else if index - start >= limits::STATEMENT_TOKENS {
+            let message =
+                format!("this statement is longer than the limit of {} tokens", limits::STATEMENT_TOKENS);
+            return Err(Diagnostic::new(Code::LimitExceeded, tokens[start].span, message));
+        }
         match token.kind {
             TokenKind::OpenParen | TokenKind::OpenBracket | TokenKind::OpenBrace => depth += 1,
             TokenKind::CloseParen | TokenKind::CloseBracket | TokenKind::CloseBrace => {

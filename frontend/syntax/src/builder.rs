@@ -36,7 +36,7 @@ impl<'a> Builder<'a> {
     }
 
     pub(crate) fn report(&mut self, diagnostic: Diagnostic) {
-        self.diagnostics.push(diagnostic);
+        diagnostic.add_to(&mut self.diagnostics);
     }
 
     pub(crate) fn token(&self, index: u32) -> Span {

@@ -96,6 +96,13 @@ impl Diagnostic {
         Diagnostic { code, message: message.into(), span, related: Vec::new(), notes: Vec::new(), help: None }
     }
 
+    /// Adds it to a list, unless that is full. Even a full list takes its first error.
+    pub fn add_to(self, list: &mut Vec<Diagnostic>) {
+        if list.len() < crate::limits::DIAGNOSTICS || (self.is_error() && !list[list.len() - 1].is_error()) {
+            list.push(self);
+        }
+    }
+
     pub fn is_error(&self) -> bool {
         self.code.name().starts_with('E')
     }

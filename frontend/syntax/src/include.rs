@@ -9,6 +9,7 @@ use std::path::{Path, PathBuf};
 
 use rustc_hash::FxHashMap;
 
+use crate::lexer::too_many_tokens;
 use crate::{Code, Comments, Diagnostic, FileId, Sources, Span, Token, TokenKind, lex, limits};
 
 const BUILTIN_HEADERS: [&str; 4] = ["stdio.h", "math.h", "stdlib.h", "string.h"];
@@ -201,8 +202,7 @@ impl Expander<'_> {
         }
         self.open.pop();
         if unit.size > limits::TOKENS {
-            let message = format!("the program grows past the limit of {} tokens", limits::TOKENS);
-            self.fail(Diagnostic::new(Code::LimitExceeded, blame, message));
+            self.fail(too_many_tokens(blame));
         }
         self.units.insert(file, unit);
     }

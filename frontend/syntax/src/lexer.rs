@@ -3,7 +3,7 @@
 use logos::Logos;
 use rustc_hash::FxHashSet;
 
-use crate::{Code, Diagnostic, FileId, Sources, Span, Token, TokenKind, literal, lookalike};
+use crate::{Code, Diagnostic, FileId, Sources, Span, Token, TokenKind, limits, literal, lookalike};
 
 /// Whether `/*` inside a comment opens another.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -35,14 +35,28 @@ pub fn lex(sources: &Sources, file: FileId, comments: Comments) -> Lexed {
         base: span.start,
         comments,
         bad_words: FxHashSet::default(),
-        lexed: Lexed { tokens: Vec::with_capacity(text.len() / 4), ..Lexed::default() },
+        lexed: Lexed { tokens: Vec::with_capacity((text.len() / 4).min(1 << 20)), ..Lexed::default() },
     };
     while let Some(matched) = lexer.patterns.next() {
         if let Some(kind) = lexer.finish(matched) {
             lexer.lexed.tokens.push(Token { kind, span: lexer.span() });
         }
+        if lexer.lexed.tokens.len() > limits::TOKENS {
+            return Lexed {
+                diagnostics: vec![too_many_tokens(lexer.span())],
+                is_truncated: true,
+                ..Lexed::default()
+            };
+        } else if lexer.lexed.diagnostics.len() >= limits::DIAGNOSTICS {
+            return Lexed { is_truncated: true, ..lexer.lexed };
+        }
     }
     lexer.lexed
+}
+
+pub(crate) fn too_many_tokens(at: Span) -> Diagnostic {
+    let message = format!("the program grows past the limit of {} tokens", limits::TOKENS);
+    Diagnostic::new(Code::LimitExceeded, at, message)
 }
 
 fn refuse_binary(text: &str, span: Span) -> Option<Diagnostic> {
@@ -83,7 +97,7 @@ impl<'a> Lexer<'a> {
     }
 
     fn report(&mut self, diagnostic: Diagnostic) {
-        self.lexed.diagnostics.push(diagnostic);
+        diagnostic.add_to(&mut self.lexed.diagnostics);
     }
 
     fn rest_of_line(&self) -> &'a str {

@@ -20,3 +20,7 @@ pub const DATA_BYTES: u64 = 1 << 30;
 pub const INTERFACE_ANCESTORS: usize = 5_000;
 /// Entries in the dispatch table of one multimethod.
 pub const DISPATCH_ENTRIES: usize = 1 << 24;
+/// Tokens with no `;` or brace among them, all of which the parser might have to hold at once.
+pub const STATEMENT_TOKENS: usize = 1_000_000;
+/// The errors and warnings that one stage reports.
+pub(crate) const DIAGNOSTICS: usize = 100_000;

@@ -22,9 +22,9 @@ pub struct Parsed {
 pub fn parse(sources: &Sources, stream: &TokenStream, dialect: Dialect) -> Parsed {
     let mut ast = Ast { headers: stream.headers.clone(), end: stream.end, ..Ast::default() };
     let mut diagnostics = stream.diagnostics.clone();
-    let too_deep = braces::check_depth(&stream.tokens).err();
-    if stream.is_truncated || too_deep.is_some() {
-        diagnostics.extend(too_deep);
+    let excess = braces::check_limits(&stream.tokens).err();
+    if stream.is_truncated || excess.is_some() {
+        diagnostics.extend(excess);
         return Parsed { ast, diagnostics, is_hopeless: true };
     }
 

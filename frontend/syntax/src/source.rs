@@ -71,7 +71,9 @@ impl Sources {
         let (bytes, offset) = (text.as_bytes(), |index: usize| start + index as u32);
         let line_ends =
             memchr::memchr2_iter(b'\n', b'\r', bytes).filter(|&at| !bytes[at..].starts_with(b"\r\n"));
-        let line_starts = std::iter::once(0).chain(line_ends.map(|end| end + 1)).map(offset).collect();
+        // Growing by doubling could take a gigabyte for a file of empty lines.
+        let mut line_starts = Vec::with_capacity(1 + memchr::memchr_iter(b'\n', bytes).count());
+        line_starts.extend(std::iter::once(0).chain(line_ends.map(|end| end + 1)).map(offset));
         let continuations = match text.is_ascii() {
             true => Vec::new(),
             false => (0..text.len()).filter(|&at| !text.is_char_boundary(at)).map(offset).collect(),
