@@ -111,7 +111,9 @@ impl Body {
     }
 
     pub(crate) fn resolve_args(&mut self, value: Value) {
-        while let Some(index) = self.insts[value].args.iter().position(|&arg| self.is_removed(arg)) {
+        let args = &self.insts[value].args;
+        let Some(first) = args.iter().position(|&arg| self.is_removed(arg)) else { return };
+        for index in first..args.len() {
             self.insts[value].args[index] = self.resolve(self.arg(value, index));
         }
     }
