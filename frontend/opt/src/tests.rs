@@ -101,6 +101,8 @@ snapshots! {
         &format!("{CELL}int f(Cell c, int* p) {{ int n = c.n; *p = 1; if (c != nil) n += c.n; return n + *p; }}"), &[], passes::number_values);
     numbering_reloads_what_may_have_changed: show(
         &format!("{CELL}int f(Cell c, Cell d) {{ int n = c.n; d.n = 1; return n + c.n; }}"), &[], passes::number_values);
+    clean_up_drops_a_parameter_that_never_changes: show(
+        "int f(int a, int n) { for (; n > 0; n--) a += 0; return a; }", &[passes::number_values], passes::clean_up);
     threading_skips_a_known_test: show(
         "int f(int a, int b) { bool less = a < b; if (less) return a; return b; }", &[], passes::thread_jumps);
     rotation_moves_the_test_down: show(
