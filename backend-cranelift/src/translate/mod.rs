@@ -124,11 +124,7 @@ impl Translator<'_> {
         if self.house_locals().is_none() {
             return self.fail(Fault::StackOverflow, function.start);
         }
-        function
-            .parameters
-            .iter()
-            .zip(arguments)
-            .for_each(|(&parameter, value)| self.assign(parameter, value));
+        self.receive(arguments);
         self.count_jumps(function.quads.iter().flat_map(|quad| quad.op.targets()));
         self.quads(0..function.quads.len());
         if self.is_open {
@@ -144,6 +140,12 @@ impl Translator<'_> {
         self.builder.append_block_params_for_function_params(entry);
         self.enter(entry);
         self.builder.block_params(entry).to_vec()
+    }
+
+    fn receive(&mut self, arguments: Vec<Value>) {
+        for (&parameter, value) in self.function.parameters.iter().zip(arguments) {
+            self.assign(parameter, value);
+        }
     }
 
     fn quads(&mut self, indices: Range<usize>) {

@@ -33,11 +33,7 @@ impl<'a> Translator<'a> {
         let slot = self.builder.create_sized_stack_slot(slot);
         let base = self.builder.ins().stack_addr(WORD, slot, 0);
         self.shared = Some(SharedFrame { split, base });
-        function
-            .parameters
-            .iter()
-            .zip(arguments)
-            .for_each(|(&parameter, value)| self.assign(parameter, value));
+        self.receive(arguments);
 
         let (head, choice, end) =
             (self.builder.create_block(), self.builder.create_block(), self.builder.create_block());

@@ -96,6 +96,7 @@ impl Checker<'_> {
             self.error(Code::BadModifier, span, "a `multi` method of a class must be `static`");
         }
         let restrictions = [(Modifier::Private, Access::Private), (Modifier::Protected, Access::Protected)];
+        let is_faulty = kept.len() < written.len();
         Modifiers {
             access: restrictions
                 .iter()
@@ -103,10 +104,10 @@ impl Checker<'_> {
                 .map_or(Access::Public, |&(_, access)| access),
             is_static: has(Modifier::Static) || has(Modifier::Multi),
             is_abstract: has(Modifier::Abstract),
-            is_final: has(Modifier::Final) && kept.len() == written.len(),
+            is_final: has(Modifier::Final) && !is_faulty,
             is_override: has(Modifier::Override),
             is_multi: has(Modifier::Multi),
-            is_faulty: kept.len() < written.len(),
+            is_faulty,
         }
     }
 }

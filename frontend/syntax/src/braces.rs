@@ -3,33 +3,7 @@
 //! A parser notices a missing `}` only at the end of the file. Indentation says where the author
 //! thought the block ended.
 
-use crate::{Code, Diagnostic, Sources, Span, Token, TokenKind, limits};
-
-/// Refuses brackets nested past the limit, and a statement that is longer than its own.
-pub(crate) fn check_limits(tokens: &[Token]) -> Result<(), Diagnostic> {
-    let (mut depth, mut start) = (0usize, 0);
-    for (index, token) in tokens.iter().enumerate() {
-        if matches!(token.kind, TokenKind::Semicolon | TokenKind::OpenBrace | TokenKind::CloseBrace) {
-            start = index + 1;
-        } else if index - start >= limits::STATEMENT_TOKENS {
-            let message =
-                format!("this statement is longer than the limit of {} tokens", limits::STATEMENT_TOKENS);
-            return Err(Diagnostic::new(Code::LimitExceeded, tokens[start].span, message));
-        }
-        match token.kind {
-            TokenKind::OpenParen | TokenKind::OpenBracket | TokenKind::OpenBrace => depth += 1,
-            TokenKind::CloseParen | TokenKind::CloseBracket | TokenKind::CloseBrace => {
-                depth = depth.saturating_sub(1);
-            }
-            _ => {}
-        }
-        if depth > limits::BRACKET_DEPTH {
-            let message = format!("brackets are nested deeper than the limit of {}", limits::BRACKET_DEPTH);
-            return Err(Diagnostic::new(Code::LimitExceeded, token.span, message));
-        }
-    }
-    Ok(())
-}
+use crate::{Code, Diagnostic, Sources, Span, Token, TokenKind};
 
 /// Makes the braces balance, with an error for each that it adds or drops.
 pub(crate) fn balance(sources: &Sources, tokens: &mut Vec<Token>) -> Vec<Diagnostic> {

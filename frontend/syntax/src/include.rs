@@ -9,7 +9,6 @@ use std::path::{Path, PathBuf};
 
 use rustc_hash::FxHashMap;
 
-use crate::lexer::too_many_tokens;
 use crate::{Code, Comments, Diagnostic, FileId, Sources, Span, Token, TokenKind, lex, limits};
 
 const BUILTIN_HEADERS: [&str; 4] = ["stdio.h", "math.h", "stdlib.h", "string.h"];
@@ -202,7 +201,7 @@ impl Expander<'_> {
         }
         self.open.pop();
         if unit.size > limits::TOKENS {
-            self.fail(too_many_tokens(blame));
+            self.fail(limits::too_many_tokens(blame));
         }
         self.units.insert(file, unit);
     }

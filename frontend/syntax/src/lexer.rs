@@ -43,7 +43,7 @@ pub fn lex(sources: &Sources, file: FileId, comments: Comments) -> Lexed {
         }
         if lexer.lexed.tokens.len() > limits::TOKENS {
             return Lexed {
-                diagnostics: vec![too_many_tokens(lexer.span())],
+                diagnostics: vec![limits::too_many_tokens(lexer.span())],
                 is_truncated: true,
                 ..Lexed::default()
             };
@@ -52,11 +52,6 @@ pub fn lex(sources: &Sources, file: FileId, comments: Comments) -> Lexed {
         }
     }
     lexer.lexed
-}
-
-pub(crate) fn too_many_tokens(at: Span) -> Diagnostic {
-    let message = format!("the program grows past the limit of {} tokens", limits::TOKENS);
-    Diagnostic::new(Code::LimitExceeded, at, message)
 }
 
 fn refuse_binary(text: &str, span: Span) -> Option<Diagnostic> {
@@ -97,7 +92,7 @@ impl<'a> Lexer<'a> {
     }
 
     fn report(&mut self, diagnostic: Diagnostic) {
-        diagnostic.add_to(&mut self.lexed.diagnostics);
+        self.lexed.diagnostics.push(diagnostic);
     }
 
     fn rest_of_line(&self) -> &'a str {

@@ -6,6 +6,7 @@ use crate::ast::{Ast, Declaration, Item, StmtId, StmtKind};
 use crate::builder::Builder;
 use crate::{
     Code, Diagnostic, Dialect, Feature, Sources, TokenKind, TokenStream, braces, disambiguate, grammar,
+    limits,
 };
 
 #[derive(Debug)]
@@ -22,7 +23,7 @@ pub struct Parsed {
 pub fn parse(sources: &Sources, stream: &TokenStream, dialect: Dialect) -> Parsed {
     let mut ast = Ast { headers: stream.headers.clone(), end: stream.end, ..Ast::default() };
     let mut diagnostics = stream.diagnostics.clone();
-    let excess = braces::check_limits(&stream.tokens).err();
+    let excess = limits::check_tokens(&stream.tokens).err();
     if stream.is_truncated || excess.is_some() {
         diagnostics.extend(excess);
         return Parsed { ast, diagnostics, is_hopeless: true };

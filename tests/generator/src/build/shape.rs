@@ -3,6 +3,7 @@
 use super::expr::COMPARISONS;
 use super::place::Use;
 use super::{Builder, LONG_ARRAY, SHORT_ARRAY};
+use crate::Dialect;
 use crate::model::{FaultKind, FuncId, Type};
 use crate::syntax::{Binary, Callee, Expr, Library, Literal, Stmt};
 
@@ -161,7 +162,7 @@ impl Builder {
     /// A cast of a new object to a type that it does not have, by way of one that both share.
     fn failing_cast(&mut self) -> Option<(Expr, Type)> {
         let class = self.reference_type(|_, ty| ty.is_class())?;
-        let is_modern = self.if_modern().is_some();
+        let is_modern = self.is(Dialect::Modern);
         let is_allowed = |ty: Type| ty.is_class() || is_modern;
         let to = self.reference_type(|model, ty| is_allowed(ty) && !model.is_subtype(class, ty))?;
         let shared = self.reference_type(|model, ty| {
