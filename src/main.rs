@@ -8,7 +8,6 @@ mod diagnostics;
 mod dosbox;
 mod explain;
 mod fmt;
-mod lsp;
 mod native;
 mod output;
 mod run;
@@ -63,7 +62,9 @@ fn perform(arguments: Arguments) -> Result<u8, Failure> {
         Some(Command::Build(options)) => build::build(&options)?,
         Some(Command::Check(options)) => compile::check(&options)?,
         Some(Command::Fmt { files, check }) => return Ok(fmt::run(&files, check)),
-        Some(Command::Lsp { .. }) => lsp::run()?,
+        Some(Command::Lsp { .. }) => {
+            oedc_lsp::serve_streams(std::io::stdin(), std::io::stdout()).map_err(|error| error.to_string())?
+        }
         Some(Command::Explain { code }) => explain::explain(code.as_deref())?,
         Some(Command::Completions { shell }) => {
             let mut script = Vec::new();

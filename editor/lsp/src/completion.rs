@@ -1,4 +1,7 @@
 //! What may be typed next: members after a `.`, and otherwise the names in scope.
+//!
+//! The checker's index lists both. The catch is that `p.` is a syntax error, so the checker never learns
+//! the type of `p`. Then the statement is finished for it, as `p.member;`, and analysed again.
 
 use std::rc::Rc;
 
@@ -7,6 +10,7 @@ use oedc_check::index::{Definition, Index, Kind};
 use oedc_syntax::{Span, Token, TokenKind, lex};
 use rustc_hash::FxHashSet;
 
+use crate::settings::Abilities;
 use crate::snapshot::View;
 use crate::workspace::Workspace;
 
@@ -28,7 +32,7 @@ pub(crate) fn complete(workspace: &Workspace, parameters: CompletionParams) -> O
     tokens.retain(|token| !token.kind.is_comment());
     let items = match tokens.last() {
         Some(last) if last.kind == TokenKind::Dot => members(workspace, &view, &tokens)?,
-        _ => items(&view.index, &names_in_scope(&view.index, offset)),
+        _ => items(workspace, &view.index, &names_in_scope(&view.index, offset)),
     };
     Some(CompletionResponse::Array(items))
 }
@@ -48,7 +52,7 @@ fn is_in_text(token: Token, offset: u32) -> bool {
 fn members(workspace: &Workspace, view: &View, tokens: &[Token]) -> Option<Vec<CompletionItem>> {
     let dot = tokens.last()?.span;
     if let Some(members) = members_at(&view.index, dot.start) {
-        return Some(items(&view.index, &members));
+        return Some(items(workspace, &view.index, &members));
     }
     let text = |start, end| view.sources.text(Span { start, end });
     let (before, after) = (text(view.span().start, dot.end), text(dot.end, view.span().end));
@@ -63,12 +67,13 @@ fn members(workspace: &Workspace, view: &View, tokens: &[Token]) -> Option<Vec<C
         format!("{};);{later}", closers.strip_suffix(')').unwrap_or(&closers)),
         format!("{};;);{later}", closers.strip_suffix(')').unwrap_or(&closers)),
     ];
-    let path = view.path(view.file);
+    let path = &view.origin(view.file).identity;
     endings.into_iter().find_map(|ending| {
-        let mended =
-            workspace.analyse(view.root(), Some((path, &format!("{before}{PLACEHOLDER}{ending}"))))?;
+        let mended = workspace
+            .documents()
+            .analyse(view.root(), Some((path, &format!("{before}{PLACEHOLDER}{ending}"))))?;
         let dot = mended.view(path)?.span().start + dot.start - view.span().start;
-        Some(items(&mended.index, &members_at(&mended.index, dot)?))
+        Some(items(workspace, &mended.index, &members_at(&mended.index, dot)?))
     })
 }
 
@@ -104,11 +109,11 @@ fn names_in_scope(index: &Index, offset: u32) -> Vec<usize> {
     scopes.into_iter().flat_map(|(_, numbers)| numbers).copied().filter(is_visible).collect()
 }
 
-fn items(index: &Index, numbers: &[usize]) -> Vec<CompletionItem> {
+fn items(workspace: &Workspace, index: &Index, numbers: &[usize]) -> Vec<CompletionItem> {
     let item = |(order, &number): (usize, &usize)| {
         let Definition { name, kind, detail, .. } = &index.definitions[number];
         CompletionItem {
-            kind: Some(item_kind(*kind)),
+            kind: Some(item_kind(*kind, &workspace.abilities)),
             sort_text: Some(format!("{order:06}")),
             ..CompletionItem::new_simple(name.clone(), detail.clone())
         }
@@ -118,12 +123,13 @@ fn items(index: &Index, numbers: &[usize]) -> Vec<CompletionItem> {
     callable.enumerate().map(item).collect()
 }
 
-fn item_kind(kind: Kind) -> CompletionItemKind {
+fn item_kind(kind: Kind, abilities: &Abilities) -> CompletionItemKind {
     match kind {
         Kind::Class => CompletionItemKind::CLASS,
         Kind::Interface => CompletionItemKind::INTERFACE,
         Kind::Enum => CompletionItemKind::ENUM,
-        Kind::EnumMember => CompletionItemKind::ENUM_MEMBER,
+        Kind::EnumMember if abilities.any_completion_kind => CompletionItemKind::ENUM_MEMBER,
+        Kind::EnumMember => CompletionItemKind::VALUE,
         Kind::Field => CompletionItemKind::FIELD,
         Kind::Variable | Kind::Parameter => CompletionItemKind::VARIABLE,
         Kind::Function => CompletionItemKind::FUNCTION,

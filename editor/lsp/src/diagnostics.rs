@@ -1,39 +1,51 @@
 //! The compiler's errors and warnings, as the protocol wants them.
+//!
+//! A report replaces all that the client shows for a file, and nothing else ever clears it. So a file
+//! whose faults are gone, or that is no longer part of any program, is owed one empty report.
 
 use std::collections::BTreeMap;
+use std::fmt::Write;
 
 use lsp_types::*;
+use oedc_syntax::Code;
+use rustc_hash::FxHashSet;
 
+use crate::settings::Abilities;
 use crate::snapshot::Snapshot;
 use crate::workspace::Workspace;
 
 #[derive(Default)]
 pub(crate) struct Publisher {
-    /// The files whose last report was not empty, and so must be cleared some day.
+    /// The files whose last report was not empty.
     troubled: Vec<Url>,
 }
 
 impl Publisher {
     /// A report for each open document, and for each other file that has or had something wrong.
     pub(crate) fn reports(&mut self, workspace: &Workspace) -> Vec<PublishDiagnosticsParams> {
-        let versions: BTreeMap<&Url, i32> = workspace.versions().collect();
-        let known = versions.keys().copied().cloned().chain(self.troubled.drain(..));
-        let mut files: BTreeMap<Url, Vec<Diagnostic>> = known.map(|uri| (uri, Vec::new())).collect();
-        for (number, program) in workspace.programs().iter().enumerate() {
-            for (uri, diagnostic) in
-                program.diagnostics.iter().filter_map(|it| translate(workspace, program, it))
-            {
-                // Two programs may find the same fault in a file that they share.
-                let list = files.entry(uri).or_default();
-                if number == 0 || !list.contains(&diagnostic) {
-                    list.push(diagnostic);
+        let mut files: BTreeMap<Url, Vec<Diagnostic>> =
+            self.troubled.drain(..).map(|uri| (uri, Vec::new())).collect();
+        // Two programs may find the same fault in a file that they share.
+        let mut seen = FxHashSet::default();
+        for program in workspace.programs() {
+            for found in program.diagnostics.iter().filter(|found| !is_missing_main(program, found)) {
+                let Some(Location { uri, range }) = program.location(found.span) else { continue };
+                if seen.insert((uri.clone(), range.start.line, range.start.character, &found.message)) {
+                    files.entry(uri).or_default().push(translate(program, found, &workspace.abilities));
                 }
             }
+        }
+        let open = workspace.documents().open();
+        for document in open {
+            // A file that is open under two names has its faults under the one that the analysis used.
+            let analysed = workspace.view(&document.uri).and_then(|view| view.origin(view.file).uri.clone());
+            let faults = analysed.and_then(|uri| files.get(&uri).cloned()).unwrap_or_default();
+            files.insert(document.uri.clone(), faults);
         }
         self.troubled =
             files.iter().filter(|(_, list)| !list.is_empty()).map(|(uri, _)| uri.clone()).collect();
         let report = |(uri, diagnostics)| PublishDiagnosticsParams {
-            version: versions.get(&uri).copied(),
+            version: open.iter().find(|document| document.uri == uri).map(|document| document.version),
             uri,
             diagnostics,
         };
@@ -41,32 +53,38 @@ impl Publisher {
     }
 }
 
-fn translate(
-    workspace: &Workspace,
-    program: &Snapshot,
-    diagnostic: &oedc_syntax::Diagnostic,
-) -> Option<(Url, Diagnostic)> {
-    let Location { uri, range } = workspace.location(program, diagnostic.span)?;
-    let notes = diagnostic.notes.iter().map(|note| format!("\nnote: {note}"));
-    let advice: String = notes.chain(diagnostic.help.iter().map(|help| format!("\nhelp: {help}"))).collect();
-    let related = diagnostic.related.iter().filter_map(|(span, remark)| {
-        Some(DiagnosticRelatedInformation {
-            location: workspace.location(program, *span)?,
-            message: remark.clone(),
-        })
-    });
-    let translated = Diagnostic {
-        range,
-        severity: Some(if diagnostic.is_error() {
+/// A file without `main` may be a library. The same code also marks a second `main`, a misdeclared one
+/// and `Main`, and those point at that word.
+fn is_missing_main(program: &Snapshot, found: &oedc_syntax::Diagnostic) -> bool {
+    found.code == Code::BadMain && !program.sources.text(found.span).eq_ignore_ascii_case("main")
+}
+
+fn translate(program: &Snapshot, found: &oedc_syntax::Diagnostic, abilities: &Abilities) -> Diagnostic {
+    let mut message = found.message.clone();
+    let mut add =
+        |label: &str, text: &str| write!(message, "\n{label}: {text}").expect("a string takes any text");
+    let mut related = Vec::new();
+    for (span, remark) in &found.related {
+        if let Some(location) = program.location(*span).filter(|_| abilities.related_places) {
+            related.push(DiagnosticRelatedInformation { location, message: remark.clone() });
+        } else {
+            let place = program.sources.locate(span.start);
+            add(&format!("{}:{}", program.path(place.file).display(), place.line), remark);
+        }
+    }
+    found.notes.iter().for_each(|note| add("note", note));
+    found.help.iter().for_each(|help| add("help", help));
+    Diagnostic {
+        range: program.range(found.span),
+        severity: Some(if found.is_error() {
             DiagnosticSeverity::ERROR
         } else {
             DiagnosticSeverity::WARNING
         }),
-        code: Some(NumberOrString::String(diagnostic.code.name().into())),
+        code: Some(NumberOrString::String(found.code.name().into())),
         source: Some("oedc".into()),
-        message: format!("{}{advice}", diagnostic.message),
-        related_information: Some(related.collect::<Vec<_>>()).filter(|related| !related.is_empty()),
+        message,
+        related_information: Some(related).filter(|related| !related.is_empty()),
         ..Diagnostic::default()
-    };
-    Some((uri, translated))
+    }
 }

@@ -1,8 +1,11 @@
 //! Semantic tokens: the lexer's kinds, and for a name, what the checker took it to mean.
+//!
+//! The protocol places each token relative to the one before: so many lines down, and so many columns
+//! from that token if on its line, or else from the margin.
 
 use lsp_types::{
-    SemanticToken, SemanticTokenModifier, SemanticTokenType as Type, SemanticTokens, SemanticTokensLegend,
-    SemanticTokensParams, SemanticTokensResult,
+    Position, SemanticToken, SemanticTokenModifier, SemanticTokenType as Type, SemanticTokens,
+    SemanticTokensLegend, SemanticTokensParams, SemanticTokensResult,
 };
 use oedc_check::index::Kind;
 use oedc_syntax::{Span, Token, TokenKind, lex};
@@ -31,9 +34,7 @@ pub(crate) fn tokens(
     parameters: SemanticTokensParams,
 ) -> Option<SemanticTokensResult> {
     let view = workspace.view(&parameters.text_document.uri)?;
-    let units = |start, end| view.sources.text(Span { start, end }).encode_utf16().count() as u32;
-    let mut data = Vec::new();
-    let (mut last_line, mut last_start) = (1, view.span().start);
+    let (mut data, mut last) = (Vec::new(), Position::default());
     for token in lex(&view.sources, view.file, view.dialect.comments()).tokens {
         let Some((ty, token_modifiers_bitset)) = classify(&view, token) else { continue };
         let token_type = TYPES.iter().position(|known| *known == ty)? as u32;
@@ -42,18 +43,16 @@ pub(crate) fn tokens(
         for piece in view.sources.text(token.span).split(['\r', '\n']) {
             let end = start + piece.len() as u32;
             if !piece.is_empty() {
-                let line = view.sources.locate(start).line;
-                let origin = if line == last_line { last_start } else { view.sources.line_at(start).start };
-                let (delta_line, delta_start, length) =
-                    (line - last_line, units(origin, start), units(start, end));
+                let range = view.range(Span { start, end });
+                let origin = if range.start.line == last.line { last.character } else { 0 };
                 data.push(SemanticToken {
-                    delta_line,
-                    delta_start,
-                    length,
+                    delta_line: range.start.line - last.line,
+                    delta_start: range.start.character - origin,
+                    length: range.end.character - range.start.character,
                     token_type,
                     token_modifiers_bitset,
                 });
-                (last_line, last_start) = (line, start);
+                last = range.start;
             }
             start = end + 1;
         }

@@ -1,9 +1,13 @@
 //! Hover, definitions, references and the outline: all read off the checker's index.
+//!
+//! The index is a list of definitions, and a sorted list of the names in the text, each with the number
+//! of the definition that it means. So a request is a search for the name at the cursor, and a look-up.
 
 use lsp_types::*;
 use oedc_check::index::Kind;
 use rustc_hash::FxHashMap;
 
+use crate::settings::Abilities;
 use crate::snapshot::View;
 use crate::workspace::Workspace;
 
@@ -11,8 +15,11 @@ pub(crate) fn hover(workspace: &Workspace, parameters: HoverParams) -> Option<Ho
     let at = parameters.text_document_position_params;
     let view = workspace.view(&at.text_document.uri)?;
     let (span, number) = view.occurrence(at.position)?;
-    let value = format!("```ooedsger\n{}\n```", view.index.definitions[number].detail);
-    let contents = HoverContents::Markup(MarkupContent { kind: MarkupKind::Markdown, value });
+    let detail = &view.index.definitions[number].detail;
+    let contents = HoverContents::Markup(match workspace.abilities.markdown_hover {
+        true => MarkupContent { kind: MarkupKind::Markdown, value: format!("```ooedsger\n{detail}\n```") },
+        false => MarkupContent { kind: MarkupKind::PlainText, value: detail.clone() },
+    });
     Some(Hover { contents, range: Some(view.range(span)) })
 }
 
@@ -23,7 +30,7 @@ pub(crate) fn definition(
     let at = parameters.text_document_position_params;
     let view = workspace.view(&at.text_document.uri)?;
     let (_, number) = view.occurrence(at.position)?;
-    workspace.location(&view, view.index.definitions[number].span?).map(GotoDefinitionResponse::Scalar)
+    view.location(view.index.definitions[number].span?).map(GotoDefinitionResponse::Scalar)
 }
 
 /// Looks in every open program that has the document.
@@ -36,9 +43,9 @@ pub(crate) fn references(workspace: &Workspace, parameters: ReferenceParams) -> 
             view.index.definitions[number].span.filter(|_| !parameters.context.include_declaration);
         let uses =
             view.index.occurrences.iter().filter(|&&(span, meant)| meant == number && Some(span) != left_out);
-        found.extend(uses.filter_map(|&(span, _)| workspace.location(&view, span)));
+        found.extend(uses.filter_map(|&(span, _)| view.location(span)));
     }
-    found.sort_by_key(|location| (location.uri.clone(), location.range.start));
+    found.sort_by(|one, other| (&one.uri, one.range.start).cmp(&(&other.uri, other.range.start)));
     found.dedup();
     Some(found)
 }
@@ -65,7 +72,29 @@ pub(crate) fn outline(
                 .push(number);
         }
     }
-    Some(DocumentSymbolResponse::Nested(symbols(&view, &children, None, 0)))
+    let tree = symbols(&view, &workspace.abilities, &children, None, 0);
+    Some(match workspace.abilities.nested_symbols {
+        true => DocumentSymbolResponse::Nested(tree),
+        false => DocumentSymbolResponse::Flat(flatten(&tree, &parameters.text_document.uri, None)),
+    })
+}
+
+/// Each symbol, followed by those inside it.
+fn flatten(tree: &[DocumentSymbol], uri: &Url, container: Option<&String>) -> Vec<SymbolInformation> {
+    let family = |symbol: &DocumentSymbol| {
+        #[expect(deprecated, reason = "the field must be given")]
+        let entry = SymbolInformation {
+            name: symbol.name.clone(),
+            kind: symbol.kind,
+            tags: None,
+            deprecated: None,
+            location: Location::new(uri.clone(), symbol.range),
+            container_name: container.cloned(),
+        };
+        let inner = symbol.children.as_deref().unwrap_or_default();
+        [entry].into_iter().chain(flatten(inner, uri, Some(&symbol.name)))
+    };
+    tree.iter().flat_map(family).collect()
 }
 
 /// Functions nested deeper are left out, since clients limit the depth of a message.
@@ -73,6 +102,7 @@ const OUTLINE_DEPTH: usize = 16;
 
 fn symbols(
     view: &View,
+    abilities: &Abilities,
     children: &FxHashMap<Option<usize>, Vec<usize>>,
     of: Option<usize>,
     depth: usize,
@@ -87,12 +117,13 @@ fn symbols(
         Some(DocumentSymbol {
             name: definition.name.clone(),
             detail: Some(definition.detail.clone()),
-            kind: symbol_kind(definition.kind),
+            kind: symbol_kind(definition.kind, abilities),
             tags: None,
             deprecated: None,
             range: if is_within { extent } else { name },
             selection_range: name,
-            children: (depth < OUTLINE_DEPTH).then(|| symbols(view, children, Some(number), depth + 1)),
+            children: (depth < OUTLINE_DEPTH)
+                .then(|| symbols(view, abilities, children, Some(number), depth + 1)),
         })
     };
     let mut symbols: Vec<_> = children.get(&of).into_iter().flatten().filter_map(symbol).collect();
@@ -100,12 +131,13 @@ fn symbols(
     symbols
 }
 
-fn symbol_kind(kind: Kind) -> SymbolKind {
+fn symbol_kind(kind: Kind, abilities: &Abilities) -> SymbolKind {
     match kind {
         Kind::Class => SymbolKind::CLASS,
         Kind::Interface => SymbolKind::INTERFACE,
         Kind::Enum => SymbolKind::ENUM,
-        Kind::EnumMember => SymbolKind::ENUM_MEMBER,
+        Kind::EnumMember if abilities.any_symbol_kind => SymbolKind::ENUM_MEMBER,
+        Kind::EnumMember => SymbolKind::CONSTANT,
         Kind::Field => SymbolKind::FIELD,
         Kind::Variable | Kind::Parameter => SymbolKind::VARIABLE,
         Kind::Function => SymbolKind::FUNCTION,

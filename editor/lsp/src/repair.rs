@@ -1,14 +1,17 @@
 //! Keeps a half-typed statement from hiding the code around it.
+//!
+//! While someone types `p.` or `if (`, the parser skips ahead to recover, and the names that it skips
+//! drop out of the index. So the program is analysed a second time with that statement turned to spaces.
 
 use oedc_check::index::Index;
 use oedc_syntax::{Code, Span, Token, TokenKind, lex};
 
+use crate::documents::Documents;
 use crate::snapshot::Snapshot;
-use crate::workspace::Workspace;
 
 /// The index of the program with its first faulty statement blanked out, if that knows more names.
 /// Blanking moves nothing, so its spans hold for the real text.
-pub(crate) fn better_index(workspace: &Workspace, program: &Snapshot) -> Option<Index> {
+pub(crate) fn better_index(documents: &Documents, program: &Snapshot) -> Option<Index> {
     let is_syntactic = |code| matches!(code, Code::MissingToken | Code::UnexpectedToken | Code::Unterminated);
     let error = program.diagnostics.iter().find(|diagnostic| is_syntactic(diagnostic.code))?.span.start;
     let (sources, file) = (&program.sources, program.sources.file_at(error));
@@ -30,7 +33,7 @@ pub(crate) fn better_index(workspace: &Workspace, program: &Snapshot) -> Option<
         let range = (start - whole.start) as usize..(end - whole.start) as usize;
         text.replace_range(range.clone(), &" ".repeat(range.len()));
     }
-    let repaired = workspace.analyse(program.root(), Some((program.path(file), &text)))?;
+    let repaired = documents.analyse(program.root(), Some((&program.origin(file).identity, &text)))?;
     let spans = |snapshot: &Snapshot| snapshot.sources.files().map(|(_, file)| file.span).collect::<Vec<_>>();
     let is_better = spans(&repaired) == spans(program)
         && repaired.index.occurrences.len() > program.index.occurrences.len();

@@ -1,9 +1,19 @@
-//! One analysed program, and the protocol's way of counting within its files: lines from 0, and
-//! columns in UTF-16 code units.
+//! One analysed program, and the protocol's way of counting within its files.
+//!
+//! The compiler counts bytes; the protocol counts lines from 0, and columns in UTF-16 code units.
+//!
+//! ```text
+//! text      a  β  😀  b
+//! offset    0  1  3   7
+//! column    0  1  2   4
+//! ```
+//!
+//! [`Sources`] already counts characters by a binary search. A second search adds one for each character
+//! that takes two units, so a position costs the same however long its line is.
 
 use std::path::{Path, PathBuf};
 
-use lsp_types::{Position, Range};
+use lsp_types::{Location, Position, Range, Url};
 use oedc_check::Analysis;
 use oedc_check::index::Index;
 use oedc_syntax::{Diagnostic, Dialect, FileId, Sources, Span};
@@ -13,8 +23,19 @@ pub(crate) struct Snapshot {
     pub dialect: Dialect,
     pub diagnostics: Vec<Diagnostic>,
     pub index: Index,
-    /// The [`identity`] of each file, the root first.
-    paths: Vec<PathBuf>,
+    /// For each file, the root first.
+    origins: Vec<Origin>,
+    /// The offsets of the characters that take two code units.
+    surrogate_pairs: Vec<u32>,
+}
+
+/// A file as the editor knows it.
+pub(crate) struct Origin {
+    pub identity: PathBuf,
+    pub uri: Option<Url>,
+    /// Whether the editor's text starts with a byte-order mark. The compiler drops it, but the editor
+    /// counts it as a column.
+    pub has_mark: bool,
 }
 
 /// One file of a program.
@@ -24,43 +45,56 @@ pub(crate) struct View<'a> {
     pub file: FileId,
 }
 
-/// The same for every path to one file.
-pub(crate) fn identity(path: &Path) -> PathBuf {
-    path.canonicalize().unwrap_or_else(|_| path.into())
-}
-
-pub(crate) fn position(sources: &Sources, offset: u32) -> Position {
-    let before = sources.text(Span { start: sources.line_at(offset).start, end: offset });
-    Position::new(sources.locate(offset).line - 1, before.encode_utf16().count() as u32)
-}
-
-pub(crate) fn range(sources: &Sources, span: Span) -> Range {
-    // A declaration may start in one file and end in another.
-    let end = span.end.clamp(span.start, sources.file(sources.file_at(span.start)).span.end.max(span.start));
-    Range::new(position(sources, span.start), position(sources, end))
-}
-
 impl Snapshot {
-    pub(crate) fn new(sources: Sources, analysis: Analysis) -> Snapshot {
-        let paths = sources.files().map(|(_, file)| identity(&file.path)).collect();
+    pub(crate) fn new(sources: Sources, analysis: Analysis, origins: Vec<Origin>) -> Snapshot {
+        let pairs_in = |span: Span| {
+            let wide = sources.text(span).char_indices().filter(|(_, character)| character.len_utf16() == 2);
+            wide.map(move |(at, _)| span.start + at as u32)
+        };
+        let surrogate_pairs = sources.files().flat_map(|(_, file)| pairs_in(file.span)).collect();
         let Analysis { dialect, diagnostics, index, .. } = analysis;
-        Snapshot { sources, dialect, diagnostics, index: index.unwrap_or_default(), paths }
+        Snapshot { sources, dialect, diagnostics, index: index.unwrap_or_default(), origins, surrogate_pairs }
     }
 
+    /// The path that the program was analysed from.
     pub(crate) fn root(&self) -> &Path {
-        &self.paths[0]
+        self.path(FileId::from_u32(0))
     }
 
     pub(crate) fn path(&self, file: FileId) -> &Path {
-        &self.paths[file.as_u32() as usize]
+        &self.sources.file(file).path
     }
 
-    pub(crate) fn file(&self, path: &Path) -> Option<FileId> {
-        self.paths.iter().position(|known| known == path).map(|number| FileId::from_u32(number as u32))
+    pub(crate) fn origin(&self, file: FileId) -> &Origin {
+        &self.origins[file.as_u32() as usize]
     }
 
-    pub(crate) fn view(&self, path: &Path) -> Option<View<'_>> {
-        Some(View { program: self, file: self.file(path)? })
+    pub(crate) fn view(&self, identity: &Path) -> Option<View<'_>> {
+        let number = self.origins.iter().position(|origin| origin.identity == identity)?;
+        Some(View { program: self, file: FileId::from_u32(number as u32) })
+    }
+
+    pub(crate) fn position(&self, offset: u32) -> Position {
+        let place = self.sources.locate(offset);
+        let pairs_before = |end| self.surrogate_pairs.partition_point(|&pair| pair < end) as u32;
+        let pairs = pairs_before(offset) - pairs_before(self.sources.line_at(offset).start);
+        let line = place.line - 1;
+        Position::new(line, self.margin(place.file, line) + place.column - 1 + pairs)
+    }
+
+    /// The columns that the editor has before the compiler's first.
+    fn margin(&self, file: FileId, line: u32) -> u32 {
+        u32::from(line == 0 && self.origin(file).has_mark)
+    }
+
+    pub(crate) fn range(&self, span: Span) -> Range {
+        // A declaration may start in one file and end in another.
+        let file_end = self.sources.file(self.sources.file_at(span.start)).span.end;
+        Range::new(self.position(span.start), self.position(span.end.min(file_end).max(span.start)))
+    }
+
+    pub(crate) fn location(&self, span: Span) -> Option<Location> {
+        Some(Location::new(self.origin(self.sources.file_at(span.start)).uri.clone()?, self.range(span)))
     }
 }
 
@@ -77,16 +111,12 @@ impl View<'_> {
         self.sources.file(self.file).span
     }
 
-    pub(crate) fn range(&self, span: Span) -> Range {
-        range(&self.sources, span)
-    }
-
     /// A position past the end of its line, or of the file, means that end.
     pub(crate) fn offset(&self, position: Position) -> u32 {
         let Some(line) = self.sources.line(self.file, position.line.saturating_add(1)) else {
             return self.span().end;
         };
-        let mut units = 0;
+        let mut units = self.margin(self.file, position.line);
         let mut characters = self.sources.text(line).char_indices();
         let found = characters.find(|(_, character)| {
             units += character.len_utf16() as u32;

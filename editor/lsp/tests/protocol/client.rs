@@ -23,7 +23,15 @@ pub(crate) struct Client {
 }
 
 impl Client {
+    /// A client that can show nested symbols, with these `initializationOptions`.
     pub(crate) fn start(options: Value) -> Client {
+        let abilities = json!({ "documentSymbol": { "hierarchicalDocumentSymbolSupport": true } });
+        Client::initialised(
+            json!({ "capabilities": { "textDocument": abilities }, "initializationOptions": options }),
+        )
+    }
+
+    pub(crate) fn initialised(parameters: Value) -> Client {
         let (connection, other) = Connection::memory();
         let mut client = Client {
             connection,
@@ -33,8 +41,7 @@ impl Client {
             capabilities: Value::Null,
             warnings: Vec::new(),
         };
-        let answer =
-            client.ask("initialize", json!({ "capabilities": {}, "initializationOptions": options }));
+        let answer = client.ask("initialize", parameters);
         client.capabilities = answer["capabilities"].clone();
         client.notify("initialized", json!({}));
         client
@@ -55,6 +62,15 @@ impl Client {
         let path = self.folder.path().join(name);
         fs::create_dir_all(path.parent().unwrap()).unwrap();
         fs::write(path, bytes).unwrap();
+    }
+
+    #[cfg(unix)]
+    pub(crate) fn link(&self, name: &str, target: &str) {
+        std::os::unix::fs::symlink(target, self.folder.path().join(name)).unwrap();
+    }
+
+    pub(crate) fn close(&self, name: &str) {
+        self.notify("textDocument/didClose", json!({ "textDocument": { "uri": self.uri(name) } }));
     }
 
     pub(crate) fn open(&self, name: &str, fixture: &str) -> Value {
@@ -104,12 +120,17 @@ impl Client {
         response["result"].clone()
     }
 
-    /// Each as its range and code. The server publishes before it answers any later request.
-    pub(crate) fn problems(&mut self, name: &str) -> Vec<String> {
+    /// The server publishes before it answers any later request.
+    pub(crate) fn published(&mut self, name: &str) -> Value {
         self.request("test/synchronise", Value::Null);
+        self.diagnostics[&self.uri(name)].clone()
+    }
+
+    /// Each as its range and code.
+    pub(crate) fn problems(&mut self, name: &str) -> Vec<String> {
         let describe =
             |problem: &Value| format!("{} {}", range(&problem["range"]), problem["code"].as_str().unwrap());
-        list(&self.diagnostics[&self.uri(name)], describe)
+        list(&self.published(name), describe)
     }
 
     /// Whether the server ends well.

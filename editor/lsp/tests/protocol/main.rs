@@ -1,6 +1,9 @@
 //! The server, as a client sees it.
 
+mod abilities;
 mod client;
+mod files;
+mod streams;
 
 use client::{Client, list, range};
 use serde_json::{Value, json};
@@ -42,7 +45,7 @@ fn an_open_buffer_stands_in_for_the_file_that_is_included() {
     client.open("inc/part.oed", "int total;");
     assert_eq!(client.problems("inc/part.oed"), NONE);
     assert_eq!(client.problems("main.oed"), ["1:14-1:19 E0301"]);
-    client.notify("textDocument/didClose", json!({ "textDocument": { "uri": client.uri("main.oed") } }));
+    client.close("main.oed");
     assert_eq!(client.problems("main.oed"), NONE);
 }
 
@@ -152,6 +155,24 @@ fn formatting_replaces_the_text_unless_it_has_syntax_errors() {
     );
     client.change("main.oed", "void main({");
     assert_eq!(client.ask("textDocument/formatting", at), Value::Null);
+}
+
+#[test]
+fn a_byte_order_mark_is_a_column_and_survives_formatting() {
+    let (mut client, at) = Client::with("\u{FEFF}int n; int m = §n + oops;\nvoid main() { oops2; }");
+    assert_eq!(client.problems("main.oed"), ["0:20-0:24 E0301", "1:14-1:19 E0301"]);
+    assert_eq!(range(&client.ask("textDocument/hover", at.clone())["range"]), "0:16-0:17");
+    assert_eq!(client.ask("textDocument/semanticTokens/full", at.clone())["data"][1], 1);
+    assert_eq!(range(&client.ask("textDocument/formatting", at)[0]["range"]), "0:1-1:22");
+}
+
+#[test]
+fn columns_hold_along_one_very_long_line() {
+    const USES: usize = 20_000;
+    let (mut client, at) = Client::with(&format!("int §n; void main() {{{}}}", "/*😀β*/n++;".repeat(USES)));
+    let found = list(&client.ask("textDocument/references", at), |found| range(&found["range"]));
+    let last = 20 + 11 * USES - 4;
+    assert_eq!((found.len(), &found[USES]), (USES + 1, &format!("0:{last}-0:{}", last + 1)));
 }
 
 #[test]

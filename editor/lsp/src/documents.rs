@@ -1,0 +1,121 @@
+//! The open documents, and the front end run on them.
+//!
+//! While a document is open, the editor's text is the truth and the file on the disk is not. The front
+//! end reads through [`Overlay`], which gives it that text wherever an `#include` leads to the file.
+
+use std::io;
+use std::path::{Path, PathBuf};
+
+use lsp_types::Url;
+use oedc_check::Options;
+use oedc_quads::Target;
+use oedc_syntax::{Disk, FileId, Files, Includes, Sources};
+
+use crate::neighbours::outermost_includer;
+use crate::paths::{identity, path_of, uri_of};
+use crate::settings::Settings;
+use crate::snapshot::{Origin, Snapshot};
+
+pub(crate) struct Document {
+    pub uri: Url,
+    pub version: i32,
+    pub identity: PathBuf,
+    /// The file, open or not, that was found to include it when it was opened.
+    pub includer: Option<PathBuf>,
+    text: String,
+}
+
+pub(crate) struct Documents {
+    settings: Settings,
+    /// The one that changed last comes last. Through links, two of them may be one file.
+    open: Vec<Document>,
+}
+
+/// Other text for the file that has an identity.
+type Patch<'a> = (&'a Path, &'a str);
+
+/// The disk under the open documents, one of which may have other text for the moment.
+struct Overlay<'a> {
+    documents: &'a Documents,
+    patch: Option<Patch<'a>>,
+}
+
+impl Files for Overlay<'_> {
+    fn read(&self, path: &Path) -> io::Result<Vec<u8>> {
+        let identity = identity(path);
+        match (self.patch, self.documents.find(&identity)) {
+            (Some((patched, text)), _) if patched == identity => Ok(text.into()),
+            (_, Some(document)) => Ok(document.text.clone().into()),
+            _ => Disk.read(path),
+        }
+    }
+}
+
+impl Documents {
+    pub(crate) fn new(settings: Settings) -> Documents {
+        Documents { settings, open: Vec::new() }
+    }
+
+    pub(crate) fn set_text(&mut self, uri: Url, version: i32, text: String) {
+        let path = path_of(&uri);
+        let includer = self
+            .close(&uri)
+            .map_or_else(|| outermost_includer(&path, &self.settings.folders), |old| old.includer);
+        self.open.push(Document { uri, version, identity: identity(&path), includer, text });
+    }
+
+    pub(crate) fn close(&mut self, uri: &Url) -> Option<Document> {
+        let number = self.open.iter().position(|document| document.uri == *uri)?;
+        Some(self.open.remove(number))
+    }
+
+    pub(crate) fn open(&self) -> &[Document] {
+        &self.open
+    }
+
+    fn find(&self, identity: &Path) -> Option<&Document> {
+        self.open.iter().rfind(|document| document.identity == identity)
+    }
+
+    /// Analyses the program that starts at `root`, with one file's text replaced if `patch` says so.
+    pub(crate) fn analyse(&self, root: &Path, patch: Option<Patch>) -> Option<Snapshot> {
+        let options = Options {
+            dialect: self.settings.dialect,
+            target: Target::native(self.settings.int_bits),
+            index: true,
+        };
+        self.with_source(root, patch, |mut sources, file, includes| {
+            let analysis =
+                oedc_syntax::with_stack(|| oedc_check::analyse(&mut sources, file, includes, &options));
+            let origins = sources.files().map(|(_, file)| self.origin(&file.path)).collect();
+            Snapshot::new(sources, analysis, origins)
+        })
+    }
+
+    pub(crate) fn format(&self, path: &Path) -> Option<String> {
+        let format = |mut sources, file, includes: &Includes| oedc_fmt::format(&mut sources, file, includes);
+        self.with_source(path, None, format)?.ok()
+    }
+
+    fn with_source<T>(
+        &self,
+        path: &Path,
+        patch: Option<Patch>,
+        work: impl FnOnce(Sources, FileId, &Includes) -> T,
+    ) -> Option<T> {
+        let (overlay, mut sources) = (Overlay { documents: self, patch }, Sources::default());
+        let file = sources.add(path.into(), &overlay.read(path).ok()?);
+        Some(work(sources, file, &Includes { files: &overlay, folders: &self.settings.folders }))
+    }
+
+    /// An open document is named as the client names it.
+    fn origin(&self, path: &Path) -> Origin {
+        let identity = identity(path);
+        let document = self.find(&identity);
+        Origin {
+            uri: document.map_or_else(|| uri_of(path), |document| Some(document.uri.clone())),
+            has_mark: document.is_some_and(|document| document.text.starts_with('\u{FEFF}')),
+            identity,
+        }
+    }
+}

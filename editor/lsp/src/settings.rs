@@ -1,0 +1,78 @@
+//! What a client says of itself in `initialize`: how to compile, and which answers it can show.
+//!
+//! A capability that is left out means the protocol's oldest behaviour, so a client that declares
+//! nothing gets flat symbols and the first 18 kinds of each list.
+
+use std::path::PathBuf;
+
+use oedc_quads::IntBits;
+use oedc_syntax::Dialect;
+use serde_json::Value;
+
+/// What the flags `--std`, `--int-bits` and `-I` would say.
+pub(crate) struct Settings {
+    pub dialect: Option<Dialect>,
+    pub int_bits: IntBits,
+    pub folders: Vec<PathBuf>,
+}
+
+pub(crate) struct Abilities {
+    pub nested_symbols: bool,
+    pub markdown_hover: bool,
+    pub related_places: bool,
+    /// A client that lists its kinds promises to cope with any other too.
+    pub any_symbol_kind: bool,
+    pub any_completion_kind: bool,
+}
+
+impl Abilities {
+    pub(crate) fn read(capabilities: &Value) -> Abilities {
+        let text = &capabilities["textDocument"];
+        Abilities {
+            nested_symbols: text["documentSymbol"]["hierarchicalDocumentSymbolSupport"] == true,
+            // The formats come in the order of preference. A hover was Markdown before there was a choice.
+            markdown_hover: text["hover"]["contentFormat"][0] != "plaintext",
+            related_places: text["publishDiagnostics"]["relatedInformation"] == true,
+            any_symbol_kind: text["documentSymbol"]["symbolKind"]["valueSet"].is_array(),
+            any_completion_kind: text["completion"]["completionItemKind"]["valueSet"].is_array(),
+        }
+    }
+}
+
+impl Default for Settings {
+    fn default() -> Settings {
+        Settings { dialect: None, int_bits: IntBits::B32, folders: Vec::new() }
+    }
+}
+
+impl Settings {
+    pub(crate) fn read(options: &Value) -> Result<Settings, String> {
+        let mut settings = Settings::default();
+        for (name, value) in options.as_object().into_iter().flatten() {
+            let refuse = |expected: &str| format!("the option `{name}` must be {expected}, not {value}");
+            match name.as_str() {
+                "std" => {
+                    let dialects = [Dialect::Thesis, Dialect::Edsger, Dialect::Modern];
+                    let named = dialects.into_iter().find(|dialect| value == dialect.name());
+                    settings.dialect = Some(named.ok_or_else(|| refuse(r#""2005", "edsger" or "modern""#))?);
+                }
+                "intBits" => {
+                    let named = [IntBits::B16, IntBits::B32, IntBits::B64]
+                        .into_iter()
+                        .find(|bits| value == bits.count());
+                    settings.int_bits = named.ok_or_else(|| refuse("16, 32 or 64"))?;
+                }
+                "include" => {
+                    settings.folders =
+                        serde_json::from_value(value.clone()).map_err(|_| refuse("a list of folders"))?;
+                }
+                _ => {
+                    return Err(format!(
+                        "unknown option `{name}`: the options are `std`, `intBits` and `include`"
+                    ));
+                }
+            }
+        }
+        Ok(settings)
+    }
+}
