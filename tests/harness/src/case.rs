@@ -11,7 +11,7 @@
 //! | `//~ error CODE`, `//~ warning CODE` | a diagnostic on this line; `: TEXT` may follow, from its message |
 //! | `//~ errors: separately` | check each faulty line with the others blanked out |
 //! | `//~ bits: N` | the one width of `int` that it is for |
-//! | `//~ only: native`, `only: interpreter`, `only: dos` | where it can run |
+//! | `//~ only: native`, `only: compiled`, `only: interpreter`, `only: dos` | where it can run |
 //! | `//~ include: FOLDER` | an `-I` folder, beside the case |
 //!
 //! A case under `2005/`, `edsger/` or `modern/` is compiled with that `--std`. Files under `inc/` are
@@ -46,6 +46,8 @@ pub enum Scope {
     #[default]
     Everywhere,
     Native,
+    /// Native code, and not the interpreter.
+    Compiled,
     /// It has a memory error, which compiled code leaves undefined.
     Interpreter,
     Dos,
@@ -92,6 +94,7 @@ impl Case {
             && match self.scope {
                 Scope::Everywhere => !is_dos || self.bits.is_none_or(|bits| bits == 16),
                 Scope::Native => !is_dos,
+                Scope::Compiled => !is_dos && mode.engine != Engine::Interpreter,
                 Scope::Interpreter => mode == Mode::INTERPRETER,
                 Scope::Dos => is_dos,
             }
@@ -166,6 +169,7 @@ impl Case {
             ("bits:", _) => self.bits = Some(rest.parse().ok()?),
             ("include:", _) => self.flags.push(format!("-I{}", self.path.with_file_name(rest).display())),
             ("only:", "native") => self.scope = Scope::Native,
+            ("only:", "compiled") => self.scope = Scope::Compiled,
             ("only:", "interpreter") => self.scope = Scope::Interpreter,
             ("only:", "dos") => self.scope = Scope::Dos,
             _ => return None,
