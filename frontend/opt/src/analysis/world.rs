@@ -3,8 +3,9 @@
 use std::ops::BitOrAssign;
 use std::sync::{Arc, Mutex};
 
-use oedc_quads::{Callee, ClassId, FuncId, IntBits, Program, RefType, SelectorId};
-use rustc_hash::FxHashMap;
+use cranelift_entity::SecondaryMap;
+use oedc_quads::{Callee, ClassId, FuncId, IntBits, Op, Program, RefType, SelectorId};
+use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::regions::{Region, Regions};
 use crate::ssa::{Body, Kind, Value};
@@ -53,6 +54,8 @@ type Cache<Key, Item> = Mutex<FxHashMap<Key, Arc<[Item]>>>;
 pub(crate) struct World<'a> {
     pub program: &'a Program,
     pub summaries: FxHashMap<Routine, Effects>,
+    /// Whether the program may destroy an instance of each class.
+    is_mortal: SecondaryMap<ClassId, bool>,
     instances: Cache<RefType, ClassId>,
     targets: Cache<(RefType, SelectorId), FuncId>,
 }
@@ -62,6 +65,7 @@ impl<'a> World<'a> {
         World {
             program,
             summaries: FxHashMap::default(),
+            is_mortal: mortal_classes(program),
             instances: Mutex::default(),
             targets: Mutex::default(),
         }
@@ -90,6 +94,11 @@ impl<'a> World<'a> {
             _ => {}
         }
         effects
+    }
+
+    /// Whether a reference of this class may lead to an object that has been destroyed.
+    pub(crate) fn may_dangle(&self, class: ClassId) -> bool {
+        self.is_mortal[class]
     }
 
     fn instances(&self, ty: RefType) -> Arc<[ClassId]> {
@@ -131,4 +140,23 @@ impl<'a> World<'a> {
         };
         known.entry((ty, selector)).or_insert_with(find).clone()
     }
+}
+
+/// A `destroy` may reach any class below its operand's type, and a reference of any class above may see that.
+fn mortal_classes(program: &Program) -> SecondaryMap<ClassId, bool> {
+    let mut destroyed = FxHashSet::default();
+    for function in program.functions.values() {
+        for quad in &function.quads {
+            if let Op::Destroy { object, .. } | Op::Free { object, .. } = quad.op {
+                destroyed.extend(program.type_of(function, object).as_reference());
+            }
+        }
+    }
+    let mut is_mortal = SecondaryMap::new();
+    destroyed.into_iter().flat_map(|ty| program.roots(ty)).for_each(|root| is_mortal[root] = true);
+    // Parents are numbered before their children, so one sweep goes down and one comes back up.
+    let families = || program.classes.iter().filter_map(|(child, class)| Some((child, class.parent?)));
+    families().for_each(|(child, parent)| is_mortal[child] |= is_mortal[parent]);
+    families().rev().for_each(|(child, parent)| is_mortal[parent] |= is_mortal[child]);
+    is_mortal
 }

@@ -4,9 +4,10 @@
 //! No error may fire early, so a check moves only if the loop is sure to reach it before anything else
 //! that could stop the program or be seen. Stores cannot be seen once the program has stopped.
 
+use std::collections::BTreeMap;
+
 use cranelift_entity::SecondaryMap;
 use oedc_quads::RefType;
-use rustc_hash::FxHashMap;
 
 use super::clean_up::clean_up;
 use super::promote::promote;
@@ -26,10 +27,30 @@ struct Hoister<'a> {
     world: &'a World<'a>,
     cfg: &'a Cfg,
     home: SecondaryMap<Value, Option<Block>>,
-    /// The blocks in which each reference is checked against `nil`.
-    checked: FxHashMap<Value, Vec<Block>>,
+    /// Where each reference is checked against `nil`, and where a field is accessed through it.
+    checked: Sightings,
+    accessed: Sightings,
     /// No block of a lower rank runs after something has been freed.
     first_free: u32,
+}
+
+/// The blocks in which something has been seen of each reference, by their ranks.
+#[derive(Default)]
+struct Sightings(BTreeMap<(Value, u32), Block>);
+
+impl Sightings {
+    fn add(&mut self, cfg: &Cfg, reference: Value, block: Block) {
+        if !self.precedes(cfg, reference, block) {
+            self.0.insert((reference, cfg.rank(block)), block);
+        }
+    }
+
+    /// Whether every path to the end of the block passes a sighting. A block's subtree follows it in rank,
+    /// and `add` leaves that out, so the nearest one before is the one to ask.
+    fn precedes(&self, cfg: &Cfg, reference: Value, block: Block) -> bool {
+        let nearest = self.0.range((reference, 0)..=(reference, cfg.rank(block))).next_back();
+        nearest.is_some_and(|(_, &seen)| cfg.dominates(seen, block))
+    }
 }
 
 /// What a loop writes.
@@ -45,7 +66,8 @@ pub(crate) fn hoist(body: &mut Body, world: &World) -> bool {
         world,
         cfg: &cfg,
         home: body.per_value(),
-        checked: FxHashMap::default(),
+        checked: Sightings::default(),
+        accessed: Sightings::default(),
         first_free: u32::MAX,
     };
     let mut earliest = body.per_block::<Option<u32>>();
@@ -76,8 +98,15 @@ pub(crate) fn hoist(body: &mut Body, world: &World) -> bool {
 impl Hoister<'_> {
     fn settle(&mut self, body: &Body, value: Value, block: Block) {
         self.home[value] = Some(block);
-        if body.kind(value) == Kind::Check(Guard::NotEmpty) {
-            self.checked.entry(body.arg(value, 0)).or_default().push(block);
+        match body.kind(value) {
+            Kind::Check(Guard::NotEmpty) => self.checked.add(self.cfg, body.arg(value, 0), block),
+            Kind::Load(_) | Kind::Store(_) => {
+                let root = body.root(body.arg(value, 0));
+                if let Kind::FieldAddress(_) = body.kind(root) {
+                    self.accessed.add(self.cfg, body.arg(root, 0), block);
+                }
+            }
+            _ => {}
         }
     }
 
@@ -161,17 +190,19 @@ impl Hoister<'_> {
             return matches!(body.kind(address), Kind::StaticAddress(_));
         };
         let (program, object) = (self.world.program, body.arg(address, 0));
-        let is_checked = || {
-            self.checked.get(&object).is_some_and(|blocks| {
-                blocks.iter().any(|&block| self.cfg.dominates(block, the_loop.entries[0]))
-            })
-        };
-        let has_field = matches!(body.ty(object).as_reference(), Some(RefType::Class(class)) if program.is_instance(class, RefType::Class(program.fields[field].class)));
-        has_field
-            && self.cfg.rank(the_loop.header) < self.first_free
-            && (body.solid_parameters.contains(&object)
-                || matches!(body.kind(object), Kind::Allocate(_))
-                || is_checked())
+        let Some(RefType::Class(class)) = body.ty(object).as_reference() else { return false };
+        let has_field = program.is_instance(class, RefType::Class(program.fields[field].class));
+        let is_seen = |sightings: &Sightings| sightings.precedes(self.cfg, object, the_loop.entries[0]);
+        // To call a method is to access its object.
+        let was_alive = body.solid_parameters.contains(&object)
+            || matches!(body.kind(object), Kind::Allocate(_))
+            || is_seen(&self.accessed);
+        // Not being `nil` says nothing of being alive: a program may pass a dead reference around.
+        if self.world.may_dangle(class) {
+            has_field && was_alive && self.cfg.rank(the_loop.header) < self.first_free
+        } else {
+            has_field && (was_alive || is_seen(&self.checked))
+        }
     }
 
     /// Whether the only way into the loop has just accessed the address, as a peeled pass does.
