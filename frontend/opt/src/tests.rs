@@ -120,7 +120,7 @@ snapshots! {
     peeling_lets_a_cell_stay_in_a_register: show_with(
         "void f(int* c, int** b, int n) { for (int k = 0; k < n; k++) c[1] += *b[k]; }", HOISTED,
         |body, context| run(body, context.world, &[passes::peel, SIMPLE, passes::hoist]));
-    a_stride_becomes_a_pointer: show(
+    a_stride_becomes_a_running_index: show(
         "int f(int* a, int n, int j) { int s; for (int k = 0; k < n; k++) s += a[k * n + j]; return s; }", HOISTED, passes::reduce_strength);
     a_step_waits_for_the_last_use: show(
         "void f(char* to, char* from) { do *to++ = *from; while (*from++ != ' '); }", &[SIMPLE], passes::sink_steps);

@@ -1,5 +1,5 @@
-//! Strength reduction. An address like `&b[k * n + j]`, which moves by a fixed stride in each pass of a
-//! counted loop, becomes a pointer of its own.
+//! Strength reduction. An index like `k * n + j`, which moves by a fixed stride in each pass of a counted
+//! loop, becomes a variable of its own. It stays an `int`, and so wraps exactly as the product would.
 
 use oedc_quads::{BinaryOp, Const, Type};
 
@@ -8,25 +8,36 @@ use crate::analysis::world::World;
 use crate::ssa::{Body, Kind, Value};
 
 /// Each takes two registers, for itself and for its stride.
-const MAX_POINTERS: usize = 2;
+const MAX_INDICES: usize = 2;
 const MAX_DEPTH: usize = 4;
 
 pub(crate) fn reduce_strength(body: &mut Body, _: &World) -> bool {
     let mut changed = false;
     for counted in Counted::all(body) {
-        let strided = |&address: &Value| {
-            let is_element =
-                body.kind(address) == Kind::Index && !counted.varying.contains(&body.arg(address, 0));
-            Some((address, is_element.then(|| factor(body, &counted, body.arg(address, 1), MAX_DEPTH))??))
-        };
-        let addresses: Vec<_> = body.blocks[counted.block].insts.iter().filter_map(strided).collect();
-        if addresses.len() <= MAX_POINTERS {
-            addresses.iter().for_each(|&(address, factor)| add_pointer(body, &counted, address, factor));
-            changed |= !addresses.is_empty();
+        let indices = strided_indices(body, &counted);
+        if !(1..=MAX_INDICES).contains(&indices.len()) {
+            continue;
         }
+        // One index may be part of another, so none is replaced until all have their variables.
+        let add = |&(index, factor): &(Value, Value)| (index, add_variable(body, &counted, index, factor));
+        let variables: Vec<_> = indices.iter().map(add).collect();
+        variables.into_iter().for_each(|(index, variable)| body.replace(index, variable));
+        changed = true;
     }
     body.sweep();
     changed
+}
+
+/// Each index that has a stride, once, with its factor.
+fn strided_indices(body: &Body, counted: &Counted) -> Vec<(Value, Value)> {
+    let elements = body.blocks[counted.block].insts.iter().filter(|&&value| body.kind(value) == Kind::Index);
+    let mut indices: Vec<_> = elements
+        .map(|&element| body.arg(element, 1))
+        .filter_map(|index| Some((index, factor(body, counted, index, MAX_DEPTH)?)))
+        .collect();
+    indices.sort_unstable();
+    indices.dedup();
+    indices
 }
 
 /// If the index is the counter times an invariant variable, give or take other invariants: that variable.
@@ -46,18 +57,19 @@ fn factor(body: &Body, counted: &Counted, index: Value, depth: usize) -> Option<
     }
 }
 
-fn add_pointer(body: &mut Body, counted: &Counted, address: Value, factor: Value) {
-    let (ty, step) = (body.ty(address), body.constant(Const::Int(counted.step)));
-    let first = in_first_pass(body, counted, address);
+/// Gives a new parameter of the loop that equals the index in every pass.
+fn add_variable(body: &mut Body, counted: &Counted, index: Value, factor: Value) -> Value {
+    let step = body.constant(Const::Int(counted.step));
+    let first = in_first_pass(body, counted, index);
     let stride =
         body.compute(counted.preheader, Kind::Binary(BinaryOp::Multiply), &[factor, step], Type::INT);
-    let pointer = body.add_param(counted.block, ty);
-    let next = body.compute(counted.block, Kind::Index, &[pointer, stride], ty);
+    let variable = body.add_param(counted.block, Type::INT);
+    let next = body.compute(counted.block, Kind::Binary(BinaryOp::Add), &[variable, stride], Type::INT);
     for (from, arg) in [(counted.preheader, first), (counted.block, next)] {
         let entering = body.blocks[from].exit.edges.iter_mut().filter(|edge| edge.to == counted.block);
         entering.for_each(|edge| edge.args.push(arg));
     }
-    body.replace(address, pointer);
+    variable
 }
 
 /// Computes, before the loop, something that depends on the counter alone.
