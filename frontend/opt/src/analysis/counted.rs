@@ -4,7 +4,7 @@
 //! The original loop then does the rest, at least one, so nothing after it changes.
 
 use oedc_quads::{BinaryOp, Comparison, Const, Type};
-use rustc_hash::FxHashSet;
+use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::loops::{Loop, Loops};
 use crate::ssa::{Block, Body, Edge, Exit, ExitKind, Kind, Test, Value, Values};
@@ -138,11 +138,43 @@ impl Counted {
             Exit::new(ExitKind::Branch(Test::Compare(comparison)), &operands, edges, pos);
     }
 
-    /// Adds the tests that more than `width` passes remain. Gives the block after them, and the fast loop's bound.
+    /// Adds the tests that more than `width` passes remain, and that no index wraps. Gives the block after
+    /// them, and the fast loop's bound.
     pub(crate) fn open_fast_path(&self, body: &mut Body, width: i64) -> (Block, Value) {
         let limit = body.add_int(self.preheader, self.bound, -width * self.step);
         let not_wrapped = self.require(body, self.preheader, self.comparison, [limit, self.bound]);
-        (self.require(body, not_wrapped, self.comparison, [self.first[self.counter], limit]), limit)
+        let long_enough = self.require(body, not_wrapped, self.comparison, [self.first[self.counter], limit]);
+        (self.require_straight_streams(body, long_enough), limit)
+    }
+
+    /// A fast loop finds the next element by its address, which is wrong where the index wraps. The counter
+    /// goes less than once round, so an index wraps on the way only if it ends up behind its start.
+    fn require_straight_streams(&self, body: &mut Body, mut block: Block) -> Block {
+        let data = &body.blocks[self.block];
+        let stays_within_bound = [data.params[self.counter], self.next[self.counter]];
+        let streams = data.insts.iter().filter(|&&value| self.is_stream(body, value));
+        let mut indices: Vec<_> = streams.map(|&stream| body.arg(stream, 1)).collect();
+        indices.retain(|index| !stays_within_bound.contains(index));
+        indices.sort_unstable();
+        indices.dedup();
+        let at_start = self.linear_values_at(body, block, self.first[self.counter]);
+        let at_bound = self.linear_values_at(body, block, self.bound);
+        for index in indices {
+            block = self.require(body, block, self.comparison, [at_start[&index], at_bound[&index]]);
+        }
+        block
+    }
+
+    /// Computes each linear value in a block, for a value of the counter.
+    fn linear_values_at(&self, body: &mut Body, block: Block, counter: Value) -> FxHashMap<Value, Value> {
+        let original = body.blocks[self.block].clone();
+        let mut copies = FxHashMap::from_iter([(original.params[self.counter], counter)]);
+        for value in original.insts.into_iter().filter(|value| self.linear.contains(value)) {
+            let args: Values =
+                body.insts[value].args.iter().map(|arg| *copies.get(arg).unwrap_or(arg)).collect();
+            copies.insert(value, body.compute(block, body.kind(value), &args, Type::INT));
+        }
+        copies
     }
 
     /// Ends the fast loop, whose parameters take the values `next`, and gives the block where it ends.
