@@ -30,20 +30,15 @@ pub(super) enum Home {
 }
 
 #[derive(Clone, Copy, Default)]
-pub(super) struct Usage {
+struct Usage {
     writes: u32,
     mentions: u32,
-    mentions_as_index: u32,
     first_block: u32,
     last_block: u32,
     has_address: bool,
 }
 
 impl Usage {
-    pub(super) fn is_only_an_index(self) -> bool {
-        self.mentions == 1 + self.mentions_as_index
-    }
-
     fn mention(&mut self, block: u32) -> &mut Usage {
         if self.mentions == 0 {
             self.first_block = block;
@@ -68,9 +63,6 @@ fn survey(function: &Function) -> (SecondaryMap<LocalId, Usage>, u32) {
         });
         if let Some(Place::Local(local)) = quad.op.destination() {
             usages[local].mention(block).writes += 1;
-        }
-        if let Op::Index { index: Operand::Read(Place::Local(index)), .. } = quad.op {
-            usages[index].mentions_as_index += 1;
         }
         block += u32::from(matches!(quad.op, Op::Label(_) | Op::Branch(..) | Op::Allocate { .. }));
     }
@@ -115,7 +107,6 @@ impl Translator<'_> {
                 Home::Variable(self.builder.declare_var(self.machine_type(function.local_type(id)))),
             );
         }
-        self.usages = usages;
         Some(())
     }
 

@@ -18,7 +18,6 @@ mod type_tests;
 use std::ops::Range;
 
 use cranelift_codegen::ir::{self, InstBuilder, Signature, SourceLoc, StackSlot, UserFuncName, Value, types};
-use cranelift_entity::SecondaryMap;
 use cranelift_frontend::{FunctionBuilder, FunctionBuilderContext};
 use oedc_quads::{Base, Fault, Function, Label, LocalId, Op, Pos, Program, Type};
 use oedc_runtime::abi::Routine;
@@ -26,7 +25,7 @@ use rustc_hash::FxHashMap;
 
 use self::checks::NullCheck;
 use self::control::Destination;
-use self::locals::{Home, Usage};
+use self::locals::Home;
 use self::parts::SharedFrame;
 use self::recent::Recent;
 use crate::compile::Unit;
@@ -58,7 +57,6 @@ struct Translator<'a> {
     index: usize,
     pos: Pos,
     homes: FxHashMap<LocalId, Home>,
-    usages: SecondaryMap<LocalId, Usage>,
     shared: Option<SharedFrame<'a>>,
     labels: FxHashMap<Label, Destination>,
     /// Whether the current block still lacks its last instruction.
@@ -97,7 +95,6 @@ pub(crate) fn translate(
         index: 0,
         pos: function.start,
         homes: FxHashMap::default(),
-        usages: SecondaryMap::new(),
         shared: None,
         labels: FxHashMap::default(),
         is_open: true,

@@ -168,22 +168,16 @@ impl Translator<'_> {
     /// `&base[index]`, with every constant part added last, where an access can absorb it.
     pub(super) fn element(&mut self, base: Operand, index: Operand) -> Value {
         let size = self.program.target.size_of(self.program.type_of(self.function, base).pointee()) as i64;
-        let is_disposable =
-            matches!(index, Operand::Read(Place::Local(local)) if self.usages[local].is_only_an_index());
         let (base, index) = (self.read(base), self.read(index));
         let (base, offset) = self.split_sum(base);
         if let Some(index) = self.as_constant(index) {
             return self.offset(base, index.wrapping_mul(size).wrapping_add(offset));
         }
-        // `a[i + 1]` is one element past `a[i]`, which pays if that saves the sum or its widening. If a
-        // 32-bit `i + 1` wraps, then the element is 2^31 places from `a`, and outside every block either way.
-        let (near, step) = self.split_sum(index);
-        let pays = is_disposable || self.recent.get(Cheap::WideIndex(near)).is_some();
-        let is_exact = self.int != types::I16 && step.abs() <= 1 << 12;
-        let (index, step) = if pays && is_exact { (near, step) } else { (index, 0) };
+        // `a[i + 1]` is one element past `a[i]` only if the sum cannot wrap before the address does.
+        let (index, step) = if self.int == WORD { self.split_sum(index) } else { (index, 0) };
         let wide = self.share(Cheap::WideIndex(index), |t| t.resize_signed(index, WORD));
         let element = self.add_scaled(base, wide, size);
-        self.offset(element, offset + step * size)
+        self.offset(element, offset.wrapping_add(step * size))
     }
 
     pub(super) fn add_scaled(&mut self, base: Value, index: Value, size: i64) -> Value {
