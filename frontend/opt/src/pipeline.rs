@@ -6,7 +6,7 @@ use rayon::prelude::*;
 use crate::Repertoire;
 use crate::analysis::calls::CallGraph;
 use crate::analysis::world::World;
-use crate::analysis::{Bodies, regions};
+use crate::analysis::{Bodies, frame, regions};
 use crate::passes::{self, Pass, inline, reachability, recursion, statics};
 use crate::ssa::{self, Body};
 
@@ -27,17 +27,23 @@ pub fn optimise(program: &mut Program, repertoire: Repertoire) {
     // Callees come first, so that what is inlined is already simple.
     for mut level in graph.levels() {
         level.retain(|&id| bodies[id].blocks.len() <= HUGE_BLOCKS);
-        let improved = map(is_large, level.clone(), |id| interprocedural(id, &bodies, &graph, &world));
+        let improved = map(is_large, level.clone(), |id| {
+            let mut body = bodies[id].clone();
+            within_frame(&mut body, graph.is_recursive(id), &world, |body| {
+                interprocedural(body, id, &bodies, &graph, &world)
+            });
+            body
+        });
         level.into_iter().zip(improved).for_each(|(id, body)| bodies[id] = body);
     }
 
     let needed = reachability::still_called(&world, &bodies);
     let bodies = bodies.into_iter().filter(|&(id, _)| needed.contains(id)).collect();
     let functions = map(is_large, bodies, |(id, mut body): (FuncId, Body)| {
-        match body.blocks.len() {
-            ..=HUGE_BLOCKS => loops(&mut body, &world, repertoire),
-            _ => simplify(&mut body, &world),
-        }
+        within_frame(&mut body, graph.is_recursive(id), &world, |body| match body.blocks.len() {
+            ..=HUGE_BLOCKS => loops(body, &world, repertoire),
+            _ => simplify(body, &world),
+        });
         (id, ssa::to_quads(body, &world.program.functions[id], world.program))
     });
     functions.into_iter().for_each(|(id, function)| program.functions[id] = function);
@@ -62,22 +68,32 @@ pub(crate) fn prepare(program: &Program, is_large: bool) -> (World<'_>, Bodies, 
     (world, bodies, graph)
 }
 
-fn interprocedural(id: FuncId, bodies: &Bodies, graph: &CallGraph, world: &World) -> Body {
-    let mut body = bodies[id].clone();
-    simplify(&mut body, world);
+/// Improves a function, but takes that back if it is recursive and its frame has swollen.
+fn within_frame(body: &mut Body, is_recursive: bool, world: &World, improve: impl FnOnce(&mut Body)) {
+    let before = is_recursive.then(|| body.clone());
+    improve(body);
+    if let Some(mut before) = before {
+        run(&mut before, world, &[passes::remove_dead_code]);
+        if frame::has_swollen(&before, body, world.program.target) {
+            *body = before;
+        }
+    }
+}
+
+fn interprocedural(body: &mut Body, id: FuncId, bodies: &Bodies, graph: &CallGraph, world: &World) {
+    simplify(body, world);
     // Inlining shows the classes of objects, and so more calls to bind and inline.
     for _ in 0..2 {
-        let bound = passes::devirtualise(&mut body, world, bodies);
-        if !(inline::inline_calls(&mut body, id, bodies, graph, world) | bound) {
+        let bound = passes::devirtualise(body, world, bodies);
+        if !(inline::inline_calls(body, id, bodies, graph, world) | bound) {
             break;
         }
-        run(&mut body, world, &[passes::promote]);
-        simplify(&mut body, world);
+        run(body, world, &[passes::promote]);
+        simplify(body, world);
     }
-    if run(&mut body, world, &[passes::replace_objects]) | recursion::unwind(&mut body, id, world) {
-        simplify(&mut body, world);
+    if run(body, world, &[passes::replace_objects]) | recursion::unwind(body, id, world) {
+        simplify(body, world);
     }
-    body
 }
 
 fn loops(body: &mut Body, world: &World, repertoire: Repertoire) {

@@ -15,6 +15,8 @@ pub(crate) struct CallGraph {
     postorder: Vec<Routine>,
     /// What is called from a loop or is recursive, and all that it calls.
     hot: FxHashSet<Routine>,
+    /// What can call itself, directly or not.
+    recursive: FxHashSet<Routine>,
     /// How many calls and class tables name each function.
     mentions: SecondaryMap<FuncId, u32>,
 }
@@ -44,6 +46,7 @@ impl CallGraph {
             callees,
             postorder: Vec::new(),
             hot: FxHashSet::default(),
+            recursive: FxHashSet::default(),
             mentions: SecondaryMap::new(),
         };
         for &callee in graph.callees.values().flatten() {
@@ -51,7 +54,9 @@ impl CallGraph {
                 graph.mentions[function] += 1;
             }
         }
-        repeated.extend(graph.sort(bodies.keys().map(Routine::Function)));
+        graph.sort(bodies.keys().map(Routine::Function));
+        graph.find_cycles();
+        repeated.extend(&graph.recursive);
         while let Some(routine) = repeated.pop() {
             if graph.hot.insert(routine) {
                 repeated.extend(graph.callees(routine));
@@ -64,26 +69,48 @@ impl CallGraph {
         self.callees.get(&routine).map_or(&[], Vec::as_slice)
     }
 
-    /// Fills the postorder, and gives a routine of each cycle.
-    fn sort(&mut self, roots: impl Iterator<Item = Routine>) -> Vec<Routine> {
-        let (mut is_open, mut recursive) = (FxHashMap::default(), Vec::new());
+    fn callers(&self) -> FxHashMap<Routine, Vec<Routine>> {
+        let mut callers: FxHashMap<Routine, Vec<Routine>> = FxHashMap::default();
+        for &caller in &self.postorder {
+            self.callees(caller).iter().for_each(|&callee| callers.entry(callee).or_default().push(caller));
+        }
+        callers
+    }
+
+    /// Fills the postorder.
+    fn sort(&mut self, roots: impl Iterator<Item = Routine>) {
+        let mut seen = FxHashSet::default();
         let mut stack: Vec<(Routine, bool)> = roots.map(|root| (root, false)).collect();
         while let Some((routine, is_leaving)) = stack.pop() {
-            match is_open.get(&routine) {
-                _ if is_leaving => {
-                    is_open.insert(routine, false);
-                    self.postorder.push(routine);
-                }
-                Some(true) => recursive.push(routine),
-                Some(false) => {}
-                None => {
-                    is_open.insert(routine, true);
-                    stack.push((routine, true));
-                    stack.extend(self.callees(routine).iter().map(|&callee| (callee, false)));
-                }
+            if is_leaving {
+                self.postorder.push(routine);
+            } else if seen.insert(routine) {
+                stack.push((routine, true));
+                stack.extend(self.callees(routine).iter().map(|&callee| (callee, false)));
             }
         }
-        recursive
+    }
+
+    /// Kosaraju's method: in reverse postorder, the callers of a routine that no earlier one has claimed, and
+    /// theirs in turn, are those on a cycle with it.
+    fn find_cycles(&mut self) {
+        let (callers, mut claimed) = (self.callers(), FxHashSet::default());
+        for &first in self.postorder.iter().rev() {
+            let (mut pending, mut cycle) = (vec![first], Vec::new());
+            while let Some(routine) = pending.pop() {
+                if claimed.insert(routine) {
+                    cycle.push(routine);
+                    pending.extend(callers.get(&routine).into_iter().flatten());
+                }
+            }
+            if cycle.len() > 1 || self.callees(first).contains(&first) {
+                self.recursive.extend(cycle);
+            }
+        }
+    }
+
+    pub(crate) fn is_recursive(&self, function: FuncId) -> bool {
+        self.recursive.contains(&Routine::Function(function))
     }
 
     pub(crate) fn is_hot(&self, function: FuncId) -> bool {
@@ -128,10 +155,7 @@ impl CallGraph {
                 }
             }
         }
-        let mut callers: FxHashMap<Routine, Vec<Routine>> = FxHashMap::default();
-        for &caller in &self.postorder {
-            self.callees(caller).iter().for_each(|&callee| callers.entry(callee).or_default().push(caller));
-        }
+        let callers = self.callers();
         let mut pending: std::collections::VecDeque<_> = self.postorder.iter().copied().collect();
         let mut is_pending: FxHashSet<_> = pending.iter().copied().collect();
         while let Some(callee) = pending.pop_front() {

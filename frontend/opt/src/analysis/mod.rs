@@ -2,6 +2,7 @@
 
 pub(crate) mod calls;
 pub(crate) mod counted;
+pub(crate) mod frame;
 pub(crate) mod loops;
 pub(crate) mod regions;
 pub(crate) mod world;

@@ -4,6 +4,7 @@ use oedc_quads::{Callee, FuncId, Machine};
 
 use crate::analysis::Bodies;
 use crate::analysis::calls::CallGraph;
+use crate::analysis::frame::slot_bytes;
 use crate::analysis::loops::Loops;
 use crate::analysis::world::World;
 use crate::ssa::{Block, Body, Cfg, Edge, Exit, ExitKind, Kind, Value};
@@ -17,8 +18,10 @@ const ONLY_CALL: usize = 150;
 const FOR_ESCAPE: usize = 30;
 /// A function stops taking in all but tiny callees when it has grown by this much.
 const MAX_GROWTH: usize = 400;
-/// A callee's arrays would swell the frame of every activation of its caller.
+/// A callee's slots stay in its caller's frame for the whole call. These are the most bytes for one callee, and
+/// for all of them natively. On DOS one callee's worth is all, and a recursive function takes none.
 const MAX_SLOT_BYTES: u64 = 128;
+const MAX_FRAME_GROWTH: u64 = 4096;
 
 pub(crate) fn inline_calls(
     body: &mut Body,
@@ -31,6 +34,11 @@ pub(crate) fn inline_calls(
         return false;
     }
     let (loops, mut growth) = (Loops::new(&Cfg::new(body)), 0);
+    let mut room = match world.program.target.machine {
+        _ if graph.is_recursive(caller) => 0,
+        Machine::Dos => MAX_SLOT_BYTES,
+        Machine::Native => MAX_FRAME_GROWTH,
+    };
     body.expand(|body, block, call| {
         let Kind::Call(Callee::Direct(id)) = body.kind(call) else { return None };
         let (callee, is_in_loop) = (&bodies[id], loops.innermost(block).is_some());
@@ -55,10 +63,11 @@ pub(crate) fn inline_calls(
         };
         let size = (callee.blocks.len() <= limit).then(|| callee.size()).filter(|&size| size <= limit)?;
         let calls_itself = || callee.placed().any(|value| callee.kind(value) == body.kind(call));
-        if id == caller || calls_itself() || slot_bytes(callee, world) > MAX_SLOT_BYTES {
+        let bytes = slot_bytes(callee, world.program.target);
+        if id == caller || calls_itself() || bytes > room.min(MAX_SLOT_BYTES) {
             return None;
         }
-        growth += size;
+        (growth, room) = (growth + size, room - bytes);
         Some(splice(body, call, callee))
     })
 }
@@ -68,18 +77,6 @@ fn returns_new_object(body: &Body) -> bool {
     returns.any(|data| {
         data.exit.args.iter().any(|&result| matches!(body.kind(body.origin(result)), Kind::Allocate(_)))
     })
-}
-
-/// The size of the slots that are still in use.
-pub(super) fn slot_bytes(body: &Body, world: &World) -> u64 {
-    let used = body
-        .placed()
-        .flat_map(|value| body.insts[value].args.iter().copied())
-        .chain(body.blocks.values().flat_map(|data| data.exit.uses()));
-    let slots: rustc_hash::FxHashSet<_> = used
-        .filter_map(|value| if let Kind::SlotAddress(slot) = body.kind(value) { Some(slot) } else { None })
-        .collect();
-    slots.into_iter().map(|slot| world.program.target.storage_size(body.slots[slot].storage)).sum()
 }
 
 /// Copies a callee in, as the answer to [`Body::expand`] for a call.

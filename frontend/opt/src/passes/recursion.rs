@@ -3,8 +3,9 @@
 
 use oedc_quads::{BinaryOp, Callee, Const, FuncId, Machine, Type};
 
-use super::inline::{slot_bytes, splice};
+use super::inline::splice;
 use super::rotate::rotate;
+use crate::analysis::frame::slot_bytes;
 use crate::analysis::world::World;
 use crate::pipeline::simplify;
 use crate::ssa::{Block, Body, Cfg, ENTRY, Edge, Exit, ExitKind, Kind, Value};
@@ -18,7 +19,7 @@ pub(crate) fn unwind(body: &mut Body, id: FuncId, world: &World) -> bool {
     let own_call = Kind::Call(Callee::Direct(id));
     let calls = |body: &Body| body.placed().filter(|&value| body.kind(value) == own_call).count();
     // A callee may hold the address of a slot, so each activation needs its own.
-    if calls(body) == 0 || slot_bytes(body, world) > 0 {
+    if calls(body) == 0 || slot_bytes(body, world.program.target) > 0 {
         return false;
     }
     let base_case = base_case(body, own_call);

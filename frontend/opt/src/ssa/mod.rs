@@ -271,6 +271,11 @@ impl Body {
         value
     }
 
+    /// The object of a field's address, and any other value itself.
+    pub(crate) fn object_behind(&self, value: Value) -> Value {
+        if let Kind::FieldAddress(_) = self.kind(value) { self.arg(value, 0) } else { value }
+    }
+
     /// Whether a pure instruction is cheap, and harmless where its guards have not been tested.
     pub(crate) fn can_speculate(&self, value: Value) -> bool {
         match self.kind(value) {
