@@ -11,12 +11,4 @@ mod ssa;
 #[cfg(test)]
 mod tests;
 
-pub use pipeline::optimise;
-
-/// The operations that a back end has beyond those of lowering.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Repertoire {
-    Scalar,
-    /// `Select` and vectors too.
-    Vector,
-}
+pub use pipeline::{Repertoire, optimise};

@@ -3,12 +3,11 @@
 use oedc_quads::{FuncId, Machine, Program};
 use rayon::prelude::*;
 
-use crate::Repertoire;
 use crate::analysis::calls::CallGraph;
 use crate::analysis::world::World;
-use crate::analysis::{Bodies, frame, regions};
-use crate::passes::{self, Pass, inline, reachability, recursion, statics};
-use crate::ssa::{self, Body};
+use crate::analysis::{alias, frame};
+use crate::passes::{self, Pass, ROUND, run, simplify};
+use crate::ssa::{self, Bodies, Body};
 
 /// Below this many quads, starting threads takes longer than the work.
 const PARALLEL_QUADS: usize = 2_000;
@@ -16,10 +15,16 @@ const PARALLEL_QUADS: usize = 2_000;
 /// A function with more blocks than this is only simplified: the other passes would multiply its size.
 const HUGE_BLOCKS: usize = 20_000;
 
-const ROUND: &[Pass] = &[passes::number_values, passes::clean_up, passes::remove_dead_code];
+/// The operations that a back end has beyond those of lowering.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Repertoire {
+    Scalar,
+    /// `Select` and vectors too.
+    Vector,
+}
 
 pub fn optimise(program: &mut Program, repertoire: Repertoire) {
-    reachability::prune(program);
+    passes::prune(program);
     let is_large =
         program.functions.values().map(|function| function.quads.len()).sum::<usize>() >= PARALLEL_QUADS;
     let (world, mut bodies, graph) = prepare(program, is_large);
@@ -37,7 +42,7 @@ pub fn optimise(program: &mut Program, repertoire: Repertoire) {
         level.into_iter().zip(improved).for_each(|(id, body)| bodies[id] = body);
     }
 
-    let needed = reachability::still_called(&world, &bodies);
+    let needed = passes::still_called(&world, &bodies);
     let bodies = bodies.into_iter().filter(|&(id, _)| needed.contains(id)).collect();
     let functions = map(is_large, bodies, |(id, mut body): (FuncId, Body)| {
         within_frame(&mut body, graph.is_recursive(id), &world, |body| match body.blocks.len() {
@@ -48,7 +53,7 @@ pub fn optimise(program: &mut Program, repertoire: Repertoire) {
     });
     functions.into_iter().for_each(|(id, function)| program.functions[id] = function);
     program.optimised = true;
-    reachability::prune(program);
+    passes::prune(program);
     debug_assert_eq!(oedc_quads::verify(program), Ok(()));
 }
 
@@ -61,10 +66,10 @@ pub(crate) fn prepare(program: &Program, is_large: bool) -> (World<'_>, Bodies, 
         body
     };
     let mut bodies: Bodies = map(is_large, program.functions.keys().collect(), enter).into_iter().collect();
-    regions::assign(&mut bodies);
+    alias::assign_regions(&mut bodies);
     let graph = CallGraph::new(&world, &bodies);
     world.summaries = graph.summarise(&world, &bodies);
-    statics::fold_constant_statics(&mut bodies, &world);
+    passes::fold_constant_statics(&mut bodies, &world);
     (world, bodies, graph)
 }
 
@@ -85,13 +90,13 @@ fn interprocedural(body: &mut Body, id: FuncId, bodies: &Bodies, graph: &CallGra
     // Inlining shows the classes of objects, and so more calls to bind and inline.
     for _ in 0..2 {
         let bound = passes::devirtualise(body, world, bodies);
-        if !(inline::inline_calls(body, id, bodies, graph, world) | bound) {
+        if !(passes::inline_calls(body, id, bodies, graph, world) | bound) {
             break;
         }
         run(body, world, &[passes::promote]);
         simplify(body, world);
     }
-    if run(body, world, &[passes::replace_objects]) | recursion::unwind(body, id, world) {
+    if run(body, world, &[passes::replace_objects]) | passes::unwind_recursion(body, id, world) {
         simplify(body, world);
     }
 }
@@ -126,25 +131,6 @@ fn loops(body: &mut Body, world: &World, repertoire: Repertoire) {
         }
         run(body, world, &[passes::sink_steps]);
     }
-}
-
-pub(crate) fn simplify(body: &mut Body, world: &World) {
-    run(body, world, ROUND);
-    for _ in 0..3 {
-        if !run(body, world, &[passes::thread_jumps]) {
-            break;
-        }
-        run(body, world, ROUND);
-    }
-}
-
-/// Gives whether any of the passes changed the function.
-pub(crate) fn run(body: &mut Body, world: &World, passes: &[Pass]) -> bool {
-    passes.iter().fold(false, |changed, pass| {
-        let changed = pass(body, world) | changed;
-        debug_assert_eq!(ssa::verify(body), Ok(()));
-        changed
-    })
 }
 
 fn map<T: Send, U: Send>(in_parallel: bool, items: Vec<T>, work: impl Fn(T) -> U + Send + Sync) -> Vec<U> {

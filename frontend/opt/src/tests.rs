@@ -6,12 +6,11 @@ use oedc_lower::{Checks, lower};
 use oedc_quads::{FuncId, IntBits, Listing, Program, Target};
 use oedc_syntax::{Disk, Includes, Sources};
 
-use crate::analysis::Bodies;
 use crate::analysis::calls::CallGraph;
 use crate::analysis::world::World;
-use crate::passes::{self, Pass};
-use crate::pipeline::{prepare, run, simplify};
-use crate::ssa::{self, Body};
+use crate::passes::{self, Pass, run, simplify};
+use crate::pipeline::prepare;
+use crate::ssa::{self, Bodies, Body};
 use crate::{Repertoire, optimise};
 
 fn compile(source: &str) -> Program {
@@ -86,7 +85,7 @@ macro_rules! snapshots {
 
 fn inlined(body: &mut Body, context: &Context) -> bool {
     passes::devirtualise(body, context.world, context.bodies);
-    passes::inline::inline_calls(body, context.id, context.bodies, context.graph, context.world);
+    passes::inline_calls(body, context.id, context.bodies, context.graph, context.world);
     SIMPLE(body, context.world)
 }
 
@@ -148,14 +147,14 @@ snapshots! {
         |body, context| inlined(body, context) && passes::replace_objects(body, context.world));
     recursion_becomes_a_loop: show_with(
         "int f(int n) { if (n < 2) return 1; return n * f(n - 1); }", &[SIMPLE],
-        |body, context| passes::recursion::unwind(body, context.id, context.world));
+        |body, context| passes::unwind_recursion(body, context.id, context.world));
     a_static_with_one_value_is_a_constant: show(
         "int size = 8, count = 1;\nint f() { return size + ++count; }", &[], passes::number_values);
     only_what_can_run_is_kept: {
         let mut program = compile(
             "class A { void m() { System.writeChar('a'); } }\nclass B extends A { constructor b() { } void unused() { } }\n\
              class C extends A { constructor c() { } void m() { System.writeChar('c'); } }\nvoid main() { A x = b(); x.m(); }");
-        passes::reachability::prune(&mut program);
+        passes::prune(&mut program);
         Listing::new(&program).to_string()
     };
 }

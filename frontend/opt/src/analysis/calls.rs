@@ -4,10 +4,8 @@ use cranelift_entity::SecondaryMap;
 use oedc_quads::FuncId;
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use super::Bodies;
-use super::loops::Loops;
 use super::world::{Effects, Routine, World};
-use crate::ssa::{Cfg, Kind};
+use crate::ssa::{Bodies, Cfg, Kind, Loops};
 
 pub(crate) struct CallGraph {
     callees: FxHashMap<Routine, Vec<Routine>>,

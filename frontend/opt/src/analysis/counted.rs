@@ -6,8 +6,7 @@
 use oedc_quads::{BinaryOp, Comparison, Const, Type};
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use super::loops::{Loop, Loops};
-use crate::ssa::{Block, Body, Edge, Exit, ExitKind, Kind, Test, Value, Values};
+use crate::ssa::{Block, Body, Edge, Exit, ExitKind, Kind, Loop, Loops, Test, Value, Values};
 
 /// A larger step, times the passes done at once, might not fit in a 16-bit `int`.
 const MAX_STEP: u64 = 64;

@@ -8,8 +8,7 @@
 use oedc_quads::{Machine, Target};
 use rustc_hash::FxHashSet;
 
-use super::loops::Loops;
-use crate::ssa::{Body, Cfg, Kind, Value};
+use crate::ssa::{Body, Cfg, Kind, Loops, Value};
 
 /// A frame that is no larger than this is small. The native stack has 536 bytes for each of a million, and
 /// the rest is for the return address, saved registers and what the estimate misses.

@@ -7,8 +7,7 @@ use cranelift_entity::SecondaryMap;
 use oedc_quads::{Callee, ClassId, FuncId, IntBits, Op, Program, RefType, SelectorId};
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use super::regions::{Region, Regions};
-use crate::ssa::{Body, Kind, Value};
+use crate::ssa::{Body, Kind, Region, Regions, Value};
 
 #[derive(Clone, Copy, Default, PartialEq, Eq)]
 pub(crate) struct Effects {

@@ -4,7 +4,7 @@
 use cranelift_entity::SecondaryMap;
 use smallvec::SmallVec;
 
-use super::{Block, Body, ENTRY};
+use super::body::{Block, Body, ENTRY};
 
 /// An edge, as the block that it leaves and its index there.
 pub(crate) type EdgeId = (Block, usize);

@@ -3,8 +3,8 @@
 use oedc_quads::{BinaryOp, Const, Pos, Storage, Type};
 use rustc_hash::FxHashMap;
 
-use super::{Block, BlockData, Body, Edge, Exit, ExitKind, Inst, Kind, SlotData, Value, Values};
-use crate::analysis::regions::Region;
+use super::body::{Block, BlockData, Body, Edge, Exit, ExitKind, Inst, Kind, SlotData, Value, Values};
+use super::region::Region;
 
 impl Body {
     /// A new block, which returns until it is given another exit.
@@ -193,105 +193,5 @@ impl Body {
             self.add_param(block, ty);
         }
         block
-    }
-
-    /// Copies blocks of this function, or all that matter of another, and gives the copies in order.
-    pub(crate) fn copy_blocks(&mut self, source: Option<&Body>, blocks: &[Block]) -> Vec<Block> {
-        let (mut values, mut targets) = (FxHashMap::default(), FxHashMap::default());
-        values
-            .reserve(blocks.iter().map(|&block| 2 + source.unwrap_or(self).blocks[block].insts.len()).sum());
-        targets.reserve(blocks.len());
-        let mut copies = Vec::with_capacity(blocks.len());
-        for &block in blocks {
-            let mut data = source.unwrap_or(self).blocks[block].clone();
-            for value in data.params.iter_mut().chain(&mut data.insts) {
-                let copy = self.insts.push(source.unwrap_or(self).insts[*value].clone());
-                values.insert(std::mem::replace(value, copy), copy);
-            }
-            copies.push(*targets.entry(block).or_insert(self.blocks.push(data)));
-        }
-        let mut translate = |body: &mut Body, value: Value| match source {
-            None => values.get(&value).copied().unwrap_or(value),
-            Some(source) => *values.entry(value).or_insert_with(|| match source.kind(value) {
-                Kind::SlotAddress(slot) => {
-                    body.add_slot(&source.slots[slot].name, source.slots[slot].storage)
-                }
-                kind => body.floating(kind, source.ty(value)),
-            }),
-        };
-        for &copy in &copies {
-            for index in 0..self.blocks[copy].insts.len() {
-                let value = self.blocks[copy].insts[index];
-                let mut args = std::mem::take(&mut self.insts[value].args);
-                args.iter_mut().for_each(|arg| *arg = translate(self, *arg));
-                self.insts[value].args = args;
-            }
-            let mut exit = self.take_exit(copy);
-            exit.uses_mut().for_each(|value| *value = translate(self, *value));
-            exit.edges
-                .iter_mut()
-                .for_each(|edge| edge.to = targets.get(&edge.to).copied().unwrap_or(edge.to));
-            self.blocks[copy].exit = exit;
-        }
-        copies
-    }
-
-    /// Prepares disjoint groups of blocks for copying: what a group defines and others use now goes
-    /// through a variable, so that a use finds whichever copy ran. `promote` must follow.
-    pub(crate) fn isolate<'a>(&mut self, groups: impl Iterator<Item = &'a [Block]>) {
-        let (mut group_of, mut home) = (self.per_block::<u32>(), self.per_value::<u32>());
-        for (group, blocks) in (1..).zip(groups) {
-            for &block in blocks {
-                group_of[block] = group;
-                self.blocks[block]
-                    .params
-                    .iter()
-                    .chain(&self.blocks[block].insts)
-                    .for_each(|&value| home[value] = group);
-            }
-        }
-        let mut variables: FxHashMap<Value, Value> = FxHashMap::default();
-        for block in self.blocks.keys() {
-            let mut insts = Vec::new();
-            let mut route = |body: &mut Body, value: Value, insts: &mut Vec<Value>| {
-                // The address of a field is made afresh, so that it never hides in a block parameter.
-                let is_foreign = |value: Value| home[value] != 0 && home[value] != group_of[block];
-                let is_field = is_foreign(value) && matches!(body.kind(value), Kind::FieldAddress(_));
-                let mut routed = if is_field { body.arg(value, 0) } else { value };
-                if is_foreign(routed) {
-                    let variable =
-                        *variables.entry(routed).or_insert_with(|| body.add_variable(body.ty(routed)));
-                    routed = body.make_read(variable);
-                    insts.push(routed);
-                }
-                if is_field {
-                    routed = body.make(body.kind(value), &[routed], Some(body.ty(value)), body.start);
-                    insts.push(routed);
-                }
-                routed
-            };
-            for value in std::mem::take(&mut self.blocks[block].insts) {
-                for index in 0..self.insts[value].args.len() {
-                    self.insts[value].args[index] = route(self, self.arg(value, index), &mut insts);
-                }
-                insts.push(value);
-            }
-            let mut exit = self.take_exit(block);
-            exit.uses_mut().for_each(|value| *value = route(self, *value, &mut insts));
-            (self.blocks[block].insts, self.blocks[block].exit) = (insts, exit);
-        }
-        for block in self.blocks.keys().filter(|&block| group_of[block] != 0) {
-            let data = &self.blocks[block];
-            let shared: Vec<_> = data
-                .params
-                .iter()
-                .chain(&data.insts)
-                .filter_map(|value| Some((*variables.get(value)?, *value)))
-                .collect();
-            for (variable, value) in shared {
-                let write = self.make_write(variable, value);
-                self.blocks[block].insts.push(write);
-            }
-        }
     }
 }

@@ -6,8 +6,8 @@ use oedc_quads::{
     Pos, Program, Type,
 };
 
-use super::{Block, Body, ENTRY, Edge, Exit, ExitKind, Guard, Kind, Test, Value, Values, table};
-use crate::analysis::regions::Region;
+use super::body::{Block, Body, ENTRY, Edge, Exit, ExitKind, Guard, Kind, Test, Value, Values, table};
+use super::region::Region;
 
 struct Reader<'a> {
     program: &'a Program,

@@ -11,8 +11,9 @@ use oedc_quads::{
 };
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use super::{Block, Body, Cfg, ENTRY, Edge, Exit, ExitKind, Guard, Kind, Slot, Test, Value};
-use crate::analysis::loops::Loops;
+use super::body::{Block, Body, ENTRY, Edge, Exit, ExitKind, Guard, Kind, Slot, Test, Value, table};
+use super::cfg::Cfg;
+use super::loops::Loops;
 
 struct Writer<'a> {
     program: &'a Program,
@@ -58,7 +59,7 @@ pub(crate) fn to_quads(mut body: Body, original: &Function, program: &Program) -
         writer.exit(&body.blocks[block].exit, order.get(index + 1).copied());
     }
     let mut function = writer.function;
-    let mut is_target: SecondaryMap<Label, bool> = super::table(function.labels.len());
+    let mut is_target: SecondaryMap<Label, bool> = table(function.labels.len());
     function.quads.iter().flat_map(|quad| quad.op.targets()).for_each(|label| is_target[label] = true);
     function.quads.retain(|quad| !matches!(quad.op, Op::Label(label) if !is_target[label]));
     function.quads.pop_if(|quad| matches!(quad.op, Op::Return));

@@ -2,7 +2,8 @@
 
 use cranelift_entity::SecondaryMap;
 
-use super::{Block, Body, Cfg, ENTRY, Value};
+use super::body::{Block, Body, ENTRY, Value};
+use super::cfg::Cfg;
 
 pub(crate) fn verify(body: &Body) -> Result<(), String> {
     let cfg = Cfg::new(body);

@@ -2,9 +2,8 @@
 
 use oedc_quads::{Base, Callee, ClassId, Comparison, Const, FuncId, Machine, RefType, SelectorId, Type};
 
-use crate::analysis::Bodies;
 use crate::analysis::world::World;
-use crate::ssa::{Block, Body, Edge, Exit, ExitKind, Kind, Test, Value};
+use crate::ssa::{Block, Bodies, Body, Edge, Exit, ExitKind, Kind, Test, Value};
 
 /// A call may test its receiver's class this many times, to reach targets that are small enough to inline.
 const MAX_TESTS: usize = 2;

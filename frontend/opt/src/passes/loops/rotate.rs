@@ -1,11 +1,10 @@
 //! Loop rotation. A copy of the test at a loop's top guards its entrance, and the original becomes its
 //! bottom. A pass then takes one jump, and the body is known to run, so that work can move before it.
 
-use super::clean_up::clean_up;
-use super::promote::promote;
-use crate::analysis::loops::{Loop, Loops};
 use crate::analysis::world::World;
-use crate::ssa::{Body, Cfg, ExitKind};
+use crate::passes::tidy::{clean_up, promote};
+use crate::passes::values::simplify;
+use crate::ssa::{Body, Cfg, ExitKind, Loop, Loops};
 
 const MAX_HEADER_SIZE: usize = 16;
 
@@ -22,7 +21,7 @@ pub(crate) fn rotate(body: &mut Body, world: &World) -> bool {
         the_loop.redirect_entries(body, guard);
     }
     promote(body, world);
-    crate::pipeline::simplify(body, world);
+    simplify(body, world);
     true
 }
 

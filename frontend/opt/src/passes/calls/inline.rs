@@ -2,12 +2,10 @@
 
 use oedc_quads::{Callee, FuncId, Machine};
 
-use crate::analysis::Bodies;
 use crate::analysis::calls::CallGraph;
 use crate::analysis::frame::slot_bytes;
-use crate::analysis::loops::Loops;
 use crate::analysis::world::World;
-use crate::ssa::{Block, Body, Cfg, Edge, Exit, ExitKind, Kind, Value};
+use crate::ssa::{Block, Bodies, Body, Cfg, Edge, Exit, ExitKind, Kind, Loops, Value};
 
 /// The largest callee to inline: anywhere, in a function that runs often, in a loop, and at its only call.
 const TINY: usize = 6;

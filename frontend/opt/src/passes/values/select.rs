@@ -2,8 +2,8 @@
 
 use oedc_quads::Repr;
 
-use super::clean_up::clean_up;
 use crate::analysis::world::World;
+use crate::passes::tidy::clean_up;
 use crate::ssa::{Block, Body, Cfg, Edge, Exit, ExitKind, Kind, Test, Value, Values};
 
 /// The most instructions, selects included, that may run in place of a branch.

@@ -6,13 +6,11 @@ use oedc_quads::{BinaryOp, Comparison, Const, Type};
 use rustc_hash::FxHashMap;
 
 use super::available::Available;
-use super::clean_up::{drop_unreachable, sole};
 use super::facts::Facts;
 use super::fold::fold;
-use crate::analysis::loops::Loops;
-use crate::analysis::regions::Regions;
 use crate::analysis::world::{Effects, World};
-use crate::ssa::{Block, Body, Cfg, ENTRY, Exit, ExitKind, Kind, Test, Value, Values};
+use crate::passes::tidy::{drop_unreachable, sole};
+use crate::ssa::{Block, Body, Cfg, ENTRY, Exit, ExitKind, Kind, Loops, Regions, Test, Value, Values};
 
 struct Numbering<'a> {
     world: &'a World<'a>,

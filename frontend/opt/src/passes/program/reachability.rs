@@ -5,9 +5,8 @@ use cranelift_entity::{EntitySet, SecondaryMap};
 use oedc_quads::{Call, Callee, ClassId, FuncId, Op, Program};
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use crate::analysis::Bodies;
 use crate::analysis::world::{Routine, World};
-use crate::ssa::Kind;
+use crate::ssa::{Bodies, Kind};
 
 #[derive(Default)]
 struct Search {

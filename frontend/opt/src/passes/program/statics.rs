@@ -4,9 +4,8 @@
 use oedc_quads::{Const, StaticId};
 use rustc_hash::FxHashMap;
 
-use crate::analysis::Bodies;
 use crate::analysis::world::World;
-use crate::ssa::{Body, ENTRY, Kind, Value};
+use crate::ssa::{Bodies, Body, ENTRY, Kind, Value};
 
 /// The scalar static that an instruction loads or stores, if nothing reaches it but by name.
 fn accessed(body: &Body, world: &World, value: Value) -> Option<StaticId> {

@@ -3,11 +3,9 @@
 use oedc_quads::{BinaryOp, Const};
 use rustc_hash::FxHashSet;
 
-use super::clean_up::clean_up;
-use super::promote::promote;
-use crate::analysis::loops::{Loop, Loops};
 use crate::analysis::world::World;
-use crate::ssa::{Block, Body, Cfg, ExitKind, Kind, Test, Value};
+use crate::passes::tidy::{clean_up, promote};
+use crate::ssa::{Block, Body, Cfg, ExitKind, Kind, Loop, Loops, Test, Value};
 
 const MAX_LOOP_SIZE: usize = 48;
 const MAX_PASSES: usize = 4;

@@ -78,7 +78,7 @@ fn remove_constant_parameters(body: &mut Body) {
 }
 
 /// The one value that all these are.
-pub(super) fn sole(mut values: impl Iterator<Item = Value>) -> Option<Value> {
+pub(crate) fn sole(mut values: impl Iterator<Item = Value>) -> Option<Value> {
     let first = values.next()?;
     values.all(|value| value == first).then_some(first)
 }

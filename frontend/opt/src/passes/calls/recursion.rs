@@ -4,10 +4,10 @@
 use oedc_quads::{BinaryOp, Callee, Const, FuncId, Machine, Type};
 
 use super::inline::splice;
-use super::rotate::rotate;
 use crate::analysis::frame::slot_bytes;
 use crate::analysis::world::World;
-use crate::pipeline::simplify;
+use crate::passes::loops::rotate;
+use crate::passes::values::simplify;
 use crate::ssa::{Block, Body, Cfg, ENTRY, Edge, Exit, ExitKind, Kind, Value};
 
 /// A function is inlined into itself while the result stays within this size.
@@ -15,7 +15,7 @@ const MAX_UNFOLDED_SIZE: usize = 100;
 const MAX_LEVELS: usize = 2;
 const MAX_BASE_CASE_SIZE: usize = 8;
 
-pub(crate) fn unwind(body: &mut Body, id: FuncId, world: &World) -> bool {
+pub(crate) fn unwind_recursion(body: &mut Body, id: FuncId, world: &World) -> bool {
     let own_call = Kind::Call(Callee::Direct(id));
     let calls = |body: &Body| body.placed().filter(|&value| body.kind(value) == own_call).count();
     // A callee may hold the address of a slot, so each activation needs its own.

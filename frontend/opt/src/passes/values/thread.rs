@@ -1,8 +1,8 @@
 //! Jump threading. An edge that decides the test of the small block that it enters, as when an
 //! inlined function returns `true`, gets its own copy of that block, in which the test then folds.
 
-use super::promote::promote;
 use crate::analysis::world::World;
+use crate::passes::tidy::promote;
 use crate::ssa::{Block, Body, Cfg, Edge, ExitKind, Kind, Value};
 
 const MAX_BLOCK_SIZE: usize = 6;

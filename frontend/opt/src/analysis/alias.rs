@@ -4,43 +4,10 @@
 //! other memory is split by type, since the language lets it be accessed only as the type that it was
 //! made with. A program that casts pointers may also read numbers as `char`s, and loses that split.
 
-use oedc_quads::{Repr, Type};
+use oedc_quads::BinaryOp;
 use rustc_hash::FxHashSet;
 
-use super::Bodies;
-use crate::ssa::{Body, Kind, Value};
-
-/// Several may share a number, which costs precision and never correctness.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-pub(crate) struct Region(u8);
-
-/// A set of regions.
-pub(crate) type Regions = u128;
-
-const TYPED_REGIONS: u32 = 14;
-
-impl Region {
-    /// Overlaps all the others.
-    pub(crate) const ANY: Region = Region(u8::MAX);
-    /// What the library's string functions touch.
-    pub(crate) const CHARS: Region = Region(0);
-
-    pub(crate) fn set(self) -> Regions {
-        1u128.checked_shl(self.0.into()).unwrap_or(Regions::MAX)
-    }
-
-    fn of_type(ty: Type, has_casts: bool) -> Region {
-        let base = match Type::of(ty.base).repr() {
-            _ if has_casts => return Region(ty.depth.min(1)),
-            Repr::Char => 0,
-            Repr::Bool => 1,
-            Repr::Int => 2,
-            Repr::Double => 3,
-            _ => 4,
-        };
-        Region(if ty.depth < 2 { base + 5 * ty.depth } else { 10 + (ty.depth - 2).min(3) })
-    }
-}
+use crate::ssa::{Bodies, Body, Kind, Region, Value};
 
 impl Body {
     /// The address from which another was reached by indexing.
@@ -62,7 +29,7 @@ impl Body {
         };
         match (self.kind(index), self.as_int(index)) {
             (_, Some(offset)) => (base, None, offset),
-            (Kind::Binary(oedc_quads::BinaryOp::Add), _) => match self.as_int(self.arg(index, 1)) {
+            (Kind::Binary(BinaryOp::Add), _) => match self.as_int(self.arg(index, 1)) {
                 Some(offset) => (base, Some(self.arg(index, 0)), offset),
                 None => (base, Some(index), 0),
             },
@@ -103,7 +70,7 @@ impl Body {
 const MAX_CHAIN: usize = 4;
 
 /// Gives every load and store its region.
-pub(crate) fn assign(bodies: &mut Bodies) {
+pub(crate) fn assign_regions(bodies: &mut Bodies) {
     let (mut exposed, mut has_casts) = (FxHashSet::default(), false);
     for body in bodies.values() {
         let mut expose = |value| {
@@ -122,7 +89,6 @@ pub(crate) fn assign(bodies: &mut Bodies) {
             inst.args[is_followed.into()..].iter().copied().for_each(&mut expose);
         }
     }
-    let own = |number: u32| Region((TYPED_REGIONS + number % (Regions::BITS - TYPED_REGIONS)) as u8);
     for body in bodies.values_mut() {
         for value in body.placed().collect::<Vec<_>>() {
             let with_region = match body.kind(value) {
@@ -133,17 +99,14 @@ pub(crate) fn assign(bodies: &mut Bodies) {
             };
             let address = body.arg(value, 0);
             body.insts[value].kind = with_region(match body.kind(body.root(address)) {
-                kind @ Kind::FieldAddress(field) if !exposed.contains(&kind) => own(field.as_u32()),
-                kind @ Kind::StaticAddress(variable) if !exposed.contains(&kind) => own(!variable.as_u32()),
+                kind @ Kind::FieldAddress(field) if !exposed.contains(&kind) => {
+                    Region::private(field.as_u32())
+                }
+                kind @ Kind::StaticAddress(variable) if !exposed.contains(&kind) => {
+                    Region::private(!variable.as_u32())
+                }
                 _ => Region::of_type(body.ty(address).pointee(), has_casts),
             });
         }
-    }
-}
-
-impl Region {
-    /// Whether only accesses by name reach it.
-    pub(crate) fn is_private(self) -> bool {
-        self != Region::ANY && u32::from(self.0) >= TYPED_REGIONS
     }
 }

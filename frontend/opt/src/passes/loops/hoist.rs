@@ -9,12 +9,9 @@ use std::collections::BTreeMap;
 use cranelift_entity::SecondaryMap;
 use oedc_quads::RefType;
 
-use super::clean_up::clean_up;
-use super::promote::promote;
-use crate::analysis::loops::{Loop, Loops};
-use crate::analysis::regions::{Region, Regions};
 use crate::analysis::world::World;
-use crate::ssa::{Block, Body, Cfg, Guard, Kind, Value};
+use crate::passes::tidy::{clean_up, promote};
+use crate::ssa::{Block, Body, Cfg, Guard, Kind, Loop, Loops, Region, Regions, Value};
 
 /// In a loop with more stores than this, only regions tell accesses apart.
 const MAX_STORES: usize = 32;

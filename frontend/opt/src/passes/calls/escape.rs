@@ -9,8 +9,9 @@ use std::collections::BTreeSet;
 use oedc_quads::{Const, FieldId};
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use super::promote::promote;
 use crate::analysis::world::World;
+use crate::passes::tidy::promote;
+use crate::passes::values::simplify;
 use crate::ssa::{Block, Body, ENTRY, Kind, Value};
 
 const MAX_FIELDS: usize = 16;
@@ -32,7 +33,7 @@ pub(crate) fn replace_objects(body: &mut Body, world: &World) -> bool {
         }
         rewrite(body, world, &webs);
         promote(body, world);
-        crate::pipeline::simplify(body, world);
+        simplify(body, world);
         changed = true;
     }
     changed

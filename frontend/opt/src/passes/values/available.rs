@@ -1,7 +1,6 @@
 //! The cells of memory whose contents are known at a point, so that loading them again is needless.
 
-use crate::analysis::regions::{Region, Regions};
-use crate::ssa::{Body, Value};
+use crate::ssa::{Body, Region, Regions, Value};
 
 /// Each store looks at every known cell, so only the latest are kept.
 const CAPACITY: usize = 48;

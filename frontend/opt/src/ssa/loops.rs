@@ -2,7 +2,8 @@
 
 use cranelift_entity::SecondaryMap;
 
-use crate::ssa::{Block, Body, Cfg, Edge, Exit, table};
+use super::body::{Block, Body, Edge, Exit, table};
+use super::cfg::Cfg;
 
 pub(crate) struct Loop {
     pub header: Block,

@@ -1,0 +1,17 @@
+//! Passes on loops.
+
+mod hoist;
+mod peel;
+mod rotate;
+mod sink;
+mod stride;
+mod unroll;
+mod vectorise;
+
+pub(crate) use hoist::hoist;
+pub(crate) use peel::peel;
+pub(crate) use rotate::rotate;
+pub(crate) use sink::sink_steps;
+pub(crate) use stride::reduce_strength;
+pub(crate) use unroll::unroll;
+pub(crate) use vectorise::vectorise;
