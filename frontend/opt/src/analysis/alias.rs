@@ -1,8 +1,17 @@
-//! Alias analysis. Memory is split into regions, and accesses to different regions never meet.
+//! Alias analysis. Memory is split into regions, and accesses to different regions never meet. A field or
+//! static variable whose address the program never passes on has a region to itself. All other memory is
+//! split by type. Within a region, addresses are compared by their shape.
 //!
-//! A field or static variable whose address the program never passes on has a region to itself. All
-//! other memory is split by type, since the language lets it be accessed only as the type that it was
-//! made with. A program that casts pointers may also read numbers as `char`s, and loses that split.
+//! ```text
+//! p.x and q.y          apart: two fields           a[i] and a[i + 1]     apart: two offsets
+//! *ints and *reals     apart: two types            a[i] and b[j]         may meet, if a and b are pointers
+//! ```
+//!
+//! - **Validity.** An access stays within the variable, field or block that its pointer came from, and has
+//!   the type that the memory was made with. A program that casts pointers may also read numbers as `char`s,
+//!   and loses the split by type.
+//! - **Wrapping.** `i + 1` and `i + 2` differ even where they wrap. Their addresses could meet only all the
+//!   way round memory, which is outside every block.
 
 use oedc_quads::BinaryOp;
 use rustc_hash::FxHashSet;

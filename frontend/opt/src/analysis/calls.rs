@@ -1,4 +1,16 @@
-//! The call graph: the order in which to optimise, what runs often, and what each call may do.
+//! The call graph: the order in which to optimise, what runs often, what is recursive, and what each call may
+//! do. A virtual call leads to a node for its selector, and that to each method, so the graph stays linear in
+//! the size of the program.
+//!
+//! ```text
+//! main → walk → .visit → Leaf.visit            levels: Leaf.visit and Node.visit, walk, main
+//!          ↑        └──→ Node.visit ─┐         recursive: walk and Node.visit
+//!          └─────────────────────────┘
+//! ```
+//!
+//! - **Needs** regions, for the summaries. It is made once: passes only bind and remove calls, so it stays
+//!   safe.
+//! - **Validity.** A summary leaves out a function's own slots, which no one may read once it has returned.
 
 use cranelift_entity::SecondaryMap;
 use oedc_quads::FuncId;

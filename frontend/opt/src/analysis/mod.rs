@@ -3,5 +3,6 @@
 pub(crate) mod alias;
 pub(crate) mod calls;
 pub(crate) mod counted;
+pub(crate) mod counter;
 pub(crate) mod frame;
 pub(crate) mod world;

@@ -1,4 +1,14 @@
-//! What holds of the whole program: the classes that objects can have, and what each call may do.
+//! What holds of the whole program: the classes that objects can have, and what each instruction may do. The
+//! threads that optimise functions share it, and only its caches change.
+//!
+//! ```text
+//! Shape s       classes: Circle, Square          s.area()      targets: Circle.area, Square.area
+//! p.x = 1       writes the region of x           destroy s     frees, and does what any destructor does
+//! ```
+//!
+//! - **Needs** the whole program, with the classes that are made marked.
+//! - **Validity.** A reference is `nil`, or leads to an object that was made with a class of its type. The
+//!   object may since have been destroyed, which `may_dangle` tells.
 
 use std::ops::BitOrAssign;
 use std::sync::{Arc, Mutex};

@@ -1,4 +1,12 @@
-//! The optimiser's form of a function: basic blocks with parameters, and values that are defined once.
+//! The optimiser's form of a function: basic blocks, and values that are each defined once. Where paths meet,
+//! a block takes parameters, and each edge gives it arguments; they do the work of φ-functions.
+//!
+//! ```text
+//! for (i = 0; i < n; i++) s += i;          entry(n):    goto top(0, 0)
+//! return s;                                top(i, s):   if i < n goto pass else done
+//!                                          pass:        goto top(i + 1, s + i)
+//!                                          done:        return s
+//! ```
 
 use cranelift_entity::{EntityRef, PrimaryMap, SecondaryMap};
 use oedc_quads::{
@@ -252,6 +260,11 @@ impl Body {
 
     pub(crate) fn size(&self) -> usize {
         self.blocks.keys().map(|block| self.block_size(block)).sum()
+    }
+
+    /// Its size, if that is at most the limit. A large function is refused without being measured.
+    pub(crate) fn size_within(&self, limit: usize) -> Option<usize> {
+        (self.blocks.len() <= limit).then(|| self.size()).filter(|&size| size <= limit)
     }
 
     /// The object behind a reference, past conversions to and from interfaces.

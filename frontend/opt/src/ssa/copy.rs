@@ -1,4 +1,10 @@
-//! Copying blocks.
+//! Copying blocks, for inlining, threading, rotation and peeling. A copy defines values of its own, so a use
+//! beyond it has two definitions to choose from. `isolate` sends such uses through a variable beforehand, and
+//! `promote` makes that a parameter afterwards.
+//!
+//! ```text
+//! a: x = …  →  b: use x        isolate:  a: x = …; store v, x  →  b: use (load v)
+//! ```
 
 use rustc_hash::FxHashMap;
 

@@ -1,4 +1,5 @@
-//! The ways in which passes change a function.
+//! The ways in which passes change a function. A value has no list of its uses: `replace` only leaves a note
+//! in the old instruction, and one `sweep` at the end of a pass follows all the notes.
 
 use oedc_quads::{BinaryOp, Const, Pos, Storage, Type};
 use rustc_hash::FxHashMap;

@@ -1,4 +1,10 @@
-//! Quads to SSA form. A local that is written once is its value; any other is a slot, until `promote`.
+//! Quads to SSA form. A local that is written once is its value; any other is a slot, until `promote`. Every
+//! other place becomes an address, with a load or a store.
+//!
+//! ```text
+//! +, i, 1, $1                 t = load &i;  u = t + 1;
+//! :=, $1, -, i         →      store &i, u
+//! ```
 
 use cranelift_entity::SecondaryMap;
 use oedc_quads::{

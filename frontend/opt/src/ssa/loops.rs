@@ -1,4 +1,12 @@
-//! Natural loops.
+//! Natural loops. An edge to a block that dominates its source is a back edge; that block is a header, and
+//! the loop is all that reaches the back edge without passing the header.
+//!
+//! ```text
+//! entry → header → body → latch → exit
+//!            ↑──────────────┘
+//! ```
+//!
+//! - **Needs** a reducible graph, in which every cycle is entered at its header.
 
 use cranelift_entity::SecondaryMap;
 

@@ -246,8 +246,7 @@ fn outliving_parameters(body: &Body, cfg: &Cfg) -> Vec<Value> {
             .flat_map(|&value| body.insts[value].args.iter())
             .chain(data.exit.edges.iter().flat_map(|edge| &edge.args));
         for (&used, late) in early.map(|used| (used, 0)).chain(data.exit.args.iter().map(|used| (used, 1))) {
-            let used = if let Kind::FieldAddress(_) = body.kind(used) { body.arg(used, 0) } else { used };
-            last_use[used] = cfg.rank(block) + late;
+            last_use[body.object_behind(used)] = cfg.rank(block) + late;
         }
     }
     let (loops, mut outliving) = (Loops::new(cfg), Vec::new());

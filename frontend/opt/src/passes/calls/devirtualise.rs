@@ -1,4 +1,14 @@
-//! Binds virtual calls and `destroy`s by the classes that the program really makes.
+//! Binds virtual calls and `destroy`s by the classes that the program really makes. With one target a call
+//! becomes direct, and with a few small ones it tests for each, so that they can be inlined.
+//!
+//! ```text
+//! x.area()       →       x instanceof Square ? Square.area(x) : Shape.area(x)
+//! ```
+//!
+//! - **Needs** `prune` to have marked the classes that are made.
+//! - **Keeps** the check for `nil`, which is an instruction of its own.
+//! - **Validity.** A test reads the object's header, as the call would have, and at the same point.
+//! - **Wrapping** does not arise, and the **frame** gains nothing.
 
 use oedc_quads::{Base, Callee, ClassId, Comparison, Const, FuncId, Machine, RefType, SelectorId, Type};
 
@@ -69,7 +79,7 @@ fn class_of(world: &World, method: FuncId) -> ClassId {
 /// The targets to test for, and the one to call when no test holds; without one the call stays virtual.
 fn plan(world: &World, bodies: &Bodies, targets: &[FuncId]) -> Option<(Vec<FuncId>, Option<FuncId>)> {
     let (&last, others) = targets.split_last()?;
-    let fits = |target: FuncId, limit| bodies[target].blocks.len() <= limit && bodies[target].size() <= limit;
+    let fits = |target: FuncId, limit| bodies[target].size_within(limit).is_some();
     if others.is_empty() {
         return Some((Vec::new(), Some(last)));
     } else if world.program.target.machine == Machine::Dos || targets.len() > MAX_TARGETS {

@@ -1,6 +1,17 @@
-//! Inlining, and its cost model.
+//! Inlining, and its cost model. The more often a call is likely to run, the larger a callee may be.
+//!
+//! ```text
+//! r = square(a + 1)       →       goto copy(a + 1);  copy(n): goto after(n * n);  after(r):
+//! ```
+//!
+//! - **Needs** callees that are optimised already, and `promote` afterwards.
+//! - **Keeps** the callee's places, so an error in the copy is reported where it was written.
+//! - **Validity.** A callee's slots now outlive its call, which only an undefined access could tell. It
+//!   clears them itself, on each entry. **Wrapping** does not arise.
+//! - **Frame.** Those slots join the caller's frame, so they have a budget, and a recursive caller takes
+//!   none.
 
-use oedc_quads::{Callee, FuncId, Machine};
+use oedc_quads::{Callee, FuncId, Machine, Target};
 
 use crate::analysis::calls::CallGraph;
 use crate::analysis::frame::slot_bytes;
@@ -31,43 +42,64 @@ pub(crate) fn inline_calls(
     if !body.placed().any(|value| matches!(body.kind(value), Kind::Call(Callee::Direct(_)))) {
         return false;
     }
-    let (loops, mut growth) = (Loops::new(&Cfg::new(body)), 0);
-    let mut room = match world.program.target.machine {
+    let (loops, target) = (Loops::new(&Cfg::new(body)), world.program.target);
+    let slot_room = match target.machine {
         _ if graph.is_recursive(caller) => 0,
         Machine::Dos => MAX_SLOT_BYTES,
         Machine::Native => MAX_FRAME_GROWTH,
     };
+    let mut inliner = Inliner { caller, bodies, graph, target, growth: 0, slot_room };
     body.expand(|body, block, call| {
-        let Kind::Call(Callee::Direct(id)) = body.kind(call) else { return None };
-        let (callee, is_in_loop) = (&bodies[id], loops.innermost(block).is_some());
-        let args = &body.insts[call].args;
-        let limit = if world.program.target.machine == Machine::Dos {
-            if graph.is_called_once(id) { IN_LOOP } else { args.len() + 2 }
-        } else if growth > MAX_GROWTH || !(is_in_loop || graph.is_hot(caller)) {
-            TINY + args.len()
-        } else {
-            let is_local = |&arg: &Value| {
-                matches!(body.kind(body.origin(arg)), Kind::Allocate(_) | Kind::SlotAddress(_))
-            };
-            let bonus = if args.iter().any(is_local) || returns_new_object(callee) { FOR_ESCAPE } else { 0 };
-            bonus
-                + if graph.is_called_once(id) {
-                    ONLY_CALL
-                } else if is_in_loop {
-                    IN_LOOP
-                } else {
-                    IN_HOT_FUNCTION
-                }
-        };
-        let size = (callee.blocks.len() <= limit).then(|| callee.size()).filter(|&size| size <= limit)?;
-        let calls_itself = || callee.placed().any(|value| callee.kind(value) == body.kind(call));
-        let bytes = slot_bytes(callee, world.program.target);
-        if id == caller || calls_itself() || bytes > room.min(MAX_SLOT_BYTES) {
-            return None;
-        }
-        (growth, room) = (growth + size, room - bytes);
+        let callee = inliner.admit(body, call, loops.innermost(block).is_some())?;
         Some(splice(body, call, callee))
     })
+}
+
+/// One caller's budget.
+struct Inliner<'a> {
+    caller: FuncId,
+    bodies: &'a Bodies,
+    graph: &'a CallGraph,
+    target: Target,
+    /// The size of what it has taken in so far.
+    growth: usize,
+    /// The bytes of slots that it may still take in.
+    slot_room: u64,
+}
+
+impl<'a> Inliner<'a> {
+    /// Gives the callee if the call is to be inlined, and charges for it.
+    fn admit(&mut self, body: &Body, call: Value, is_in_loop: bool) -> Option<&'a Body> {
+        let Kind::Call(Callee::Direct(id)) = body.kind(call) else { return None };
+        let (callee, limit) = (&self.bodies[id], self.size_limit(body, call, id, is_in_loop));
+        let size = callee.size_within(limit)?;
+        let calls_itself = callee.placed().any(|value| callee.kind(value) == body.kind(call));
+        let bytes = slot_bytes(callee, self.target);
+        if id == self.caller || calls_itself || bytes > self.slot_room.min(MAX_SLOT_BYTES) {
+            return None;
+        }
+        self.growth += size;
+        self.slot_room -= bytes;
+        Some(callee)
+    }
+
+    fn size_limit(&self, body: &Body, call: Value, callee: FuncId, is_in_loop: bool) -> usize {
+        let (args, is_only_call) = (&body.insts[call].args, self.graph.is_called_once(callee));
+        if self.target.machine == Machine::Dos {
+            return if is_only_call { IN_LOOP } else { args.len() + 2 };
+        } else if self.growth > MAX_GROWTH || !(is_in_loop || self.graph.is_hot(self.caller)) {
+            return TINY + args.len();
+        }
+        let is_local =
+            |&arg: &Value| matches!(body.kind(body.origin(arg)), Kind::Allocate(_) | Kind::SlotAddress(_));
+        let may_reach_registers = args.iter().any(is_local) || returns_new_object(&self.bodies[callee]);
+        let limit = match (is_only_call, is_in_loop) {
+            (true, _) => ONLY_CALL,
+            (false, true) => IN_LOOP,
+            (false, false) => IN_HOT_FUNCTION,
+        };
+        if may_reach_registers { limit + FOR_ESCAPE } else { limit }
+    }
 }
 
 fn returns_new_object(body: &Body) -> bool {

@@ -1,5 +1,17 @@
 //! Makes a function call itself less: a last call becomes a loop, and a small function is inlined into
 //! itself. At each call that is left, the test for its base case is inlined.
+//!
+//! ```text
+//! f(n): if (n < 2) return 1;             f(n): total = 1;
+//!       return n * f(n - 1);      →            while (n >= 2) { total *= n; n -= 1; }
+//!                                              return total;
+//! ```
+//!
+//! - **Needs** a simplified function, and simplifying afterwards.
+//! - **Keeps** recursion that has no way out, so that it overflows the stack and does not hang.
+//! - **Validity.** A function with slots is left alone, since a callee may hold the address of one.
+//! - **Wrapping.** Sums and products of `int`s are regrouped, which is exact modulo any width.
+//! - **Frame.** Only a small function is unfolded, and its larger frame then serves several levels.
 
 use oedc_quads::{BinaryOp, Callee, Const, FuncId, Machine, Type};
 
@@ -117,23 +129,7 @@ fn loop_last_calls(body: &mut Body, own_call: Kind) -> bool {
     if calls.is_empty() || returns.len() == calls.len() {
         return false;
     }
-    // The entry's contents move to the loop's header, and the function gets fresh parameters.
-    let header = body.add_block_like(ENTRY);
-    let [entry, top] = body.blocks.get_disjoint_mut([ENTRY, header]).expect("two blocks");
-    std::mem::swap(entry, top);
-    let mut first = entry.params.clone();
-    let solid = top
-        .params
-        .iter()
-        .zip(&first)
-        .filter(|(old, _)| body.solid_parameters.contains(old))
-        .map(|(_, &new)| new);
-    body.solid_parameters.extend(solid.collect::<Vec<_>>());
-    let accumulator = op.map(|op| {
-        first.push(body.constant(Const::Int((op == BinaryOp::Multiply).into())));
-        (op, body.add_param(header, Type::INT))
-    });
-    body.blocks[ENTRY].exit = Exit::jump(Edge { to: header, args: first }, body.start);
+    let (header, accumulator) = open_loop(body, op);
     for original in returns {
         let block = if original == ENTRY { header } else { original };
         let combine =
@@ -154,4 +150,26 @@ fn loop_last_calls(body: &mut Body, own_call: Kind) -> bool {
         body.blocks[block].exit = Exit::jump(Edge { to: header, args }, body.insts[last.call].pos);
     }
     true
+}
+
+/// Moves the entry's contents to a loop's header, and gives the function fresh parameters. With an operation,
+/// the header also gets an accumulator, which starts as that operation's identity.
+fn open_loop(body: &mut Body, op: Option<BinaryOp>) -> (Block, Option<(BinaryOp, Value)>) {
+    let header = body.add_block_like(ENTRY);
+    let [entry, top] = body.blocks.get_disjoint_mut([ENTRY, header]).expect("two blocks");
+    std::mem::swap(entry, top);
+    let mut first = entry.params.clone();
+    let solid = top
+        .params
+        .iter()
+        .zip(&first)
+        .filter(|(old, _)| body.solid_parameters.contains(old))
+        .map(|(_, &new)| new);
+    body.solid_parameters.extend(solid.collect::<Vec<_>>());
+    let accumulator = op.map(|op| {
+        first.push(body.constant(Const::Int((op == BinaryOp::Multiply).into())));
+        (op, body.add_param(header, Type::INT))
+    });
+    body.blocks[ENTRY].exit = Exit::jump(Edge { to: header, args: first }, body.start);
+    (header, accumulator)
 }

@@ -1,7 +1,9 @@
 //! Passes on loops.
 
+mod fast_path;
 mod hoist;
 mod peel;
+mod readable;
 mod rotate;
 mod sink;
 mod stride;

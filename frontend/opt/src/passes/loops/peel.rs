@@ -1,11 +1,23 @@
-//! Loop peeling: copies of a loop's first passes go before it, and value numbering then makes use of them.
+//! Loop peeling: copies of a loop's first passes go before it, and value numbering then makes use of them. A
+//! short loop vanishes that way, and in another, a check that could not be hoisted is made once.
+//!
+//! ```text
+//! do { f = n / a[i]; check b;               f = n / a[i]; check b; b[i] = f;
+//!      b[i] = f; } while (…);        →      while (…) { f = n / a[i]; b[i] = f; }
+//! ```
+//!
+//! - **Needs** rotated innermost loops, and simplifying afterwards.
+//! - **Keeps** the loop itself, with every test, behind the copies. Only folding takes it away.
+//! - **Validity.** Each path runs the instructions that it ran before.
+//! - **Wrapping.** The passes are counted at the width of `int`, and a wrong count could cost only size.
+//! - **Frame.** It copies no slots, and no loop with calls.
 
-use oedc_quads::{BinaryOp, Const};
 use rustc_hash::FxHashSet;
 
+use crate::analysis::counter::Counter;
 use crate::analysis::world::World;
 use crate::passes::tidy::{clean_up, promote};
-use crate::ssa::{Block, Body, Cfg, ExitKind, Kind, Loop, Loops, Test, Value};
+use crate::ssa::{Block, Body, Cfg, Kind, Loop, Loops, Value};
 
 const MAX_LOOP_SIZE: usize = 48;
 const MAX_PASSES: usize = 4;
@@ -45,23 +57,7 @@ fn copy_pass(body: &mut Body, the_loop: &Loop, next: Block) -> Block {
 
 /// The most passes that a rotated loop can make, if that is known and they are worth writing out.
 fn few_passes(body: &Body, world: &World, the_loop: &Loop) -> Option<usize> {
-    let &[latch] = &the_loop.latches[..] else { return None };
-    let exit = &body.blocks[latch].exit;
-    let (ExitKind::Branch(Test::Compare(comparison)), &[next, bound]) = (exit.kind, &exit.args[..]) else {
-        return None;
-    };
-    let back = exit.edges.iter().position(|edge| edge.to == the_loop.header)?;
-    let position = exit.edges[back].args.iter().position(|&arg| arg == next)?;
-    let counter = body.blocks[the_loop.header].params[position];
-    if body.kind(next) != Kind::Binary(BinaryOp::Add) || body.arg(next, 0) != counter {
-        return None;
-    }
-    let (step, bound) = (body.as_int(body.arg(next, 1))?, body.as_const(bound)?);
-    let mut count = body.as_int(body.blocks[the_loop.entries[0]].exit.edges[0].args[position])?;
-    let passes = (1..=MAX_PASSES).find(|_| {
-        count = world.bits().wrap(count.wrapping_add(step));
-        comparison.fold(Const::Int(count), bound) == Some(back != 0)
-    })?;
+    let passes = Counter::of(body, the_loop)?.passes(body, world.bits(), MAX_PASSES)?;
     (passes * the_loop.size(body) <= MAX_TOTAL_SIZE && !has_calls(body, the_loop)).then_some(passes)
 }
 

@@ -1,5 +1,14 @@
 //! Loop rotation. A copy of the test at a loop's top guards its entrance, and the original becomes its
 //! bottom. A pass then takes one jump, and the body is known to run, so that work can move before it.
+//!
+//! ```text
+//! while (i < n) { … }       →       if (i < n) do { … } while (i < n);
+//! ```
+//!
+//! - **Needs** a small header that ends in a way out.
+//! - **Keeps** the order of everything: the copy runs in place of the first test.
+//! - **Validity, wrapping, frame.** It assumes nothing of them: each path runs the instructions that it ran
+//!   before.
 
 use crate::analysis::world::World;
 use crate::passes::tidy::{clean_up, promote};

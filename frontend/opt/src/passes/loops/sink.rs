@@ -1,5 +1,13 @@
 //! Delays the step of a variable, as in `*p++`, until the end of its block. The old and the new value are
 //! then never live together, and can share a register.
+//!
+//! ```text
+//! q = p + 1; store p, c; goto top(q)       →       store p, c; q = p + 1; goto top(q)
+//! ```
+//!
+//! - **Needs** to run last, since other passes would not keep the order.
+//! - **Keeps** in place a step that another instruction reads.
+//! - **Validity, wrapping, frame.** It assumes nothing of them: a step cannot fail, and stays in its block.
 
 use oedc_quads::BinaryOp;
 

@@ -1,5 +1,15 @@
-//! Strength reduction. An index like `k * n + j`, which moves by a fixed stride in each pass of a counted
-//! loop, becomes a variable of its own. It stays an `int`, and so wraps exactly as the product would.
+//! Strength reduction. An index that moves by a fixed stride in each pass of a counted loop becomes a
+//! variable of its own, and an addition does the work of a multiplication.
+//!
+//! ```text
+//! do s += b[k * n + j];              at = k * n + j;
+//! while (++k < m);            →      do { s += b[at]; at += n; } while (++k < m);
+//! ```
+//!
+//! - **Needs** counted loops, and the removal of dead code afterwards.
+//! - **Keeps** every access, at the same address. **Validity** therefore does not arise.
+//! - **Wrapping.** The variable is an `int`, so it wraps exactly as the product does. A pointer would not.
+//! - **Frame.** At most two variables and their strides.
 
 use oedc_quads::{BinaryOp, Const, Type};
 
@@ -59,7 +69,7 @@ fn factor(body: &Body, counted: &Counted, index: Value, depth: usize) -> Option<
 
 /// Gives a new parameter of the loop that equals the index in every pass.
 fn add_variable(body: &mut Body, counted: &Counted, index: Value, factor: Value) -> Value {
-    let step = body.constant(Const::Int(counted.step));
+    let step = body.constant(Const::Int(counted.counter.step));
     let first = in_first_pass(body, counted, index);
     let stride =
         body.compute(counted.preheader, Kind::Binary(BinaryOp::Multiply), &[factor, step], Type::INT);
@@ -77,7 +87,7 @@ fn in_first_pass(body: &mut Body, counted: &Counted, value: Value) -> Value {
     if !counted.varying.contains(&value) {
         return value;
     } else if body.kind(value) == Kind::Parameter {
-        return counted.first[counted.counter];
+        return counted.counter.start();
     }
     let mut args = body.insts[value].args.clone();
     args.iter_mut().for_each(|arg| *arg = in_first_pass(body, counted, *arg));

@@ -1,4 +1,14 @@
 //! Unrolls small counted loops, so that several passes share one test and one address calculation.
+//!
+//! ```text
+//! s[i] = c; i += 1       →       p = &s[i]; p[0] = c; p[1] = c; p[2] = c; p[3] = c; i += 4
+//! ```
+//!
+//! - **Needs** counted loops. `fast_path` adds the guards, and leaves the last passes to the original.
+//! - **Keeps** each access and check in its order.
+//! - **Validity.** The passes that it joins were all sure to start.
+//! - **Wrapping.** `p[1]` is `s[i + 1]` only because the guards rule out an index that wraps.
+//! - **Frame.** It takes no loop with calls, and the copies follow one another.
 
 use rustc_hash::FxHashMap;
 
@@ -32,14 +42,14 @@ pub(super) fn unroll_loop(body: &mut Body, counted: &Counted) -> bool {
 fn add_unrolled_loop(body: &mut Body, counted: &Counted) {
     let (ready, limit) = counted.open_fast_path(body, WIDTH);
     let fast = body.add_block_like(counted.block);
-    counted.jump(body, ready, fast, &counted.first);
+    counted.jump(body, ready, fast, &counted.counter.first);
     let original = body.blocks[counted.block].clone();
     let (mut params, mut first_pass) = (body.blocks[fast].params.clone(), FxHashMap::default());
     for pass in 0..WIDTH {
         let mut copies: FxHashMap<Value, Value> = original.params.iter().copied().zip(params).collect();
         for &value in &original.insts {
             let copy = if pass > 0 && counted.is_stream(body, value) {
-                Counted::advance(body, fast, first_pass[&value], pass * counted.step)
+                Counted::advance(body, fast, first_pass[&value], pass * counted.counter.step)
             } else {
                 let mut inst = body.insts[value].clone();
                 inst.args.iter_mut().for_each(|arg| *arg = *copies.get(arg).unwrap_or(arg));
@@ -47,7 +57,7 @@ fn add_unrolled_loop(body: &mut Body, counted: &Counted) {
             };
             copies.insert(value, copy);
         }
-        params = counted.next.iter().map(|next| *copies.get(next).unwrap_or(next)).collect();
+        params = counted.counter.next.iter().map(|next| *copies.get(next).unwrap_or(next)).collect();
         if pass == 0 {
             first_pass = copies;
         }

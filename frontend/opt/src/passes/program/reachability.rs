@@ -1,5 +1,14 @@
-//! Rapid type analysis: keeps the functions that can run, and marks the classes that they make.
-//! A method can run once its selector is called and its class, or a descendant, is made.
+//! Rapid type analysis: keeps the functions that can run, and marks the classes that they make. A method can
+//! run once its selector is called and its class, or a descendant, is made.
+//!
+//! ```text
+//! main() { Shape s = square(); s.area(); }       keeps  main, square, Square.area
+//!                                                drops  circle, Circle.area, Square.draw
+//! ```
+//!
+//! - **Needs** the whole program. `prune` works on quads, before the other passes and again after them.
+//! - **Keeps** the order of the functions, though not their numbers.
+//! - **Validity, wrapping, frame.** It assumes nothing of them: no function is changed.
 
 use cranelift_entity::{EntitySet, SecondaryMap};
 use oedc_quads::{Call, Callee, ClassId, FuncId, Op, Program};

@@ -1,5 +1,14 @@
 //! Finds the static variables that hold one constant whenever they are read. The 2005 language has no
 //! `final`, so this is how its programs name their constants.
+//!
+//! ```text
+//! int size = 8;  int f() { return size; }       →       int f() { return 8; }
+//! ```
+//!
+//! - **Needs** regions and summaries, to know that nothing reads the variable before its one store.
+//! - **Keeps** each static whose address is used for anything but a load or a store.
+//! - **Validity.** A pointer into one variable never reaches another. **Wrapping** does not arise, and the
+//!   **frame** gains nothing.
 
 use oedc_quads::{Const, StaticId};
 use rustc_hash::FxHashMap;

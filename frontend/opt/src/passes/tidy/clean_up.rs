@@ -1,5 +1,16 @@
-//! Tidies the control-flow graph: unreachable and empty blocks, straight chains, and parameters
-//! that always get the same value.
+//! Tidies the control-flow graph: unreachable and empty blocks, straight chains, and parameters that always
+//! get the same value.
+//!
+//! ```text
+//! a: x = 1 + y; goto b(x)
+//! b(p): goto c(p)               →      a: x = 1 + y; return x
+//! c(q): return q
+//! ```
+//!
+//! - **Needs** nothing. It leaves the blocks numbered in reverse postorder.
+//! - **Keeps** every instruction that can run, in its order.
+//! - **Validity, wrapping, frame.** It assumes nothing of them: no instruction is added or moved to another
+//!   path.
 
 use std::cell::LazyCell;
 

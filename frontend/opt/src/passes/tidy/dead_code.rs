@@ -1,4 +1,15 @@
-//! Removes what nothing observable depends on. Calls stay, since they may fail or never return.
+//! Removes what nothing observable depends on. It marks what has an effect, then all that those use, and
+//! sweeps the rest, so values that only feed each other round a loop go too.
+//!
+//! ```text
+//! check b; q = a / b; return a      →      check b; return a
+//! ```
+//!
+//! - **Needs** nothing.
+//! - **Keeps** checks, stores, allocations and calls, which may fail or never return.
+//! - **Validity.** An unused load goes: its checks are instructions of their own, and any other fault in it
+//!   is undefined.
+//! - **Wrapping, frame.** Nothing is computed anew, and no value lives longer.
 
 use smallvec::SmallVec;
 

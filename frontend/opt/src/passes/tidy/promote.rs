@@ -1,5 +1,17 @@
-//! Turns the slots that are only loaded and stored into values, placing block parameters at the
-//! iterated dominance frontiers of the stores (Cytron et al.).
+//! Turns the slots that are only loaded and stored into values. Block parameters go at the iterated dominance
+//! frontiers of the stores (Cytron et al.), and one walk down the dominator tree then gives each load the
+//! latest value.
+//!
+//! ```text
+//! if c { store x, 1 }                   if c goto join(1) else join(2)
+//! else { store x, 2 }           →       join(p): return p
+//! return load x
+//! ```
+//!
+//! - **Needs** nothing. Other passes lean on it: they assign a variable twice, and let this restore SSA form.
+//! - **Keeps** in memory each array, and each slot whose address is used for anything else.
+//! - **Validity.** No pointer can reach a slot that it takes. **Wrapping** does not arise.
+//! - **Frame.** A value takes no more room than the slot that it replaces.
 
 use cranelift_entity::SecondaryMap;
 use oedc_quads::Const;

@@ -1,4 +1,13 @@
 //! The cells of memory whose contents are known at a point, so that loading them again is needless.
+//!
+//! ```text
+//! p.x = 1          knows p.x
+//! q.y = 2          knows p.x and q.y, which lie in different regions
+//! r.x = 3          knows q.y and r.x, since r may be p
+//! ```
+//!
+//! - **Needs** to be told of every store and call, and to meet what the other paths know at a join.
+//! - **Validity and wrapping** are as `analysis::alias` assumes them.
 
 use crate::ssa::{Body, Region, Regions, Value};
 

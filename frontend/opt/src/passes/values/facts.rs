@@ -1,4 +1,14 @@
-//! What the tests and checks on the way to a block have shown.
+//! What the tests and checks on the way to a block have shown. Each test is put as one of a few claims, so
+//! that `a < b`, `b > a` and the failure of `a >= b` meet.
+//!
+//! ```text
+//! if (n > 0) {            learns Less(0, n)
+//!     check n ≠ 0         passes, and so can go
+//! ```
+//!
+//! - **Needs** the blocks to be visited down the dominator tree. A claim is about values, which never change.
+//! - **Validity.** That a reference is not `nil` does not say that its object is alive.
+//! - **Wrapping.** Claims compare whole values, and nothing is inferred through arithmetic.
 
 use oedc_quads::{Comparison, Const, RefType, Repr};
 use rustc_hash::{FxHashMap, FxHashSet};

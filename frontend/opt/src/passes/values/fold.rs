@@ -1,4 +1,16 @@
-//! Constant folding and algebraic identities, one instruction at a time.
+//! Constant folding and algebraic identities, one instruction at a time. Constants go to the right, and a
+//! subtraction of one becomes an addition, so that other passes look for a single form.
+//!
+//! ```text
+//! (2 + a) - 5   →   a + -3          x / 4.0   →   x * 0.25          6 * 7   →   42
+//! ```
+//!
+//! - **Needs** arguments that are folded already.
+//! - **Keeps** every bit of a `double`. A division by zero is left for its check to stop.
+//! - **Validity.** The class of an object is folded only where the program was about to read it.
+//! - **Wrapping.** Each identity holds modulo the width of `int`, and `arith` does the sums at that width. An
+//!   index is never merged with another, since `(p + a) + b` is not `p + (a + b)` when the sum wraps.
+//! - **Frame.** It adds no values but constants.
 
 use oedc_quads::{BinaryOp, Const, Repr, Type, arith};
 

@@ -1,5 +1,18 @@
-//! Value numbering, in one walk down the dominator tree. It folds constants and branches, and removes
-//! each computation, load and check that an earlier one makes needless.
+//! Value numbering, in one walk down the dominator tree. It folds constants and branches (`fold`), and
+//! removes each computation, load (`available`) and check (`facts`) that an earlier one makes needless.
+//!
+//! ```text
+//! check c; x = c.n; y = x * 2;                  check c; x = c.n; y = x * 2;
+//! if (c != nil) { check c; z = c.n * 2 }   →    z = y
+//! ```
+//!
+//! - **Needs** the regions of accesses, and the summaries of calls. It leaves dead code and empty blocks
+//!   behind.
+//! - **Keeps** the first of each repeated check, so an error has the same place.
+//! - **Validity.** It only removes accesses. What it knows of a freed cell may be stale, but to read that is
+//!   undefined.
+//! - **Wrapping.** It matches operations exactly, and draws no conclusion such as `i < i + 1`.
+//! - **Frame.** A value that is reused lives longer, across calls too; see `analysis::frame`.
 
 use cranelift_entity::SecondaryMap;
 use oedc_quads::{BinaryOp, Comparison, Const, Type};

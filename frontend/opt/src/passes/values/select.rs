@@ -1,4 +1,15 @@
 //! If-conversion: a branch around a few cheap instructions becomes a `Select`, which is never mispredicted.
+//!
+//! ```text
+//! x = *p; if (x > y) *p = y;       →       x = *p; *p = x > y ? y : x;
+//! ```
+//!
+//! - **Needs** a back end with `Select`.
+//! - **Keeps** behind its branch whatever can fail: loads, checks, calls, and a division by a variable.
+//! - **Validity.** A store that now always runs writes back what was just loaded from the same address, so
+//!   the cell exists. That is unseen only because a program has one thread.
+//! - **Wrapping.** A result that is not chosen may wrap, to no effect.
+//! - **Frame.** It adds a few values, which die in the same block.
 
 use oedc_quads::Repr;
 
@@ -14,7 +25,7 @@ pub(crate) fn convert_branches(body: &mut Body, world: &World) -> bool {
     // One conversion may leave the branch around it simple enough too.
     for _ in 0..2 {
         let cfg = Cfg::new(body);
-        if !cfg.order.iter().fold(false, |any, &block| convert(body, &cfg, block).is_some() | any) {
+        if !cfg.order.iter().fold(false, |any, &block| convert(body, &cfg, block) | any) {
             break;
         }
         clean_up(body, world);
@@ -58,59 +69,86 @@ fn chases_memory(body: &Body, tested: &[Value], join: &Edge, other: &Edge) -> bo
     tested.iter().any(|&value| is_load(value)) && data.insts.iter().take(8).any(follows)
 }
 
-fn convert(body: &mut Body, cfg: &Cfg, block: Block) -> Option<()> {
-    let exit = &body.blocks[block].exit;
-    let ExitKind::Branch(test @ (Test::Compare(_) | Test::True)) = exit.kind else { return None };
-    let ((then, join), (otherwise, other_join)) =
-        (arm(body, cfg, &exit.edges[0], &exit.edges[1]), arm(body, cfg, &exit.edges[1], &exit.edges[0]));
-    if join.to != other_join.to || chases_memory(body, &exit.args, &join, &other_join) {
-        return None;
+/// A branch whose two sides meet again at once.
+struct Diamond {
+    block: Block,
+    test: Test,
+    /// The instructions of each side, and the edges on which they go to where they meet.
+    arms: [Vec<Value>; 2],
+    joins: [Edge; 2],
+}
+
+fn convert(body: &mut Body, cfg: &Cfg, block: Block) -> bool {
+    let is_cheap = |diamond: &Diamond| diamond.cost(body).is_some_and(|cost| cost <= MAX_COST);
+    Diamond::at(body, cfg, block).filter(is_cheap).map(|diamond| diamond.flatten(body)).is_some()
+}
+
+impl Diamond {
+    fn at(body: &Body, cfg: &Cfg, block: Block) -> Option<Diamond> {
+        let exit = &body.blocks[block].exit;
+        let ExitKind::Branch(test @ (Test::Compare(_) | Test::True)) = exit.kind else { return None };
+        let (then, join) = arm(body, cfg, &exit.edges[0], &exit.edges[1]);
+        let (otherwise, other_join) = arm(body, cfg, &exit.edges[1], &exit.edges[0]);
+        let is_diamond = join.to == other_join.to && !chases_memory(body, &exit.args, &join, &other_join);
+        is_diamond.then_some(Diamond { block, test, arms: [then, otherwise], joins: [join, other_join] })
     }
-    // A `double` has no conditional move.
-    let can_select = |value: Value| body.ty(value).repr() != Repr::Double;
-    let mut cost = 0;
-    for (&first, _) in join.args.iter().zip(&other_join.args).filter(|(first, second)| first != second) {
-        cost += can_select(first).then_some(1)?;
+
+    fn instructions(&self) -> impl Iterator<Item = Value> {
+        self.arms.iter().flatten().copied()
     }
-    // A store becomes one of the old contents on the other path, which needs that path to store nothing.
-    let mut old_contents = Vec::new();
-    for &value in then.iter().chain(&otherwise) {
-        cost += match body.kind(value) {
-            Kind::Store(_) if (then.is_empty() || otherwise.is_empty()) && can_select(body.arg(value, 1)) => {
-                old_contents.push(loaded(body, block, body.arg(value, 0))?);
-                2
+
+    /// What the two sides pass for each parameter.
+    fn choices(&self) -> impl Iterator<Item = [Value; 2]> {
+        self.joins[0].args.iter().zip(&self.joins[1].args).map(|(&first, &second)| [first, second])
+    }
+
+    /// The instructions that would run in place of the branch, or `None` if something must stay behind it.
+    fn cost(&self, body: &Body) -> Option<usize> {
+        // A `double` has no conditional move.
+        let can_select = |value: Value| body.ty(value).repr() != Repr::Double;
+        let differing = self.choices().filter(|[first, second]| first != second);
+        let selects = differing.map(|[first, _]| can_select(first).then_some(1));
+        let work = self.instructions().map(|value| match body.kind(value) {
+            // On the other path it stores the old contents, which needs that path to store nothing.
+            Kind::Store(_) if self.arms.iter().any(Vec::is_empty) && can_select(body.arg(value, 1)) => {
+                loaded(body, self.block, body.arg(value, 0)).map(|_| 2)
             }
             Kind::Binary(op) if op.divides() => {
-                body.as_int(body.arg(value, 1)).filter(|divisor| divisor.count_ones() == 1).map(|_| 2)?
+                body.as_int(body.arg(value, 1)).filter(|divisor| divisor.count_ones() == 1).map(|_| 2)
             }
-            _ => body.can_speculate(value).then_some(1)?,
+            _ => body.can_speculate(value).then_some(1),
+        });
+        selects.chain(work).sum()
+    }
+
+    /// Runs both sides in the branch's own block, and chooses between their results.
+    fn flatten(self, body: &mut Body) {
+        let old_contents = |value| match body.kind(value) {
+            Kind::Store(_) => loaded(body, self.block, body.arg(value, 0)),
+            _ => None,
         };
-    }
-    if cost > MAX_COST {
-        return None;
-    }
-    let exit = body.take_exit(block);
-    let select = |body: &mut Body, pair: [Value; 2], ty| {
-        body.compute(block, Kind::Select(test), &[&pair[..], &exit.args].concat(), ty)
-    };
-    let mut old_contents = old_contents.into_iter();
-    for &value in then.iter().chain(&otherwise) {
-        if let Kind::Store(_) = body.kind(value) {
-            let (new, old) =
-                (body.arg(value, 1), old_contents.next().expect("each store has its old contents"));
-            body.insts[value].args[1] =
-                select(body, if then.is_empty() { [old, new] } else { [new, old] }, body.ty(old));
+        let work: Vec<_> = self.instructions().map(|value| (value, old_contents(value))).collect();
+        let exit = body.take_exit(self.block);
+        let select = |body: &mut Body, pair: [Value; 2], model: Value| {
+            body.compute(
+                self.block,
+                Kind::Select(self.test),
+                &[&pair[..], &exit.args].concat(),
+                body.ty(model),
+            )
+        };
+        for (value, old) in work {
+            if let Some(old) = old {
+                let new = body.arg(value, 1);
+                body.insts[value].args[1] =
+                    select(body, if self.arms[0].is_empty() { [old, new] } else { [new, old] }, old);
+            }
+            body.blocks[self.block].insts.push(value);
         }
-        body.blocks[block].insts.push(value);
+        let (to, mut args) = (self.joins[0].to, Values::new());
+        for (pair, param) in self.choices().zip(body.blocks[to].params.clone()) {
+            args.push(if pair[0] == pair[1] { pair[0] } else { select(body, pair, param) });
+        }
+        body.blocks[self.block].exit = Exit::jump(Edge { to, args }, exit.pos);
     }
-    let choices = join.args.iter().zip(&other_join.args).zip(body.blocks[join.to].params.clone());
-    let args: Values = choices
-        .map(
-            |((&first, &second), param)| {
-                if first == second { first } else { select(body, [first, second], body.ty(param)) }
-            },
-        )
-        .collect();
-    body.blocks[block].exit = Exit::jump(Edge { to: join.to, args }, exit.pos);
-    Some(())
 }

@@ -1,4 +1,6 @@
-//! The round of cheap passes that follows every larger change.
+//! The round of cheap passes that follows every larger change. Each makes work for the next: numbering
+//! decides branches, cleaning up joins the blocks that are left, and threading shows numbering more
+//! constants. A fixed number of rounds keeps the time linear.
 
 use super::number::number_values;
 use super::thread::thread_jumps;

@@ -1,5 +1,16 @@
-//! Jump threading. An edge that decides the test of the small block that it enters, as when an
-//! inlined function returns `true`, gets its own copy of that block, in which the test then folds.
+//! Jump threading. An edge that decides the test of the small block that it enters, as when an inlined
+//! function returns `true`, gets its own copy of that block, in which the test then folds.
+//!
+//! ```text
+//! a: goto join(true)                          a: goto yes
+//! b: goto join(c)                      →      b: if c goto yes else no
+//! join(p): if p goto yes else no
+//! ```
+//!
+//! - **Needs** value numbering to follow, which does the folding.
+//! - **Keeps** the graph reducible: a loop's header is never copied.
+//! - **Validity, wrapping, frame.** It assumes nothing of them: each path runs the instructions that it ran
+//!   before.
 
 use crate::analysis::world::World;
 use crate::passes::tidy::promote;
