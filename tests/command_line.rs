@@ -165,3 +165,20 @@ fn help_version_and_completions() {
     assert_eq!(folder.oedc(&["--version"]).stdout, format!("oedc {}\n", env!("CARGO_PKG_VERSION")));
     assert!(folder.oedc(&["completions", "bash"]).stdout.contains("--int-bits"));
 }
+
+#[test]
+fn an_eds_file_that_is_not_edsger_gets_a_warning() {
+    let warning = |name: &str, source: &str, flags: &[&str]| {
+        let outcome =
+            Folder::with(name, source).oedc(&[&["check", "--message-format", "short", name], flags].concat());
+        assert_eq!(outcome.status, 0);
+        outcome.stderr
+    };
+    let modern = "void main() {\n int n;\n while (n < 3) n++;\n n = n << 1;\n}";
+    assert!(warning("p.eds", modern, &[]).starts_with("p.eds:3:2: warning[W0010]: a `while` loop is not"));
+    let early = "void main() { later(); }\nvoid later() { }";
+    assert!(warning("p.eds", early, &[]).starts_with("p.eds:1:15: warning[W0010]"));
+    assert_eq!(warning("p.oed", modern, &[]), "");
+    assert_eq!(warning("p.eds", modern, &["--std", "modern"]), "");
+    assert_eq!(warning("p.eds", "void main() { }", &[]), "");
+}

@@ -114,6 +114,25 @@ fn a_multimethod_on_many_classes() {
 }
 
 #[test]
+fn a_multimethod_too_sparse_for_a_table() {
+    let class = |id| {
+        format!(
+            "class C{id} extends Base {{ constructor make() {{ }} }} multi int f(C{id} a, C{id} b) {{ return {id}; }}\n"
+        )
+    };
+    let base = "class Base { } multi int f(Base a, Base b) { return 10000; }\n";
+    let calls = main_with("Base x = C1400.make(), y = C7.make(); n += f(x, x) + f(x, y) + f(y, y);");
+    assert_prints(&format!("{base}{}{calls}", each(1_500, class)), 11_408);
+}
+
+#[test]
+fn nested_functions_count_once() {
+    let depth = limits::STATEMENT_DEPTH as usize - 10;
+    let nested = each(depth, |id| format!("void f{id}() {{\n")) + &"}".repeat(depth);
+    assert_prints(&main_with(&nested), 1);
+}
+
+#[test]
 fn every_one_of_many_errors_is_reported() {
     let folder = Folder::with("p.oed", main_with(&each(10_000, |id| format!("n = unknown{id};"))));
     assert_eq!(folder.oedc(&["check", "p.oed"]).stderr.matches("error[E0301]").count(), 10_000);
@@ -122,7 +141,11 @@ fn every_one_of_many_errors_is_reported() {
 #[test]
 fn a_flood_of_diagnostics_is_cut_short_but_keeps_an_error() {
     let warnings = each(100_001, |id| format!("int unused{id};\n"));
-    for source in ["@ ".repeat(200_000), main_with(&warnings) + "void f() { unknown(); }"] {
+    for source in [
+        "@ ".repeat(200_000),
+        main_with(&"n = ) + 1;\n".repeat(200_000)),
+        main_with(&warnings) + "void f() { unknown(); }",
+    ] {
         let outcome = Folder::with("p.oed", source).oedc(&["check", "--message-format", "short", "p.oed"]);
         outcome.assert_fails(1, "error");
         assert!(outcome.stderr.lines().count() <= 100_000);

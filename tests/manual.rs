@@ -19,9 +19,10 @@ fn each_code_is_explained_by_an_example_that_gives_it_alone() {
     assert_eq!(sections.len(), Code::ALL.len());
     for (section, code) in sections.into_iter().zip(Code::ALL.iter().map(|code| code.name())) {
         let example = blocks(section)[0].1;
-        let folder = Folder::with("example.oed", example.replace('␀', "\0"));
-        let found = folder
-            .oedc(&[&["check", "--message-format", "short", "example.oed"], &flags(example)[..]].concat());
+        let name = if example.starts_with("// example.eds") { "example.eds" } else { "example.oed" };
+        let folder = Folder::with(name, example.replace('␀', "\0"));
+        let found =
+            folder.oedc(&[&["check", "--message-format", "short", name], &flags(example)[..]].concat());
         assert!(
             found.stderr.lines().count() == 1 && found.stderr.contains(&format!("[{code}]")),
             "{code}: {found:#?}"

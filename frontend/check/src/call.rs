@@ -57,6 +57,9 @@ impl Checker<'_> {
             Argument { syntax, expr, value: self.as_value(expr) }
         };
         let arguments: SmallVec<[Argument; 4]> = arguments.iter().map(check).collect();
+        if self.ast.damage.doubts(name.symbol) {
+            return self.invalid();
+        }
         let receiver_syntax = receiver.map(|receiver| &self.ast.exprs[receiver].kind);
         let tiers = match qualifier {
             Some(qualifier) => self.member_tiers(qualifier, receiver_syntax, name.symbol),
@@ -65,7 +68,7 @@ impl Checker<'_> {
         if tiers.0.is_empty() {
             return match qualifier {
                 // It may be a constructor whose keyword is misspelt.
-                _ if self.tables.faulty_functions.contains(&name.symbol) => self.invalid(),
+                _ if self.is_distrusted(name.symbol) => self.invalid(),
                 Some(qualifier) => self.unknown_member(qualifier, name, true),
                 None => self.unknown_function(name),
             };
@@ -73,6 +76,9 @@ impl Checker<'_> {
         let Some(function) = self.resolve(name, &tiers.0, &arguments) else { return self.invalid() };
         self.refer(name.span, Entity::Function(function));
         self.require_library_function(function, name.span);
+        if !self.program.functions[function].is_defined {
+            self.tables.first_calls.entry(function).or_insert(name.span);
+        }
         let object = if let Some(Qualifier::Value(object)) = qualifier { Some(object) } else { None };
         let binding =
             self.binding(function, object, matches!(receiver_syntax, Some(Syntax::Super)), name.span);

@@ -47,6 +47,7 @@ pub(crate) struct Context {
     pub frame_bytes: u64,
     /// Set in a function that has a syntax error.
     pub is_muted: bool,
+    pub has_faulty_expression: bool,
 }
 
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -58,6 +59,8 @@ pub(crate) enum JumpTarget {
 pub(crate) struct Checked {
     pub program: Program,
     pub diagnostics: Vec<Diagnostic>,
+    /// The features that the dialect lacks. Each has its error among the diagnostics.
+    pub refused: Vec<(Feature, Span)>,
     pub index: Option<Index>,
 }
 
@@ -92,6 +95,7 @@ pub(crate) fn check(sources: &Sources, ast: &Ast, dialect: Dialect, options: &Op
     for &(feature, span) in &ast.features {
         checker.require(feature, span);
     }
+    checker.tables.has_broken_hierarchy = ast.damage.reaches_hierarchy;
     checker.declare_types();
     checker.declare_members();
     checker.check_inheritance();
@@ -100,6 +104,7 @@ pub(crate) fn check(sources: &Sources, ast: &Ast, dialect: Dialect, options: &Op
     checker.check_outer_variables();
     checker.check_enums();
     checker.check_bodies();
+    checker.report_prototypes();
     checker.finish()
 }
 
@@ -116,16 +121,21 @@ impl<'a> Checker<'a> {
         self.diagnostics.extend(blamed.map(|&(feature, span)| self.dialect.refusal(feature, span)));
         let index = self.recorder.take().map(|recorder| self.build_index(recorder));
         self.drop_unused_system_class();
-        Checked { program: self.program, diagnostics: self.diagnostics, index }
+        Checked { program: self.program, diagnostics: self.diagnostics, refused: self.refused, index }
     }
 
-    /// A syntax error casts doubt on its function or, outside any, on the whole program.
-    fn is_trusted(&self) -> bool {
-        !self.context.is_muted && !self.ast.has_damaged_declarations
+    /// A syntax error casts doubt on the function or the declaration that it is in.
+    fn is_trusted(&self, span: Span) -> bool {
+        !self.context.is_muted && !self.ast.damage.covers(span)
     }
 
     pub(crate) fn report(&mut self, diagnostic: Diagnostic) {
-        if self.is_trusted() {
+        let mut places = diagnostic.related.iter().map(|&(span, _)| span).chain([diagnostic.span]);
+        let misses_name = matches!(
+            diagnostic.code,
+            Code::UnknownName | Code::UnknownType | Code::UnknownMember | Code::BadMain
+        );
+        if places.all(|span| self.is_trusted(span)) && !(misses_name && self.ast.damage.has_lost_name) {
             diagnostic.add_to(&mut self.diagnostics);
         }
     }
@@ -141,13 +151,14 @@ impl<'a> Checker<'a> {
     }
 
     pub(crate) fn invalid(&mut self) -> ExprId {
+        self.context.has_faulty_expression = true;
         self.push(ExprKind::Invalid, Type::ERROR, Span::default())
     }
 
     /// Notes a use of a feature. If the dialect lacks it, checking goes on as if it did not.
     pub(crate) fn require(&mut self, feature: Feature, span: Span) {
         let is_new = || self.refused.iter().all(|&(refused, _)| refused != feature);
-        if !self.dialect.allows(feature) && self.is_trusted() && is_new() {
+        if !self.dialect.allows(feature) && self.is_trusted(span) && is_new() {
             self.refused.push((feature, span));
         }
     }
@@ -155,6 +166,10 @@ impl<'a> Checker<'a> {
     /// Keeps quiet about the functions of this name from now on, since a header of theirs is faulty.
     pub(crate) fn distrust(&mut self, function: ast::Name) {
         self.tables.faulty_functions.insert(function.symbol);
+    }
+
+    pub(crate) fn is_distrusted(&self, function: Symbol) -> bool {
+        self.tables.faulty_functions.contains(&function) || self.ast.damage.doubts(function)
     }
 
     pub(crate) fn duplicate(&mut self, what: &str, name: ast::Name, first: Span) {

@@ -94,7 +94,7 @@ impl Checker<'_> {
             _ if from.pointee() == Some(to) => format!("follow the pointer: `*{operand}`"),
             _ if to.pointee() == Some(from) => format!("take the address: `&{operand}`"),
             _ if matches!(from.base, Base::Enum(_)) && to == Type::INT => format!("write `{operand}.value`"),
-            _ if self.cast_feature(from, to).is_ok() => {
+            _ if self.cast_feature(from, to).is_ok() && !is_pointer_cast(from, to) => {
                 format!("write a cast: `({}) {operand}`", self.type_name(to))
             }
             _ => return None,
@@ -112,14 +112,16 @@ impl Checker<'_> {
             _ if [from, to].iter().any(|ty| matches!((ty.base, ty.depth), (Base::Enum(_), 0))) => {
                 Err("an enum has no casts")
             }
-            _ if from.is_pointer()
-                && to.is_pointer()
-                && (from.holds_references() || to.holds_references()) =>
+            _ if [from, to].iter().any(|ty| ty.is_pointer() && ty.holds_references())
+                && from != Type::NULL =>
             {
                 Err("pointers to references have no casts")
             }
+            _ if is_pointer_cast(from, to) => Ok(Some(Feature::PointerCast)),
             _ if (from.is_pointer() && to.is_pointer()) || self.program.is_subtype(from, to) => Ok(None),
-            _ => Err("casts go between numbers, between pointers, or between references"),
+            _ => Err(
+                "casts go between numbers, between pointers, between references, or between pointers and `int`s",
+            ),
         }
     }
 
@@ -151,6 +153,9 @@ impl Checker<'_> {
                 );
             }
         }
+        if is_pointer_cast(from, to) {
+            return self.push(ExprKind::PointerCast(value), to, at);
+        }
         let can_fail = to.is_reference() && !self.program.is_subtype(from, to);
         self.push(if can_fail { ExprKind::Downcast(value) } else { ExprKind::Convert(value) }, to, at)
     }
@@ -178,4 +183,9 @@ impl Checker<'_> {
             false => self.push(ExprKind::InstanceOf(object, tested), Type::BOOL, at),
         }
     }
+}
+
+fn is_pointer_cast(from: Type, to: Type) -> bool {
+    let is_test = (from.is_pointer() || from == Type::NULL) && [Type::BOOL, Type::INT].contains(&to);
+    is_test || (from == Type::INT && to.is_pointer())
 }

@@ -47,6 +47,12 @@ pub(crate) struct Tables<'a> {
     pub candidates: FxHashMap<(Lookup, Symbol), Rc<Candidates>>,
     /// For each class that has or inherits a method without a body, one such method.
     pub bodyless: FxHashMap<ClassId, FunctionId>,
+    /// The prototypes whose scopes have ended without a definition.
+    pub undefined: Vec<FunctionId>,
+    /// Where each function that had no body at the time was first called.
+    pub first_calls: FxHashMap<FunctionId, Span>,
+    /// How many entries the dispatch tables of all multimethods have so far.
+    pub dispatch_entries: usize,
     pub system_is_a_type: bool,
     /// Whether an error has cut a link, so that inherited members may be missed.
     pub has_broken_hierarchy: bool,
@@ -286,11 +292,25 @@ impl<'a> Checker<'a> {
                 self.program.functions[id].kind = self.program.functions[known].kind;
                 self.require_library_function(id, span);
             }
-            known => {
-                let help = known.map(|&known| format!("the library has `{}`", self.describe(known)));
-                let message = format!("`{}` is declared, but never defined in its scope", self.describe(id));
-                self.report(Diagnostic::new(Code::MissingBody, span, message).maybe_help(help));
-            }
+            _ => self.tables.undefined.push(id),
+        }
+    }
+
+    /// As in C, a prototype that has no definition does harm only if it is called.
+    pub(crate) fn report_prototypes(&mut self) {
+        for id in std::mem::take(&mut self.tables.undefined) {
+            let function = &self.program.functions[id];
+            let known = self.tables.by_signature.get(&(Owner::Library, function.signature));
+            let help = known.map(|&known| format!("the library has `{}`", self.describe(known)));
+            let message = format!("`{}` is declared, but never defined in its scope", self.describe(id));
+            let found = |code| Diagnostic::new(code, function.name.span, &message);
+            let found = match self.tables.first_calls.get(&id) {
+                Some(&call) => found(Code::MissingBody).related(call, "it is called here"),
+                // A call of another of its methods may be dispatched to it.
+                None if self.tables.multi_methods.contains(&id) => found(Code::MissingBody),
+                None => found(Code::UnusedPrototype),
+            };
+            self.report(found.maybe_help(help));
         }
     }
 
@@ -328,13 +348,7 @@ impl<'a> Checker<'a> {
                 Diagnostic::new(Code::BadMain, span(other), format!("`main` must be declared `{wanted}`"))
                     .note("it takes no arguments and returns nothing; `exit` sets the exit code")
             }
-            (_, None)
-                if self
-                    .program
-                    .symbols
-                    .get("main")
-                    .is_some_and(|main| self.tables.faulty_functions.contains(&main)) =>
-            {
+            (_, None) if self.program.symbols.get("main").is_some_and(|main| self.is_distrusted(main)) => {
                 return;
             }
             (_, None) => {

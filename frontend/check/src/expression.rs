@@ -78,16 +78,18 @@ impl Checker<'_> {
             Syntax::Name(symbol) => self.name(ast::Name { symbol, span: at }),
             Syntax::Member { object, name } => self.member(object, name, at),
             Syntax::Call { receiver, name, ref arguments } => self.call(receiver, name, arguments, at),
-            Syntax::Index { base, index } => {
-                let (base, index) = (self.value(base), self.expect(index, Type::INT, Usage::Operand));
-                self.follow(base, ExprKind::Element { base, index }, at)
-            }
+            Syntax::Index { base, index } => self.element(base, index, at, false),
             Syntax::Unary(UnaryOp::Deref, pointer) => {
                 let pointer = self.value(pointer);
                 self.follow(pointer, ExprKind::Deref(pointer), at)
             }
             Syntax::Unary(UnaryOp::AddressOf, operand) => {
-                let place = self.expression(operand);
+                let place = match self.ast.exprs[operand] {
+                    ast::Expr { kind: Syntax::Index { base, index }, at, .. } => {
+                        self.element(base, index, at, true)
+                    }
+                    _ => self.expression(operand),
+                };
                 let place = self.writable(place, self.span_of(operand), Write::TakeAddress);
                 if self.type_of(place).is_reference() {
                     self.require(Feature::ObjectArray, at);
@@ -123,6 +125,13 @@ impl Checker<'_> {
                 self.new_object(ty, span)
             }
         }
+    }
+
+    fn element(&mut self, base: ast::ExprId, index: ast::ExprId, at: Span, only_points: bool) -> ExprId {
+        let (base, index) = (self.value(base), self.expect(index, Type::INT, Usage::Operand));
+        let element = self.follow(base, ExprKind::Element { base, index }, at);
+        self.check_constant_index(element, only_points);
+        element
     }
 
     /// `*p` or `p[i]`.

@@ -83,7 +83,7 @@ impl<'a> Checker<'a> {
 
     /// Whether a function of this one's name has a header that has been reported.
     pub(crate) fn is_faulty(&self, id: FunctionId) -> bool {
-        self.tables.faulty_functions.contains(&self.program.functions[id].name.symbol)
+        self.is_distrusted(self.program.functions[id].name.symbol)
     }
 
     pub(crate) fn same_modes(&self, first: FunctionId, second: FunctionId) -> bool {
@@ -133,7 +133,9 @@ impl<'a> Checker<'a> {
                 checker.statement(block)
             });
             // A faulty statement may have been meant to assign a final field.
-            if !checker.diagnostics[known..].iter().any(Diagnostic::is_error) {
+            if !checker.context.has_faulty_expression
+                && !checker.diagnostics[known..].iter().any(Diagnostic::is_error)
+            {
                 checker.check_flow(id, &body);
             }
             checker.program.functions[id].body = Some(body);

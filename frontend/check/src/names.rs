@@ -92,6 +92,9 @@ impl Checker<'_> {
     }
 
     pub(crate) fn name(&mut self, name: Name) -> ExprId {
+        if self.ast.damage.doubts(name.symbol) && !self.scopes.variables.contains_key(&name.symbol) {
+            return self.invalid();
+        }
         let Some(id) = self.variable_named(name.symbol) else { return self.unknown_name(name) };
         let variable = &mut self.program.variables[id];
         if let (Owner::Function(owner), Some(here)) = (variable.owner, self.context.function)
@@ -160,6 +163,7 @@ impl Checker<'_> {
         let qualifier = self.qualifier(object, dot);
         let ty = self.qualifier_type(qualifier);
         let found = match (ty.base, ty.depth, qualifier) {
+            _ if self.ast.damage.doubts(name.symbol) => Some(self.invalid()),
             (Base::Class(class), 0, _) => {
                 self.field_of(class, name.symbol).map(|id| self.field(qualifier, id, name, dot))
             }

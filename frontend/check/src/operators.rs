@@ -133,6 +133,9 @@ impl Checker<'_> {
             let ty = if [first, second].contains(&Type::DOUBLE) { Type::DOUBLE } else { Type::INT };
             ([ty, ty], ty)
         } else if is_additive && first.is_pointer() && [Type::CHAR, Type::INT].contains(&second) {
+            if op == BinaryOp::Add {
+                self.check_literal_sum(left, at);
+            }
             ([first, Type::INT], first)
         } else if op == BinaryOp::Subtract && first.is_pointer() && first == second {
             self.require(Feature::PointerDifference, at);
@@ -167,7 +170,9 @@ impl Checker<'_> {
         match () {
             () if first.is_error() || second.is_error() => Some(Type::ERROR),
             () if converts(first, second) => Some(second),
-            () => converts(second, first).then_some(first),
+            () if converts(second, first) => Some(first),
+            () => (self.tables.has_broken_hierarchy && first.is_reference() && second.is_reference())
+                .then_some(Type::ERROR),
         }
     }
 
@@ -175,15 +180,20 @@ impl Checker<'_> {
         let is_equality = matches!(op, Comparison::Equal | Comparison::NotEqual);
         let has_order =
             |ty: Type| ty.is_pointer() || ty.rank().is_some() || [Type::BOOL, Type::NULL].contains(&ty);
-        let common =
-            self.common_type(left, right).filter(|&ty| ty != Type::VOID && (is_equality || has_order(ty)));
-        let Some(ty) = common.filter(|ty| !ty.is_error()) else {
+        let common = self
+            .common_type(left, right)
+            .filter(|&ty| ty != Type::VOID && (is_equality || has_order(ty) || ty.is_error()));
+        if common == Some(Type::ERROR) {
+            return self.invalid();
+        }
+        let Some(ty) = common else {
             let wanted = match is_equality {
                 true => "two numbers, or two values of which one has the other's type",
                 false => "two numbers, two `bool`s or two pointers of one type",
             };
             return self.bad_operands(at, &[left, right], wanted);
         };
+        self.check_literal_comparison([left, right], at);
         let kind = ExprKind::Compare(op, self.promote(left, ty, at), self.promote(right, ty, at));
         self.push(kind, Type::BOOL, at)
     }

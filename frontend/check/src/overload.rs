@@ -56,14 +56,17 @@ impl Checker<'_> {
         types(function).zip(types(other)).all(fits)
     }
 
+    pub(crate) fn beats(&self, one: FunctionId, other: FunctionId, widens: bool) -> bool {
+        self.is_as_specific(one, other, widens) && !self.is_as_specific(other, one, widens)
+    }
+
     /// The one function that is more specific than all the others, or else those that none beats.
     pub(crate) fn most_specific(
         &self,
         functions: &[FunctionId],
         widens: bool,
     ) -> Result<FunctionId, Vec<FunctionId>> {
-        let beats =
-            |one, other| self.is_as_specific(one, other, widens) && !self.is_as_specific(other, one, widens);
+        let beats = |one, other| self.beats(one, other, widens);
         let best =
             functions.iter().fold(functions[0], |best, &next| if beats(next, best) { next } else { best });
         if functions.iter().all(|&other| other == best || beats(best, other)) {
@@ -179,9 +182,7 @@ impl Checker<'_> {
 
     fn no_match(&mut self, name: Name, tiers: &[Tier], arguments: &[Argument]) {
         let has_reference = arguments.iter().any(|argument| self.type_of(argument.value).is_reference());
-        if (self.tables.has_broken_hierarchy && has_reference)
-            || self.tables.faulty_functions.contains(&name.symbol)
-        {
+        if (self.tables.has_broken_hierarchy && has_reference) || self.is_distrusted(name.symbol) {
             return;
         }
         let candidates = tiers.iter().flat_map(|tier| &tier.functions.all).copied();

@@ -99,6 +99,8 @@ impl<'a> Checker<'a> {
         let depth = self.scopes.ends.len();
         let levels = self.scopes.functions.entry(self.program.functions[id].name.symbol).or_default();
         levels.pop_if(|(level, _)| *level == depth);
-        self.settle_prototype(id);
+        if !self.context.is_muted {
+            self.settle_prototype(id);
+        }
     }
 }

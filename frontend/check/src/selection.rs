@@ -15,7 +15,19 @@ use crate::{Analysis, Options};
 
 /// Parses and checks the program that starts in `root`, adding the files that it includes to `sources`.
 pub fn analyse(sources: &mut Sources, root: FileId, includes: &Includes, options: &Options) -> Analysis {
-    best_reading(sources, root, includes, options).into_analysis(sources)
+    let mut analysis = best_reading(sources, root, includes, options).into_analysis(sources);
+    let is_named_edsger =
+        sources.file(root).path.extension().is_some_and(|it| it.eq_ignore_ascii_case("eds"));
+    if is_named_edsger
+        && options.dialect.is_none()
+        && analysis.dialect == Dialect::Modern
+        && analysis.program.is_some()
+    {
+        let as_edsger = Options { dialect: Some(Dialect::Edsger), index: false, ..*options };
+        analysis.diagnostics.extend(best_reading(sources, root, includes, &as_edsger).first_departure());
+        analysis.diagnostics.sort_by_key(|diagnostic| diagnostic.span.start);
+    }
+    analysis
 }
 
 fn best_reading(sources: &mut Sources, root: FileId, includes: &Includes, options: &Options) -> Reading {
@@ -79,6 +91,24 @@ impl Reading {
         self.parsed.diagnostics.iter().chain(semantic).filter(|found| found.is_error())
     }
 
+    /// A warning of the first thing that keeps the program from being Edsger, as this reading took it.
+    fn first_departure(&self) -> Option<Diagnostic> {
+        let error = self.errors().min_by_key(|error| error.span.start)?;
+        let mut refused = self.checked.iter().flat_map(|checked| &checked.refused);
+        let reason = match refused.find(|&&(_, span)| span == error.span) {
+            Some((feature, _)) => format!("{} is not part of Edsger", feature.description()),
+            None => format!("in Edsger this is an error ({})", error.message),
+        };
+        let warning = Diagnostic::new(
+            Code::NotEdsger,
+            error.span,
+            format!("{reason}, so this `.eds` file is read as modern"),
+        );
+        Some(warning.help(
+            "`--std edsger` lists all that Edsger lacks; `--std modern` or the extension `.oed` accepts it",
+        ))
+    }
+
     /// How unlikely it is that the author meant this dialect. Errors of meaning only break a tie, since
     /// a syntax error hides them.
     fn faultiness(&self, sources: &Sources) -> impl Ord + use<> {
@@ -92,11 +122,12 @@ impl Reading {
     }
 
     fn into_analysis(self, sources: &Sources) -> Analysis {
-        let parsed = Rc::into_inner(self.parsed).expect("the other reading has been dropped");
-        let mut diagnostics = parsed.diagnostics;
+        let mut parsed = Rc::into_inner(self.parsed).expect("the other reading has been dropped");
+        let mut diagnostics = std::mem::take(&mut parsed.diagnostics);
         let (mut program, mut index) = (None, None);
-        if let Some(mut checked) = self.checked {
-            diagnostics.append(&mut checked.diagnostics);
+        if let Some(checked) = self.checked {
+            let blame = |found| parsed.blame_include(sources, &found).unwrap_or(found);
+            diagnostics.extend(checked.diagnostics.into_iter().map(blame));
             (program, index) = (Some(checked.program), checked.index);
         }
         if diagnostics.iter().any(Diagnostic::is_error) {

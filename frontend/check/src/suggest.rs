@@ -79,7 +79,10 @@ impl Checker<'_> {
     }
 
     pub(crate) fn unknown_type(&mut self, name: Name) {
-        if self.context.is_muted || !self.unknown.insert((None, name.symbol)) {
+        if self.context.is_muted
+            || !self.unknown.insert((None, name.symbol))
+            || self.ast.damage.doubts(name.symbol)
+        {
             return;
         }
         let word = self.program.name(name);

@@ -1,5 +1,7 @@
 //! The typed tree. Every name is resolved, every overload chosen and every conversion written out.
 
+use std::ops::RangeInclusive;
+
 use cranelift_entity::PrimaryMap;
 use oedc_quads::{
     BinaryOp, ClassId, Comparison, Const, InterfaceId, Library, RefType, StringId, Target, UnaryOp,
@@ -122,6 +124,7 @@ pub struct Variable {
     /// initialiser, or by a nested function that a prototype makes callable early.
     pub may_be_read_early: bool,
     pub(crate) is_read: bool,
+    pub(crate) is_inferred_from_literal: bool,
     pub(crate) is_final: bool,
     pub(crate) access: Access,
     /// The value of a `final` with a constant initialiser.
@@ -177,10 +180,22 @@ pub struct Multimethod {
 #[non_exhaustive]
 pub struct DispatchStep {
     pub parameter: usize,
-    /// For each class, the group of those to which the same methods apply in this position.
+    /// For each state, the runs of classes that lead to one next state: each run's first class, with that state.
+    pub runs: Vec<Vec<(ClassId, u32)>>,
+    /// For each class, the group of those that behave alike in this position. This and `next` are the runs
+    /// as a table, and are empty where that would be huge and sparse.
     pub groups: Vec<u32>,
     /// The next state, by state and then by group.
     pub next: Vec<Vec<u32>>,
+}
+
+impl DispatchStep {
+    /// The runs of a state that hold any of these classes.
+    pub fn runs_within(&self, state: u32, classes: RangeInclusive<ClassId>) -> &[(ClassId, u32)] {
+        let runs = &self.runs[state as usize];
+        let run_of = |class: ClassId| runs.partition_point(|&(first, _)| first <= class).saturating_sub(1);
+        runs.get(run_of(*classes.start())..=run_of(*classes.end())).unwrap_or_default()
+    }
 }
 
 #[derive(Debug)]
@@ -292,6 +307,8 @@ pub enum ExprKind {
     Convert(ExprId),
     /// To the expression's type, checked at run time.
     Downcast(ExprId),
+    /// From a pointer to an `int` or a `bool`, or from an `int` to a pointer. Only zero and `NULL` are kept.
+    PointerCast(ExprId),
     As(ExprId),
     InstanceOf(ExprId, RefType),
     EnumValue(ExprId),
@@ -328,7 +345,9 @@ impl ExprKind {
             Field { object: only, .. } | Deref(only) | Address(only) | Unary(_, only) | Not(only) => {
                 visit(only)
             }
-            Convert(only) | Downcast(only) | As(only) | InstanceOf(only, _) => visit(only),
+            Convert(only) | Downcast(only) | PointerCast(only) | As(only) | InstanceOf(only, _) => {
+                visit(only)
+            }
             EnumValue(only) | EnumName(only) | New(only) | Delete(only) | Destroy(only) => visit(only),
             Through { object: first, member: second }
             | Element { base: first, index: second }

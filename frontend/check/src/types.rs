@@ -1,5 +1,7 @@
 //! The types of the source language, and the subtype relation.
 
+use std::ops::RangeInclusive;
+
 use oedc_quads::{self as quads, ClassId, InterfaceId, RefType};
 
 use crate::typed::{EnumId, Program};
@@ -144,15 +146,22 @@ impl Program {
         }
     }
 
+    /// The stretches of classes, in order, whose objects have this type.
+    pub fn class_ranges(&self, of: RefType) -> Vec<RangeInclusive<ClassId>> {
+        let subtree = |&root: &ClassId| root..=self.classes[root].last_descendant;
+        match of {
+            RefType::Class(class) => vec![subtree(&class)],
+            RefType::Interface(interface) => {
+                self.interfaces[interface].implementors.iter().map(subtree).collect()
+            }
+        }
+    }
+
     /// The classes, in order, that an object of this type may have.
     pub fn concrete_classes(&self, of: RefType) -> Vec<ClassId> {
-        let roots = match &of {
-            RefType::Class(class) => std::slice::from_ref(class),
-            RefType::Interface(interface) => &self.interfaces[*interface].implementors,
-        };
-        let subtree = |&root: &ClassId| root.as_u32()..=self.classes[root].last_descendant.as_u32();
-        let classes = roots.iter().flat_map(subtree).map(ClassId::from_u32);
-        classes.filter(|&class| !self.classes[class].is_abstract).collect()
+        let numbers =
+            self.class_ranges(of).into_iter().flat_map(|range| range.start().as_u32()..=range.end().as_u32());
+        numbers.map(ClassId::from_u32).filter(|&class| !self.classes[class].is_abstract).collect()
     }
 
     /// The class, its parent, and so on up.

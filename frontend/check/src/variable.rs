@@ -29,6 +29,7 @@ impl Checker<'_> {
             is_aliased: false,
             may_be_read_early: false,
             is_read: false,
+            is_inferred_from_literal: false,
             is_final: false,
             access: Access::Public,
             constant: None,
@@ -167,6 +168,7 @@ impl Checker<'_> {
             format!("`{}`", self.type_name(ty))
         } else {
             self.program.variables[id].ty = ty;
+            self.program.variables[id].is_inferred_from_literal = self.is_literal(value);
             return self.set_initialiser(id, value);
         };
         let error = Diagnostic::new(

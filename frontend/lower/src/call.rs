@@ -114,7 +114,7 @@ impl Builder<'_, '_> {
         self.emit_call(at, callee, arguments, result)
     }
 
-    fn emit_call(
+    pub(crate) fn emit_call(
         &mut self,
         at: Span,
         callee: Callee,

@@ -1,7 +1,9 @@
 //! Expressions that give a value.
 
 use oedc_check::typed::{self, Base, ExprId, ExprKind};
-use oedc_quads::{BinaryOp, Check, Condition, Const, Op, Operand, Place, Repr, Type, UnaryOp, arith};
+use oedc_quads::{
+    BinaryOp, Check, Comparison, Condition, Const, Op, Operand, Place, Repr, Type, UnaryOp, arith,
+};
 use oedc_syntax::{Span, with_stack};
 
 use crate::builder::Builder;
@@ -71,6 +73,7 @@ impl Builder<'_, '_> {
                 let value = self.unconverted(id);
                 self.convert(at, value, ty)
             }
+            ExprKind::PointerCast(operand) => self.pointer_cast(at, operand, ty),
             ExprKind::As(object) => self.cast_or_nil(at, object, ty),
             ExprKind::EnumValue(member) => self.enum_value(at, member),
             ExprKind::EnumName(member) => {
@@ -202,6 +205,26 @@ impl Builder<'_, '_> {
             None if self.type_of(from).is_like(ty) => from,
             None => self.compute(at, ty, |to| Op::Convert { from, to }).into(),
         }
+    }
+
+    /// Zero and `NULL` correspond. Any other pointer gives 1, and any other number a pointer just past
+    /// an empty string, so that the interpreter objects if it is followed.
+    fn pointer_cast(&mut self, at: Span, operand: ExprId, ty: Type) -> Operand {
+        let (value, [other, end]) = (self.value(operand), self.labels());
+        let zero = Operand::Const(Const::zero(self.type_of(value)));
+        let result = self.copy(at, Operand::Const(Const::zero(ty)));
+        self.branch(at, Condition::Compare(Comparison::Equal, value, zero), end, other);
+        self.link(Op::Label(other));
+        let mut from = Operand::int(1);
+        if ty.repr() == Repr::Pointer {
+            let strings = &mut self.unit.program.strings;
+            let empty = *self.unit.nowhere.get_or_insert_with(|| strings.push(Vec::new()));
+            from = self.arithmetic(at, BinaryOp::Add, Operand::Const(Const::String(empty)), from);
+        }
+        let from = self.convert(at, from, ty);
+        self.emit(at, Op::Copy { from, to: Place::Local(result) });
+        self.link(Op::Label(end));
+        result.into()
     }
 
     fn cast_or_nil(&mut self, at: Span, object: ExprId, ty: Type) -> Operand {

@@ -1,10 +1,13 @@
 //! Calls of multimethods: a table lookup for each dispatched argument, and then one jump. The smallest
 //! tables become a few comparisons, which processors predict better.
 
-use std::collections::BTreeSet;
+use std::collections::{BTreeMap, BTreeSet};
+use std::ops::RangeInclusive;
 
 use oedc_check::typed::{self, DispatchStep, ExprId, ExprKind, FunctionId, MultimethodId};
-use oedc_quads::{BinaryOp, ClassId, Comparison, Condition, Label, Op, Operand, TableId, Type};
+use oedc_quads::{
+    BinaryOp, Callee, ClassId, Comparison, Condition, FuncId, Label, Op, Operand, TableId, Type,
+};
 use oedc_syntax::Span;
 
 use crate::builder::Builder;
@@ -19,17 +22,24 @@ const SMALL_JUMP_TABLE: usize = 128;
 const FEW_RANGES: usize = 4;
 const FEW_TUPLES: usize = 16;
 
-/// A dispatched argument's class, and the first class of each range of those that behave alike.
+/// A dispatched argument's class, and the stretch of classes that its type allows.
 struct Choice<'a> {
     step: &'a DispatchStep,
     class: Operand,
-    ranges: Vec<ClassId>,
+    possible: RangeInclusive<ClassId>,
 }
 
 impl Choice<'_> {
-    fn next(&self, state: u32, class: ClassId) -> u32 {
-        self.step.next[state as usize][self.step.groups[class.as_u32() as usize] as usize]
+    fn runs(&self, state: u32) -> &[(ClassId, u32)] {
+        self.step.runs_within(state, self.possible.clone())
     }
+}
+
+#[derive(Clone, Copy)]
+pub(crate) enum Dispatch {
+    /// The static types leave one method.
+    Settled(FunctionId),
+    Through(FuncId),
 }
 
 #[derive(Clone, Copy)]
@@ -74,22 +84,22 @@ impl Builder<'_, '_> {
                 _ => argument.ty,
             });
         }
-        let targets = self
-            .unit
-            .dispatch_targets
-            .entry((id, types))
-            .or_insert_with_key(|(_, types)| possible_targets(source, id, types));
-        match targets.clone() {
-            targets if targets.len() > 1 => {
-                self.call_recipe(at, Recipe::Dispatcher { method, targets }, operands, result)
+        let key = (method, types);
+        let dispatch = self.unit.dispatches.get(&key).copied().unwrap_or_else(|| {
+            match possible_targets(source, id, &key.1) {
+                targets if targets.len() > 1 => {
+                    Dispatch::Through(self.unit.function(Recipe::Dispatcher { method, targets }))
+                }
+                // With no target at all, an argument is always `nil`.
+                only => {
+                    Dispatch::Settled(only.first().map_or(method, |&index| generic.methods[index as usize]))
+                }
             }
-            // With no target at all, an argument is always `nil`.
-            only => self.call_narrower(
-                at,
-                only.first().map_or(method, |&index| generic.methods[index as usize]),
-                operands,
-                result,
-            ),
+        });
+        self.unit.dispatches.insert(key, dispatch);
+        match dispatch {
+            Dispatch::Through(dispatcher) => self.emit_call(at, Callee::Direct(dispatcher), operands, result),
+            Dispatch::Settled(only) => self.call_narrower(at, only, operands, result),
         }
     }
 
@@ -101,11 +111,8 @@ impl Builder<'_, '_> {
         let labels = self.label_each(targets);
         // A method that is no target cannot be reached, so any label serves for it.
         let label_of = |method: u32| labels[targets.binary_search(&method).unwrap_or(0)];
-        let counts = choices.iter().map(|choice| choice.ranges.len());
-        if counts.clone().all(|count| count <= FEW_RANGES)
-            && counts.fold(1, usize::saturating_mul) <= FEW_TUPLES
-        {
-            self.compare_classes(at, &choices, 0, &label_of);
+        if generic.steps[0].next.is_empty() || has_few_paths(&choices) {
+            self.compare_classes(at, &choices, label_of);
         } else {
             let (table, index) = self.walk_tables(at, id, &choices);
             let entries = &self.unit.program.tables[table];
@@ -126,32 +133,43 @@ impl Builder<'_, '_> {
 
     fn choice<'s>(&mut self, at: Span, method: FunctionId, step: &'s DispatchStep) -> Choice<'s> {
         let parameter = &self.source.variables[self.source.functions[method].parameters[step.parameter]];
-        let mut ranges = concrete_classes(self.source, parameter.ty);
-        ranges.dedup_by_key(|class| step.groups[class.as_u32() as usize]);
+        let ranges = class_ranges(self.source, parameter.ty);
+        let possible = *ranges[0].start()..=*ranges[ranges.len() - 1].end();
         let object = self.function.parameters[step.parameter].into();
-        Choice { step, class: self.compute(at, Type::INT, |to| Op::ClassOf { object, to }).into(), ranges }
+        Choice { step, class: self.compute(at, Type::INT, |to| Op::ClassOf { object, to }).into(), possible }
     }
 
-    /// Jumps to the method that the automaton reaches from this state, with these choices left to make.
-    fn compare_classes(
-        &mut self,
-        at: Span,
-        choices: &[Choice],
-        state: u32,
-        label_of: &impl Fn(u32) -> Label,
-    ) {
-        let [choice, later @ ..] = choices else { return self.link(Op::Jump(label_of(state))) };
-        let mut ranges = choice.ranges.clone();
-        ranges.dedup_by_key(|&mut class| choice.next(state, class));
-        for (index, &first) in ranges.iter().enumerate() {
-            let [beyond] = self.labels();
-            if let Some(end) = ranges.get(index + 1).map(|end| Operand::int(end.as_u32().into())) {
-                let test = Condition::Compare(Comparison::GreaterOrEqual, choice.class, end);
-                self.emit(at, Op::Branch(test, beyond));
+    /// Writes the automaton as code: a label for each state, and there a search among its runs.
+    fn compare_classes(&mut self, at: Span, choices: &[Choice], label_of: impl Fn(u32) -> Label) {
+        let mut states = BTreeMap::from([(0, self.labels::<1>()[0])]);
+        for (depth, choice) in choices.iter().enumerate() {
+            for (state, label) in std::mem::take(&mut states) {
+                let mut follow = |next| match &choices[depth + 1..] {
+                    [] => label_of(next),
+                    [last] if last.runs(next).len() == 1 => label_of(last.runs(next)[0].1),
+                    _ => *states.entry(next).or_insert_with(|| self.labels::<1>()[0]),
+                };
+                let runs: Vec<_> =
+                    choice.runs(state).iter().map(|&(first, next)| (first, follow(next))).collect();
+                self.link(Op::Label(label));
+                self.search_runs(at, choice.class, &runs);
             }
-            self.compare_classes(at, later, choice.next(state, first), label_of);
-            self.link(Op::Label(beyond));
         }
+    }
+
+    fn search_runs(&mut self, at: Span, class: Operand, runs: &[(ClassId, Label)]) {
+        if let [(_, only)] = runs {
+            return self.link(Op::Jump(*only));
+        } else if runs.is_empty() {
+            // No object has the parameter's type, so this state is never entered.
+            return;
+        }
+        let ([upper], (below, above)) = (self.labels(), runs.split_at(runs.len() / 2));
+        let first_above = Operand::int(above[0].0.as_u32().into());
+        self.emit(at, Op::Branch(Condition::Compare(Comparison::GreaterOrEqual, class, first_above), upper));
+        self.search_runs(at, class, below);
+        self.link(Op::Label(upper));
+        self.search_runs(at, class, above);
     }
 
     /// Gives the last step's table, and the index into it.
@@ -197,20 +215,45 @@ impl Builder<'_, '_> {
     }
 }
 
-/// In the order of their numbers.
-fn concrete_classes(program: &typed::Program, ty: typed::Type) -> Vec<ClassId> {
-    ty.as_reference().map(|ty| program.concrete_classes(ty)).unwrap_or_default()
+fn class_ranges(program: &typed::Program, ty: typed::Type) -> Vec<RangeInclusive<ClassId>> {
+    ty.as_reference().map(|ty| program.class_ranges(ty)).unwrap_or_default()
 }
 
-/// The methods, in order, that arguments of these static types can reach.
+/// From the first to the last class in the range that can have objects.
+fn concrete_part(
+    program: &typed::Program,
+    range: RangeInclusive<ClassId>,
+) -> Option<RangeInclusive<ClassId>> {
+    let classes = (range.start().as_u32()..=range.end().as_u32()).map(ClassId::from_u32);
+    let mut concrete = classes.filter(|&class| !program.classes[class].is_abstract);
+    let first = concrete.next()?;
+    Some(first..=concrete.next_back().unwrap_or(first))
+}
+
+/// Whether a few comparisons tell all the tuples apart.
+fn has_few_paths(choices: &[Choice]) -> bool {
+    let mut paths = vec![0];
+    choices.iter().all(|choice| {
+        let is_short = paths.iter().all(|&state| choice.runs(state).len() <= FEW_RANGES);
+        paths = paths
+            .iter()
+            .filter(|_| is_short)
+            .flat_map(|&state| choice.runs(state))
+            .map(|&(_, next)| next)
+            .collect();
+        is_short && paths.len() <= FEW_TUPLES
+    })
+}
+
+/// The methods, in order, that arguments of these static types may reach.
 fn possible_targets(program: &typed::Program, id: MultimethodId, types: &[typed::Type]) -> Vec<u32> {
     let mut states = BTreeSet::from([0]);
-    for (step, ty) in program.multimethods[id].steps.iter().zip(types) {
-        let classes = concrete_classes(program, *ty);
-        let groups: BTreeSet<_> = classes.iter().map(|class| step.groups[class.as_u32() as usize]).collect();
+    for (step, &ty) in program.multimethods[id].steps.iter().zip(types) {
+        let ranges: Vec<_> =
+            class_ranges(program, ty).into_iter().filter_map(|range| concrete_part(program, range)).collect();
         let follow =
-            |&state: &u32| groups.iter().map(move |&group| step.next[state as usize][group as usize]);
-        states = states.iter().flat_map(follow).collect();
+            |&state: &u32| ranges.iter().flat_map(move |range| step.runs_within(state, range.clone()));
+        states = states.iter().flat_map(follow).map(|&(_, next)| next).collect();
     }
     states.into_iter().collect()
 }

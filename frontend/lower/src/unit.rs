@@ -2,7 +2,7 @@
 
 use cranelift_entity::{PrimaryMap, SecondaryMap};
 use oedc_check::typed::{self, EnumId, ExprId, FunctionId, MultimethodId, VariableId, VariableKind};
-use oedc_quads::{ClassId, FileId, FuncId, Place, Pos, Program, SelectorId, TableId};
+use oedc_quads::{ClassId, FileId, FuncId, Place, Pos, Program, SelectorId, StringId, TableId};
 use oedc_syntax::Sources;
 use rustc_hash::FxHashMap;
 
@@ -10,7 +10,7 @@ use crate::Checks;
 use crate::builder::Builder;
 use crate::captures::Captures;
 use crate::effects::{self, Effects};
-use crate::multimethod::StepTables;
+use crate::multimethod::{Dispatch, StepTables};
 
 /// Where a function of the lowered program comes from.
 #[derive(Clone, PartialEq, Eq, Hash)]
@@ -55,7 +55,10 @@ pub(crate) struct Unit<'a> {
     pub initialised: SecondaryMap<ClassId, Option<ClassId>>,
     pub enum_tables: FxHashMap<EnumId, Option<TableId>>,
     pub dispatch_tables: FxHashMap<MultimethodId, Vec<StepTables>>,
-    pub dispatch_targets: FxHashMap<(MultimethodId, Vec<typed::Type>), Vec<u32>>,
+    /// What a call of a multimethod runs, by the method that it names and the static types of its dispatched arguments.
+    pub dispatches: FxHashMap<(FunctionId, Vec<typed::Type>), Dispatch>,
+    /// The empty string past which a number that is cast to a pointer points.
+    pub nowhere: Option<StringId>,
     /// Functions get their numbers when they are first asked for, and are built in that order.
     recipes: PrimaryMap<FuncId, Recipe>,
     numbers: FxHashMap<Recipe, FuncId>,
@@ -89,7 +92,8 @@ impl<'a> Unit<'a> {
             initialised: SecondaryMap::new(),
             enum_tables: FxHashMap::default(),
             dispatch_tables: FxHashMap::default(),
-            dispatch_targets: FxHashMap::default(),
+            dispatches: FxHashMap::default(),
+            nowhere: None,
             recipes: PrimaryMap::new(),
             numbers: FxHashMap::default(),
         }

@@ -3,7 +3,7 @@
 use crate::TokenKind::*;
 use crate::builder::Builder;
 use crate::recovery::Expected;
-use crate::{Dialect, TokenKind};
+use crate::{Code, Diagnostic, Dialect, Token, TokenKind};
 
 /// The keywords that give a declaration or a statement its shape, so that a slip in one derails the parser.
 const KEYWORDS: &str = "abstract break byref case class constructor continue default delete destroy \
@@ -36,6 +36,19 @@ fn foreign_keyword(word: &str) -> Option<&'static str> {
         "and" | "or" | "not" => "the logical operators are `&&`, `||` and `!`",
         _ => return None,
     })
+}
+
+/// Reports each `:=`, and reads it as `=`.
+pub(crate) fn mend_pascal_assignments(tokens: &mut Vec<Token>, diagnostics: &mut Vec<Diagnostic>) {
+    tokens.dedup_by(|equals, colon| {
+        let is_pair = (colon.kind, equals.kind) == (Colon, Assign) && colon.span.end == equals.span.start;
+        if is_pair {
+            *colon = Token { kind: Assign, span: colon.span.to(equals.span) };
+            let error = Diagnostic::new(Code::ForeignSyntax, colon.span, "there is no `:=` operator");
+            error.help("an assignment is written `x = 3`").add_to(diagnostics);
+        }
+        is_pair
+    });
 }
 
 impl Builder<'_> {

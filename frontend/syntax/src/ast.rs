@@ -4,7 +4,7 @@
 use cranelift_entity::{PrimaryMap, entity_impl};
 use rustc_hash::FxHashMap;
 
-use crate::{BuiltinHeader, Feature, Span};
+use crate::{BuiltinHeader, Damage, Feature, Span};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub struct Symbol(u32);
@@ -59,6 +59,8 @@ pub struct Ast {
     pub features: Vec<(Feature, Span)>,
     /// Whether a syntax error may have lost or garbled a declaration outside function bodies.
     pub has_damaged_declarations: bool,
+    /// Where those errors are, and what they cast doubt on.
+    pub damage: Damage,
     /// The end of the root file.
     pub end: u32,
 }

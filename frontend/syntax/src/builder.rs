@@ -137,7 +137,9 @@ impl<'a> Builder<'a> {
 
     pub(crate) fn stmt(&mut self, mut kind: StmtKind, start: u32, end: u32) -> StmtId {
         let mut depth = 0;
-        kind.for_each_child(|child| depth = depth.max(self.stmt_depths[child] + 1));
+        // A nested function and the block that is its body are one level.
+        let own = u32::from(!matches!(kind, StmtKind::Declaration(_)));
+        kind.for_each_child(|child| depth = depth.max(self.stmt_depths[child] + own));
         if depth > limits::STATEMENT_DEPTH {
             self.limit(self.token(start), "statements are nested deeper", limits::STATEMENT_DEPTH);
             (kind, depth) = (StmtKind::Empty, 0);
@@ -147,14 +149,14 @@ impl<'a> Builder<'a> {
     }
 
     /// The body of an `if`, a loop or a `switch` arm.
-    pub(crate) fn body(&mut self, body: StmtId) -> StmtId {
+    pub(crate) fn body(&mut self, start: u32, body: StmtId) -> StmtId {
         let Stmt { kind: StmtKind::Declaration(_), span } = self.ast.stmts[body] else { return body };
-        if self.recovery.is_damaged_since(span.start) {
+        if self.recovery.is_damaged_since(start) {
             return body;
         }
         let error = Diagnostic::new(Code::BareDeclaration, span, "a declaration cannot be the whole body");
         self.report(error.help("put it in braces, or move it before this statement"));
-        self.recovery.damage_at(span);
+        self.recovery.damage.push(start);
         body
     }
 
@@ -181,7 +183,7 @@ impl<'a> Builder<'a> {
     }
 
     pub(crate) fn function(&mut self, mut function: Function, body_start: u32) -> Declaration {
-        function.is_damaged = self.recovery.claim_damage(self.token(body_start).start, function.span.end);
+        function.is_damaged = self.recovery.claim_damage(body_start..function.position);
         Declaration::Function(Box::new(function))
     }
 

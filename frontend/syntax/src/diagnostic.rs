@@ -76,6 +76,10 @@ codes! {
     MissingReturn = W0004,
     DroppedDestructor = W0005,
     StraySemicolon = W0006,
+    UnusedPrototype = W0007,
+    LiteralAsAddress = W0008,
+    ConstantIndex = W0009,
+    NotEdsger = W0010,
 }
 
 #[derive(Clone, Debug)]

@@ -23,7 +23,8 @@ macro_rules! features {
                 match self { $($(Feature::$variant => Dialect::$dialect,)*)* }
             }
 
-            fn description(self) -> &'static str {
+            /// What it is, as the subject of a sentence.
+            pub fn description(self) -> &'static str {
                 match self { $($(Feature::$variant => $description,)*)* }
             }
         }
@@ -45,6 +46,7 @@ features! {
         BuiltinHeader: "a built-in header",
         NewPointer: "`new T*` without parentheses",
         BoolCast: "a cast to or from `bool`",
+        PointerCast: "a cast between a pointer and an `int` or `bool`",
     }
     Modern {
         ObjectArray: "an array of, or pointer to, references",

@@ -9,7 +9,9 @@ use std::path::{Path, PathBuf};
 
 use rustc_hash::FxHashMap;
 
-use crate::{Code, Comments, Diagnostic, FileId, Sources, Span, Token, TokenKind, lex, limits};
+use crate::{
+    Code, Comments, Diagnostic, Encoding, FileId, Sources, Span, Token, TokenKind, lex, limits, lookalike,
+};
 
 const BUILTIN_HEADERS: [&str; 4] = ["stdio.h", "math.h", "stdlib.h", "string.h"];
 
@@ -36,6 +38,13 @@ pub struct BuiltinHeader {
     pub position: u32,
 }
 
+/// Two `#include`s that bring in the same text.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Repeat {
+    pub first: Span,
+    pub again: Span,
+}
+
 #[derive(Debug, Default)]
 #[non_exhaustive]
 pub struct TokenStream {
@@ -43,6 +52,8 @@ pub struct TokenStream {
     pub tokens: Vec<Token>,
     /// The first inclusion of each.
     pub headers: Vec<BuiltinHeader>,
+    /// For each file that is included more than once, the directives to blame if that does harm.
+    pub(crate) repeats: FxHashMap<FileId, Repeat>,
     pub diagnostics: Vec<Diagnostic>,
     pub has_nested_comment: bool,
     /// Whether an error has left out a part of the program.
@@ -56,7 +67,11 @@ impl Disk {
     pub fn read_bounded(reader: impl Read) -> io::Result<Vec<u8>> {
         let mut bytes = Vec::new();
         reader.take(limits::SOURCE_BYTES as u64 + 1).read_to_end(&mut bytes)?;
-        if bytes.len() > limits::SOURCE_BYTES {
+        // A Greek letter of one byte takes two once it is decoded.
+        if bytes.len() > limits::SOURCE_BYTES
+            || (bytes.len() > limits::SOURCE_BYTES / 3
+                && Encoding::decode(&bytes).0.len() > limits::SOURCE_BYTES)
+        {
             return Err(too_large());
         }
         Ok(bytes)
@@ -64,7 +79,8 @@ impl Disk {
 }
 
 fn too_large() -> io::Error {
-    io::Error::other(format!("the source is larger than the limit of {} MB", limits::SOURCE_BYTES >> 20))
+    let message = format!("the source is larger than the limit of {} MB", limits::SOURCE_BYTES >> 20);
+    io::Error::new(io::ErrorKind::FileTooLarge, message)
 }
 
 impl Files for Disk {
@@ -93,18 +109,19 @@ pub fn tokenize(sources: &mut Sources, root: FileId, includes: &Includes, commen
     if expander.stream.is_truncated && expander.units[&root].size > limits::TOKENS {
         return expander.stream;
     }
-    let Expander { mut units, mut stream, .. } = expander;
+    let Expander { mut units, stream, .. } = expander;
     let mut unit = units.remove(&root).expect("the root was loaded");
+    let mut splicer = Splicer { units: &units, stream, first_directives: FxHashMap::default() };
     if unit.includes.iter().all(|(_, included)| matches!(included, Included::Header(..))) {
         // The usual program is one file, whose tokens need no copy.
-        stream.tokens = std::mem::take(&mut unit.tokens);
+        splicer.stream.tokens = std::mem::take(&mut unit.tokens);
         for &(position, included) in &unit.includes {
-            stream.include(included, position, &units);
+            splicer.include(included, position, None);
         }
     } else {
-        stream.append(&unit, &units);
+        splicer.append(&unit, None);
     }
-    stream
+    splicer.stream
 }
 
 /// The same for every path to one file.
@@ -114,7 +131,7 @@ fn identity(path: &Path) -> PathBuf {
 
 #[derive(Clone, Copy)]
 enum Included {
-    File(FileId),
+    File(FileId, Span),
     Header(&'static str, Span),
 }
 
@@ -130,23 +147,38 @@ struct Unit {
     depth: usize,
 }
 
-impl TokenStream {
-    fn append(&mut self, unit: &Unit, units: &FxHashMap<FileId, Unit>) {
+/// Copies the units' tokens into the stream, in the order of the text.
+struct Splicer<'a> {
+    units: &'a FxHashMap<FileId, Unit>,
+    stream: TokenStream,
+    first_directives: FxHashMap<FileId, Span>,
+}
+
+impl Splicer<'_> {
+    /// `within` is the outermost repeated `#include` that is being expanded.
+    fn append(&mut self, unit: &Unit, within: Option<Repeat>) {
         let mut copied = 0;
         for &(position, included) in &unit.includes {
-            self.tokens.extend(&unit.tokens[copied..position]);
+            self.stream.tokens.extend(&unit.tokens[copied..position]);
             copied = position;
-            self.include(included, self.tokens.len(), units);
+            self.include(included, self.stream.tokens.len(), within);
         }
-        self.tokens.extend(&unit.tokens[copied..]);
+        self.stream.tokens.extend(&unit.tokens[copied..]);
     }
 
-    fn include(&mut self, included: Included, position: usize, units: &FxHashMap<FileId, Unit>) {
+    fn include(&mut self, included: Included, position: usize, within: Option<Repeat>) {
         match included {
-            Included::File(file) => self.append(&units[&file], units),
-            Included::Header(name, _) if self.headers.iter().any(|header| header.name == name) => {}
+            Included::File(file, again) => {
+                let first = *self.first_directives.entry(file).or_insert(again);
+                let repeat = within.or((first != again).then_some(Repeat { first, again }));
+                if let Some(repeat) = repeat {
+                    self.stream.repeats.entry(file).or_insert(repeat);
+                }
+                self.append(&self.units[&file], repeat);
+            }
+            Included::Header(name, _) if self.stream.headers.iter().any(|header| header.name == name) => {}
             Included::Header(name, span) => {
-                self.headers.push(BuiltinHeader { name, span, position: position as u32 });
+                self.stream.headers.push(BuiltinHeader { name, span, position: position as u32 });
             }
         }
     }
@@ -192,7 +224,7 @@ impl Expander<'_> {
         self.open.push(file);
         for (position, directive) in directives {
             let Some(included) = self.resolve(file, directive) else { continue };
-            if let Included::File(included) = included {
+            if let Included::File(included, _) = included {
                 blame = if unit.size > limits::TOKENS { blame } else { directive };
                 unit.size = unit.size.saturating_add(self.units[&included].size);
                 unit.depth = unit.depth.max(self.units[&included].depth + 1);
@@ -217,13 +249,22 @@ impl Expander<'_> {
                 Err(error) if error.kind() == io::ErrorKind::NotFound => {}
                 Err(error) => {
                     let message = format!("cannot read `{name}`: {error}");
-                    self.fail(Diagnostic::new(Code::BadInclude, directive, message));
+                    let is_limit = error.kind() == io::ErrorKind::FileTooLarge;
+                    let code = if is_limit { Code::LimitExceeded } else { Code::BadInclude };
+                    self.fail(Diagnostic::new(code, directive, message));
                     return None;
                 }
             }
         }
         if let Some(header) = BUILTIN_HEADERS.into_iter().find(|&header| header == name) {
             return Some(Included::Header(header, directive));
+        }
+        // A name that is wholly in another alphabet is meant so.
+        let is_mixed =
+            name.split(['/', '.']).any(|part| !part.is_ascii() && lookalike::is_ascii_in_disguise(part));
+        if let Some((at, typed)) = lookalike::first_in(self.sources.text(directive)).filter(|_| is_mixed) {
+            self.fail(lookalike::error(typed, directive.start + at as u32));
+            return None;
         }
         let error = Diagnostic::new(Code::BadInclude, directive, format!("cannot find the file `{name}`"));
         self.fail(error.help("it must lie beside this file, or in a folder given with `-I`"));
@@ -260,6 +301,6 @@ impl Expander<'_> {
         if !self.units.contains_key(&file) {
             self.load(file);
         }
-        Some(Included::File(file))
+        Some(Included::File(file, directive))
     }
 }

@@ -196,6 +196,11 @@ impl<'a> Lexer<'a> {
     fn directive(&mut self) -> Option<TokenKind> {
         let before = &self.patterns.source()[..self.patterns.span().start];
         let line = self.rest_of_line();
+        if before.is_empty() && line.starts_with('!') {
+            // `#!` names the program that runs a script, which is the system's business.
+            self.patterns.bump(line.len());
+            return Some(TokenKind::LineComment);
+        }
         let argument =
             line.strip_prefix("include").map(|rest| rest.trim_start_matches([' ', '\t', '\u{A0}']));
         let after_name = argument.and_then(|argument| Some(argument.strip_prefix('"')?.split_once('"')?.1));
@@ -210,6 +215,12 @@ impl<'a> Lexer<'a> {
             return self.stray();
         }
         self.patterns.bump(line.len());
+        self.lexed.is_truncated = true;
+        let directive = line.split_once("//").map_or(line, |(directive, _)| directive);
+        if let Some((at, typed)) = lookalike::first_in(directive) {
+            self.report_lookalike(typed, self.within(at + 1..at + 1));
+            return None;
+        }
         let (message, help) = match argument {
             Some(argument) => {
                 let name = argument.trim_matches(|c: char| !c.is_alphanumeric() && !"./".contains(c));
@@ -218,7 +229,6 @@ impl<'a> Lexer<'a> {
             None => ("the only directive is `#include`", "a constant is written `final int N = 10;`".into()),
         };
         self.report(Diagnostic::new(Code::BadInclude, self.span(), message).help(help));
-        self.lexed.is_truncated = true;
         None
     }
 
@@ -284,17 +294,17 @@ impl<'a> Lexer<'a> {
                 self.lexed.diagnostics.truncate(reported);
                 TokenKind::Invalid
             }
-            TokenKind::Include | TokenKind::BadWord => TokenKind::Invalid,
+            TokenKind::Include => {
+                // A file has been left out, and all that it declares would be missed.
+                self.lexed.is_truncated = true;
+                TokenKind::Invalid
+            }
+            TokenKind::BadWord => TokenKind::Invalid,
             kind => kind,
         })
     }
 
     fn report_lookalike(&mut self, typed: char, span: Span) {
-        if let Some((meant, name)) = lookalike::punctuation(typed).or(lookalike::letter(typed)) {
-            let message = format!("`{typed}` (U+{:04X}, {name}) only looks like `{meant}`", typed as u32);
-            self.report(
-                Diagnostic::new(Code::LookAlike, span, message).help(format!("type `{meant}` instead")),
-            );
-        }
+        self.report(lookalike::error(typed, span.start));
     }
 }

@@ -8,6 +8,7 @@ mod advice;
 pub mod ast;
 mod braces;
 mod builder;
+mod damage;
 mod diagnostic;
 mod dialect;
 mod disambiguate;
@@ -30,6 +31,7 @@ lalrpop_util::lalrpop_mod!(
 );
 
 pub use advice::misspelt_keyword;
+pub use damage::Damage;
 pub use diagnostic::{Code, Diagnostic};
 pub use dialect::{Dialect, Feature};
 pub use encoding::Encoding;

@@ -3,9 +3,9 @@
 use crate::{Code, Diagnostic, Span, Token, TokenKind};
 
 /// Bytes in all the source files together.
-pub(crate) const SOURCE_BYTES: usize = 128 << 20;
+pub(crate) const SOURCE_BYTES: usize = 64 << 20;
 /// Tokens, once every `#include` is expanded.
-pub(crate) const TOKENS: usize = 25_000_000;
+pub(crate) const TOKENS: usize = 4_000_000;
 pub const INCLUDE_DEPTH: usize = 200;
 /// Brackets of any kind that are open at once.
 pub const BRACKET_DEPTH: usize = 10_000;
@@ -20,7 +20,7 @@ pub const FRAME_BYTES: u64 = 128 << 20;
 pub const DATA_BYTES: u64 = 1 << 30;
 /// Interfaces that one interface extends, directly or not.
 pub const INTERFACE_ANCESTORS: usize = 5_000;
-/// Entries in the dispatch table of one multimethod.
+/// Steps in working out the dispatch of one multimethod: roughly, the distinct tuples of classes.
 pub const DISPATCH_ENTRIES: usize = 1 << 24;
 /// Tokens with no `;` or brace among them, all of which the parser might have to hold at once.
 pub const STATEMENT_TOKENS: usize = 1_000_000;

@@ -1,5 +1,7 @@
 //! Characters that word processors and Greek keyboards put in place of ASCII ones.
 
+use crate::{Code, Diagnostic, Span};
+
 /// The character that was probably meant, and the name of the one that was typed.
 pub(crate) fn punctuation(typed: char) -> Option<(char, &'static str)> {
     Some(match typed {
@@ -12,6 +14,7 @@ pub(crate) fn punctuation(typed: char) -> Option<(char, &'static str)> {
         '\u{AB}' | '\u{BB}' => ('"', "angle quotation mark"),
         '\u{2212}' => ('-', "minus sign"),
         '\u{2010}' | '\u{2011}' => ('-', "hyphen"),
+        '\u{AD}' => ('-', "soft hyphen"),
         '\u{2013}' => ('-', "en dash"),
         '\u{2014}' => ('-', "em dash"),
         '\u{D7}' => ('*', "multiplication sign"),
@@ -42,4 +45,22 @@ pub(crate) fn letter(typed: char) -> Option<(char, &'static str)> {
 /// A word with its look-alike letters replaced, so that its other uses do not become errors too.
 pub(crate) fn latinised(word: &str) -> String {
     word.chars().map(|typed| letter(typed).map_or(typed, |(latin, _)| latin)).collect()
+}
+
+/// The first look-alike in some text, with its offset.
+pub(crate) fn first_in(text: &str) -> Option<(usize, char)> {
+    text.char_indices().find(|&(_, typed)| punctuation(typed).or(letter(typed)).is_some())
+}
+
+/// The error for a look-alike that starts at this offset.
+pub(crate) fn error(typed: char, start: u32) -> Diagnostic {
+    let (meant, name) = punctuation(typed).or(letter(typed)).expect("the character is a look-alike");
+    let message = format!("`{typed}` (U+{:04X}, {name}) only looks like `{meant}`", typed as u32);
+    Diagnostic::new(Code::LookAlike, Span { start, end: start + typed.len_utf8() as u32 }, message)
+        .help(format!("type `{meant}` instead"))
+}
+
+/// Whether every character is ASCII, or looks like one that is.
+pub(crate) fn is_ascii_in_disguise(text: &str) -> bool {
+    text.chars().all(|typed| typed.is_ascii() || punctuation(typed).or(letter(typed)).is_some())
 }

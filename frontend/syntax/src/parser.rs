@@ -1,12 +1,13 @@
 //! Tokens to a syntax tree.
 
-use rustc_hash::FxHashSet;
+use rustc_hash::{FxHashMap, FxHashSet};
 
 use crate::ast::{Ast, Declaration, Item, StmtId, StmtKind};
 use crate::builder::Builder;
+use crate::include::Repeat;
 use crate::{
-    Code, Diagnostic, Dialect, Feature, Sources, TokenKind, TokenStream, braces, disambiguate, grammar,
-    limits,
+    Code, Damage, Diagnostic, Dialect, Feature, FileId, Sources, TokenKind, TokenStream, advice, braces,
+    disambiguate, grammar, limits,
 };
 
 #[derive(Debug)]
@@ -17,16 +18,18 @@ pub struct Parsed {
     pub diagnostics: Vec<Diagnostic>,
     /// Whether errors have left so little of the program that it should not be checked.
     pub is_hopeless: bool,
+    repeats: FxHashMap<FileId, Repeat>,
 }
 
 /// Parses with the keywords of `dialect`, but accepts the syntax of every dialect.
 pub fn parse(sources: &Sources, stream: &TokenStream, dialect: Dialect) -> Parsed {
     let mut ast = Ast { headers: stream.headers.clone(), end: stream.end, ..Ast::default() };
     let mut diagnostics = stream.diagnostics.clone();
+    let repeats = stream.repeats.clone();
     let excess = limits::check_tokens(&stream.tokens).err();
     if stream.is_truncated || excess.is_some() {
         diagnostics.extend(excess);
-        return Parsed { ast, diagnostics, is_hopeless: true };
+        return Parsed { ast, diagnostics, is_hopeless: true, repeats };
     }
 
     let mut tokens = stream.tokens.clone();
@@ -35,12 +38,16 @@ pub fn parse(sources: &Sources, stream: &TokenStream, dialect: Dialect) -> Parse
     }
     let mut brace_errors = braces::balance(sources, &mut tokens);
     let has_dropped_brace = tokens.len() < stream.tokens.len();
+    advice::mend_pascal_assignments(&mut tokens, &mut diagnostics);
     disambiguate::retag(sources, &mut tokens);
 
     ast.exprs.reserve(tokens.len() / 2);
     let mut builder = Builder::new(sources, &tokens, ast);
+    let is_flooded = builder.recovery.is_flooded.clone();
     let numbered = (0..).zip(&tokens).map(|(index, token)| Ok((index, token.kind, index + 1)));
-    if let Err(error) = grammar::ProgramParser::new().parse(&mut builder, numbered) {
+    if let Err(error) =
+        grammar::ProgramParser::new().parse(&mut builder, numbered.take_while(|_| !is_flooded.get()))
+    {
         builder.syntax_error(error, 0, false);
         builder.recovery.gave_up = true;
     }
@@ -48,7 +55,7 @@ pub fn parse(sources: &Sources, stream: &TokenStream, dialect: Dialect) -> Parse
     note_placement(&mut builder);
 
     // The mended braces are a guess, and a wrong guess would bring errors of its own.
-    let is_hopeless = builder.recovery.gave_up || !brace_errors.is_empty();
+    let is_hopeless = builder.recovery.gave_up || is_flooded.get() || !brace_errors.is_empty();
     let first_guess = brace_errors.first().map(|error| error.span.start);
     builder.diagnostics.retain(|error| first_guess.is_none_or(|guess| error.span.start < guess));
     if has_dropped_brace && !builder.diagnostics.is_empty() {
@@ -62,7 +69,22 @@ pub fn parse(sources: &Sources, stream: &TokenStream, dialect: Dialect) -> Parse
     diagnostics.append(&mut builder.diagnostics);
     blame_missing_quotes(sources, &mut diagnostics);
     builder.ast.has_damaged_declarations = builder.recovery.has_unclaimed_damage();
-    Parsed { ast: builder.ast, diagnostics, is_hopeless }
+    builder.ast.damage = Damage::survey(&mut builder);
+    Parsed { ast: builder.ast, diagnostics, is_hopeless, repeats }
+}
+
+impl Parsed {
+    /// When something clashes with its own text, a file has been included twice. Gives the error for that.
+    pub fn blame_include(&self, sources: &Sources, clash: &Diagnostic) -> Option<Diagnostic> {
+        let is_own_twin = clash.is_error() && clash.related.iter().any(|&(other, _)| other == clash.span);
+        let file = sources.file_at(clash.span.start);
+        let repeat = self.repeats.get(&file).filter(|_| is_own_twin)?;
+        let message = format!("`{}` is included twice", sources.file(file).path.display());
+        let error = Diagnostic::new(Code::Duplicate, repeat.again, message)
+            .related(repeat.first, "first included here")
+            .note(format!("an `#include` stands for the file's text, so {}", clash.message));
+        Some(error.help("keep only one `#include` of it"))
+    }
 }
 
 /// A missing quote turns its line inside out, so the line's other errors mean nothing.

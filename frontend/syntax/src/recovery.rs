@@ -1,22 +1,33 @@
 //! Words the parser's errors, and keeps quiet about those that merely follow from an earlier one.
 
+use std::cell::Cell;
+use std::rc::Rc;
+
 use lalrpop_util::ParseError;
+use rustc_hash::FxHashSet;
 
 use crate::builder::Builder;
-use crate::{Code, Diagnostic, Span, Token, TokenKind};
+use crate::{Code, Diagnostic, Span, Token, TokenKind, limits};
 
 pub(crate) type SyntaxError = ParseError<u32, TokenKind, &'static str>;
 
 /// A second error this few tokens after the first is taken for its echo.
 const ECHO_DISTANCE: u32 = 3;
 
+#[derive(Default)]
 pub(crate) struct Recovery {
     /// Where the parser last met an error or resumed after one.
     last_error: Option<u32>,
     /// The tokens that the lexer has already reported, in order.
     invalid_tokens: Vec<u32>,
-    /// The offsets of the errors that no function has claimed as its own.
-    damage: Vec<u32>,
+    /// For each error that no function has claimed as its own, the index of the token before it.
+    pub damage: Vec<u32>,
+    /// The tokens that stand where only a name could.
+    pub missing_names: FxHashSet<u32>,
+    /// How many errors the parser has met, echoes included.
+    errors: usize,
+    /// Shared with the supply of tokens, which runs dry when there are too many errors to go on.
+    pub is_flooded: Rc<Cell<bool>>,
     /// Whether the tree is too far from the source to be worth checking.
     pub gave_up: bool,
 }
@@ -24,23 +35,18 @@ pub(crate) struct Recovery {
 impl Recovery {
     pub(crate) fn new(tokens: &[Token]) -> Recovery {
         let invalid = (0..).zip(tokens).filter(|(_, token)| token.kind == TokenKind::Invalid);
-        let invalid_tokens = invalid.map(|(index, _)| index).collect();
-        Recovery { last_error: None, invalid_tokens, damage: Vec::new(), gave_up: false }
-    }
-
-    pub(crate) fn damage_at(&mut self, span: Span) {
-        self.damage.push(span.start);
+        Recovery { invalid_tokens: invalid.map(|(index, _)| index).collect(), ..Recovery::default() }
     }
 
     /// Whether the function body that just ended holds damage, which then concerns nothing outside it.
-    pub(crate) fn claim_damage(&mut self, start: u32, end: u32) -> bool {
+    pub(crate) fn claim_damage(&mut self, body: std::ops::Range<u32>) -> bool {
         let count = self.damage.len();
-        while self.damage.pop_if(|offset| (start..=end).contains(offset)).is_some() {}
+        while self.damage.pop_if(|token| body.contains(token)).is_some() {}
         self.damage.len() < count
     }
 
-    pub(crate) fn is_damaged_since(&self, offset: u32) -> bool {
-        self.damage.last().is_some_and(|&last| last >= offset)
+    pub(crate) fn is_damaged_since(&self, token: u32) -> bool {
+        self.damage.last().is_some_and(|&last| last >= token)
     }
 
     pub(crate) fn has_unclaimed_damage(&self) -> bool {
@@ -96,19 +102,29 @@ impl Builder<'_> {
             ParseError::UnrecognizedEof { expected, .. } => (self.tokens.len() as u32, Expected(expected)),
             _ => unreachable!("the lexer never fails, and the grammar reads to the end"),
         };
+        self.recovery.errors += 1;
+        if self.recovery.is_flooded.replace(self.recovery.errors >= limits::DIAGNOSTICS) {
+            return;
+        }
         let previous = at.saturating_sub(1);
         let ends_line =
             self.kind(at).is_none_or(|kind| kind == TokenKind::CloseBrace) || !self.share_line(previous, at);
         let is_echo = self.is_echo(at, &expected);
         let mut is_harmless = false;
         if !is_echo {
+            if expected.has("name") && !expected.has("int") && !expected.has("integer") {
+                self.recovery.missing_names.insert(at);
+            }
             let advice = self.word_advice(at);
             is_harmless = supplies_end && ends_line && skipped == 0 && advice.is_none();
             let diagnostic = self.describe(at, &expected, ends_line).maybe_help(advice);
             self.report(diagnostic);
         }
         if !is_harmless {
-            self.recovery.damage_at(self.token(previous));
+            // A `;` between a header and its body spoils the header.
+            let is_stray =
+                self.stray_semicolon(at).is_some() && self.kind(previous) == Some(TokenKind::Semicolon);
+            self.recovery.damage.push(previous - u32::from(is_stray));
             self.recovery.last_error = Some(at + skipped as u32);
         }
     }
