@@ -8,17 +8,24 @@ use std::{env, fs};
 /// Where the template expects a program: above its own segments, and within reach of a 32-bit call.
 const PROGRAM_ADDRESS: u64 = 0x100_0000;
 
+/// See `static_glibc` in `src/native/os/valgrind.rs`.
+const STATIC_OPTIONS: [&str; 2] =
+    ["-static", "-Wl,--wrap=__sbrk,--wrap=_dl_early_allocate,--wrap=_dl_non_dynamic_init"];
+
 fn main() {
     println!("cargo::rerun-if-changed=src");
-    println!("cargo::rustc-check-cfg=cfg(standalone)");
-    let folder = PathBuf::from(variable("OUT_DIR"));
-    let (object, template) = (folder.join("runtime.o"), folder.join("template"));
-    compile();
+    println!("cargo::rustc-check-cfg=cfg(standalone, static_template)");
+    if env::var_os("CARGO_FEATURE_NATIVE").is_none() {
+        return;
+    }
+    let (object, template) = (compile("runtime", &[]), PathBuf::from(variable("OUT_DIR")).join("template"));
 
     let has_linker =
         variable("CARGO_CFG_TARGET_OS") == "linux" && variable("CARGO_CFG_TARGET_ARCH") == "x86_64";
     // A static executable starts sooner and runs anywhere, but not every system has a static libc.
-    if !(has_linker && (link(&object, &template, &["-static"]) || link(&object, &template, &[]))) {
+    let link_static =
+        || link(&compile("static_runtime", &["--cfg=static_template"]), &template, &STATIC_OPTIONS);
+    if !(has_linker && (link_static() || link(&object, &template, &[]))) {
         if has_linker {
             println!("cargo::warning=the runtime does not link, so oedc will have no built-in linker");
         }
@@ -30,23 +37,26 @@ fn variable(name: &str) -> String {
     env::var(name).unwrap_or_else(|_| panic!("Cargo sets {name}"))
 }
 
-fn compile() {
+/// Gives the path of the object.
+fn compile(name: &str, options: &[&str]) -> PathBuf {
     let status = Command::new(variable("RUSTC"))
-        .args(["src/lib.rs", "--crate-name=runtime", "--edition=2024", "--cfg=standalone"])
+        .args(["src/lib.rs", "--crate-name", name, "--edition=2024", "--cfg=standalone"])
+        .args(options)
         // Only when it also makes the archive does `rustc` merge `core` into the object.
         .args(["--crate-type=staticlib", "--emit=link,obj", "--cap-lints=allow"])
         .args(["-Copt-level=3", "-Cpanic=abort", "-Clto=fat", "-Ccodegen-units=1", "-Cdebuginfo=0"])
         .args(["--target", &variable("TARGET"), "--out-dir", &variable("OUT_DIR")])
         .status();
     assert!(status.is_ok_and(|status| status.success()), "the runtime does not compile by itself");
+    Path::new(&variable("OUT_DIR")).join(name).with_extension("o")
 }
 
 fn link(object: &Path, template: &Path, options: &[&str]) -> bool {
     Command::new(env::var("RUSTC_LINKER").unwrap_or("cc".into()))
         .args(options)
         .arg(object)
-        // The build id and the unwinding index bring program headers that the built-in linker reuses.
-        .args(["-lm", "-no-pie", "-s", "-Wl,--gc-sections,--build-id,--eh-frame-hdr,-z,noexecstack"])
+        // The built-in linker rewrites the build ID and the unwinding index, so both must be there.
+        .args(["-lm", "-no-pie", "-s", "-Wl,--gc-sections,--build-id=sha1,--eh-frame-hdr,-z,noexecstack"])
         .arg(format!("-Wl,--undefined=oed_directory,--defsym=oed_program={PROGRAM_ADDRESS:#x}"))
         .arg("-o")
         .arg(template)

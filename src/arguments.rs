@@ -1,10 +1,9 @@
-//! The command line.
+//! The command line, as types. `clap` derives the parser and the shells' completions from them, and each
+//! doc comment here is a line of `--help`.
 
 use std::path::PathBuf;
 
 use clap::{Args, Parser, Subcommand, ValueEnum, ValueHint};
-
-use crate::native::Linker;
 
 const EXAMPLES: &str = "\
 Examples:
@@ -147,6 +146,9 @@ pub(crate) struct Course {
     /// Optimise
     #[arg(short = 'O')]
     pub optimise: bool,
+    /// In the MASM, declare the library's routines `extrn`
+    #[arg(long)]
+    pub extern_library: bool,
     #[command(flatten)]
     pub language: Language,
 }
@@ -194,6 +196,14 @@ pub(crate) enum Emit {
     Ast,
     Tokens,
     Layout,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, ValueEnum)]
+pub(crate) enum Linker {
+    /// The one inside oedc, for x86-64 Linux
+    Builtin,
+    /// The system's C compiler: $CC, or else cc
+    Cc,
 }
 
 impl Input {

@@ -1,4 +1,6 @@
-//! `oedc build`.
+//! `oedc build`: takes a program as far as `--emit` says, and writes what it has there.
+//!
+//! The destination is judged before any code is generated, so that a path which cannot serve fails at once.
 
 use std::fmt::Write;
 use std::path::{Path, PathBuf};
@@ -7,11 +9,12 @@ use oedc_quads::{Listing, Program};
 use oedc_syntax::{Diagnostic, Disk, Includes, TokenKind, tokenize};
 use oedc_x86asm::LibraryMode;
 
-use crate::Failure;
 use crate::arguments::{Build, Emit, Level};
 use crate::compile::{self, Compilation, Purpose, STREAM};
+use crate::failure::Failure;
 use crate::native::{self, Output};
 use crate::output::{self, Contents, Destination};
+use crate::streams;
 
 pub(crate) fn build(options: &Build) -> Result<(), Failure> {
     let input = &options.input;
@@ -31,10 +34,8 @@ pub(crate) fn build(options: &Build) -> Result<(), Failure> {
         _ => translate(&*compilation.quads(Purpose::Compile(input.level.unwrap_or(Level::Full)))?, options)?,
     };
     match destination {
-        Some(destination) => {
-            destination.stage(&contents, options.emit == Emit::Exe && !input.is_for_dos())?.commit()
-        }
-        None => contents.0.iter().try_for_each(|part| output::print(part)),
+        Some(destination) => output::write(&[(destination, contents)]),
+        None => contents.parts.iter().try_for_each(|part| streams::print(part)),
     }
 }
 
@@ -66,8 +67,12 @@ fn default_path(options: &Build) -> Option<PathBuf> {
     Some(name.into())
 }
 
+pub(crate) fn library_mode(is_extern: bool) -> LibraryMode {
+    if is_extern { LibraryMode::Extern } else { LibraryMode::Included }
+}
+
 fn translate(program: &Program, options: &Build) -> Result<Contents, Failure> {
-    let library = if options.extern_library { LibraryMode::Extern } else { LibraryMode::Included };
+    let library = library_mode(options.extern_library);
     let output = match (options.emit, options.input.is_for_dos()) {
         (Emit::Quads, _) => return Ok(Listing::new(program).to_string().into()),
         (Emit::Asm, true) => return Ok(oedc_x86asm::emit(program, library)?.into()),

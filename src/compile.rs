@@ -12,7 +12,9 @@ use oedc_quads::{IntBits, Machine, Program, Target};
 use oedc_syntax::{Diagnostic, Dialect, Disk, FileId, Includes, Sources};
 
 use crate::arguments::{Format, Input, Language, Level, Standard, Width};
-use crate::{Failure, diagnostics, output};
+use crate::diagnostics;
+use crate::failure::Failure;
+use crate::streams::{self, Stream};
 
 /// The name that stands for standard input, and for standard output.
 pub(crate) const STREAM: &str = "-";
@@ -52,7 +54,7 @@ pub(crate) fn check(input: &Input) -> Result<(), Failure> {
         return compilation.report(|_| true);
     }
     let found = &compilation.analysis.diagnostics;
-    output::print(diagnostics::render(&compilation.sources, found.iter(), Format::Json).as_bytes())?;
+    streams::print(diagnostics::render(&compilation.sources, found.iter(), Format::Json).as_bytes())?;
     if found.iter().any(Diagnostic::is_error) { Err(Failure::Reported) } else { Ok(()) }
 }
 
@@ -64,7 +66,7 @@ impl<'a> Compilation<'a> {
         target: Target,
     ) -> Result<Compilation<'a>, Failure> {
         let (name, bytes) = match file == Path::new(STREAM) {
-            true => (Path::new("<stdin>"), Disk::read_bounded(io::stdin())),
+            true => (Path::new("<stdin>"), Disk::read_bounded(Stream::INPUT)),
             false if file.is_dir() => (file, Err(io::Error::other("it is a folder"))),
             false => (file, File::open(file).and_then(Disk::read_bounded)),
         };
@@ -86,7 +88,7 @@ impl<'a> Compilation<'a> {
     /// Prints the diagnostics that matter, and fails if one of them is an error.
     pub(crate) fn report(&self, matters: impl Fn(&Diagnostic) -> bool) -> Result<(), Failure> {
         let mut found = self.analysis.diagnostics.iter().filter(|diagnostic| matters(diagnostic));
-        output::eprint(&diagnostics::render(&self.sources, found.clone(), self.language.message_format));
+        streams::eprint(&diagnostics::render(&self.sources, found.clone(), self.language.message_format));
         if found.any(Diagnostic::is_error) { Err(Failure::Reported) } else { Ok(()) }
     }
 

@@ -1,25 +1,31 @@
 //! The NTUA course's form of the command: `oedc [-O] FILE`, `oedc [-O] -i` and `oedc [-O] -f`.
+//!
+//! The course wants quads and 8086 assembly beside the source, and its test runner wants an `./a.out`. So the
+//! program is checked once and lowered twice, with a 16-bit `int` both times, and all three files agree.
 
 use std::path::Path;
 
 use oedc_quads::{IntBits, Listing, Target};
-use oedc_x86asm::LibraryMode;
 
 use crate::arguments::{Course, Level};
+use crate::build::library_mode;
 use crate::compile::{Compilation, Purpose, STREAM};
+use crate::failure::Failure;
+use crate::native;
 use crate::output::{self, Destination};
-use crate::{Failure, native};
+use crate::streams::{self, Stream};
 
 pub(crate) fn compile(options: &Course) -> Result<(), Failure> {
     let purpose = Purpose::Compile(if options.optimise { Level::Full } else { Level::None });
+    let library = library_mode(options.extern_library);
     let Some(file) = &options.file else {
         let program = Compilation::new(Path::new(STREAM), &options.language, Target::DOS)?.quads(purpose)?;
         let text = if options.assembly {
-            oedc_x86asm::emit(&program, LibraryMode::Included)?
+            oedc_x86asm::emit(&program, library)?
         } else {
             Listing::new(&program).to_string()
         };
-        return output::print(text.as_bytes());
+        return streams::print(text.as_bytes());
     };
     if file == Path::new(STREAM) {
         return Err(Failure::usage("to read standard input, give `-i` for quads or `-f` for assembly"));
@@ -29,18 +35,15 @@ pub(crate) fn compile(options: &Course) -> Result<(), Failure> {
     let destination = |path| Destination::new(path, &compilation.sources);
     let (quads, assembly) =
         (destination(file.with_extension("imm"))?, destination(file.with_extension("asm"))?);
-    let executable = destination("a.out".into())?;
+    let executable = destination("./a.out".into())?;
 
     let program = compilation.lower(&typed, purpose);
-    let mut staged = vec![quads.stage(&Listing::new(&program).to_string().into(), false)?];
-    match oedc_x86asm::emit(&program, LibraryMode::Included) {
-        Ok(text) => staged.push(assembly.stage(&text.into(), false)?),
+    let mut outputs = vec![(quads, Listing::new(&program).to_string().into())];
+    match oedc_x86asm::emit(&program, library) {
+        Ok(text) => outputs.push((assembly, text.into())),
         // The course's test runner needs only `a.out`.
         Err(error) if error.is_too_large() => {
-            output::eprint(&format!(
-                "warning: `{}` is not written: {error}\n",
-                file.with_extension("asm").display()
-            ));
+            streams::eprint(&format!("warning: `{}` is not written: {error}\n", assembly.path().display()));
         }
         Err(error) => return Err(error.into()),
     }
@@ -50,6 +53,12 @@ pub(crate) fn compile(options: &Course) -> Result<(), Failure> {
         &native::Options::default(),
         native::Output::Executable,
     )?;
-    staged.push(executable.stage(&contents, true)?);
-    staged.into_iter().try_for_each(output::Staged::commit)
+    outputs.push((executable, contents));
+    output::write(&outputs)?;
+    // A script expects silence. A person may have meant `oedc run`, or an `int` of 32 bits.
+    if Stream::ERRORS.is_terminal() {
+        let names: Vec<_> = outputs.iter().map(|(written, _)| written.path().display().to_string()).collect();
+        streams::eprint(&format!("wrote {}; in this form `int` is 16 bits\n", names.join(", ")));
+    }
+    Ok(())
 }

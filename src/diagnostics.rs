@@ -1,13 +1,11 @@
 //! Diagnostics as text, for people and for programs.
 
-use std::env;
-use std::io::{self, IsTerminal};
-
 use annotate_snippets::{Annotation, AnnotationKind, Group, Level, Origin, Renderer, Snippet};
 use oedc_syntax::{Diagnostic, Sources, Span};
 use serde_json::{Value, json};
 
 use crate::arguments::Format;
+use crate::streams::Stream;
 
 /// Of a very long line, only this many bytes on each side of the fault are quoted.
 const CONTEXT_BYTES: usize = 200;
@@ -17,8 +15,7 @@ pub(crate) fn render<'a>(
     diagnostics: impl Iterator<Item = &'a Diagnostic>,
     format: Format,
 ) -> String {
-    let wants_colour =
-        || io::stderr().is_terminal() && env::var_os("NO_COLOR").is_none_or(|value| value.is_empty());
+    let wants_colour = || Stream::ERRORS.wants_colour();
     let one = |diagnostic: &Diagnostic| match format {
         Format::Human => {
             human(sources, diagnostic, if wants_colour() { Renderer::styled() } else { Renderer::plain() })

@@ -1,6 +1,9 @@
 //! `oedc explain`: prints a section of the manual's page on errors.
+//!
+//! The page is built into the command, so the two cannot disagree, and it needs no checkout.
 
-use crate::{Failure, output};
+use crate::failure::Failure;
+use crate::streams;
 
 const MANUAL: &str = include_str!("../docs/errors.md");
 
@@ -9,7 +12,7 @@ pub(crate) fn explain(code: Option<&str>) -> Result<(), Failure> {
     let mut sections = MANUAL.split("\n## ").skip(1);
     let Some(code) = code.map(str::to_ascii_uppercase) else {
         let titles: Vec<_> = sections.filter_map(|section| section.lines().next()).collect();
-        return output::print((titles.join("\n") + "\n").as_bytes());
+        return streams::print((titles.join("\n") + "\n").as_bytes());
     };
     let section = sections.find(|section| section.split(':').next() == Some(&code));
     let section = section
@@ -22,5 +25,5 @@ pub(crate) fn explain(code: Option<&str>) -> Result<(), Failure> {
             text.extend([if is_example { "    " } else { "" }, line, "\n"]);
         }
     }
-    output::print(text.as_bytes())
+    streams::print(text.as_bytes())
 }

@@ -1,6 +1,9 @@
 //! `oedc fmt`: rewrites source files in the one style, or says which are not in it.
+//!
+//! The formatter deals in text. What else a file has is kept here: its encoding, its owner and permissions,
+//! and the links that lead to it.
 
-use std::fs;
+use std::fs::{self, File, Metadata};
 use std::io::{self, Write};
 use std::path::{Path, PathBuf};
 
@@ -8,7 +11,9 @@ use oedc_syntax::{Disk, Encoding, Files, Includes, Sources};
 
 use crate::arguments::Format;
 use crate::compile::STREAM;
-use crate::{Failure, diagnostics, output};
+use crate::failure::Failure;
+use crate::streams::{self, Stream};
+use crate::{diagnostics, interrupts, output};
 
 const CTRL_Z: char = '\x1A';
 
@@ -16,14 +21,10 @@ const CTRL_Z: char = '\x1A';
 pub(crate) fn run(files: &[PathBuf], check: bool) -> u8 {
     let mut status = 0;
     for path in files {
-        match format_file(path, check) {
-            Ok(()) => continue,
-            Err(Failure::Reported) => {}
-            Err(Failure::Message(message) | Failure::Usage(message)) => {
-                output::eprint(&format!("error: {message}\n"))
-            }
+        if let Err(failure) = format_file(path, check) {
+            streams::eprint(&failure.text());
+            status = 1;
         }
-        status = 1;
     }
     status
 }
@@ -31,19 +32,18 @@ pub(crate) fn run(files: &[PathBuf], check: bool) -> u8 {
 fn format_file(path: &Path, check: bool) -> Result<(), Failure> {
     let is_stream = path == Path::new(STREAM);
     let name = if is_stream { Path::new("<stdin>") } else { path };
-    let bytes = if is_stream { Disk::read_bounded(io::stdin()) } else { Disk.read(path) };
+    let bytes = if is_stream { Disk::read_bounded(Stream::INPUT) } else { Disk.read(path) };
     let bytes = bytes.map_err(|error| format!("cannot read `{}`: {error}", name.display()))?;
     let formatted = formatted(name, &bytes)?;
     if check && formatted != bytes {
-        output::print(
+        streams::print(
             format!("{}:{}: not formatted\n", name.display(), first_change(&bytes, &formatted)).as_bytes(),
         )?;
         Err(Failure::Reported)
     } else if is_stream && !check {
-        output::print(&formatted)
+        streams::print(&formatted)
     } else if formatted != bytes {
-        Ok(replace(path, &formatted)
-            .map_err(|error| format!("cannot write `{}`: {error}", name.display()))?)
+        interrupts::deferred(|| replace(path, &formatted)).map_err(|error| output::cannot_write(name, error))
     } else {
         Ok(())
     }
@@ -54,7 +54,7 @@ fn formatted(path: &Path, bytes: &[u8]) -> Result<Vec<u8>, Failure> {
     let file = sources.add(path.into(), bytes);
     let mut formatted = oedc_fmt::format(&mut sources, file, &Includes { files: &Disk, folders: &[] })
         .map_err(|errors| {
-            output::eprint(&diagnostics::render(&sources, errors.iter(), Format::Human));
+            streams::eprint(&diagnostics::render(&sources, errors.iter(), Format::Human));
             Failure::Reported
         })?;
     let (text, encoding) = Encoding::decode(bytes);
@@ -79,16 +79,38 @@ fn first_change(old: &[u8], new: &[u8]) -> u32 {
     sources.locate(sources.file(file).span.end).line
 }
 
-/// Renames a finished copy over the file that the path leads to, with the same permissions.
+/// Renames a finished copy over the file that the path leads to, if the copy can stand in for it.
 fn replace(path: &Path, bytes: &[u8]) -> io::Result<()> {
     let real = path.canonicalize()?;
-    let permissions = fs::metadata(&real)?.permissions();
-    if permissions.readonly() {
+    let original = fs::metadata(&real)?;
+    if original.permissions().readonly() {
         return Err(io::Error::other("it is read-only"));
     }
-    let mut copy = tempfile::Builder::new().prefix(".oedc").tempfile_in(real.parent().unwrap_or(&real))?;
-    copy.write_all(bytes)?;
-    copy.as_file().set_permissions(permissions)?;
+    let mut copy = output::temporary_beside(&real, 0o600)?;
+    copy.as_file().write_all(bytes)?;
     copy.as_file().sync_all()?;
-    copy.persist(&real).map(drop).map_err(|failed| failed.error)
+    if can_stand_in(copy.as_file(), &original) {
+        copy.as_file().set_permissions(original.permissions())?;
+        return copy.persist(&real).map(drop).map_err(|failed| failed.error);
+    }
+    // Otherwise the file itself is written over, and the copy is kept if that fails halfway.
+    let mut file = File::options().write(true).open(&real)?;
+    let written = file.write_all(bytes).and_then(|()| file.set_len(bytes.len() as u64));
+    written.and_then(|()| file.sync_all()).map_err(|error| {
+        copy.disable_cleanup(true);
+        io::Error::other(format!("{error}; its text is safe in `{}`", copy.path().display()))
+    })
+}
+
+/// Gives the copy the original's owner and group, which not everyone may do. Even so, a file's other
+/// hard links would keep the old text.
+#[cfg(unix)]
+fn can_stand_in(copy: &File, original: &Metadata) -> bool {
+    use std::os::unix::fs::{MetadataExt, fchown};
+    original.nlink() == 1 && fchown(copy, Some(original.uid()), Some(original.gid())).is_ok()
+}
+
+#[cfg(not(unix))]
+fn can_stand_in(_: &File, _: &Metadata) -> bool {
+    true
 }

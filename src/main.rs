@@ -1,4 +1,12 @@
 //! The `oedc` command. It alone reads arguments, writes files, starts processes and prints.
+//!
+//! | Modules | Job |
+//! |---|---|
+//! | `arguments`, `usage` | The command line, and what is said when it is wrong |
+//! | `run`, `build`, `course`, `fmt`, `explain` | One command each |
+//! | `compile`, `diagnostics` | From a file to quads, or to errors |
+//! | `native`, `dosbox` | The other programs that `oedc` starts: a linker, and DOSBox |
+//! | `output`, `streams`, `interrupts`, `failure` | Files, standard streams, signals and exit codes |
 
 mod arguments;
 mod build;
@@ -7,55 +15,32 @@ mod course;
 mod diagnostics;
 mod dosbox;
 mod explain;
+mod failure;
 mod fmt;
+mod interrupts;
 mod native;
 mod output;
 mod run;
+mod streams;
+mod usage;
 
 use std::process::ExitCode;
 
 use clap::{CommandFactory, Parser};
 
 use crate::arguments::{Arguments, Command};
-
-/// Why a command did not do its job.
-#[derive(Debug)]
-enum Failure {
-    /// The program's errors have been printed.
-    Reported,
-    Message(String),
-    Usage(String),
-}
-
-impl Failure {
-    fn usage(message: &str) -> Failure {
-        Failure::Usage(message.into())
-    }
-}
-
-impl From<String> for Failure {
-    fn from(message: String) -> Failure {
-        Failure::Message(message)
-    }
-}
-
-impl From<oedc_x86asm::Error> for Failure {
-    fn from(error: oedc_x86asm::Error) -> Failure {
-        Failure::Message(error.to_string())
-    }
-}
+use crate::failure::Failure;
+use crate::streams::Stream;
 
 fn main() -> ExitCode {
-    let (status, message) = match perform(Arguments::parse()) {
-        Ok(status) => return status.into(),
-        Err(Failure::Reported) => return ExitCode::FAILURE,
-        Err(Failure::Message(message)) => (1, message),
-        Err(Failure::Usage(message)) => (2, message),
-    };
-    output::eprint(&format!("error: {message}\n"));
-    ExitCode::from(status)
+    let status = Arguments::try_parse().map_or_else(|error| usage::answer(&error), perform);
+    ExitCode::from(status.unwrap_or_else(|failure| {
+        streams::eprint(&failure.text());
+        failure.status()
+    }))
 }
 
+/// Gives the exit code.
 fn perform(arguments: Arguments) -> Result<u8, Failure> {
     match arguments.command {
         Some(Command::Run(options)) => return run::run(&options),
@@ -63,15 +48,18 @@ fn perform(arguments: Arguments) -> Result<u8, Failure> {
         Some(Command::Check(options)) => compile::check(&options)?,
         Some(Command::Fmt { files, check }) => return Ok(fmt::run(&files, check)),
         Some(Command::Lsp { .. }) => {
-            oedc_lsp::serve_streams(std::io::stdin(), std::io::stdout()).map_err(|error| error.to_string())?
+            oedc_lsp::serve_streams(Stream::INPUT, Stream::OUTPUT).map_err(|error| error.to_string())?;
         }
         Some(Command::Explain { code }) => explain::explain(code.as_deref())?,
         Some(Command::Completions { shell }) => {
             let mut script = Vec::new();
             clap_complete::generate(shell, &mut Arguments::command(), "oedc", &mut script);
-            output::print(&script)?;
+            streams::print(&script)?;
         }
-        None => course::compile(&arguments.course)?,
+        None => match usage::unknown_command() {
+            Some(message) => return Err(message.into()),
+            None => course::compile(&arguments.course)?,
+        },
     }
     Ok(0)
 }

@@ -1,11 +1,18 @@
 //! Native outputs: chooses a linker, and runs the system's when that is the choice.
+//!
+//! The built-in linker is the default because it starts no process, which is most of a small build's time.
+//! `cc` serves where that one cannot: on other hosts, and for debugging information.
 
-use std::process::Command;
-use std::{env, fs};
+use std::fs::{self, File};
+use std::process::{Child, Command, ExitStatus, Stdio};
+use std::time::Duration;
+use std::{env, io, thread};
 
 use oedc_cranelift::Platform;
 use oedc_quads::Program;
 
+use crate::arguments::Linker;
+use crate::interrupts;
 use crate::output::Contents;
 
 #[derive(Clone, Debug, Default)]
@@ -15,14 +22,6 @@ pub(crate) struct Options {
     pub(crate) debug_info: bool,
     /// `None` is the built-in linker wherever it can do the job.
     pub(crate) linker: Option<Linker>,
-}
-
-#[derive(Clone, Copy, Debug, PartialEq, Eq, clap::ValueEnum)]
-pub(crate) enum Linker {
-    /// The one inside oedc, for x86-64 Linux
-    Builtin,
-    /// The system's C compiler: $CC, or else cc
-    Cc,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -54,26 +53,30 @@ fn executable(program: &Program, platform: &Platform, options: &Options) -> Resu
     if !platform.is_host() {
         return Err("oedc holds only this machine's runtime; for another target, use `--emit obj`".into());
     }
-    match options.linker {
+    let parts = match options.linker {
         Some(Linker::Builtin) if options.debug_info => {
-            Err("the built-in linker writes no debugging information; use `--linker cc` with `-g`".into())
+            return Err(
+                "the built-in linker writes no debugging information; use `--linker cc` with `-g`".into()
+            );
         }
-        Some(Linker::Builtin) => oedc_cranelift::executable(program).map(Contents),
+        Some(Linker::Builtin) => oedc_cranelift::executable(program)?,
         None if oedc_cranelift::has_builtin_linker() && !options.debug_info => {
-            oedc_cranelift::executable(program).map(Contents)
+            oedc_cranelift::executable(program)?
         }
         Some(Linker::Cc) | None => {
-            link_with_cc(&oedc_cranelift::object(program, platform, options.debug_info)?).map(Contents::from)
+            let object = oedc_cranelift::object(program, platform, options.debug_info)?;
+            vec![interrupts::deferred(|| link_with_cc(&object))?.into()]
         }
-    }
+    };
+    Ok(Contents { parts, is_executable: true })
 }
 
 fn link_with_cc(object: &[u8]) -> Result<Vec<u8>, String> {
     let unusable =
         |error| format!("cannot use a temporary folder in `{}`: {error}", env::temp_dir().display());
     let folder = tempfile::tempdir().map_err(unusable)?;
-    let [program, runtime, executable] =
-        ["program.o", "runtime.o", "program"].map(|name| folder.path().join(name));
+    let [program, runtime, executable, messages] =
+        ["program.o", "runtime.o", "program", "messages"].map(|name| folder.path().join(name));
     fs::write(&program, object).map_err(unusable)?;
     fs::write(&runtime, oedc_cranelift::RUNTIME_OBJECT).map_err(unusable)?;
 
@@ -81,12 +84,27 @@ fn link_with_cc(object: &[u8]) -> Result<Vec<u8>, String> {
     let cc = env::var("CC").unwrap_or_default();
     let mut words = cc.split_whitespace();
     let cc = words.next().unwrap_or("cc");
-    let outcome =
-        Command::new(cc).args(words).args([&program, &runtime]).args(["-lm", "-o"]).arg(&executable).output();
-    let outcome = outcome.map_err(|error| format!("cannot run the linker, `{cc}`: {error}"))?;
-    if !outcome.status.success() {
-        let messages = String::from_utf8_lossy(&outcome.stderr);
-        return Err(format!("the linker, `{cc}`, failed ({})\n{messages}", outcome.status).trim_end().into());
+    let mut command = Command::new(cc);
+    command.args(words).args([&program, &runtime]).args(["-lm", "-o"]).arg(&executable);
+    // Its own temporary files then go with the folder, however it ends.
+    command.env("TMPDIR", folder.path()).stdin(Stdio::null()).stdout(Stdio::null());
+    let status = command.stderr(File::create(&messages).map_err(unusable)?).spawn().and_then(wait);
+    let status = status.map_err(|error| format!("cannot run the linker, `{cc}`: {error}"))?;
+    if !status.success() {
+        let messages = fs::read(messages).map_err(unusable)?;
+        let messages = String::from_utf8_lossy(&messages);
+        return Err(format!("the linker, `{cc}`, failed ({status})\n{messages}").trim_end().into());
     }
     fs::read(&executable).map_err(|error| format!("the linker, `{cc}`, wrote no executable: {error}"))
+}
+
+/// Ends the child if this process is interrupted meanwhile.
+fn wait(mut child: Child) -> io::Result<ExitStatus> {
+    while child.try_wait()?.is_none() {
+        if interrupts::is_pending() {
+            child.kill()?;
+        }
+        thread::sleep(Duration::from_micros(500));
+    }
+    child.wait()
 }

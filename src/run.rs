@@ -1,13 +1,15 @@
-//! `oedc run`.
-
-use std::io::{self, IsTerminal};
+//! `oedc run`: hands the quads to the interpreter, to DOSBox or to the JIT.
+//!
+//! Whichever runs it, the program has the command's streams, and the command exits as the program does.
 
 use oedc_quads::{Pos, Program};
 use oedc_syntax::{FileId, Sources};
 
 use crate::arguments::{Level, Run};
 use crate::compile::{self, Compilation, Purpose};
-use crate::{Failure, dosbox, native};
+use crate::failure::Failure;
+use crate::streams::Stream;
+use crate::{dosbox, native};
 
 /// Gives the program's exit code.
 pub(crate) fn run(options: &Run) -> Result<u8, Failure> {
@@ -26,18 +28,23 @@ pub(crate) fn run(options: &Run) -> Result<u8, Failure> {
         return Ok(interpret(&program, &compilation.sources, options));
     }
     let program = compilation.quads(Purpose::Compile(input.level.unwrap_or(Level::Full)))?;
-    Ok(if input.is_for_dos() { dosbox::run(&oedc_x86asm::build(&program)?)? } else { native::run(&program)? })
+    if input.is_for_dos() {
+        let source = &compilation.sources.file(compilation.root).path;
+        return Ok(dosbox::run(&oedc_x86asm::build(&program)?, source)?);
+    }
+    Ok(native::run(&program)?)
 }
 
 fn interpret(program: &Program, sources: &Sources, options: &Run) -> u8 {
     let options = oedc_interp::Options {
         leaks: options.leaks,
         trace: options.trace,
-        flush_lines: io::stdout().is_terminal(),
+        flush_lines: Stream::OUTPUT.is_terminal(),
     };
     let source_line = |pos: Pos| {
         let line = sources.line(FileId::from_u32(pos.file.as_u32()), pos.line);
         line.map(|line| sources.text(line).to_owned()).unwrap_or_default()
     };
-    oedc_interp::run(program, options, &source_line, &mut io::stdin(), &mut io::stdout(), &mut io::stderr())
+    let [mut input, mut output, mut errors] = [Stream::INPUT, Stream::OUTPUT, Stream::ERRORS];
+    oedc_interp::run(program, options, &source_line, &mut input, &mut output, &mut errors)
 }

@@ -85,6 +85,9 @@ fn bad_usage_exits_with_2() {
         (&["build", "p.oed", "--extern-library"], "--emit asm"),
         (&["explain", "E9999"], "no code"),
         (&["-i", "p.oed"], "cannot be used"),
+        (&["rnu", "p.oed"], "`rnu` is neither a command nor a file; did you mean `run`?"),
+        (&["Biuld", "-O2", "p.oed", "-o", "p"], "did you mean `build`?"),
+        (&["compile", "p.oed"], "the commands are `run`, `build`"),
     ] {
         folder.oedc(arguments).assert_fails(2, message);
     }
@@ -105,6 +108,16 @@ fn the_course_form_writes_three_files() {
         let printed = folder.oedc_with_input(&[flags, &["-f"]].concat(), source).stdout;
         assert!([printed, folder.read("dir/p.asm")].iter().all(|text| text.contains("org\t100h")));
     }
+}
+
+#[test]
+fn the_course_form_can_leave_the_library_out() {
+    let folder = Folder::with("rnu", HELLO);
+    assert_eq!(folder.oedc(&["rnu", "--extern-library"]), Outcome::success(""));
+    assert_eq!(folder.run("a.out"), Outcome::success(GREETING));
+    let printed = folder.oedc_with_input(&["-f", "--extern-library"], HELLO).stdout;
+    assert!([printed, folder.read("rnu.asm")].iter().all(|text| text.contains("extrn\t_writeString")));
+    folder.oedc(&["chekc"]).assert_fails(1, "did you mean `check`?");
 }
 
 #[test]

@@ -1,9 +1,8 @@
 //! What is particular to native code: linking, targets, listings, and the limits of a real process.
 
-use std::fs::{self, File};
-use std::io::Read;
+use std::fs;
 use std::path::{Path, PathBuf};
-use std::process::{Command, Stdio};
+use std::process::Command;
 
 use object::{Architecture, BinaryFormat, Object, ObjectSegment, ObjectSymbol, SegmentFlags, elf};
 use oedc_harness::{Expected, Outcome, capture};
@@ -274,31 +273,6 @@ fn when_memory_runs_out_new_gives_null_and_a_constructor_stops() {
     let mut limited = Command::new("sh");
     limited.args(["-c", "ulimit -v 40000; exec ./out"]).current_dir(&project.0);
     expect(&mut limited, "", "true", Some("p.oed:6:54: runtime error: out of memory"));
-}
-
-#[test]
-fn a_closed_pipe_ends_a_program_quietly() {
-    let project = Project::new("void main() { for (;;) System.writeString(\"y\\n\"); }");
-    for mut runner in project.runners(&[]) {
-        let mut child = runner.stdout(Stdio::piped()).stderr(Stdio::piped()).spawn().unwrap();
-        child.stdout.take().unwrap().read_exact(&mut [0; 2]).unwrap();
-        let outcome = child.wait_with_output().unwrap();
-        assert!(!outcome.status.success() && outcome.stderr.is_empty(), "{outcome:?}");
-    }
-}
-
-#[test]
-#[cfg_attr(not(target_os = "linux"), ignore = "needs /dev/full")]
-fn output_that_cannot_be_written_is_an_error() {
-    let project = Project::new(HELLO);
-    for mut runner in project.runners(&[]) {
-        let outcome = runner.stdout(File::create("/dev/full").unwrap()).output().unwrap();
-        assert_eq!(outcome.status.code(), Some(70));
-        assert_eq!(
-            String::from_utf8_lossy(&outcome.stderr),
-            "p.oed: runtime error: cannot write the output\n"
-        );
-    }
 }
 
 #[test]

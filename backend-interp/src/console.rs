@@ -1,15 +1,21 @@
 //! The program's three streams, and when each is flushed.
+//!
+//! They are whatever readers and writers the caller gives, so the interpreter itself asks nothing of a system.
+//! The rules are those of native code: output is flushed before the program waits for input, and a stream that
+//! fails stops the program.
 
 use std::io::{self, BufWriter, ErrorKind, Read, Write};
 
 use oedc_runtime::input::{Input, Source};
 
-use crate::Options;
+use crate::trap::{Outcome, Stop};
 
 pub(crate) struct Console<'a> {
     /// It owns the other streams, which it must flush before it waits.
     pub(crate) input: Box<Input<Streams<'a>>>,
-    options: Options,
+    /// Whether a trace is written. It and the output must stay in order when both go to one place.
+    is_tracing: bool,
+    flushes_lines: bool,
 }
 
 pub(crate) struct Streams<'a> {
@@ -18,6 +24,8 @@ pub(crate) struct Streams<'a> {
     errors: BufWriter<&'a mut dyn Write>,
     /// The last line of the trace is still waiting for its quad's result.
     is_line_open: bool,
+    /// Why the input ended early. A [`Source`] has no way to say so.
+    failure: Option<Box<Stop>>,
 }
 
 impl Streams<'_> {
@@ -33,14 +41,18 @@ impl Streams<'_> {
 
 impl Source for Streams<'_> {
     fn read(&mut self, buffer: &mut [u8]) -> usize {
-        // What cannot be written stays in its buffer, so a later flush meets the error again.
-        _ = self.flush();
-        loop {
-            match self.input.read(buffer) {
-                Err(error) if error.kind() == ErrorKind::Interrupted => {}
-                read => return read.unwrap_or(0),
+        let outcome = self.flush().map_err(Box::from).and_then(|()| {
+            loop {
+                match self.input.read(buffer) {
+                    Err(error) if error.kind() == ErrorKind::Interrupted => {}
+                    read => return read.map_err(|_| Box::new(Stop::CannotRead)),
+                }
             }
-        }
+        });
+        outcome.unwrap_or_else(|stop| {
+            self.failure = Some(stop);
+            0
+        })
     }
 }
 
@@ -49,19 +61,31 @@ impl<'a> Console<'a> {
         input: &'a mut dyn Read,
         output: &'a mut dyn Write,
         errors: &'a mut dyn Write,
-        options: Options,
+        is_tracing: bool,
+        flushes_lines: bool,
     ) -> Console<'a> {
         let (output, errors) = (BufWriter::with_capacity(1 << 16, output), BufWriter::new(errors));
         Console {
-            input: Box::new(Input::new(Streams { input, output, errors, is_line_open: false })),
-            options,
+            input: Box::new(Input::new(Streams {
+                input,
+                output,
+                errors,
+                is_line_open: false,
+                failure: None,
+            })),
+            is_tracing,
+            flushes_lines,
         }
+    }
+
+    /// Fails if a stream did during the last read, whose result then means nothing.
+    pub(crate) fn confirm_read(&mut self) -> Outcome {
+        self.input.source.failure.take().map_or(Ok(()), Err)
     }
 
     pub(crate) fn write(&mut self, bytes: &[u8]) -> io::Result<()> {
         self.input.source.output.write_all(bytes)?;
-        // A trace and the output must stay in order when both go to one place.
-        if self.options.trace || (self.options.flush_lines && bytes.contains(&b'\n')) {
+        if self.is_tracing || (self.flushes_lines && bytes.contains(&b'\n')) {
             self.flush()?;
         }
         Ok(())

@@ -20,15 +20,15 @@ mod trap;
 
 use std::io::{ErrorKind, Read, Write};
 
-use oedc_quads::{Fault, Listing, Pos, Program};
+use oedc_quads::{Fault, FileId, Listing, Pos, Program};
 
 use crate::console::Console;
 use crate::machine::Machine;
 use crate::report::Reporter;
 use crate::trap::Stop;
 
-/// The exit code when the program's output cannot be written.
-const CANNOT_WRITE: u8 = 1;
+/// What a shell shows for a native program whose reader has gone away.
+const BROKEN_PIPE_STATUS: u8 = 141;
 
 #[derive(Clone, Copy, Debug, Default)]
 pub struct Options {
@@ -54,17 +54,26 @@ pub fn run(
 ) -> u8 {
     let listing = options.trace.then(|| Listing::new(program));
     let routines = program.functions.keys().map(|id| decode::decode(program, id, listing.as_ref())).collect();
-    let mut machine = Machine::new(program, &routines, Console::new(input, output, errors, options));
+    let mut machine = Machine::new(
+        program,
+        &routines,
+        Console::new(input, output, errors, options.trace, options.flush_lines),
+    );
     let outcome = machine.run().map_err(|stop| *stop);
     let flushed = machine.console.flush();
 
     let reporter = Reporter { machine: &machine, source_line };
     let leaks = || if options.leaks { reporter.leaks() } else { String::new() };
+    let stream_error = |kind: &str| {
+        let report = format!("{}: runtime error: {kind}\n", program.files[FileId::from_u32(0)]);
+        (Fault::EXIT_CODE, report.into_bytes())
+    };
     let (status, report) = match (outcome, flushed) {
         (Err(Stop::Trap(trap)), _) => (Fault::EXIT_CODE, reporter.error(&trap)),
+        (Err(Stop::CannotRead), _) => stream_error("cannot read the input"),
         (Err(Stop::CannotWrite(error)), _) | (_, Err(error)) => match error.kind() {
-            ErrorKind::BrokenPipe => (CANNOT_WRITE, Vec::new()),
-            _ => (CANNOT_WRITE, format!("error: cannot write the program's output: {error}\n").into()),
+            ErrorKind::BrokenPipe => (BROKEN_PIPE_STATUS, Vec::new()),
+            _ => stream_error("cannot write the output"),
         },
         (Err(Stop::Exit(status)), Ok(())) => (status, leaks().into()),
         (Ok(()), Ok(())) => (0, leaks().into()),

@@ -13,6 +13,11 @@ use crate::trap::{Cause, Outcome, Stop, Trap};
 impl Machine<'_> {
     /// The result as a register holds it, or 0 if there is none.
     pub(crate) fn call_library(&mut self, function: Library, arguments: &[Register]) -> Outcome<i64> {
+        let result = self.perform(function, arguments);
+        self.console.confirm_read().and(result)
+    }
+
+    fn perform(&mut self, function: Library, arguments: &[Register]) -> Outcome<i64> {
         let bits = self.program.target.int_bits;
         let stack = &self.stack;
         let int = |index: usize| stack[arguments[index].word()];

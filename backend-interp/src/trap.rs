@@ -11,6 +11,7 @@ pub(crate) type Outcome<T = ()> = Result<T, Box<Stop>>;
 
 pub(crate) enum Stop {
     Exit(u8),
+    CannotRead,
     CannotWrite(io::Error),
     Trap(Trap),
 }

@@ -1,4 +1,8 @@
 //! Numbers as the library prints them.
+//!
+//! Each function hands its text to a closure, in pieces, so it needs no heap and serves any output. A real is
+//! printed from its exact binary value, as C's `%f` is: by 128-bit integers where those suffice, and
+//! otherwise by Rust's own formatter, which is slower.
 
 use core::fmt::{self, Write};
 

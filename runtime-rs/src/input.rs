@@ -1,11 +1,25 @@
 //! How the library reads: tokens, lines and bytes, from any source.
+//!
+//! Bytes are tidied as they enter the buffer: a leading byte-order mark goes, and CR LF or a lone CR
+//! becomes `\n`. All that follows knows only that one line end.
+//!
+//! A read never waits for more than it needs, since a person may be typing. So a CR is a line end at once,
+//! and it is the LF after it, if one comes, that is dropped.
 
-use core::ops::Range;
+use core::ops::{Range, RangeInclusive};
 
 /// The size of the buffer, and so the longest token.
 const CAPACITY: usize = 1 << 16;
 
 const BYTE_ORDER_MARK: &[u8] = "\u{feff}".as_bytes();
+
+/// The characters that a terminal acts on, or shows as nothing or as a space.
+#[rustfmt::skip]
+const UNSEEN: [RangeInclusive<u32>; 19] = [
+    0..=0x1F, 0x7F..=0xA0, 0xAD..=0xAD, 0x34F..=0x34F, 0x61C..=0x61C, 0x115F..=0x1160, 0x1680..=0x1680,
+    0x17B4..=0x17B5, 0x180B..=0x180F, 0x2000..=0x200F, 0x2028..=0x202F, 0x205F..=0x206F, 0x3000..=0x3000,
+    0x3164..=0x3164, 0xFE00..=0xFE0F, 0xFEFF..=0xFEFF, 0xFFA0..=0xFFA0, 0xFFF0..=0xFFFF, 0xE_0000..=0xE_0FFF,
+];
 
 /// Where input comes from. It is asked only when the buffer cannot answer, so `read` is the place
 /// to flush the program's output.
@@ -25,10 +39,29 @@ impl Invalid<'_> {
     /// Hands `write` what follows `invalid input: ` in the error.
     pub fn describe(self, mut write: impl FnMut(&[u8])) {
         match self {
-            Invalid::Token(token) => [b"\"", token, b"\""].into_iter().for_each(write),
+            Invalid::Token(token) => quote(token, write),
             Invalid::EndOfInput => write(b"end of input"),
         }
     }
+}
+
+/// What cannot be seen, or is not UTF-8, is spelt as in a string literal: a no-break space is `\xc2\xa0`.
+fn quote(token: &[u8], mut write: impl FnMut(&[u8])) {
+    let escape = |byte: &u8| {
+        let [high, low] = [byte >> 4, byte & 15].map(|digit| b"0123456789abcdef"[usize::from(digit)]);
+        [b'\\', b'x', high, low]
+    };
+    let is_unseen = |character: char| UNSEEN.iter().any(|range| range.contains(&character.into()));
+    write(b"\"");
+    for chunk in token.utf8_chunks() {
+        for run in chunk.valid().split_inclusive(is_unseen) {
+            let seen = run.trim_end_matches(is_unseen);
+            write(seen.as_bytes());
+            run.as_bytes()[seen.len()..].iter().for_each(|byte| write(&escape(byte)));
+        }
+        chunk.invalid().iter().for_each(|byte| write(&escape(byte)));
+    }
+    write(b"\"");
 }
 
 /// A program's buffered input.
@@ -40,6 +73,8 @@ pub struct Input<S> {
     end: usize,
     has_begun: bool,
     has_ended: bool,
+    /// Whether the last byte that came was a CR.
+    is_after_return: bool,
 }
 
 /// C's `isspace`.
@@ -50,7 +85,15 @@ fn is_space(byte: u8) -> bool {
 
 impl<S: Source> Input<S> {
     pub const fn new(source: S) -> Self {
-        Input { source, buffer: [0; CAPACITY], start: 0, end: 0, has_begun: false, has_ended: false }
+        Input {
+            source,
+            buffer: [0; CAPACITY],
+            start: 0,
+            end: 0,
+            has_begun: false,
+            has_ended: false,
+            is_after_return: false,
+        }
     }
 
     /// `readInteger`, for an `int` whose greatest value is `max`.
@@ -93,8 +136,8 @@ impl<S: Source> Input<S> {
                 Some(byte) => store(byte),
             }
         }
-        if let Some((b'\n', length)) = self.peek_char() {
-            self.start += length;
+        if self.peek(0) == Some(b'\n') {
+            self.start += 1;
         }
         store(0);
     }
@@ -155,18 +198,7 @@ impl<S: Source> Input<S> {
 
     #[inline]
     fn next(&mut self) -> Option<u8> {
-        let (byte, length) = self.peek_char()?;
-        self.start += length;
-        Some(byte)
-    }
-
-    /// The next character and the number of bytes that spell it: two, for CR LF.
-    #[inline]
-    fn peek_char(&mut self) -> Option<(u8, usize)> {
-        match self.peek(0)? {
-            b'\r' if self.peek(1) == Some(b'\n') => Some((b'\n', 2)),
-            byte => Some((byte, 1)),
-        }
+        self.peek(0).inspect(|_| self.start += 1)
     }
 
     #[inline]
@@ -181,13 +213,30 @@ impl<S: Source> Input<S> {
         (self.start, self.end) = (0, self.end - self.start);
         while !self.has_ended && self.end < CAPACITY && (self.end <= ahead || !self.has_begun) {
             let count = self.source.read(&mut self.buffer[self.end..]);
-            self.end += count;
+            self.admit(count);
             self.has_ended = count == 0;
             if !self.has_begun {
                 self.skip_byte_order_mark();
             }
         }
         ahead < self.end
+    }
+
+    /// Takes in the `count` bytes that have just been read to the end of the buffer.
+    fn admit(&mut self, count: usize) {
+        let fresh = self.end..self.end + count;
+        if !self.is_after_return && !self.buffer[fresh.clone()].contains(&b'\r') {
+            self.end = fresh.end;
+            return;
+        }
+        for at in fresh {
+            let byte = self.buffer[at];
+            if !(self.is_after_return && byte == b'\n') {
+                self.buffer[self.end] = if byte == b'\r' { b'\n' } else { byte };
+                self.end += 1;
+            }
+            self.is_after_return = byte == b'\r';
+        }
     }
 
     fn skip_byte_order_mark(&mut self) {
@@ -257,8 +306,27 @@ mod tests {
     #[test]
     fn a_full_string_takes_the_newline_after_it() {
         however_split("abc\r\ndefg\r\r\n", |input| {
-            assert_eq!([4, 0, 4, 9, 9].map(|size| line(input, size)), ["abc\0", "", "def\0", "g\r\0", "\0"]);
+            assert_eq!([4, 0, 4, 9, 9].map(|size| line(input, size)), ["abc\0", "", "def\0", "g\0", "\0"]);
         });
+    }
+
+    #[test]
+    fn a_lone_return_ends_a_line_without_a_look_ahead() {
+        however_split("1 \rab\r\r\n\n\rc", |input| {
+            assert_eq!(input.read_integer(9), Ok(1));
+            assert_eq!([(); 8].map(|()| input.read_char()), *b"ab\n\n\n\nc\0");
+        });
+        let mut input = Input::new(Trickle(b"7\rlater", 2));
+        assert_eq!(input.read_integer(9), Ok(7));
+        assert_eq!(input.source.0, b"later");
+    }
+
+    #[test]
+    fn a_quoted_token_shows_what_cannot_be_seen() {
+        let token = ["\x1b[2Jα😀\0\u{200b}\u{a0}é".as_bytes(), b"\xE1\xFFz"].concat();
+        let mut text = Vec::new();
+        Invalid::Token(&token).describe(|piece| text.extend_from_slice(piece));
+        assert_eq!(str::from_utf8(&text), Ok(r#""\x1b[2Jα😀\x00\xe2\x80\x8b\xc2\xa0é\xe1\xffz""#));
     }
 
     #[test]

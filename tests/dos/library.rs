@@ -2,9 +2,9 @@
 
 use std::fmt::Write;
 
-use oedc_dosbox::Outcome;
+use oedc_dosbox::{Job, Outcome};
 
-use crate::run;
+use crate::{LIMIT, run};
 
 fn lines(outcome: &Outcome) -> Vec<&str> {
     assert_eq!((outcome.status, String::from_utf8_lossy(&outcome.stderr)), (Some(0), "".into()));
@@ -153,7 +153,6 @@ case 'b' -> System.readBoolean(); } }";
         "btru",
         "btruer",
         "b01",
-        "b\u{11}",
     ];
     let Some(outcomes) = run(source, inputs) else { return };
     for (input, outcome) in inputs.iter().zip(&outcomes) {
@@ -162,6 +161,54 @@ case 'b' -> System.readBoolean(); } }";
             error(outcome),
             format!("p.oed:{line}:20: runtime error: invalid input: \"{}\"", &input[1..])
         );
+    }
+}
+
+#[test]
+fn a_token_is_escaped_as_the_native_runtime_does() {
+    let quoted = |token: &[u8]| {
+        let mut text = Vec::new();
+        oedc_runtime::input::Invalid::Token(token).describe(|piece| text.extend_from_slice(piece));
+        String::from_utf8(text).unwrap()
+    };
+    let is_escaped = |character: char| quoted(character.to_string().as_bytes()).contains("\\x");
+    let characters: Vec<char> = ('\0'..='\u{FFFF}').filter(|it| !matches!(it, ' ' | '\t'..='\r')).collect();
+    let edges = characters.windows(2).filter(|pair| is_escaped(pair[0]) != is_escaped(pair[1]));
+    let mut tokens: Vec<Vec<u8>> = edges.map(|pair| format!("x{}{}", pair[0], pair[1]).into()).collect();
+    tokens.extend(
+        [&b"\x11"[..], b"\xC1\xBF\xE0\x9F\xBF", b"\xED\xA0\x80\xED\x9F\xBF", b"\xE2\x82z\x80\xCE"]
+            .map(Vec::from),
+    );
+
+    let Some(dosbox) = crate::dosbox() else { return };
+    let com = oedc_x86asm::build(&crate::compile("void main() { System.readBoolean(); }", true)).unwrap();
+    let jobs: Vec<_> = tokens.iter().map(|input| Job { com: &com, input }).collect();
+    for (token, outcome) in tokens.iter().zip(dosbox.run_batch(&jobs, LIMIT).unwrap()) {
+        assert_eq!(error(&outcome), format!("p.oed:1:22: runtime error: invalid input: {}", quoted(token)));
+    }
+}
+
+/// Each case puts a faulty DOS under the library: what it does for one function on a standard handle.
+#[test]
+fn a_read_or_write_that_dos_refuses_is_an_error() {
+    let source = "void main() { System.writeChar('?'); System.writeBoolean(System.eof()); }";
+    let text = oedc_x86asm::emit(&crate::compile(source, true), oedc_x86asm::LibraryMode::Included).unwrap();
+    let set_carry = "xor ax, ax\n cmp ax, 1\n mov ax, cx";
+    let cases = [
+        ("40h", set_carry, "cannot write the output"),
+        ("40h", "mov ax, cx\n dec ax\n test ax, ax", "cannot write the output"),
+        ("3Fh", set_carry, "cannot read the input"),
+    ];
+    let Some(dosbox) = crate::dosbox() else { return };
+    for (function, fault, kind) in cases {
+        let dos = format!(
+            "faulty:\n cmp ax, 4400h\n jne transfer\n xor dx, dx\n ret\ntransfer:\n cmp bx, 2\n jae sound\n \
+             cmp ah, {function}\n jne sound\n {fault}\n ret\nsound:\n int 21h\n ret\n__flush"
+        );
+        let text = text.replace("int\t021h", "call faulty").replacen("\n__flush", &format!("\n{dos}"), 1);
+        let com = oedc_x86asm::assemble(&text).unwrap().bytes;
+        let outcomes = dosbox.run_batch(&[Job { com: &com, input: b"" }], LIMIT).unwrap();
+        assert_eq!(error(&outcomes[0]), format!("runtime error: {kind}"), "{fault}");
     }
 }
 

@@ -15,6 +15,9 @@ use oedc_lower::{Checks, lower};
 use oedc_quads::{Program, Target};
 use oedc_syntax::{Dialect, Disk, Includes, Sources};
 
+/// For one program.
+const LIMIT: Duration = Duration::from_secs(120);
+
 fn compile_file(
     path: &Path,
     bytes: &[u8],
@@ -54,7 +57,7 @@ fn dosbox() -> Option<DosBox> {
 fn run<const N: usize>(source: &str, inputs: [&str; N]) -> Option<[Outcome; N]> {
     let builds = [false, true].map(|optimises| oedc_x86asm::build(&compile(source, optimises)).unwrap());
     let jobs = builds.iter().flat_map(|com| inputs.map(|input| Job { com, input: input.as_bytes() }));
-    let mut outcomes = dosbox()?.run_batch(&jobs.collect::<Vec<_>>(), Duration::from_secs(120)).unwrap();
+    let mut outcomes = dosbox()?.run_batch(&jobs.collect::<Vec<_>>(), LIMIT).unwrap();
     assert!(outcomes.split_off(N) == outcomes, "optimising changed the outcome");
     outcomes.try_into().ok()
 }

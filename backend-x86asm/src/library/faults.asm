@@ -48,6 +48,13 @@ __fail proc near
     jmp __end_error
 __fail endp
 
+; Reports the kind at si, which has no place.
+__fail_nowhere proc near
+    call __begin_error
+    call __put_kind
+    jmp __end_error
+__fail_nowhere endp
+
 ; Writes the place of the return address ax, and the kind dx. An entry of __places is a return
 ; address, a line and a column; or else 0 and the text that starts the places after it.
 __report proc near
@@ -86,9 +93,10 @@ __put_colon proc near
     jmp __put
 __put_colon endp
 
-; Sends all further output to standard error. Keeps every register.
+; Sends all further output to standard error. A failure to write must not replace the error in hand.
+; Keeps every register.
 __begin_error proc near
-    call __flush
+    call __try_flush
     mov word ptr __output_handle, 2
     ret
 __begin_error endp

@@ -1,10 +1,12 @@
 ; Buffered input of everything but reals. A byte comes back in ax, which is -1 when there is none.
+; CR LF and a lone CR become LF as they enter the buffer, so all that follows knows one line end.
 
 __input db 512 dup (?)
 __input_next db 2 dup (?)
 __input_end db 2 dup (?)
 __input_has_begun db 1 dup (?)
 __input_has_ended db 1 dup (?)
+__input_last db 1 dup (?)
 
 ; Moves the unread bytes to the front and reads more. Changes only ax, to how many it read.
 __refill proc near
@@ -31,11 +33,14 @@ __refill proc near
     mov ah, 3Fh
     int 21h
     jae refill_counted
-    xor ax, ax
+    mov si, offset __cannot_read
+    jmp __fail_nowhere
 refill_counted:
-    add word ptr __input_end, ax
     cmp ax, 1
     adc byte ptr __input_has_ended, 0
+    push ax
+    call __admit
+    pop ax
     pop di
     pop si
     pop dx
@@ -44,6 +49,30 @@ refill_counted:
 refill_done:
     ret
 __refill endp
+__cannot_read db 'cannot read the input', 0
+
+; Takes in the ax bytes that have been read to di. A CR becomes LF at once, and an LF after it is dropped.
+__admit proc near
+    mov cx, ax
+    mov si, di
+    jcxz admit_done
+admit_next:
+    lodsb
+    mov ah, al
+    xchg ah, byte ptr __input_last
+    cmp ax, 0D0Ah
+    je admit_dropped
+    cmp al, 13
+    jne admit_kept
+    mov al, 10
+admit_kept:
+    stosb
+    inc word ptr __input_end
+admit_dropped:
+    loop admit_next
+admit_done:
+    ret
+__admit endp
 
 ; Gives the byte that is bx bytes ahead, where bx is below 512. Changes only ax.
 __peek proc near
@@ -64,7 +93,7 @@ peek_ready:
     ret
 __peek endp
 
-; Gives the next byte without taking it, past a leading BOM and a CR before LF. Changes only ax and bx.
+; Gives the next byte without taking it, past a leading BOM. Changes only ax and bx.
 __look proc near
     cmp byte ptr __input_has_begun, 0
     jne look_begun
@@ -80,19 +109,7 @@ look_mark:
     add word ptr __input_next, bx
 look_begun:
     xor bx, bx
-    call __peek
-    cmp ax, 13
-    jne look_done
-    inc bx
-    call __peek
-    cmp ax, 10
-    jne look_lone_return
-    inc word ptr __input_next
-look_done:
-    ret
-look_lone_return:
-    mov ax, 13
-    ret
+    jmp __peek
 __look endp
 __byte_order_mark db 0EFh, 0BBh, 0BFh
 
@@ -203,10 +220,7 @@ __refuse_token proc near
     mov si, offset __token
     mov al, '"'
     call __put
-refuse_quote:
-    lodsb
-    call __put
-    loop refuse_quote
+    call __put_escaped
     mov al, '"'
     call __put
     jmp __end_error
@@ -216,6 +230,106 @@ refuse_nothing:
     jmp __end_error
 __refuse_token endp
 __end_text db 'end of input', 0
+
+; Writes the cx bytes at si, with \xNN for each that starts no visible character in UTF-8.
+__put_escaped proc near
+    call __measure_visible
+    test bx, bx
+    je escaped_hidden
+    sub cx, bx
+escaped_visible:
+    lodsb
+    call __put
+    dec bx
+    jne escaped_visible
+    jmp short escaped_next
+escaped_hidden:
+    mov al, 5Ch
+    call __put
+    mov al, 'x'
+    call __put
+    push cx
+    mov al, byte ptr [si]
+    mov cl, 4
+    shr al, cl
+    pop cx
+    call __put_nibble
+    lodsb
+    call __put_nibble
+    dec cx
+escaped_next:
+    test cx, cx
+    jne __put_escaped
+    ret
+__put_escaped endp
+
+; Writes the low half of al as a hexadecimal digit. Changes only al.
+__put_nibble proc near
+    and al, 0Fh
+    add al, '0'
+    cmp al, '9'
+    jbe nibble_ready
+    add al, 27h
+nibble_ready:
+    jmp __put
+__put_nibble endp
+
+; Sets bx to the length of the character at si, within cx bytes: 0 if it is malformed, is in __unseen,
+; or does not fit in 16 bits. Changes only ax, bx, dx and di.
+__measure_visible proc near
+    mov bx, 1
+    mov al, byte ptr [si]
+    mov ah, 0
+    cmp al, 80h
+    jb visible_decoded
+    cmp al, 0C2h
+    jb visible_not
+    cmp al, 0F0h
+    jae visible_not
+    ; The first byte is 110xxxxx before one more, and 1110xxxx before two.
+    mov di, 3
+    cmp al, 0E0h
+    sbb di, 0
+    cmp cx, di
+    jb visible_not
+    and al, 1Fh
+visible_more:
+    push si
+    add si, bx
+    mov dl, byte ptr [si]
+    pop si
+    xor dl, 80h
+    cmp dl, 40h
+    jae visible_not
+    push cx
+    mov cl, 6
+    shl ax, cl
+    pop cx
+    or al, dl
+    inc bx
+    cmp bx, di
+    jb visible_more
+    cmp bx, 3
+    jb visible_decoded
+    cmp ax, 800h
+    jb visible_not
+visible_decoded:
+    mov di, offset __unseen
+visible_range:
+    add di, 4
+    cmp ax, word ptr [di-2]
+    ja visible_range
+    cmp ax, word ptr [di-4]
+    jb visible_done
+visible_not:
+    xor bx, bx
+visible_done:
+    ret
+__measure_visible endp
+; The first and last of each range of characters that cannot be seen, in order.
+__unseen dw 0, 1Fh, 7Fh, 0A0h, 0ADh, 0ADh, 34Fh, 34Fh, 61Ch, 61Ch, 115Fh, 1160h, 1680h, 1680h, 17B4h, 17B5h
+    dw 180Bh, 180Fh, 2000h, 200Fh, 2028h, 202Fh, 205Fh, 206Fh, 3000h, 3000h, 3164h, 3164h, 0D800h, 0DFFFh
+    dw 0FE00h, 0FE0Fh, 0FEFFh, 0FEFFh, 0FFA0h, 0FFA0h, 0FFF0h, 0FFFFh
 
 _readInteger proc near
     push bp

@@ -5,8 +5,22 @@ __output_length db 2 dup (?)
 __output_handle db 2 dup (?)
 __is_terminal db 1 dup (?)
 
-; Keeps every register.
+; Ends the program if standard output cannot be written. Keeps every register.
 __flush proc near
+    call __try_flush
+    jb flush_failed
+flush_ignored:
+    ret
+flush_failed:
+    cmp word ptr __output_handle, 1
+    jne flush_ignored
+    mov si, offset __cannot_write
+    jmp __fail_nowhere
+__flush endp
+__cannot_write db 'cannot write the output', 0
+
+; Sets the carry flag if it fails. Keeps every register.
+__try_flush proc near
     push ax
     push bx
     push cx
@@ -19,13 +33,18 @@ __flush proc near
     mov bx, word ptr __output_handle
     mov ah, 40h
     int 21h
+    jb flush_done
+    ; A full disk sets no carry: DOS just writes fewer bytes. So does a device at Ctrl-Z, harmlessly.
+    cmp byte ptr __is_terminal, 0
+    jne flush_done
+    cmp ax, cx
 flush_done:
     pop dx
     pop cx
     pop bx
     pop ax
     ret
-__flush endp
+__try_flush endp
 
 ; Writes al, and LF as CR LF, which no flush parts. Keeps every register.
 __put proc near

@@ -58,8 +58,6 @@ __check_room proc near
 __check_room endp
 
 __overflow proc near
-    call __begin_error
     mov si, offset __stack_overflow
-    call __put_kind
-    jmp __end_error
+    jmp __fail_nowhere
 __overflow endp

@@ -1,8 +1,10 @@
-//! What an executable needs and the JIT does not.
+//! What an executable needs and the JIT does not: a `main`, a panic handler, and a list of addresses.
+//!
+//! The template has no symbols, so the built-in linker learns from that list where each routine is.
 
 use core::ffi::c_int;
 
-use crate::abi::Descriptor;
+use super::abi::Descriptor;
 
 unsafe extern "C" {
     static oed_program: Descriptor;
@@ -34,5 +36,5 @@ mod directory {
 
 #[panic_handler]
 fn panic(_: &core::panic::PanicInfo) -> ! {
-    crate::os::abort()
+    super::os::abort()
 }

@@ -3,93 +3,28 @@
 //! An `int` arrives sign-extended to 64 bits, and a `bool` or `char` zero-extended. Compiled code has
 //! checked that pointers are not null; that they point to enough memory is the program's business.
 
-use core::ffi::{CStr, c_char, c_int};
+use core::ffi::{CStr, c_char};
 
-use crate::failure::{self, Place};
+use super::os::Stream;
+use super::output::output;
+use super::report::Place;
+use super::{failure, os};
+use crate::format;
 use crate::input::{Input, Invalid, Source};
-use crate::{format, os};
-
-const OUTPUT_CAPACITY: usize = 1 << 16;
-
-struct Output {
-    length: usize,
-    is_terminal: bool,
-    buffer: [u8; OUTPUT_CAPACITY],
-}
 
 struct StandardInput;
 
-static mut OUTPUT: Output = Output { length: 0, is_terminal: false, buffer: [0; OUTPUT_CAPACITY] };
 static mut INPUT: Input<StandardInput> = Input::new(StandardInput);
 
-fn output() -> &'static mut Output {
-    // SAFETY: a program has one thread, and no caller uses the reference after another is made.
-    unsafe { (&raw mut OUTPUT).as_mut_unchecked() }
-}
-
 fn input() -> &'static mut Input<StandardInput> {
-    // SAFETY: as for `output`.
+    // SAFETY: a program has one thread, and no caller uses the reference after another is made.
     unsafe { (&raw mut INPUT).as_mut_unchecked() }
-}
-
-pub(crate) fn initialise() {
-    output().is_terminal = os::isatty(os::STDOUT) == 1;
-}
-
-/// Flushes on the way to reporting an error, which a failure to write must not replace.
-pub(crate) fn flush_quietly() {
-    let _ = output().try_flush();
-}
-
-impl Output {
-    #[inline]
-    fn write(&mut self, bytes: &[u8]) {
-        match self.buffer.get_mut(self.length..self.length + bytes.len()) {
-            Some(room) => {
-                room.copy_from_slice(bytes);
-                self.length += bytes.len();
-            }
-            None => self.write_in_pieces(bytes),
-        }
-    }
-
-    #[cold]
-    fn write_in_pieces(&mut self, bytes: &[u8]) {
-        for piece in bytes.chunks(OUTPUT_CAPACITY) {
-            self.flush();
-            self.write(piece);
-        }
-    }
-
-    #[inline]
-    fn write_text(&mut self, text: &[u8]) {
-        self.write(text);
-        if self.is_terminal && text.contains(&b'\n') {
-            self.flush();
-        }
-    }
-
-    fn try_flush(&mut self) -> Result<(), c_int> {
-        let result = os::write_all(os::STDOUT, &self.buffer[..self.length]);
-        self.length = 0;
-        result
-    }
-
-    #[cold]
-    fn flush(&mut self) {
-        match self.try_flush() {
-            Ok(()) => {}
-            // The signal is ignored, so leave with the status that a shell would show for it.
-            Err(os::EPIPE) => os::exit(128 + os::SIGPIPE),
-            Err(_) => failure::fail_without_place(b"cannot write the output"),
-        }
-    }
 }
 
 impl Source for StandardInput {
     fn read(&mut self, buffer: &mut [u8]) -> usize {
         output().flush();
-        os::read_some(os::STDIN, buffer).unwrap_or(0)
+        Stream::INPUT.read(buffer).unwrap_or_else(|_| failure::fail_without_place(b"cannot read the input"))
     }
 }
 

@@ -9,8 +9,8 @@
 
 use core::ptr::null_mut;
 
-use crate::abi::{CELL_STEP, FreeLists, LARGEST_CELL};
-use crate::os;
+use super::descriptor::{CELL_STEP, FreeLists, LARGEST_CELL};
+use super::os;
 
 const PAGE_SIZE: usize = 16 << 10;
 

@@ -1,47 +1,19 @@
-//! Run-time errors: `FILE:LINE:COL: runtime error: KIND`.
+//! The ways in which a program fails.
+//!
+//! A check that fails either calls a routine here with its place, or just executes a trap instruction,
+//! which takes two bytes and no register. The place of a trap is then found in the descriptor's table.
 
-use core::ffi::{CStr, c_int};
 use core::slice;
 
+use super::os::Fault;
+use super::output::output;
+use super::report::{Place, name, program, report, say};
 use crate::input::Invalid;
-use crate::start::program;
-use crate::{format, library, os};
 
-const EXIT_CODE: c_int = 70;
-
-/// A place in the source. The file is the number of a name.
-#[derive(Clone, Copy)]
-pub(crate) struct Place {
-    pub(crate) file: usize,
-    pub(crate) line: usize,
-    pub(crate) column: usize,
-}
-
-fn say(text: &[u8]) {
-    // There is nowhere left to report a failure to.
-    let _ = os::write_all(os::STDERR, text);
-}
-
-fn name(number: usize) -> &'static [u8] {
-    // SAFETY: compiled code passes only the numbers of names that the descriptor has.
-    unsafe {
-        let skip = |name| CStr::from_ptr(name).count_bytes() + 1;
-        CStr::from_ptr((0..number).fold(program().names, |name, _| name.add(skip(name)))).to_bytes()
-    }
-}
-
-/// Flushes the output, reports the error whose text `describe` says, and exits.
+/// Sends what the program has printed, and then the error, which a failure to write must not replace.
 fn fail(place: Option<Place>, describe: impl FnOnce()) -> ! {
-    library::flush_quietly();
-    say(name(place.map_or(0, |place| place.file)));
-    for number in place.iter().flat_map(|place| [place.line, place.column]) {
-        say(b":");
-        format::integer(number as i64, say);
-    }
-    say(b": runtime error: ");
-    describe();
-    say(b"\n");
-    os::exit(EXIT_CODE)
+    let _ = output().try_flush();
+    report(place, describe)
 }
 
 pub(crate) fn fail_without_place(kind: &[u8]) -> ! {
@@ -94,9 +66,13 @@ pub(crate) fn fail_if_check(instruction: usize) {
 }
 
 /// Saves the output of a program whose behaviour is undefined, and says how to find out why.
-pub(crate) fn report_crash(signal: c_int) {
-    library::flush_quietly();
+pub(crate) fn report_crash(fault: Fault) {
+    let _ = output().try_flush();
     say(name(0));
-    say(if signal == os::SIGFPE { b": crashed on a division" } else { b": crashed on a bad pointer" });
+    say(if matches!(fault, Fault::Division) {
+        b": crashed on a division"
+    } else {
+        b": crashed on a bad pointer"
+    });
     say(b"; `oedc run --interpret` finds the place\n");
 }

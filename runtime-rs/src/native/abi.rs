@@ -1,63 +1,16 @@
 //! What compiled code and the runtime agree on.
+//!
+//! A program hands the runtime one [`Descriptor`], and calls it through the [`Routine`]s. The back end takes
+//! every name and size from here, so the two cannot drift apart.
 
-use core::ffi::c_char;
-
-use crate::{failure, heap, library};
+pub use super::descriptor::*;
+use super::{failure, heap, library};
 
 /// The name of a compiled program's [`Descriptor`], which is all that its object file exports.
 pub const PROGRAM_SYMBOL: &str = "oed_program";
 
 /// The template's section that lists addresses: the descriptor's, then those of [`Routine::ALL`].
 pub const DIRECTORY_SECTION: &str = ".oed_directory";
-
-/// Cells, which hold objects and small blocks, come in every multiple of this size.
-pub const CELL_STEP: usize = 8;
-
-/// Anything larger is a block, made by [`Routine::New`].
-pub const LARGEST_CELL: usize = 256;
-
-/// The first free cell of each size, at index `size / CELL_STEP`. A free cell's first word points to
-/// the next. Compiled code pops and pushes cells itself.
-pub type FreeLists = [*mut u8; LARGEST_CELL / CELL_STEP + 1];
-
-/// No address below this is mapped, so an access this near a null pointer is sure to fault.
-pub const NULL_PAGE_SIZE: usize = 4096;
-
-/// The size of a program's stack, unless its address space is limited.
-pub const STACK_SIZE: usize = 512 << 20;
-
-/// All that the runtime knows of a program.
-#[repr(C)]
-pub struct Descriptor {
-    pub entry: unsafe extern "C" fn(),
-    /// Zeroed.
-    pub free_lists: *mut FreeLists,
-    /// C strings, one after another, which errors refer to by number. The first is the main file's path.
-    pub names: *const c_char,
-    pub traps: *const Trap,
-    pub functions: *const TrappingFunction,
-    pub function_count: usize,
-}
-
-/// A function that has checks, with how many of [`Descriptor::traps`], taken in order, are its own.
-#[repr(C)]
-pub struct TrappingFunction {
-    pub code: *const u8,
-    pub trap_count: usize,
-}
-
-/// An instruction that raises a signal when a check fails.
-#[repr(C)]
-pub struct Trap {
-    /// From the start of its function.
-    pub offset: u32,
-    /// The number of the error's name.
-    pub kind: u32,
-    /// The number of the file's name.
-    pub file: u32,
-    pub line: u32,
-    pub column: u32,
-}
 
 macro_rules! routines {
     ($($variant:ident => $module:ident::$function:ident,)*) => {

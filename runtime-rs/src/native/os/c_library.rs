@@ -1,0 +1,26 @@
+//! The functions of standard C that the runtime calls. They are the same on every system.
+
+use core::ffi::{c_char, c_int};
+
+#[link(name = "m")]
+unsafe extern "C" {
+    pub(crate) safe fn sin(x: f64) -> f64;
+    pub(crate) safe fn cos(x: f64) -> f64;
+    pub(crate) safe fn tan(x: f64) -> f64;
+    pub(crate) safe fn atan(x: f64) -> f64;
+    pub(crate) safe fn exp(x: f64) -> f64;
+    pub(crate) safe fn log(x: f64) -> f64;
+}
+
+unsafe extern "C" {
+    /// Runs no handler and flushes nothing.
+    #[link_name = "_exit"]
+    pub(crate) safe fn exit(status: c_int) -> !;
+    #[cfg(standalone)]
+    pub(crate) safe fn abort() -> !;
+    pub(crate) safe fn malloc(size: usize) -> *mut u8;
+    pub(crate) safe fn calloc(count: usize, size: usize) -> *mut u8;
+    pub(crate) fn realloc(block: *mut u8, size: usize) -> *mut u8;
+    pub(crate) fn free(block: *mut u8);
+    pub(crate) fn strcmp(left: *const c_char, right: *const c_char) -> c_int;
+}

@@ -1,0 +1,5 @@
+//! The system as POSIX describes it.
+
+pub(super) mod faults;
+pub(super) mod memory;
+pub(super) mod streams;

@@ -1,0 +1,54 @@
+//! Puts off Ctrl-C and its kin while there is something to clean up.
+//!
+//! A signal's default action ends the process at once, and no destructor runs to remove a temporary
+//! file. So for a while the signal only sets a flag. The work winds up, drops what it holds, and then the
+//! signal has its usual effect, so that the shell still sees an interrupted command.
+
+use std::fs;
+use std::sync::atomic::{AtomicBool, AtomicUsize, Ordering::SeqCst};
+use std::sync::{Arc, LazyLock};
+
+use signal_hook::consts::{SIGHUP, SIGINT, SIGQUIT, SIGTERM, SIGXFSZ};
+use signal_hook::{flag, low_level};
+
+struct Flags {
+    /// Whether a signal acts at once. A handler cannot be taken away again, only told to stand aside.
+    is_immediate: Arc<AtomicBool>,
+    /// The number of the signal that has come, or 0.
+    pending: Arc<AtomicUsize>,
+}
+
+static FLAGS: LazyLock<Flags> = LazyLock::new(|| {
+    let (flags, ignored) =
+        (Flags { is_immediate: Arc::default(), pending: Arc::default() }, ignored_signals());
+    for signal in [SIGHUP, SIGINT, SIGQUIT, SIGTERM, SIGXFSZ] {
+        if ignored >> (signal - 1) & 1 == 0 {
+            flag::register_conditional_default(signal, Arc::clone(&flags.is_immediate))
+                .and_then(|_| flag::register_usize(signal, Arc::clone(&flags.pending), signal as usize))
+                .expect("these signals can be caught");
+        }
+    }
+    flags
+});
+
+/// A bit for each signal that the process was told to ignore, as by `nohup`. Only Linux shows them.
+fn ignored_signals() -> u64 {
+    let status = fs::read_to_string("/proc/self/status").unwrap_or_default();
+    let mask = status.lines().find_map(|line| line.strip_prefix("SigIgn:"));
+    mask.and_then(|mask| u64::from_str_radix(mask.trim(), 16).ok()).unwrap_or(0)
+}
+
+/// Work that may take long must look at [`is_pending`] now and then.
+pub(crate) fn deferred<T>(work: impl FnOnce() -> T) -> T {
+    FLAGS.is_immediate.store(false, SeqCst);
+    let result = work();
+    FLAGS.is_immediate.store(true, SeqCst);
+    if is_pending() {
+        low_level::emulate_default_handler(FLAGS.pending.load(SeqCst) as i32).expect("it is a known signal");
+    }
+    result
+}
+
+pub(crate) fn is_pending() -> bool {
+    FLAGS.pending.load(SeqCst) != 0
+}
