@@ -33,11 +33,13 @@ pub struct Config {
 #[derive(Clone, Debug)]
 pub struct Sample {
     pub source: String,
-    pub input: String,
+    pub input: Vec<u8>,
     pub output: Vec<u8>,
     pub status: u8,
     /// `LINE:COL: runtime error: KIND`.
     pub error: Option<String>,
+    /// Whether an object or a block is left when `main` returns. `None` if it does not return.
+    pub leaks: Option<bool>,
 }
 
 pub struct Program {
@@ -52,6 +54,10 @@ pub fn source(seed: u64) -> String {
 }
 
 impl Dialect {
+    fn is_modern(self) -> bool {
+        self == Dialect::Modern
+    }
+
     /// Its name after `--std`.
     pub fn name(self) -> &'static str {
         match self {
@@ -129,7 +135,14 @@ fn sample(model: &Model, omissions: &Omissions, ending: Ending) -> Option<Sample
         let (line, column) = text.place.expect("what ran was printed");
         format!("{line}:{column}: runtime error: {}{}", fault.kind.name(), fault.detail)
     });
-    Some(Sample { source: text.source, input: ending.input, output: ending.output, status, error })
+    Some(Sample {
+        source: text.source,
+        input: ending.input,
+        output: ending.output,
+        status,
+        error,
+        leaks: ending.leaks,
+    })
 }
 
 #[cfg(test)]
@@ -150,7 +163,8 @@ mod tests {
     fn the_seeds_of_the_test_suite_reach_every_feature_and_error() {
         let samples = samples();
         let features = "extends implements interface abstract instanceof super. destructor destroy delete byref \
-                        continue break (char*) multi enum .name switch while var final override >>> exit( strcmp";
+                        continue break (char*) multi enum .name switch while var final override >>> exit( strcmp \
+                        readChar readString eof() private protected public (double*) (bool*)";
         for feature in features.split(' ').chain([" as ", "do {", "#include"]) {
             assert!(samples.iter().any(|sample| sample.source.contains(feature)), "no `{feature}`");
         }
@@ -159,6 +173,15 @@ mod tests {
                 samples.iter().flat_map(|sample| &sample.error).any(|error| error.contains(kind)),
                 "no {kind}"
             );
+        }
+    }
+
+    #[test]
+    fn some_programs_are_long_and_some_leave_nothing_behind() {
+        let samples = samples();
+        assert!(samples.iter().any(|sample| sample.source.lines().count() > 1_000));
+        for leaks in [false, true] {
+            assert!(samples.iter().filter(|sample| sample.leaks == Some(leaks)).count() >= 20);
         }
     }
 

@@ -4,7 +4,7 @@ use std::collections::HashSet;
 use std::iter::successors;
 
 use crate::Config;
-use crate::syntax::{Declaration, Stmt};
+use crate::syntax::{Binary, Declaration, Stmt};
 
 macro_rules! ids {
     ($($name:ident in $table:ident: $item:ty;)*) => {$(
@@ -59,7 +59,6 @@ pub(crate) struct Model {
     pub(crate) interfaces: Vec<Interface>,
     /// The value of each member of the enum.
     pub(crate) members: Vec<i64>,
-    /// The last is `main`, but for those nested in it.
     pub(crate) functions: Vec<Function>,
     pub(crate) main: FuncId,
     pub(crate) variables: Vec<Variable>,
@@ -107,7 +106,16 @@ pub(crate) struct Function {
     pub(crate) result: Option<Type>,
     /// Its first parameter counts down to the end of the recursion.
     pub(crate) is_recursive: bool,
+    pub(crate) descent: Option<Descent>,
     pub(crate) body: Option<Vec<Stmt>>,
+}
+
+/// Says of a function `f` that `f(n)` is just `f(n - 1) op n` above the level `busy`. So a million levels
+/// can be worked out by a loop.
+#[derive(Clone, Copy)]
+pub(crate) struct Descent {
+    pub(crate) busy: i64,
+    pub(crate) op: Binary,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -271,6 +279,15 @@ impl Model {
     pub(crate) fn method(&self, class: ClassId, selector: FuncId) -> Option<FuncId> {
         let mut functions = self.ancestry(class).flat_map(|class| &self[class].functions);
         functions.find(|&&function| self[function].family == selector).copied()
+    }
+
+    /// The declaration that gives a method's result type, for a receiver of this static type.
+    pub(crate) fn declaration(&self, receiver: Type, selector: FuncId) -> Option<FuncId> {
+        if let Base::Class(class) = receiver.base {
+            return self.method(class, selector);
+        }
+        let owner = self.interfaces.iter().position(|interface| interface.methods.contains(&selector))?;
+        self.is_subtype(receiver, Type::of(Base::Interface(InterfaceId(owner)))).then_some(selector)
     }
 
     pub(crate) fn destructor(&self, class: ClassId) -> Option<FuncId> {

@@ -62,7 +62,22 @@ pub(crate) enum Library {
     Strcmp,
     Strcpy,
     Strcat,
+    /// With the line that it is to find in the input.
+    ReadString(&'static str),
     Exit,
+}
+
+/// A call that reads, with what it is to find in the input. The compiler cannot know that.
+#[derive(Clone, Copy)]
+pub(crate) enum Reading {
+    Number(Literal),
+    /// Something that is not an `int`.
+    Malformed,
+    Char(u8),
+    /// `eof()`. The first to run ends the input `after` so many more characters or lines.
+    IsAtEnd {
+        after: u8,
+    },
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -86,8 +101,7 @@ pub(crate) enum Callee {
 #[derive(Clone)]
 pub(crate) enum Expr {
     Literal(Literal),
-    /// A number that the compiler cannot know, because it is read. `None` is a malformed `int`.
-    Input(Option<Literal>),
+    Read(Reading),
     Text(&'static str),
     /// A field of `this` too.
     Variable(VarId),
@@ -95,8 +109,6 @@ pub(crate) enum Expr {
     Field(Box<Expr>, VarId),
     Index(Box<Expr>, Box<Expr>),
     Deref(Box<Expr>),
-    /// `((char*)pointer)[index]`, of a pointer to `int`.
-    Byte(Box<Expr>, usize),
     Address(Box<Expr>),
     Unary(Unary, Box<Expr>),
     Binary(Binary, Box<Expr>, Box<Expr>),
@@ -191,9 +203,29 @@ impl Literal {
     }
 }
 
+impl Stmt {
+    pub(crate) fn return_if(condition: Expr, result: Expr) -> Stmt {
+        Stmt::If(condition, vec![Stmt::Return(Some(result))], Vec::new())
+    }
+}
+
 impl Expr {
     pub(crate) fn int(value: i64) -> Expr {
         Expr::Literal(Literal::Int(value))
+    }
+
+    /// An `int` that comes from the input.
+    pub(crate) fn hidden(value: i64) -> Expr {
+        Expr::Read(Reading::Number(Literal::Int(value)))
+    }
+
+    pub(crate) fn call<const N: usize>(function: FuncId, arguments: [Expr; N]) -> Expr {
+        Expr::Call(Callee::Named(function), arguments.into())
+    }
+
+    /// Adds a constant, unless it is 0.
+    pub(crate) fn plus(self, constant: i64) -> Expr {
+        if constant == 0 { self } else { self.binary(Binary::Add, Expr::int(constant)) }
     }
 
     pub(crate) fn double(value: f64) -> Expr {

@@ -7,7 +7,7 @@ use std::path::{Path, PathBuf};
 use oedc_dosbox::DosBox;
 use oedc_generator::{Config, Program, Sample};
 
-use crate::{Compiler, Engine, Expected, Mode, Subject};
+use crate::{Compiler, Engine, Expected, Mode, Outcome, Subject};
 
 pub struct Campaign {
     pub compiler: Compiler,
@@ -86,7 +86,7 @@ impl Campaign {
     }
 
     fn judge(&self, specimens: &[Specimen], mode: Mode) -> Vec<Result<(), String>> {
-        let subjects: Vec<Subject> = specimens.iter().map(Specimen::subject).collect();
+        let subjects: Vec<Subject> = specimens.iter().map(|specimen| specimen.subject(mode)).collect();
         let outcomes = match (mode.engine, &self.dosbox) {
             (Engine::Dos, Some(dosbox)) => self.compiler.run_on_dos(dosbox, &subjects, mode),
             (Engine::Dos, None) => {
@@ -100,7 +100,7 @@ impl Campaign {
         specimens
             .iter()
             .zip(outcomes)
-            .map(|(specimen, outcomes)| specimen.expected().compare(&outcomes?[0]))
+            .map(|(specimen, outcomes)| specimen.compare(&outcomes?[0], mode))
             .collect()
     }
 }
@@ -110,13 +110,22 @@ fn flags(config: Config) -> Vec<String> {
 }
 
 impl Specimen<'_> {
-    fn subject(&self) -> Subject<'_> {
-        Subject { path: &self.path, flags: flags(self.config), inputs: vec![self.sample.input.as_bytes()] }
+    fn subject(&self, mode: Mode) -> Subject<'_> {
+        let mut flags = flags(self.config);
+        flags.extend((mode.engine == Engine::Interpreter).then(|| "--leaks".to_string()));
+        Subject { path: &self.path, flags, inputs: vec![&self.sample.input] }
     }
 
-    fn expected(&self) -> Expected {
+    fn compare(&self, outcome: &Outcome, mode: Mode) -> Result<(), String> {
         let error = self.sample.error.as_ref().map(|error| format!(".oed:{error}"));
         Expected { stdout: self.sample.output.clone(), status: self.sample.status, error }
+            .compare(outcome)?;
+        match (self.sample.leaks, outcome.leak()) {
+            (Some(false), Some(leak)) => Err(format!("it frees all that it makes, yet: {leak}")),
+            // The optimiser may do without an object altogether.
+            (Some(true), None) if mode == Mode::INTERPRETER => Err("its leak is not reported".to_string()),
+            _ => Ok(()),
+        }
     }
 }
 

@@ -83,10 +83,12 @@ fn refuse(message: &str) -> ExitCode {
     ExitCode::from(2)
 }
 
-/// Prints a program with its input and output, in the comments of a conformance case.
+/// Prints a program with its input, and its output in the comments of a conformance case.
 fn show(campaign: &Campaign, seed: u64, sample: &Sample) {
     print!("{}", sample.source);
-    sample.input.lines().for_each(|line| println!("//< {line}"));
+    if !sample.input.is_empty() {
+        println!("// Input: {}", sample.input.escape_ascii());
+    }
     String::from_utf8_lossy(&sample.output).lines().for_each(|line| println!("//> {line}"));
     let ending = sample.error.clone().unwrap_or_else(|| format!("status {}", sample.status));
     println!("// Seed {seed}, with {}, must end with {ending}", campaign.flags(seed).join(" "));

@@ -31,6 +31,11 @@ impl Outcome {
         format!("{ending}\n{}", complaint.join("\n"))
     }
 
+    /// The first thing that `--leaks` reported.
+    pub(crate) fn leak(&self) -> Option<String> {
+        String::from_utf8_lossy(&self.stderr).lines().find(|line| line.contains("leak: ")).map(str::to_string)
+    }
+
     fn error(&self) -> Option<String> {
         String::from_utf8_lossy(&self.stderr).lines().find(|line| is_error(line)).map(str::to_string)
     }

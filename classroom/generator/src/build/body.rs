@@ -1,8 +1,8 @@
 //! Builds the initialisers and the body of each function.
 
-use super::{Builder, LONG_ARRAY};
+use super::{Builder, Context};
 use crate::Dialect;
-use crate::model::{Base, FaultKind, FuncId, FunctionKind, Type, VarId};
+use crate::model::{Base, FaultKind, FuncId, FunctionKind, Home, Type, VarId};
 use crate::syntax::{Binary, Callee, Expr, Library, Stmt};
 
 impl Builder {
@@ -58,6 +58,28 @@ impl Builder {
             }
         });
         self.model[id].body = Some(body);
+    }
+
+    /// A static function that only the shape that is being built will call. `body` gets the function,
+    /// and its parameters' names.
+    pub(super) fn helper(
+        &mut self,
+        types: &[Type],
+        result: Option<Type>,
+        body: impl FnOnce(&mut Builder, FuncId, &[Expr]) -> Vec<Stmt>,
+    ) -> FuncId {
+        let parameters: Vec<VarId> = types.iter().map(|&ty| self.variable(ty, Home::Local)).collect();
+        parameters.iter().for_each(|&parameter| self.model[parameter].is_fixed = true);
+        let names: Vec<Expr> = parameters.iter().copied().map(Expr::Variable).collect();
+        let id = self.function(FunctionKind::Static, parameters.clone(), result);
+        let globals = self.model.globals.iter().map(|global| global.variable);
+        let variables = globals.chain(parameters).collect();
+        self.model[id].body = Some(self.scoped(|this| {
+            this.context =
+                Context { variables, function: Some(id), rank: this.context.rank, ..Context::default() };
+            body(this, id, &names)
+        }));
+        id
     }
 
     fn ordinary_body(&mut self, length: std::ops::Range<u8>, depth: u8) -> Vec<Stmt> {
@@ -126,8 +148,16 @@ impl Builder {
                 body.extend(self.exercise(function));
             }
         }
+        body.extend(self.parade());
+        body.extend(self.descent());
         body.extend(self.show_state());
-        if self.is(Dialect::Modern) && self.chance(10) {
+        if self.is_modern() && self.chance(30) {
+            body.push(self.drain_input());
+        }
+        if self.is_tidy {
+            body.extend(self.destroy_fixed_objects());
+        }
+        if self.is_modern() && self.chance(10) {
             let status = Expr::int(self.rng.i64(..).rem_euclid(256));
             body.push(self.optional(Stmt::Expr(Expr::library(Library::Exit, [status]))));
         }
@@ -137,15 +167,24 @@ impl Builder {
     /// Calls a function and shows what it gives, so that little of the program is dead.
     fn exercise(&mut self, function: FuncId) -> Option<Stmt> {
         let (call, result) = self.call_to(function, 2)?;
-        Some(match result {
-            Some(ty) => self.show(call, ty),
-            None => self.optional(Stmt::Expr(call)),
-        })
+        Some(self.show_result(call, result))
+    }
+
+    fn destroy_fixed_objects(&mut self) -> Vec<Stmt> {
+        let mut objects: Vec<VarId> = self.model.globals.iter().map(|global| global.variable).collect();
+        objects.retain(|&id| self.model[id].is_fixed && self.model[id].ty.is_class());
+        let destroy = |object| self.optional(Stmt::Expr(Expr::Destroy(Expr::Variable(object).into())));
+        objects.into_iter().map(destroy).collect()
+    }
+
+    fn is_long_array(&self, variable: VarId) -> bool {
+        self.model[variable].home == Home::Global && self.model[variable].length == Some(self.long_array)
     }
 
     fn fill_long_arrays(&mut self) -> Stmt {
-        self.count_to(Expr::int(LONG_ARRAY as i64), |this, counter| {
-            let arrays = this.long_arrays.clone();
+        self.count_to(Expr::int(self.long_array as i64), |this, counter| {
+            let mut arrays = this.context.variables.clone();
+            arrays.retain(|&id| this.is_long_array(id));
             let fill = |array: VarId| {
                 let ty = this.model[array].ty;
                 let start = if ty == Type::INT { counter.clone() } else { counter.clone().cast(ty) };
@@ -163,7 +202,10 @@ impl Builder {
         for id in self.context.variables.clone() {
             let variable = self.model[id];
             match (variable.length, variable.ty.base) {
-                (Some(LONG_ARRAY), _) => shown.push(self.digest(id)),
+                (Some(length), _) if self.is_long_array(id) => {
+                    let element = |counter| Expr::Variable(id).index(counter);
+                    shown.push(self.digest(variable.ty, Expr::int(length as i64), element));
+                }
                 (None, Base::Class(class)) if variable.is_fixed && variable.ty.is_class() => {
                     for field in self.visible_fields(class) {
                         let ty = self.model[field].value_type();
@@ -179,22 +221,5 @@ impl Builder {
             }
         }
         shown
-    }
-
-    fn digest(&mut self, array: VarId) -> Stmt {
-        let ty = self.model[array].ty;
-        let block = self.scoped(|this| {
-            let (declaration, sum) = this.local(ty, None);
-            let weight = if ty == Type::INT { Expr::int(31) } else { Expr::double(0.875) };
-            let fold = this.count_to(Expr::int(LONG_ARRAY as i64), |_, counter| {
-                let element = Expr::Variable(array).index(counter);
-                vec![Stmt::Expr(
-                    sum.clone()
-                        .assign(sum.clone().binary(Binary::Multiply, weight).binary(Binary::Add, element)),
-                )]
-            });
-            vec![declaration, fold, this.show(sum, ty)]
-        });
-        self.optional(Stmt::Block(block))
     }
 }

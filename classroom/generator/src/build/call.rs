@@ -2,8 +2,7 @@
 
 use super::Builder;
 use super::place::Use;
-use crate::Dialect;
-use crate::model::{Base, FuncId, FunctionKind, Home, InterfaceId, Model, Type};
+use crate::model::{Base, FuncId, FunctionKind, Home, Model, Type};
 use crate::syntax::{Callee, Expr};
 
 /// A call, and the static type of its result.
@@ -77,15 +76,15 @@ impl Builder {
 
     fn virtual_call(&mut self, selector: FuncId, depth: u8) -> Option<TypedCall> {
         let own = self.context.class.filter(|_| self.chance(50)).map(Type::class);
-        let (receiver, ty) = match own.filter(|&ty| declaration(&self.model, ty, selector).is_some()) {
+        let (receiver, ty) = match own.filter(|&ty| self.model.declaration(ty, selector).is_some()) {
             Some(ty) => (None, ty),
             None => {
                 let (receiver, ty) =
-                    self.receiver(|model, ty| declaration(model, ty, selector).is_some(), depth)?;
+                    self.receiver(|model, ty| model.declaration(ty, selector).is_some(), depth)?;
                 (Some(receiver.into()), ty)
             }
         };
-        let result = self.model[declaration(&self.model, ty, selector)?].result;
+        let result = self.model[self.model.declaration(ty, selector)?].result;
         Some((Expr::Call(Callee::Virtual(receiver, selector), self.arguments(selector, depth)), result))
     }
 
@@ -94,7 +93,7 @@ impl Builder {
         let (callee, types) = (0..20).find_map(|_| {
             let types: Vec<Type> =
                 (0..self.model[family].parameters.len()).map(|_| self.overload_type()).collect();
-            Some((self.model.select(family, &types, self.is(Dialect::Modern))?, types))
+            Some((self.model.select(family, &types, self.is_modern())?, types))
         })?;
         let pairs = types.into_iter().zip(self.model.parameter_types(callee));
         let arguments = pairs.map(|(given, wanted)| self.expr(given, depth).implicit(wanted)).collect();
@@ -121,13 +120,4 @@ impl Builder {
         let is_allowed = !self.model[class].is_abstract && constructor.0 < self.context.rank;
         is_allowed.then(|| Expr::Call(Callee::Named(constructor), self.arguments(constructor, depth)))
     }
-}
-
-/// The declaration that gives a method's result type, for a receiver of this static type.
-fn declaration(model: &Model, receiver: Type, selector: FuncId) -> Option<FuncId> {
-    if let Base::Class(class) = receiver.base {
-        return model.method(class, selector);
-    }
-    let owner = model.interfaces.iter().position(|interface| interface.methods.contains(&selector))?;
-    model.is_subtype(receiver, Type::of(Base::Interface(InterfaceId(owner)))).then_some(selector)
 }

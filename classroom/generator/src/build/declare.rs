@@ -1,6 +1,6 @@
 //! Chooses the types, fields, globals and signatures, before any code is built.
 
-use super::{Builder, LONG_ARRAY, SHORT_ARRAY};
+use super::{Builder, SHORT_ARRAY};
 use crate::Dialect;
 use crate::model::{
     Base, Class, ClassId, FuncId, Function, FunctionKind, Home, Interface, InterfaceId, Type, VarId,
@@ -13,7 +13,7 @@ fn uninitialised(variable: VarId) -> Declaration {
 
 impl Builder {
     pub(super) fn declare(&mut self) {
-        if self.is(Dialect::Modern) && self.chance(50) {
+        if self.is_modern() && self.chance(50) {
             let mut values = [0, 1, 2, 3, 4, -7, 100, self.model.max_int()];
             self.rng.shuffle(&mut values);
             self.model.members = values[..self.rng.usize(1..6)].to_vec();
@@ -29,11 +29,11 @@ impl Builder {
         if self.chance(40) {
             self.overloads();
         }
-        if self.is(Dialect::Modern) && self.chance(50) {
+        if self.is_modern() && self.chance(50) {
             self.multimethods();
         }
-        for _ in 0..self.rng.u8(3..6) {
-            if self.model.classes.is_empty() || self.chance(55) {
+        for _ in 0..self.rng.u8(3..6) * self.scale {
+            if self.model.classes.is_empty() || self.chance(50) {
                 self.static_function();
             } else {
                 self.methods();
@@ -50,7 +50,9 @@ impl Builder {
     ) -> FuncId {
         let family = FuncId(self.model.functions.len());
         let body = (kind != FunctionKind::Selector).then(Vec::new);
-        self.model.functions.push(Function { kind, family, parameters, result, is_recursive: false, body });
+        let function =
+            Function { kind, family, parameters, result, is_recursive: false, descent: None, body };
+        self.model.functions.push(function);
         if let FunctionKind::Method(class)
         | FunctionKind::Constructor(class)
         | FunctionKind::Destructor(class) = kind
@@ -79,7 +81,8 @@ impl Builder {
     }
 
     fn hierarchy(&mut self) {
-        for count in 0..self.rng.usize(1..5) {
+        let most = if self.model.config.fits_dos { 5 } else { 7 };
+        for count in 0..self.rng.usize(1..=most) {
             let parent = (count > 0 && self.chance(85)).then(|| ClassId(self.rng.usize(..count)));
             self.model.classes.push(Class { parent, ..Class::default() });
             if let Some(parent) = parent {
@@ -102,8 +105,7 @@ impl Builder {
     fn globals(&mut self) {
         for ty in [Type::INT, Type::DOUBLE] {
             let array = self.global(ty);
-            self.model[array].length = Some(LONG_ARRAY);
-            self.long_arrays.push(array);
+            self.model[array].length = Some(self.long_array);
             self.global(ty);
         }
         let text = self.global(Type::CHAR);
@@ -125,7 +127,7 @@ impl Builder {
         variable
     }
 
-    fn concrete_classes(&self) -> Vec<ClassId> {
+    pub(super) fn concrete_classes(&self) -> Vec<ClassId> {
         self.model.class_ids().filter(|&class| !self.model[class].is_abstract).collect()
     }
 
@@ -138,10 +140,17 @@ impl Builder {
             }
             self.model[class].fields.push(uninitialised(field));
         }
+        // So big that the allocator asks the system for each object, and gives it back.
+        if !self.model.config.fits_dos && self.chance(10) {
+            let field = self.variable(Type::DOUBLE, Home::Field(class));
+            self.model[field].length = Some(self.rng.i64(20_000..=self.model.max_int().min(70_000)) as usize);
+            let position = self.rng.usize(..=self.model[class].fields.len());
+            self.model[class].fields.insert(position, uninitialised(field));
+        }
     }
 
     fn constructor_and_destructor(&mut self, class: ClassId) {
-        if !self.model[class].is_abstract || self.is(Dialect::Modern) {
+        if !self.model[class].is_abstract || self.is_modern() {
             let types: Vec<Type> = (0..self.rng.u8(..3)).map(|_| self.simple_type()).collect();
             let parameters = types.into_iter().map(|ty| self.variable(ty, Home::Local)).collect();
             self.function(FunctionKind::Constructor(class), parameters, None);
@@ -164,7 +173,12 @@ impl Builder {
     /// A selector, and its declarations down the hierarchy.
     fn methods(&mut self) {
         let selector = self.any_function(FunctionKind::Selector);
-        let owner = self.reference_type(|_, _| true).expect("there are classes");
+        // The more classes share a method, the harder it is for the optimiser to bind its calls.
+        let owners: Vec<Type> = (0..3).filter_map(|_| self.reference_type(|_, _| true)).collect();
+        let heirs = |&owner: &Type| {
+            self.model.class_ids().filter(|&class| self.model.is_subtype(Type::class(class), owner)).count()
+        };
+        let owner = owners.into_iter().max_by_key(heirs).expect("there are classes");
         if let Base::Interface(interface) = owner.base {
             self.model[interface].methods.push(selector);
         }
@@ -175,7 +189,7 @@ impl Builder {
             let inherited = self.model.method(class, selector);
             let is_abstract = self.model[class].is_abstract;
             let is_owed = inherited.is_none_or(|method| self.model[method].body.is_none() && !is_abstract);
-            if is_owed || self.chance(65) {
+            if is_owed || self.chance(75) {
                 let method = self.relative(FunctionKind::Method(class), selector, None);
                 let wide = self.model[inherited.unwrap_or(selector)].result;
                 let narrow =

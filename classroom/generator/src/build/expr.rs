@@ -6,7 +6,7 @@ use super::place::Use;
 use super::{Builder, SHORT_ARRAY};
 use crate::Dialect;
 use crate::model::{FaultKind, Type};
-use crate::syntax::{Binary, Conversion, Expr, Library, Literal, Unary};
+use crate::syntax::{Binary, Conversion, Expr, Library, Literal, Reading, Unary};
 
 const ARITHMETIC: [Binary; 4] = [Binary::Add, Binary::Subtract, Binary::Multiply, Binary::Divide];
 const BITWISE: [Binary; 6] = [
@@ -39,10 +39,8 @@ impl Builder {
     /// What may be converted implicitly to this type in the modern language, and in 2005 if it is a subtype.
     pub(super) fn passable(&mut self, ty: Type, depth: u8) -> Expr {
         let from = match ty {
-            Type::INT if self.is(Dialect::Modern) && self.chance(10) => Type::CHAR,
-            Type::DOUBLE if self.is(Dialect::Modern) && self.chance(20) => {
-                self.one_of([Type::INT, Type::CHAR])
-            }
+            Type::INT if self.is_modern() && self.chance(10) => Type::CHAR,
+            Type::DOUBLE if self.is_modern() && self.chance(20) => self.one_of([Type::INT, Type::CHAR]),
             _ => self.reference_type(|model, from| model.is_subtype(from, ty)).unwrap_or(ty),
         };
         if from == ty { self.expr(ty, depth) } else { self.expr(from, depth).implicit(ty) }
@@ -89,18 +87,25 @@ impl Builder {
         }
     }
 
-    /// A literal, or a number from the input.
+    /// A literal, or something from the input.
     pub(super) fn constant(&mut self, ty: Type) -> Expr {
         match self.literal(ty) {
-            number @ (Literal::Int(_) | Literal::Double(_)) if self.chance(15) => Expr::Input(Some(number)),
+            number @ (Literal::Int(_) | Literal::Double(_)) if self.chance(15) => {
+                Expr::Read(Reading::Number(number))
+            }
+            Literal::Char(_) if self.chance(15) => self.any_character(),
             literal => Expr::Literal(literal),
         }
     }
 
     /// An `int` in a range, which the compiler may or may not be able to see.
     pub(super) fn disguised(&mut self, range: Range<i64>) -> Expr {
-        let number = Literal::Int(self.rng.i64(range));
-        if self.chance(50) { Expr::Input(Some(number)) } else { Expr::Literal(number) }
+        let number = self.rng.i64(range);
+        self.disguised_as(number)
+    }
+
+    pub(super) fn disguised_as(&mut self, number: i64) -> Expr {
+        if self.chance(50) { Expr::hidden(number) } else { Expr::int(number) }
     }
 
     fn leaf(&mut self, ty: Type) -> Expr {
@@ -156,7 +161,7 @@ impl Builder {
     pub(super) fn mutation(&mut self, ty: Type, depth: u8) -> Option<Expr> {
         let target = self.place(ty, Use::Write, depth + 1)?;
         let is_number = ty == Type::INT || ty == Type::DOUBLE;
-        let can_step = is_number || ty.is_pointer() || (ty == Type::CHAR && self.is(Dialect::Modern));
+        let can_step = is_number || ty.is_pointer() || (ty == Type::CHAR && self.is_modern());
         Some(match self.rng.u8(..10) {
             0..=1 if can_step => target.step(self.one_of([1, 1, -1]), self.rng.bool()),
             2..=5 if is_number => target.update(self.operator(ty), self.mixed(ty, depth)),
@@ -167,7 +172,7 @@ impl Builder {
 
     pub(super) fn operator(&mut self, ty: Type) -> Binary {
         match self.rng.u8(..10) {
-            0..=2 if ty == Type::INT && self.is(Dialect::Modern) => self.one_of(BITWISE),
+            0..=2 if ty == Type::INT && self.is_modern() => self.one_of(BITWISE),
             3 if ty == Type::INT => Binary::Remainder,
             4 | 5 => Binary::Add,
             _ => self.one_of(ARITHMETIC),
@@ -301,23 +306,37 @@ impl Builder {
             4..=7 => {
                 self.place(ty.pointee(), Use::Address, depth + 1).map(|place| Expr::Address(place.into()))
             }
-            8 => Some(self.new_block(ty, SHORT_ARRAY)),
-            _ => None,
+            8 if !self.is_tidy => Some(self.new_block(ty, SHORT_ARRAY)),
+            _ => self.pointer_cast(ty, depth),
         }
     }
 
+    /// The bytes of a number, or a pointer that has been of another type and comes back.
+    fn pointer_cast(&mut self, ty: Type, depth: u8) -> Option<Expr> {
+        let size = i64::from(self.model.config.int_bits / 8);
+        let disguise = self.one_of([Type::CHAR, Type::INT, Type::DOUBLE, Type::BOOL, Type::INT.pointer()]);
+        Some(match (ty.pointee(), disguise) {
+            _ if !Type::of(ty.base).is_simple() => return None,
+            (Type::CHAR, Type::CHAR | Type::INT) => self.bytes_of_number(depth),
+            (Type::INT, Type::CHAR) => {
+                let bytes = self.small(depth).binary(Binary::Multiply, Expr::int(size));
+                self.expr(ty, depth).cast(disguise.pointer()).binary(Binary::Add, bytes).cast(ty)
+            }
+            _ => self.expr(ty, depth).cast(disguise.pointer()).cast(ty),
+        })
+    }
+
     fn reference(&mut self, ty: Type, depth: u8) -> Option<Expr> {
-        if self.chance(30) && !self.risks(FaultKind::InvalidDowncast) {
+        if !self.is_tidy && self.chance(30) && !self.risks(FaultKind::InvalidDowncast) {
             return self.construction(ty, depth);
         }
-        let conversion =
-            if self.is(Dialect::Modern) && self.chance(25) { Conversion::As } else { Conversion::Cast };
+        let conversion = if self.is_modern() && self.chance(25) { Conversion::As } else { Conversion::Cast };
         Some(Expr::Convert(conversion, ty, self.castable(ty, depth)?.into()))
     }
 
     /// A reference that may be tested against a type.
     pub(super) fn castable(&mut self, to: Type, depth: u8) -> Option<Expr> {
-        let is_modern = self.is(Dialect::Modern);
+        let is_modern = self.is_modern();
         let from = self.reference_type(|model, from| match from.is_class() && to.is_class() {
             true => model.is_subtype(from, to) || model.is_subtype(to, from),
             false => is_modern,

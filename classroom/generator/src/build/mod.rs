@@ -5,7 +5,7 @@ mod call;
 mod declare;
 mod expr;
 mod place;
-mod shape;
+mod shapes;
 mod stmt;
 
 use fastrand::Rng;
@@ -13,9 +13,6 @@ use fastrand::Rng;
 use crate::model::{Base, ClassId, FaultKind, FuncId, Home, InterfaceId, Model, Part, Type, VarId, Variable};
 use crate::syntax::Target;
 use crate::{Config, Dialect};
-
-/// Long enough for a loop over it to be unrolled and vectorised.
-const LONG_ARRAY: usize = 44;
 
 /// Leaves room for an ordinary index after an ordinary offset.
 const SHORT_ARRAY: usize = 8;
@@ -28,8 +25,14 @@ struct Builder {
     model: Model,
     /// Numbers the parts and the targets of jumps.
     serial: u32,
-    /// The arrays that loops work on: one of `int`s, and one of `double`s.
-    long_arrays: Vec<VarId>,
+    /// The least length of an array that loops work on: enough for them to be unrolled and vectorised.
+    long_array: usize,
+    /// How many times the usual number of functions the program has.
+    scale: u8,
+    /// It is to have a very deep recursion, and has none yet.
+    owes_descent: bool,
+    /// It makes no object or block without also ending it, so it may well leave nothing behind.
+    is_tidy: bool,
     context: Context,
 }
 
@@ -65,7 +68,17 @@ pub(crate) fn model(seed: u64, config: Config) -> Model {
             || (config.dialect == Dialect::Modern && rng.bool()),
         wanted_fault,
     };
-    let mut builder = Builder { rng, model, serial: 0, long_arrays: Vec::new(), context: Context::default() };
+    let is_roomy = !config.fits_dos;
+    let mut builder = Builder {
+        model,
+        serial: 0,
+        long_array: if is_roomy { [44, 44, 80, 150][rng.usize(..4)] } else { 44 },
+        scale: if is_roomy && rng.u8(..30) == 0 { rng.u8(3..9) } else { 1 },
+        owes_descent: is_roomy && rng.u8(..25) == 0,
+        is_tidy: rng.u8(..4) == 0,
+        context: Context::default(),
+        rng,
+    };
     builder.declare();
     builder.define();
     builder.model
@@ -109,8 +122,12 @@ impl Builder {
         self.model.config.dialect == dialect
     }
 
+    fn is_modern(&self) -> bool {
+        self.model.config.dialect.is_modern()
+    }
+
     fn if_modern(&self) -> Option<()> {
-        self.is(Dialect::Modern).then_some(())
+        self.is_modern().then_some(())
     }
 
     fn next_serial(&mut self) -> u32 {
@@ -168,7 +185,11 @@ impl Builder {
     fn any_type(&mut self) -> Type {
         self.attempt(&[
             (12, &|this| Some(this.simple_type())),
-            (3, &|this| Some(this.element_type().pointer())),
+            (3, &|this| {
+                let element =
+                    if this.is_tidy { this.one_of([Type::INT, Type::CHAR]) } else { this.element_type() };
+                Some(element.pointer())
+            }),
             (4, &|this| this.reference_type(|_, _| true)),
         ])
     }
@@ -178,7 +199,16 @@ impl Builder {
         let is_array = may_be_array && self.chance(15);
         let ty = if is_array { self.element_type() } else { self.any_type() };
         let variable = self.variable(ty, home);
-        self.model[variable].length = is_array.then_some(SHORT_ARRAY);
+        self.model[variable].length = is_array.then(|| {
+            if self.model.config.fits_dos || self.chance(70) { SHORT_ARRAY } else { self.big_length() }
+        });
         variable
+    }
+
+    /// The length of an array that loops can work on, and whose offsets may need more than 16 bits.
+    fn big_length(&mut self) -> usize {
+        let longest =
+            if self.model.config.fits_dos { self.long_array } else { self.one_of([300, 3_000, 32_000]) };
+        self.rng.usize(self.long_array..=longest)
     }
 }

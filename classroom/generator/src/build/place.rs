@@ -52,13 +52,19 @@ impl Builder {
             _ if depth == 0 => None,
             0..=2 => self.field(ty, usage, depth),
             3 if ty == Type::CHAR && usage != Use::Address => {
-                let byte = self.rng.usize(..self.model.config.int_bits as usize / 8);
-                Some(Expr::Byte(self.expr(Type::INT.pointer(), depth - 1).into(), byte))
+                let byte = self.rng.i64(0..i64::from(self.model.config.int_bits / 8));
+                Some(self.bytes_of_number(depth - 1).index(Expr::int(byte)))
             }
             3..=5 => self.element(ty, depth),
             _ => None,
         };
         found.or_else(|| self.named(ty, usage))
+    }
+
+    /// `(char*) p`, of a pointer to numbers.
+    pub(super) fn bytes_of_number(&mut self, depth: u8) -> Expr {
+        let number = self.one_of([Type::INT, Type::INT, Type::DOUBLE]);
+        self.expr(number.pointer(), depth).cast(Type::CHAR.pointer())
     }
 
     fn field(&mut self, ty: Type, usage: Use, depth: u8) -> Option<Expr> {

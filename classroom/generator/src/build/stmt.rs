@@ -42,8 +42,12 @@ impl Builder {
             (6, &|this| inner.map(|depth| this.repetition(depth))),
             (4, &|this| this.if_modern().and(inner).map(|depth| this.switch(depth))),
             (2, &|this| inner.filter(|_| !this.is(Dialect::Original)).map(|_| this.nested_function())),
-            (6, &|this| inner.map(|_| this.array_loop())),
+            (5, &|this| inner.map(|_| this.array_loop())),
+            (1, &|this| inner.and_then(|_| this.stray_pointer())),
             (5, &|this| this.short_life(inner?)),
+            (1, &|this| inner.and_then(|_| this.afterlife())),
+            (2, &|this| inner.and_then(|_| this.parade())),
+            (1, &|this| this.may_declare_array().then(|| this.read_line())),
             (6, &|this| this.hazard()),
         ]);
         match statement {
@@ -88,7 +92,7 @@ impl Builder {
             Type::CHAR => Expr::library(Library::WriteInteger, [value.cast(Type::INT)]),
             Type::BOOL => Expr::library(Library::WriteBoolean, [value]),
             Type::ENUM => Expr::library(Library::WriteString, [Expr::MemberName(value.into())]),
-            Type::DOUBLE if self.is(Dialect::Modern) => {
+            Type::DOUBLE if self.is_modern() => {
                 Expr::library(Library::WriteReal, [value, self.disguised(0..19)])
             }
             Type::DOUBLE => Expr::library(Library::WriteReal, [value]),
@@ -103,6 +107,17 @@ impl Builder {
         ]))
     }
 
+    pub(super) fn show_result(&mut self, call: Expr, result: Option<Type>) -> Stmt {
+        match result {
+            Some(ty) => self.show(call, ty),
+            None => self.optional(Stmt::Expr(call)),
+        }
+    }
+
+    pub(super) fn declare_plainly(&mut self, variable: VarId) -> Stmt {
+        self.declare_local(variable, None, Style::Plain)
+    }
+
     fn declare_local(&mut self, variable: VarId, value: Option<Expr>, style: Style) -> Stmt {
         self.context.variables.push(variable);
         Stmt::Declare(Declaration { variable, initialiser: value.map(|value| (self.part(), value)), style })
@@ -115,13 +130,17 @@ impl Builder {
         (self.declare_local(variable, value, Style::Plain), Expr::Variable(variable))
     }
 
+    /// Edsger declares at the start of the function, so an array would not be cleared on each pass of a loop.
+    pub(super) fn may_declare_array(&self) -> bool {
+        !self.is(Dialect::Edsger) || self.context.targets.is_empty()
+    }
+
     fn declaration(&mut self) -> Stmt {
-        let variable =
-            self.any_variable(Home::Local, !self.is(Dialect::Edsger) || self.context.targets.is_empty());
+        let variable = self.any_variable(Home::Local, self.may_declare_array());
         let ty = self.model[variable].ty;
         let style = match self.rng.u8(..8) {
-            0 | 1 if self.is(Dialect::Modern) => Style::Var,
-            2 if self.is(Dialect::Modern) => Style::Final,
+            0 | 1 if self.is_modern() => Style::Var,
+            2 if self.is_modern() => Style::Final,
             _ => Style::Plain,
         };
         self.model[variable].is_fixed = style == Style::Final;
@@ -183,7 +202,7 @@ impl Builder {
             let target = this.target(true);
             let body = body(this, counter.clone());
             let form = match (step, &mut declaration) {
-                (Some(step), _) if this.is(Dialect::Modern) => {
+                (Some(step), _) if this.is_modern() => {
                     return Stmt::Loop {
                         target,
                         form: LoopForm::For(declaration.into(), step),
@@ -217,7 +236,7 @@ impl Builder {
         let (passes, max) = (self.disguised(0..5), self.model.max_int());
         let body = |this: &mut Builder, _| this.block(depth);
         match self.rng.u8(..10) {
-            0..=2 if self.is(Dialect::Modern) => {
+            0..=2 if self.is_modern() => {
                 let control = |this: &mut Builder, counter: Expr| {
                     (counter.step(1, this.rng.bool()).binary(Binary::Less, passes), None)
                 };

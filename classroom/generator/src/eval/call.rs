@@ -2,7 +2,7 @@
 
 use super::memory::{Object, Value};
 use super::{Evaluation, Evaluator, Fault, Flow, Reason, Site, fault, stop, undefined};
-use crate::model::{ClassId, FaultKind, FuncId, FunctionKind, Home, Type};
+use crate::model::{ClassId, Descent, FaultKind, FuncId, FunctionKind, Home, Type};
 use crate::syntax::{Callee, Expr};
 
 /// What an object's header and interface slots may take, in cells.
@@ -31,17 +31,35 @@ impl<'m> Evaluator<'m> {
                 let arguments = self.arguments(selector, arguments)?;
                 let object = self.object(receiver, at)?;
                 let method = self.model.method(self.memory.objects[object].class, selector);
-                self.activate(method.expect("an object's class has all its methods"), Some(object), arguments)
+                let method = method.expect("an object's class has all its methods");
+                // A covariant result is converted on its way out.
+                self.activate(method, Some(object), arguments).and_then(|result| self.memory.alive(result))
             }
             Callee::Named(function) => {
                 let arguments = self.arguments(function, arguments)?;
                 match self.model[function].kind {
                     FunctionKind::Constructor(class) => self.construct(class, function, arguments),
                     FunctionKind::Multi => self.dispatch(self.model[function].family, arguments, at),
-                    _ => self.activate(function, self.this, arguments),
+                    _ => match self.model[function].descent {
+                        Some(descent) => self.descend(function, descent, arguments[0].int(), at),
+                        None => self.activate(function, self.this, arguments),
+                    },
                 }
             }
         }
+    }
+
+    /// Runs the busy levels of a recursion, and works out those above them without frames.
+    fn descend(
+        &mut self,
+        function: FuncId,
+        descent: Descent,
+        top: i64,
+        at: &'m Expr,
+    ) -> Evaluation<'m, Value> {
+        let below = self.activate(function, None, vec![Value::Int(top.min(descent.busy))])?;
+        (descent.busy + 1..=top)
+            .try_fold(below, |below, level| self.binary(descent.op, below, Value::Int(level), at))
     }
 
     fn object(&self, reference: Value, at: &'m Expr) -> Evaluation<'m, usize> {
@@ -57,11 +75,11 @@ impl<'m> Evaluator<'m> {
         let mut values = Vec::new();
         for (&parameter, argument) in model[function].parameters.iter().zip(arguments) {
             values.push(match model[parameter].home {
-                Home::ByRef => Value::Pointer(Some(self.place(argument)?.cell)),
+                Home::ByRef => Value::Pointer(Some(self.place(argument)?)),
                 _ => self.value(argument)?,
             });
         }
-        values.into_iter().map(|value| self.memory.alive(value)).collect()
+        Ok(values)
     }
 
     /// All the parameters of a generated multimethod are dispatched on.
@@ -86,7 +104,7 @@ impl<'m> Evaluator<'m> {
                 self.bindings[parameter.0].push(cell);
             } else {
                 self.create(parameter);
-                *self.memory.cell(self.variable(parameter))? = argument;
+                self.memory.store(self.variable(parameter), argument)?;
             }
         }
         let body = function.body.as_deref().expect("nothing calls an abstract method");
@@ -129,6 +147,7 @@ impl<'m> Evaluator<'m> {
         let object = Some(self.memory.objects.len());
         self.memory.objects.push(Object { class, fields, is_dying: false, is_dead: false });
         self.memory.live_cells += OBJECT_OVERHEAD;
+        self.memory.unfreed += 1;
         self.within(object, |evaluator| declarations().try_for_each(|field| evaluator.initialise(field)))?;
         self.activate(constructor, object, arguments).map(|_| Value::Reference(object))
     }
@@ -143,6 +162,7 @@ impl<'m> Evaluator<'m> {
         }
         self.memory.objects[object].is_dead = true;
         self.memory.live_cells -= OBJECT_OVERHEAD;
+        self.memory.unfreed -= 1;
         for (_, block) in self.memory.objects[object].fields.clone() {
             self.memory.release(block);
         }

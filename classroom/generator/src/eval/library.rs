@@ -1,6 +1,7 @@
 //! The library functions whose results are exact.
 
-use super::memory::{Cell, Value};
+use super::memory::Value;
+use super::pointer::Cell;
 use super::{Evaluation, Evaluator, Reason, fault, stop, undefined};
 use crate::model::{FaultKind, Type};
 use crate::syntax::{Expr, Library};
@@ -45,8 +46,12 @@ impl<'m> Evaluator<'m> {
             }
             Library::Strcpy => self.copy_string(cell(0), cell(1))?,
             Library::Strcat => {
-                let end = cell(0).index + self.memory.string(cell(0))?.len();
+                let end = cell(0).index + self.memory.string(cell(0))?.len() as i64;
                 self.copy_string(Cell { index: end, ..cell(0) }, cell(1))?
+            }
+            Library::ReadString(line) => {
+                let line = self.script.line(line, first.int() as usize - 1);
+                self.memory.store_string(cell(1), line).map(|()| Value::Void)?
             }
             Library::Exit => return Err(stop(Reason::Exit(first.int() as u8))),
         })
@@ -61,9 +66,7 @@ impl<'m> Evaluator<'m> {
         if target.block == source.block {
             return Err(undefined());
         }
-        for (index, byte) in (target.index..).zip(self.memory.string(source)?.into_iter().chain([0])) {
-            *self.memory.cell(Cell { index, ..target })? = Value::Char(byte);
-        }
-        Ok(Value::Void)
+        let bytes = self.memory.string(source)?;
+        self.memory.store_string(target, &bytes).map(|()| Value::Void)
     }
 }

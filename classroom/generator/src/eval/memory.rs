@@ -1,9 +1,10 @@
 //! Values, and memory that refuses whatever the language leaves undefined.
 
-use std::cmp::Ordering;
+use std::collections::BTreeMap;
 
+use super::pointer::Cell;
 use super::{Evaluation, undefined};
-use crate::model::{ClassId, Type, VarId};
+use crate::model::{ClassId, Model, Type, VarId};
 use crate::syntax::Literal;
 
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -18,13 +19,6 @@ pub(super) enum Value {
     Reference(Option<usize>),
 }
 
-/// An element of a block, or the place just past its end.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(super) struct Cell {
-    pub(super) block: usize,
-    pub(super) index: usize,
-}
-
 pub(super) struct Object {
     pub(super) class: ClassId,
     /// The block of each field.
@@ -33,12 +27,29 @@ pub(super) struct Object {
     pub(super) is_dead: bool,
 }
 
-#[derive(Default)]
-pub(super) struct Memory {
-    /// `None` once it has ended. Numbers are never reused.
-    blocks: Vec<Option<Vec<Value>>>,
+/// A variable, a field, or what `new` made.
+struct Block {
+    element: Type,
+    /// 0 once it has ended.
+    length: usize,
+    /// Its first elements.
+    near: Vec<Value>,
+    /// Those of the others that have been stored to, so that a huge block costs little.
+    far: BTreeMap<usize, Value>,
+}
+
+const NEAR: usize = 160;
+
+pub(super) struct Memory<'m> {
+    pub(super) model: &'m Model,
+    /// Numbers are never reused.
+    blocks: Vec<Block>,
     pub(super) objects: Vec<Object>,
     pub(super) live_cells: usize,
+    /// How many objects and `new` blocks exist.
+    pub(super) unfreed: usize,
+    /// How many cells have ever been made. A back end may have to clear each.
+    pub(super) cleared_cells: usize,
 }
 
 impl From<Literal> for Value {
@@ -70,78 +81,97 @@ impl Value {
         if let Value::Double(value) = self { value } else { self.int() as f64 }
     }
 
+    /// A NaN's bytes differ between machines.
+    fn bytes<'m>(self) -> Evaluation<'m, [u8; 8]> {
+        match self {
+            Value::Double(real) if real.is_nan() => Err(undefined()),
+            Value::Double(real) => Ok(real.to_le_bytes()),
+            _ => Ok(self.int().to_le_bytes()),
+        }
+    }
+
     pub(super) fn is_true(self) -> bool {
         self == Value::Bool(true)
     }
 }
 
-impl Cell {
-    pub(super) fn first(block: usize) -> Cell {
-        Cell { block, index: 0 }
+impl Memory<'_> {
+    pub(super) fn new(model: &Model) -> Memory<'_> {
+        Memory { model, blocks: Vec::new(), objects: Vec::new(), live_cells: 0, unfreed: 0, cleared_cells: 0 }
     }
-}
 
-impl Memory {
-    pub(super) fn allocate(&mut self, ty: Type, count: usize) -> usize {
-        self.live_cells += count;
-        self.blocks.push(Some(vec![Literal::zero(ty).into(); count]));
+    pub(super) fn allocate(&mut self, element: Type, length: usize) -> usize {
+        self.live_cells += length;
+        self.cleared_cells += length;
+        let near = vec![Literal::zero(element).into(); length.min(NEAR)];
+        self.blocks.push(Block { element, length, near, far: BTreeMap::new() });
         self.blocks.len() - 1
     }
 
     /// A string that takes no room on the heap or the stack.
     pub(super) fn text(&mut self, text: &str) -> Value {
-        self.blocks.push(Some(text.bytes().chain([0]).map(Value::Char).collect()));
+        let near: Vec<Value> = text.bytes().chain([0]).map(Value::Char).collect();
+        self.blocks.push(Block { element: Type::CHAR, length: near.len(), near, far: BTreeMap::new() });
         Value::Pointer(Some(Cell::first(self.blocks.len() - 1)))
     }
 
     pub(super) fn release(&mut self, block: usize) {
-        self.live_cells -= self.blocks[block].take().map_or(0, |cells| cells.len());
+        let block = &mut self.blocks[block];
+        self.live_cells -= std::mem::take(&mut block.length);
+        (block.near, block.far) = Default::default();
     }
 
-    fn length<'m>(&self, block: usize) -> Evaluation<'m, usize> {
-        self.blocks[block].as_ref().map(Vec::len).ok_or_else(undefined)
+    pub(super) fn element_type(&self, block: usize) -> Type {
+        self.blocks[block].element
     }
 
-    pub(super) fn cell<'m>(&mut self, cell: Cell) -> Evaluation<'m, &mut Value> {
-        self.blocks[cell.block].as_mut().and_then(|cells| cells.get_mut(cell.index)).ok_or_else(undefined)
+    /// The element and the byte that a pointer reaches, if they exist.
+    fn locate<'m>(&self, cell: Cell) -> Evaluation<'m, (usize, Option<usize>)> {
+        let (index, byte) = self.element_of(cell)?;
+        let index = usize::try_from(index).ok().filter(|&index| index < self.blocks[cell.block].length);
+        Ok((index.ok_or_else(undefined)?, byte))
     }
 
-    /// Even to copy or compare what has been freed may differ between back ends.
+    pub(super) fn check<'m>(&self, cell: Cell) -> Evaluation<'m, ()> {
+        self.locate(cell).map(drop)
+    }
+
+    pub(super) fn load<'m>(&self, cell: Cell) -> Evaluation<'m, Value> {
+        let (index, byte) = self.locate(cell)?;
+        let value = self.blocks[cell.block].get(index);
+        byte.map_or(Ok(value), |byte| Ok(Value::Char(value.bytes()?[byte])))
+    }
+
+    pub(super) fn store<'m>(&mut self, cell: Cell, mut value: Value) -> Evaluation<'m, ()> {
+        let (index, byte) = self.locate(cell)?;
+        let block = &mut self.blocks[cell.block];
+        if let Some(byte) = byte {
+            let mut bytes = block.get(index).bytes()?;
+            bytes[byte] = value.int() as u8;
+            value = match block.element {
+                Type::DOUBLE => Value::Double(f64::from_le_bytes(bytes)),
+                _ => Value::Int(self.model.wrap(i64::from_le_bytes(bytes))),
+            };
+        }
+        match block.near.get_mut(index) {
+            Some(element) => *element = value,
+            None => _ = block.far.insert(index, value),
+        }
+        Ok(())
+    }
+
+    /// A reference to a destroyed object may be copied, but not looked at: its address may be in use again.
     pub(super) fn alive<'m>(&self, value: Value) -> Evaluation<'m, Value> {
         match value {
-            Value::Pointer(Some(cell)) => self.length(cell.block).map(|_| value),
             Value::Reference(Some(object)) if self.objects[object].is_dead => Err(undefined()),
             _ => Ok(value),
         }
     }
+}
 
-    pub(super) fn advance<'m>(&self, cell: Option<Cell>, by: i64) -> Evaluation<'m, Cell> {
-        let cell = cell.ok_or_else(undefined)?;
-        let length = self.length(cell.block)?;
-        let index = cell.index.checked_add_signed(by as isize).filter(|&index| index <= length);
-        Ok(Cell { index: index.ok_or_else(undefined)?, ..cell })
-    }
-
-    /// `None` for pointers that differ and have no order.
-    pub(super) fn compare<'m>(
-        &mut self,
-        left: Option<Cell>,
-        right: Option<Cell>,
-    ) -> Evaluation<'m, Option<Ordering>> {
-        match (left, right) {
-            (Some(left), Some(right)) if left.block == right.block => Ok(Some(left.index.cmp(&right.index))),
-            // The end of one block may be the start of another.
-            (Some(left), Some(right)) => self.cell(left).map(drop).and(self.cell(right).map(|_| None)),
-            _ => Ok((left == right).then_some(Ordering::Equal)),
-        }
-    }
-
-    pub(super) fn string<'m>(&mut self, mut cell: Cell) -> Evaluation<'m, Vec<u8>> {
-        let mut bytes = Vec::new();
-        while let Value::Char(byte @ 1..) = *self.cell(cell)? {
-            bytes.push(byte);
-            cell.index += 1;
-        }
-        Ok(bytes)
+impl Block {
+    fn get(&self, index: usize) -> Value {
+        let stored = self.near.get(index).or_else(|| self.far.get(&index));
+        stored.copied().unwrap_or_else(|| Literal::zero(self.element).into())
     }
 }

@@ -2,22 +2,34 @@
 
 mod call;
 mod expr;
+mod input;
 mod library;
 mod memory;
 mod operator;
+mod pointer;
 
-use self::memory::{Cell, Memory, Value};
+use self::input::Script;
+use self::memory::{Memory, Value};
+use self::pointer::Cell;
 use crate::model::{FaultKind, FuncId, Model, Omissions, Part, VarId};
 use crate::syntax::{Declaration, Expr, LoopForm, Stmt, Target};
 
-/// What a program may use. All of it fits DOS's one segment.
-const MAX_STEPS: u32 = 60_000;
+/// What a program may use.
+struct Budget {
+    steps: u32,
+    live_cells: usize,
+    output: usize,
+}
+
+/// All of this fits DOS's one segment.
+const DOS_BUDGET: Budget = Budget { steps: 60_000, live_cells: 1_200, output: 4_000 };
+const NATIVE_BUDGET: Budget = Budget { steps: 250_000, live_cells: 2_000_000, output: 20_000 };
 const MAX_DEPTH: u32 = 20;
-const MAX_CELLS: usize = 1_200;
-const MAX_OUTPUT: usize = 4_000;
+const MAX_CLEARED_CELLS: usize = 8_000_000;
 
 pub(crate) struct Ending<'m> {
-    pub(crate) input: String,
+    pub(crate) input: Vec<u8>,
+    pub(crate) leaks: Option<bool>,
     pub(crate) output: Vec<u8>,
     pub(crate) reason: Reason<'m>,
 }
@@ -61,7 +73,7 @@ enum Flow {
 struct Evaluator<'m> {
     model: &'m Model,
     omissions: &'m Omissions,
-    memory: Memory,
+    memory: Memory<'m>,
     /// Each variable's activations. With no functions as values, the latest is the one that is in scope.
     bindings: Vec<Vec<Cell>>,
     /// The local variables that exist, oldest first.
@@ -69,7 +81,7 @@ struct Evaluator<'m> {
     this: Option<usize>,
     steps: u32,
     depth: u32,
-    input: String,
+    script: Script,
     output: Vec<u8>,
 }
 
@@ -78,16 +90,18 @@ pub(crate) fn run<'m>(model: &'m Model, omissions: &'m Omissions) -> Result<Endi
     let mut evaluator = Evaluator {
         model,
         omissions,
-        memory: Memory::default(),
+        memory: Memory::new(model),
         bindings: vec![Vec::new(); model.variables.len()],
         locals: Vec::new(),
         this: None,
         steps: 0,
         depth: 0,
-        input: String::new(),
+        script: Script::default(),
         output: Vec::new(),
     };
-    let Stop { reason, culprit } = *evaluator.program().err().unwrap_or_else(|| stop(Reason::Exit(0)));
+    let outcome = evaluator.program();
+    let leaks = outcome.is_ok().then_some(evaluator.memory.unfreed > 0);
+    let Stop { reason, culprit } = *outcome.err().unwrap_or_else(|| stop(Reason::Exit(0)));
     let is_wanted = match &reason {
         Reason::Exit(_) => true,
         Reason::Fault(fault) => model
@@ -98,7 +112,7 @@ pub(crate) fn run<'m>(model: &'m Model, omissions: &'m Omissions) -> Result<Endi
     if !is_wanted {
         return Err(culprit.expect("all code lies within some part"));
     }
-    Ok(Ending { input: evaluator.input, output: evaluator.output, reason })
+    Ok(Ending { input: evaluator.script.finish(), leaks, output: evaluator.output, reason })
 }
 
 fn stop(reason: Reason) -> Box<Stop> {
@@ -110,7 +124,11 @@ fn undefined<'m>() -> Box<Stop<'m>> {
 }
 
 fn fault(kind: FaultKind, at: &Expr) -> Box<Stop<'_>> {
-    stop(Reason::Fault(Fault { kind, detail: String::new(), site: Site::Expr(at) }))
+    fault_with(kind, String::new(), at)
+}
+
+fn fault_with(kind: FaultKind, detail: String, at: &Expr) -> Box<Stop<'_>> {
+    stop(Reason::Fault(Fault { kind, detail, site: Site::Expr(at) }))
 }
 
 /// The innermost part answers for an error, and the outermost for the cost.
@@ -152,7 +170,7 @@ impl<'m> Evaluator<'m> {
         {
             let value = blame(*part, self.value(initialiser))?;
             let cell = self.variable(declaration.variable);
-            *blame(*part, self.memory.cell(cell))? = value;
+            blame(*part, self.memory.store(cell, value))?;
         }
         Ok(())
     }
@@ -245,10 +263,12 @@ impl<'m> Evaluator<'m> {
 
     fn spend_step(&mut self) -> Evaluation<'m, ()> {
         self.steps += 1;
-        let is_within_limits = self.steps <= MAX_STEPS
+        let budget = if self.model.config.fits_dos { DOS_BUDGET } else { NATIVE_BUDGET };
+        let is_within_limits = self.steps <= budget.steps
             && self.depth <= MAX_DEPTH
-            && self.memory.live_cells <= MAX_CELLS
-            && self.output.len() <= MAX_OUTPUT;
+            && self.memory.live_cells <= budget.live_cells
+            && self.memory.cleared_cells <= MAX_CLEARED_CELLS
+            && self.output.len() <= budget.output;
         if is_within_limits { Ok(()) } else { Err(stop(Reason::TooCostly)) }
     }
 }

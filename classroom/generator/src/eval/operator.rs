@@ -34,6 +34,9 @@ impl<'m> Evaluator<'m> {
         };
         let order = match (left, right) {
             (Value::Double(left), _) => left.partial_cmp(&right.double()),
+            (Value::Reference(Some(_)), Value::Reference(Some(_))) => {
+                (self.memory.alive(left)? == self.memory.alive(right)?).then_some(Ordering::Equal)
+            }
             (Value::Member(_) | Value::Reference(_), _) => (left == right).then_some(Ordering::Equal),
             (Value::Pointer(left), Value::Pointer(right)) => match self.memory.compare(left, right)? {
                 None if !matches!(op, Binary::Equal | Binary::NotEqual) => return Err(undefined()),
@@ -46,13 +49,13 @@ impl<'m> Evaluator<'m> {
 
     fn arithmetic(&self, op: Binary, left: Value, right: Value, at: &'m Expr) -> Evaluation<'m, Value> {
         Ok(match (left, right) {
-            (Value::Pointer(Some(left)), Value::Pointer(Some(right))) if left.block == right.block => {
-                Value::Int(left.index as i64 - right.index as i64)
+            (Value::Pointer(Some(left)), Value::Pointer(Some(right))) => {
+                Value::Int(self.memory.distance(right, left)?)
             }
             (_, Value::Pointer(_)) => return Err(undefined()),
             (Value::Pointer(cell), _) => {
                 let by = if op == Binary::Add { right.int() } else { right.int().saturating_neg() };
-                Value::Pointer(Some(self.memory.advance(cell, by)?))
+                Value::Pointer(Some(cell.ok_or_else(undefined)?.advance(by)?))
             }
             (Value::Double(left), _) => Value::Double(match op {
                 Binary::Add => left + right.double(),

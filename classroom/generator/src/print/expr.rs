@@ -4,7 +4,7 @@ use super::Printer;
 use crate::Dialect;
 use crate::eval::Site;
 use crate::model::{FunctionKind, Home};
-use crate::syntax::{Binary, Callee, Conversion, Expr, Literal, Unary};
+use crate::syntax::{Binary, Callee, Conversion, Expr, Library, Literal, Reading, Unary};
 
 /// From the loosest binding to the tightest.
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
@@ -140,8 +140,10 @@ impl Printer<'_> {
     fn bare(&mut self, expr: &Expr) {
         match *expr {
             Expr::Literal(value) => self.write(&literal(value)),
-            Expr::Input(Some(Literal::Double(_))) => self.library("readReal()", expr),
-            Expr::Input(_) => self.library("readInteger()", expr),
+            Expr::Read(Reading::Number(Literal::Double(_))) => self.library("readReal()", expr),
+            Expr::Read(Reading::Number(_) | Reading::Malformed) => self.library("readInteger()", expr),
+            Expr::Read(Reading::Char(_)) => self.library("readChar()", expr),
+            Expr::Read(Reading::IsAtEnd { .. }) => self.library("eof()", expr),
             Expr::Text(text) => self.write(&format!("\"{text}\"")),
             Expr::Variable(variable) => {
                 let is_foreign = self.is_outside_main && self.model[variable].home == Home::Global;
@@ -157,12 +159,6 @@ impl Printer<'_> {
                 self.suffixed(pointer, Level::Postfix, "[", expr);
                 self.operand(index, Level::Assignment);
                 self.write("]");
-            }
-            Expr::Byte(ref pointer, index) => {
-                self.write("((char*)");
-                self.operand(pointer, Level::Prefix);
-                self.write(")");
-                self.token(&format!("[{index}]"), expr);
             }
             Expr::Deref(ref pointer) => self.prefixed("*", expr, pointer, Level::Prefix),
             Expr::Address(ref target) => self.prefixed("&", expr, target, Level::Prefix),
@@ -239,11 +235,13 @@ impl Printer<'_> {
 
     fn callee(&mut self, callee: &Callee, call: &Expr) {
         let (qualifier, function) = match *callee {
+            Callee::Library(Library::ReadString(_)) => return self.library("readString", call),
             Callee::Library(function) => {
                 let name = format!("{function:?}");
                 return self.library(&(name[..1].to_lowercase() + &name[1..]), call);
             }
             Callee::Virtual(Some(ref receiver), selector) => {
+                self.note_function(selector, true);
                 let name = self.function_name(selector);
                 return self.suffixed(receiver, Level::Postfix, &format!(".{name}"), call);
             }

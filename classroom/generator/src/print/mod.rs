@@ -1,8 +1,10 @@
 //! Writes a program as source text.
 
+mod access;
 mod expr;
 mod stmt;
 
+use self::access::Needs;
 use crate::Dialect;
 use crate::eval::Site;
 use crate::model::{
@@ -26,6 +28,8 @@ struct Printer<'m> {
     indent: usize,
     /// Whether the members of `Main` must be qualified here.
     is_outside_main: bool,
+    class: Option<ClassId>,
+    needs: Needs,
     is_complete: bool,
 }
 
@@ -35,20 +39,23 @@ pub(crate) fn program<'m>(
     omissions: &'m Omissions,
     site: Option<Site<'m>>,
 ) -> Option<Text> {
-    let text = Text { source: String::new(), place: None, parts: Vec::new() };
-    let mut printer =
-        Printer { model, omissions, site, text, indent: 0, is_outside_main: false, is_complete: true };
-    printer.statics();
-    printer.is_outside_main = model.has_main_class;
-    // Children before parents, and all after their uses: order must not matter.
-    (0..model.classes.len()).rev().for_each(|index| printer.class(ClassId(index)));
-    (0..model.interfaces.len()).for_each(|index| printer.interface(InterfaceId(index)));
-    if !model.members.is_empty() {
-        let members = model.members.iter().enumerate().map(|(index, value)| format!("M{index} = {value}"));
-        printer.line(&format!("enum E {{ {} }}", members.collect::<Vec<_>>().join(", ")));
-    }
-    printer.write("\n");
-    printer.is_complete.then_some(printer.text)
+    let print = |needs| {
+        let text = Text { source: String::new(), place: None, parts: Vec::new() };
+        let mut printer = Printer {
+            model,
+            omissions,
+            site,
+            text,
+            indent: 0,
+            is_outside_main: false,
+            class: None,
+            needs,
+            is_complete: true,
+        };
+        printer.program();
+        printer.is_complete.then_some(printer)
+    };
+    Some(print(print(Needs::new())?.needs)?.text)
 }
 
 fn interface_list(keyword: &str, interfaces: &[InterfaceId]) -> String {
@@ -57,6 +64,21 @@ fn interface_list(keyword: &str, interfaces: &[InterfaceId]) -> String {
 }
 
 impl Printer<'_> {
+    fn program(&mut self) {
+        let model = self.model;
+        self.statics();
+        self.is_outside_main = model.has_main_class;
+        // Children before parents, and all after their uses: order must not matter.
+        (0..model.classes.len()).rev().for_each(|index| self.class(ClassId(index)));
+        (0..model.interfaces.len()).for_each(|index| self.interface(InterfaceId(index)));
+        if !model.members.is_empty() {
+            let members =
+                model.members.iter().enumerate().map(|(index, value)| format!("M{index} = {value}"));
+            self.line(&format!("enum E {{ {} }}", members.collect::<Vec<_>>().join(", ")));
+        }
+        self.write("\n");
+    }
+
     fn write(&mut self, text: &str) {
         self.text.source += text;
     }
@@ -94,7 +116,12 @@ impl Printer<'_> {
         self.model.config.dialect == dialect
     }
 
+    fn is_modern(&self) -> bool {
+        self.model.config.dialect.is_modern()
+    }
+
     fn variable_name(&mut self, variable: VarId) -> String {
+        self.note_variable(variable);
         self.is_complete &= !self.omissions.contains(&Part::Variable(variable));
         let letter = match self.model[variable].home {
             Home::Local => 'v',
@@ -106,6 +133,7 @@ impl Printer<'_> {
     }
 
     fn function_name(&mut self, function: FuncId) -> String {
+        self.note_function(function, false);
         self.is_complete &= !self.omissions.contains(&self.model.part_of(function));
         let word = match self.model[function].kind {
             _ if function == self.model.main => return "main".to_string(),
@@ -126,9 +154,14 @@ impl Printer<'_> {
             matches!(model[id].kind, FunctionKind::Static | FunctionKind::Overload | FunctionKind::Multi)
         };
         let members = |printer: &mut Self| {
-            let modifier = if model.has_main_class { "static " } else { "" };
-            model.globals.iter().for_each(|global| printer.declaration_line(modifier, global));
-            model.function_ids().filter(is_static).for_each(|id| printer.function(modifier, id));
+            let modifier =
+                |access| if model.has_main_class { format!("{access}static ") } else { String::new() };
+            for global in &model.globals {
+                printer.declaration_line(&modifier(printer.variable_access(global.variable)), global);
+            }
+            for id in model.function_ids().filter(is_static) {
+                printer.function(&modifier(printer.function_access(id)), id);
+            }
         };
         if self.is(Dialect::Edsger) {
             ["stdio", "math", "stdlib", "string"]
@@ -152,19 +185,24 @@ impl Printer<'_> {
     fn class(&mut self, id: ClassId) {
         let model = self.model;
         let class = &model[id];
-        let modifier = if class.is_abstract && self.is(Dialect::Modern) { "abstract " } else { "" };
+        let modifier = if class.is_abstract && self.is_modern() { "abstract " } else { "" };
         let parent =
             class.parent.map_or(String::new(), |parent| format!(" extends {}", Type::class(parent).name()));
         let interfaces = interface_list("implements", &class.interfaces);
         self.line(&format!("{modifier}class {}{parent}{interfaces} ", Type::class(id).name()));
+        self.class = Some(id);
         self.braces(|printer| {
-            class.fields.iter().for_each(|field| printer.declaration_line("", field));
+            for field in &class.fields {
+                printer.declaration_line(printer.variable_access(field.variable), field);
+            }
             for &function in &class.functions {
                 let inherited = class.parent.and_then(|parent| model.method(parent, model[function].family));
-                let overrides = inherited.is_some() && printer.is(Dialect::Modern);
-                printer.function(if overrides { "override " } else { "" }, function);
+                let overrides = inherited.is_some() && printer.is_modern();
+                let access = printer.function_access(function);
+                printer.function(&format!("{access}{}", if overrides { "override " } else { "" }), function);
             }
         });
+        self.class = None;
     }
 
     fn interface(&mut self, id: InterfaceId) {
