@@ -73,7 +73,7 @@ pub(crate) fn model(seed: u64, config: Config) -> Model {
         model,
         serial: 0,
         long_array: if is_roomy { [44, 44, 80, 150][rng.usize(..4)] } else { 44 },
-        scale: if is_roomy && rng.u8(..30) == 0 { rng.u8(3..9) } else { 1 },
+        scale: if is_roomy && rng.u8(..30) == 0 { rng.u8(3..16) } else { 1 },
         owes_descent: is_roomy && rng.u8(..25) == 0,
         is_tidy: rng.u8(..4) == 0,
         context: Context::default(),
