@@ -10,7 +10,7 @@ use oedc_syntax::{Diagnostic, Disk, Includes, TokenKind, tokenize};
 use oedc_x86asm::LibraryMode;
 
 use crate::arguments::{Build, Emit, Level};
-use crate::compile::{self, Compilation, Purpose, STREAM};
+use crate::compile::{self, Compilation, STREAM};
 use crate::failure::Failure;
 use crate::native::{self, Output};
 use crate::output::{self, Contents, Destination};
@@ -22,7 +22,7 @@ pub(crate) fn build(options: &Build) -> Result<(), Failure> {
     let mut compilation = Compilation::new(&input.file, &input.language, compile::target(input)?)?;
     let path =
         options.output.clone().or_else(|| default_path(options)).filter(|path| path != Path::new(STREAM));
-    let destination = path.map(|path| Destination::new(path, &compilation.sources)).transpose()?;
+    let destination = path.map(|path| Destination::new(path, &compilation.program.sources)).transpose()?;
     let contents = match options.emit {
         // These two show a program that does not pass the checker as well.
         Emit::Tokens => {
@@ -30,8 +30,8 @@ pub(crate) fn build(options: &Build) -> Result<(), Failure> {
         }
         Emit::Ast => compilation
             .report(Diagnostic::is_syntactic)
-            .map(|()| compilation.analysis.ast.to_string().into())?,
-        _ => translate(&*compilation.quads(Purpose::Compile(input.level.unwrap_or(Level::Full)))?, options)?,
+            .map(|()| compilation.program.analysis.ast.to_string().into())?,
+        _ => translate(&*compilation.compiled(input.level.unwrap_or(Level::Full))?, options)?,
     };
     match destination {
         Some(destination) => output::write(&[(destination, contents)]),
@@ -94,10 +94,11 @@ fn translate(program: &Program, options: &Build) -> Result<Contents, Failure> {
 
 /// One line for each token: its place, its kind and its text.
 fn tokens(compilation: &mut Compilation) -> String {
-    let (dialect, sources) = (compilation.analysis.dialect, &mut compilation.sources);
+    let oedc_frontend::Compilation { sources, root, analysis, .. } = &mut *compilation.program;
+    let dialect = analysis.dialect;
     let includes = Includes { files: &Disk, folders: &compilation.language.include };
     let mut text = String::new();
-    for token in tokenize(sources, compilation.root, &includes, dialect.comments()).tokens {
+    for token in tokenize(sources, *root, &includes, dialect.comments()).tokens {
         let kind = if dialect.reads_as_name(token.kind) { TokenKind::Name } else { token.kind };
         let place = crate::diagnostics::place(sources, token.span);
         writeln!(text, "{place}\t{kind:?}\t{}", sources.text(token.span)).expect("a string takes any text");

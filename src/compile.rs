@@ -1,15 +1,13 @@
-//! The pipeline from a source file to quads.
+//! The command's side of the front end: flags to options, files from the disk, and diagnostics to the terminal.
 
 use std::fs::File;
 use std::io;
 use std::mem::ManuallyDrop;
-use std::path::Path;
+use std::path::{Path, PathBuf};
 
-use oedc_check::{Analysis, Options, typed};
-use oedc_lower::Checks;
-use oedc_opt::Repertoire;
-use oedc_quads::{IntBits, Machine, Program, Target};
-use oedc_syntax::{Diagnostic, Dialect, Disk, FileId, Includes, Sources};
+use oedc_frontend::{Options, Purpose};
+use oedc_quads::{IntBits, Program, Target};
+use oedc_syntax::{Diagnostic, Dialect, Disk, Files};
 
 use crate::arguments::{Format, Input, Language, Level, Standard, Width};
 use crate::diagnostics;
@@ -21,17 +19,29 @@ pub(crate) const STREAM: &str = "-";
 
 pub(crate) struct Compilation<'a> {
     pub language: &'a Language,
-    pub sources: Sources,
-    pub root: FileId,
     /// Freeing its trees one node at a time would only delay the exit.
-    pub analysis: ManuallyDrop<Analysis>,
+    pub program: ManuallyDrop<oedc_frontend::Compilation>,
 }
 
-/// What will be done with the quads.
-#[derive(Clone, Copy)]
-pub(crate) enum Purpose {
-    Compile(Level),
-    Interpret(Level),
+/// The disk, except that the main file may be a pipe or standard input.
+struct Loader<'a> {
+    main: &'a Path,
+    is_stream: bool,
+}
+
+impl Files for Loader<'_> {
+    fn read(&self, path: &Path) -> io::Result<Vec<u8>> {
+        match path == self.main {
+            true if self.is_stream => Disk::read_bounded(Stream::INPUT),
+            true if path.is_dir() => Err(io::Error::other("it is a folder")),
+            true => File::open(path).and_then(Disk::read_bounded),
+            false => Disk.read(path),
+        }
+    }
+
+    fn identify(&self, path: &Path) -> PathBuf {
+        Disk.identify(path)
+    }
 }
 
 pub(crate) fn target(input: &Input) -> Result<Target, Failure> {
@@ -53,8 +63,8 @@ pub(crate) fn check(input: &Input) -> Result<(), Failure> {
     if input.language.message_format != Format::Json {
         return compilation.report(|_| true);
     }
-    let found = &compilation.analysis.diagnostics;
-    streams::print(diagnostics::render(&compilation.sources, found.iter(), Format::Json).as_bytes())?;
+    let found = &compilation.program.analysis.diagnostics;
+    streams::print(diagnostics::render(&compilation.program.sources, found.iter(), Format::Json).as_bytes())?;
     if found.iter().any(Diagnostic::is_error) { Err(Failure::Reported) } else { Ok(()) }
 }
 
@@ -65,56 +75,43 @@ impl<'a> Compilation<'a> {
         language: &'a Language,
         target: Target,
     ) -> Result<Compilation<'a>, Failure> {
-        let (name, bytes) = match file == Path::new(STREAM) {
-            true => (Path::new("<stdin>"), Disk::read_bounded(Stream::INPUT)),
-            false if file.is_dir() => (file, Err(io::Error::other("it is a folder"))),
-            false => (file, File::open(file).and_then(Disk::read_bounded)),
-        };
-        let bytes = bytes.map_err(|error| format!("cannot read `{}`: {error}", name.display()))?;
-        let mut sources = Sources::default();
-        let root = sources.add(name.into(), &bytes);
-        drop(bytes);
-        let dialect = language.std.map(|standard| match standard {
+        let is_stream = file == Path::new(STREAM);
+        let main = if is_stream { Path::new("<stdin>") } else { file };
+        let mut options = Options::new(target);
+        options.folders = language.include.clone();
+        options.dialect = language.std.map(|standard| match standard {
             Standard::Thesis => Dialect::Thesis,
             Standard::Edsger => Dialect::Edsger,
             Standard::Modern => Dialect::Modern,
         });
-        let includes = Includes { files: &Disk, folders: &language.include };
-        let analysis =
-            oedc_check::analyse(&mut sources, root, &includes, &Options { dialect, target, index: false });
-        Ok(Compilation { language, sources, root, analysis: ManuallyDrop::new(analysis) })
+        let program = oedc_frontend::analyse(main, &Loader { main, is_stream }, &options)
+            .map_err(|error| format!("cannot read `{}`: {error}", main.display()))?;
+        Ok(Compilation { language, program: ManuallyDrop::new(program) })
     }
 
     /// Prints the diagnostics that matter, and fails if one of them is an error.
     pub(crate) fn report(&self, matters: impl Fn(&Diagnostic) -> bool) -> Result<(), Failure> {
-        let mut found = self.analysis.diagnostics.iter().filter(|diagnostic| matters(diagnostic));
-        streams::eprint(&diagnostics::render(&self.sources, found.clone(), self.language.message_format));
+        let mut found = self.program.analysis.diagnostics.iter().filter(|diagnostic| matters(diagnostic));
+        streams::eprint(&diagnostics::render(
+            &self.program.sources,
+            found.clone(),
+            self.language.message_format,
+        ));
         if found.any(Diagnostic::is_error) { Err(Failure::Reported) } else { Ok(()) }
     }
 
-    /// Prints the diagnostics, and gives the program if it has no errors.
-    pub(crate) fn typed(&mut self) -> Result<typed::Program, Failure> {
+    /// Prints the diagnostics, and gives the quads for a compiler if there are no errors.
+    pub(crate) fn compiled(&self, level: Level) -> Result<ManuallyDrop<Program>, Failure> {
         self.report(|_| true)?;
-        self.analysis.program.take().ok_or(Failure::Reported)
+        self.quads(self.purpose(level))
     }
 
-    pub(crate) fn lower(&self, typed: &typed::Program, purpose: Purpose) -> ManuallyDrop<Program> {
-        let checks = match purpose {
-            Purpose::Interpret(Level::None) => Checks::Memory,
-            Purpose::Compile(_) if self.language.no_checks => Checks::None,
-            _ => Checks::Runtime,
-        };
-        let mut program = oedc_lower::lower(typed, &self.sources, checks);
-        match (purpose, program.target.machine) {
-            (Purpose::Compile(Level::None) | Purpose::Interpret(Level::None), _) => {}
-            (Purpose::Compile(_), Machine::Native) => oedc_opt::optimise(&mut program, Repertoire::Vector),
-            _ => oedc_opt::optimise(&mut program, Repertoire::Scalar),
-        }
-        ManuallyDrop::new(program)
+    pub(crate) fn purpose(&self, level: Level) -> Purpose {
+        Purpose::Compile { optimise: level == Level::Full, checks: !self.language.no_checks }
     }
 
-    pub(crate) fn quads(&mut self, purpose: Purpose) -> Result<ManuallyDrop<Program>, Failure> {
-        let typed = ManuallyDrop::new(self.typed()?);
-        Ok(self.lower(&typed, purpose))
+    /// The diagnostics have been printed.
+    pub(crate) fn quads(&self, purpose: Purpose) -> Result<ManuallyDrop<Program>, Failure> {
+        self.program.quads(purpose).map(ManuallyDrop::new).ok_or(Failure::Reported)
     }
 }

@@ -9,17 +9,17 @@ use oedc_quads::{IntBits, Listing, Target};
 
 use crate::arguments::{Course, Level};
 use crate::build::library_mode;
-use crate::compile::{Compilation, Purpose, STREAM};
+use crate::compile::{Compilation, STREAM};
 use crate::failure::Failure;
 use crate::native;
 use crate::output::{self, Destination};
 use crate::streams::{self, Stream};
 
 pub(crate) fn compile(options: &Course) -> Result<(), Failure> {
-    let purpose = Purpose::Compile(if options.optimise { Level::Full } else { Level::None });
+    let level = if options.optimise { Level::Full } else { Level::None };
     let library = library_mode(options.extern_library);
     let Some(file) = &options.file else {
-        let program = Compilation::new(Path::new(STREAM), &options.language, Target::DOS)?.quads(purpose)?;
+        let program = Compilation::new(Path::new(STREAM), &options.language, Target::DOS)?.compiled(level)?;
         let text = if options.assembly {
             oedc_x86asm::emit(&program, library)?
         } else {
@@ -31,13 +31,12 @@ pub(crate) fn compile(options: &Course) -> Result<(), Failure> {
         return Err(Failure::usage("to read standard input, give `-i` for quads or `-f` for assembly"));
     }
     let mut compilation = Compilation::new(file, &options.language, Target::DOS)?;
-    let mut typed = compilation.typed()?;
-    let destination = |path| Destination::new(path, &compilation.sources);
+    let program = compilation.compiled(level)?;
+    let destination = |path| Destination::new(path, &compilation.program.sources);
     let (quads, assembly) =
         (destination(file.with_extension("imm"))?, destination(file.with_extension("asm"))?);
     let executable = destination("./a.out".into())?;
 
-    let program = compilation.lower(&typed, purpose);
     let mut outputs = vec![(quads, Listing::new(&program).to_string().into())];
     match oedc_x86asm::emit(&program, library) {
         Ok(text) => outputs.push((assembly, text.into())),
@@ -47,9 +46,14 @@ pub(crate) fn compile(options: &Course) -> Result<(), Failure> {
         }
         Err(error) => return Err(error.into()),
     }
-    typed.target = Target::native(IntBits::B16);
+    compilation
+        .program
+        .analysis
+        .program
+        .iter_mut()
+        .for_each(|typed| typed.target = Target::native(IntBits::B16));
     let contents = native::build(
-        &compilation.lower(&typed, purpose),
+        &*compilation.quads(compilation.purpose(level))?,
         &native::Options::default(),
         native::Output::Executable,
     )?;

@@ -2,11 +2,12 @@
 //!
 //! Whichever runs it, the program has the command's streams, and the command exits as the program does.
 
+use oedc_frontend::Purpose;
 use oedc_quads::{Pos, Program};
 use oedc_syntax::{FileId, Sources};
 
 use crate::arguments::{Level, Run};
-use crate::compile::{self, Compilation, Purpose};
+use crate::compile::{self, Compilation};
 use crate::failure::Failure;
 use crate::streams::Stream;
 use crate::{dosbox, native};
@@ -22,14 +23,15 @@ pub(crate) fn run(options: &Run) -> Result<u8, Failure> {
             "a program for another machine cannot run here; use `oedc build --emit obj`",
         ));
     }
-    let mut compilation = Compilation::new(&input.file, &input.language, target)?;
+    let compilation = Compilation::new(&input.file, &input.language, target)?;
     if options.interpret {
-        let program = compilation.quads(Purpose::Interpret(input.level.unwrap_or(Level::None)))?;
-        return Ok(interpret(&program, &compilation.sources, options));
+        compilation.report(|_| true)?;
+        let program = compilation.quads(Purpose::Interpret { optimise: input.level == Some(Level::Full) })?;
+        return Ok(interpret(&program, &compilation.program.sources, options));
     }
-    let program = compilation.quads(Purpose::Compile(input.level.unwrap_or(Level::Full)))?;
+    let program = compilation.compiled(input.level.unwrap_or(Level::Full))?;
     if input.is_for_dos() {
-        let source = &compilation.sources.file(compilation.root).path;
+        let source = &compilation.program.sources.file(compilation.program.root).path;
         return Ok(dosbox::run(&oedc_x86asm::build(&program)?, source)?);
     }
     Ok(native::run(&program)?)

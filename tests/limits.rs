@@ -171,6 +171,16 @@ fn past_a_limit_there_is_one_error() {
 }
 
 #[test]
+fn a_source_that_is_too_large_has_a_code() {
+    let folder = Folder::with("big.oed", " ".repeat(65 << 20));
+    folder.write("p.oed", "#include \"big.oed\"\n");
+    for file in ["big.oed", "p.oed"] {
+        let outcome = folder.oedc(&["check", "--message-format", "json", file]);
+        assert!(outcome.status == 1 && outcome.stdout.contains("E0108"), "{outcome:?}");
+    }
+}
+
+#[test]
 fn includes_that_double_or_go_too_deep_are_refused() {
     for (files, copies, message) in [(60, 2, "tokens"), (limits::INCLUDE_DEPTH + 2, 1, "nested deeper")] {
         let folder = Folder::with(&format!("{files}.h"), "int n;");

@@ -5,20 +5,22 @@
 use std::path::Path;
 use std::{fs, io};
 
-use oedc_check::Options;
-use oedc_lower::Checks;
-use oedc_opt::Repertoire;
-use oedc_quads::{IntBits, Machine, Program, Target};
+use oedc_frontend::{Compilation, Options, Purpose};
+use oedc_quads::{IntBits, Machine, Target};
 use oedc_syntax::{Comments, Diagnostic, Dialect, FileId, Files, Includes, Sources, with_stack};
 use oedc_x86asm::LibraryMode;
 
-/// The files that the conformance cases include, so that they make good seeds. No other can be read.
-struct SuiteFiles;
+const PLAIN: Purpose = Purpose::Compile { optimise: false, checks: true };
+const MAIN: &str = "fuzz.oed";
 
-const INCLUDES: Includes = Includes { files: &SuiteFiles, folders: &[] };
+/// The input, and the files that the conformance cases include, so that they make good seeds.
+struct SuiteFiles<'a>(&'a [u8]);
 
-impl Files for SuiteFiles {
+impl Files for SuiteFiles<'_> {
     fn read(&self, path: &Path) -> io::Result<Vec<u8>> {
+        if path == Path::new(MAIN) {
+            return Ok(self.0.to_vec());
+        }
         let folder = Path::new(env!("CARGO_MANIFEST_DIR")).join("../tests/conformance/inc");
         fs::read(folder.join(path.file_name().ok_or(io::ErrorKind::NotFound)?))
     }
@@ -26,7 +28,7 @@ impl Files for SuiteFiles {
 
 fn load(bytes: &[u8]) -> (Sources, FileId) {
     let mut sources = Sources::default();
-    let root = sources.add("fuzz.oed".into(), bytes);
+    let root = sources.add(MAIN.into(), bytes);
     (sources, root)
 }
 
@@ -54,7 +56,8 @@ pub fn lexer(bytes: &[u8]) {
 /// Every dialect's parser comes to an end.
 pub fn parser(bytes: &[u8]) {
     let (mut sources, root) = load(bytes);
-    let stream = oedc_syntax::tokenize(&mut sources, root, &INCLUDES, Comments::Nested);
+    let includes = Includes { files: &SuiteFiles(bytes), folders: &[] };
+    let stream = oedc_syntax::tokenize(&mut sources, root, &includes, Comments::Nested);
     for dialect in [Dialect::Thesis, Dialect::Edsger, Dialect::Modern] {
         assert_printable(
             &sources,
@@ -67,11 +70,12 @@ pub fn parser(bytes: &[u8]) {
 /// optimiser. For DOS, those assemble unless they are too large.
 pub fn checker(bytes: &[u8]) {
     let target = if bytes.len().is_multiple_of(2) { Target::DOS } else { Target::native(IntBits::B32) };
-    let Some(mut program) = lower(bytes, target) else { return };
+    let compilation = analyse(bytes, target);
+    let Some(plain) = compilation.quads(PLAIN) else { return };
+    assert_eq!(oedc_quads::verify(&plain), Ok(()));
+    let program = compilation.quads(Purpose::OPTIMISED).expect("the program has no errors");
     assert_eq!(oedc_quads::verify(&program), Ok(()));
     let is_dos = target.machine == Machine::Dos;
-    oedc_opt::optimise(&mut program, if is_dos { Repertoire::Scalar } else { Repertoire::Vector });
-    assert_eq!(oedc_quads::verify(&program), Ok(()));
     if let Some(Err(error)) = is_dos.then(|| oedc_x86asm::build(&program)) {
         assert!(error.is_too_large(), "{error}");
     }
@@ -87,16 +91,16 @@ pub fn assembler(bytes: &[u8]) {
 
 /// The MASM text of a valid source, as a seed for [`assembler`].
 pub fn assembly(source: &[u8]) -> Option<String> {
-    oedc_x86asm::emit(&lower(source, Target::DOS)?, LibraryMode::Included).ok()
+    oedc_x86asm::emit(&analyse(source, Target::DOS).quads(PLAIN)?, LibraryMode::Included).ok()
 }
 
-fn lower(bytes: &[u8], target: Target) -> Option<Program> {
-    let (mut sources, root) = load(bytes);
-    let options = Options { dialect: None, target, index: bytes.len().is_multiple_of(3) };
-    with_stack(|| {
-        let analysis = oedc_check::analyse(&mut sources, root, &INCLUDES, &options);
-        assert_printable(&sources, &analysis.diagnostics);
-        assert_ne!(analysis.program.is_some(), analysis.diagnostics.iter().any(Diagnostic::is_error));
-        Some(oedc_lower::lower(&analysis.program?, &sources, Checks::Runtime))
-    })
+fn analyse(bytes: &[u8], target: Target) -> Compilation {
+    let mut options = Options::new(target);
+    options.index = bytes.len().is_multiple_of(3);
+    let compilation =
+        oedc_frontend::analyse(Path::new(MAIN), &SuiteFiles(bytes), &options).expect("it is in memory");
+    let Compilation { sources, analysis, .. } = &compilation;
+    assert_printable(sources, &analysis.diagnostics);
+    assert_ne!(analysis.program.is_some(), analysis.diagnostics.iter().any(Diagnostic::is_error));
+    compilation
 }

@@ -6,42 +6,25 @@ mod library;
 mod suite;
 mod text;
 
-use std::path::{Path, PathBuf};
+use std::path::Path;
 use std::time::Duration;
 
-use oedc_check::{Options, analyse};
 use oedc_dosbox::{DosBox, Job, Outcome};
-use oedc_lower::{Checks, lower};
+use oedc_frontend::{Files, Options, Purpose, SingleFile, analyse};
 use oedc_quads::{Program, Target};
-use oedc_syntax::{Dialect, Disk, Includes, Sources};
 
 /// For one program.
 const LIMIT: Duration = Duration::from_secs(120);
 
-fn compile_file(
-    path: &Path,
-    bytes: &[u8],
-    dialect: Option<Dialect>,
-    folders: &[PathBuf],
-    optimises: bool,
-) -> Program {
-    let mut sources = Sources::default();
-    let root = sources.add(path.into(), bytes);
-    let options = Options { dialect, target: Target::DOS, index: false };
-    oedc_syntax::with_stack(|| {
-        let analysis = analyse(&mut sources, root, &Includes { files: &Disk, folders }, &options);
-        let typed =
-            analysis.program.unwrap_or_else(|| panic!("{}: {:#?}", path.display(), analysis.diagnostics));
-        let mut program = lower(&typed, &sources, Checks::Runtime);
-        if optimises {
-            oedc_opt::optimise(&mut program, oedc_opt::Repertoire::Scalar);
-        }
-        program
-    })
+fn compile_file(path: &Path, files: &dyn Files, options: &Options, optimise: bool) -> Program {
+    let compilation = analyse(path, files, options).unwrap();
+    let quads = compilation.quads(Purpose::Compile { optimise, checks: true });
+    quads.unwrap_or_else(|| panic!("{}: {:#?}", path.display(), compilation.analysis.diagnostics))
 }
 
 fn compile(source: &str, optimises: bool) -> Program {
-    compile_file(Path::new("p.oed"), source.as_bytes(), None, &[], optimises)
+    let file = SingleFile::new("p.oed", source.as_bytes());
+    compile_file(file.path(), &file, &Options::new(Target::DOS), optimises)
 }
 
 /// `None` if the test is to be skipped.

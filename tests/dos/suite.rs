@@ -1,7 +1,6 @@
 //! What must hold of the text and the machine code of every conformance program.
 
 use std::collections::HashSet;
-use std::fs;
 
 use iced_x86::{CpuidFeature, Decoder, DecoderOptions};
 use oedc_harness::case::{Case, discover};
@@ -20,7 +19,9 @@ fn program(case: &Case, optimises: bool) -> Program {
     let dialect = dialects.into_iter().find(|dialect| case.dialect == Some(dialect.name()));
     let folders: Vec<_> =
         case.flags.iter().filter_map(|flag| Some(flag.strip_prefix("-I")?.into())).collect();
-    compile_file(&case.path, &fs::read(&case.path).unwrap(), dialect, &folders, optimises)
+    let mut options = oedc_frontend::Options::new(oedc_quads::Target::DOS);
+    (options.dialect, options.folders) = (dialect, folders);
+    compile_file(&case.path, &oedc_syntax::Disk, &options, optimises)
 }
 
 fn assert_masm_rules(name: &str, text: &str) {

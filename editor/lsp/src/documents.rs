@@ -7,9 +7,9 @@ use std::io;
 use std::path::{Path, PathBuf};
 
 use lsp_types::Url;
-use oedc_check::Options;
+use oedc_frontend::Options;
 use oedc_quads::Target;
-use oedc_syntax::{Disk, FileId, Files, Includes, Sources};
+use oedc_syntax::{Disk, Files, Includes, Sources};
 
 use crate::neighbours::outermost_includer;
 use crate::paths::{identity, path_of, uri_of};
@@ -49,6 +49,10 @@ impl Files for Overlay<'_> {
             _ => Disk.read(path),
         }
     }
+
+    fn identify(&self, path: &Path) -> PathBuf {
+        identity(path)
+    }
 }
 
 impl Documents {
@@ -79,33 +83,18 @@ impl Documents {
 
     /// Analyses the program that starts at `root`, with one file's text replaced if `patch` says so.
     pub(crate) fn analyse(&self, root: &Path, patch: Option<Patch>) -> Option<Snapshot> {
-        let options = Options {
-            dialect: self.settings.dialect,
-            target: Target::native(self.settings.int_bits),
-            index: true,
-        };
-        self.with_source(root, patch, |mut sources, file, includes| {
-            let analysis =
-                oedc_syntax::with_stack(|| oedc_check::analyse(&mut sources, file, includes, &options));
-            let origins = sources.files().map(|(_, file)| self.origin(&file.path)).collect();
-            Snapshot::new(sources, analysis, origins)
-        })
+        let mut options = Options::new(Target::native(self.settings.int_bits));
+        (options.dialect, options.folders, options.index) =
+            (self.settings.dialect, self.settings.folders.clone(), true);
+        let program = oedc_frontend::analyse(root, &Overlay { documents: self, patch }, &options).ok()?;
+        let origins = program.sources.files().map(|(_, file)| self.origin(&file.path)).collect();
+        Some(Snapshot::new(program.sources, program.analysis, origins))
     }
 
     pub(crate) fn format(&self, path: &Path) -> Option<String> {
-        let format = |mut sources, file, includes: &Includes| oedc_fmt::format(&mut sources, file, includes);
-        self.with_source(path, None, format)?.ok()
-    }
-
-    fn with_source<T>(
-        &self,
-        path: &Path,
-        patch: Option<Patch>,
-        work: impl FnOnce(Sources, FileId, &Includes) -> T,
-    ) -> Option<T> {
-        let (overlay, mut sources) = (Overlay { documents: self, patch }, Sources::default());
-        let file = sources.add(path.into(), &overlay.read(path).ok()?);
-        Some(work(sources, file, &Includes { files: &overlay, folders: &self.settings.folders }))
+        let (files, mut sources) = (&Overlay { documents: self, patch: None }, Sources::default());
+        let file = sources.add(path.into(), &files.read(path).ok()?);
+        oedc_fmt::format(&mut sources, file, &Includes { files, folders: &self.settings.folders }).ok()
     }
 
     /// An open document is named as the client names it.

@@ -4,38 +4,23 @@
 //! expression gets the type [`Base::Error`](typed::Base::Error), which fits everywhere, so one fault
 //! gives one diagnostic.
 
-mod call;
-mod candidates;
-mod checker;
-mod constant;
-mod conversion;
+mod calls;
+mod classes;
 mod declare;
-mod describe;
-mod dispatch;
-mod expression;
-mod flow;
-mod function;
-mod hierarchy;
+mod dialects;
+mod expr;
 pub mod index;
-mod inheritance;
-mod modifiers;
-mod multimethod;
 mod names;
-mod operators;
-mod overload;
-mod pitfalls;
-mod scope;
-mod selection;
-mod statement;
-mod suggest;
+mod phases;
+mod state;
+mod stmt;
 pub mod typed;
 mod types;
-mod variable;
 
 use oedc_quads::Target;
 use oedc_syntax::{Diagnostic, Dialect};
 
-pub use selection::analyse;
+pub use dialects::analyse;
 
 #[derive(Clone, Copy, Debug)]
 pub struct Options {

@@ -1,18 +1,10 @@
 //! Typed tree in, quads out. Evaluation order, run-time checks and every dialect feature end here.
 
-mod builder;
-mod call;
-mod captures;
-mod condition;
-mod effects;
-mod expression;
-mod generated;
-mod multimethod;
-mod place;
-mod statement;
-mod switch;
-mod tables;
-mod unit;
+mod analysis;
+mod expr;
+mod program;
+mod state;
+mod stmt;
 
 use oedc_check::typed;
 use oedc_quads::Program;
@@ -29,7 +21,7 @@ pub enum Checks {
 }
 
 pub fn lower(program: &typed::Program, sources: &Sources, checks: Checks) -> Program {
-    let lowered = unit::Unit::new(program, sources, checks).finish();
+    let lowered = program::build(state::Unit::new(program, sources, checks));
     debug_assert_eq!(oedc_quads::verify(&lowered), Ok(()));
     lowered
 }

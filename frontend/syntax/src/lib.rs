@@ -4,42 +4,24 @@
 //! builds the [`ast::Ast`]. There is one grammar, that of the modern dialect: the older dialects
 //! reserve fewer words, and reject the [`Feature`]s that the tree says it uses.
 
-mod advice;
 pub mod ast;
-mod braces;
-mod builder;
-mod damage;
 mod diagnostic;
 mod dialect;
-mod disambiguate;
-mod dump;
-mod encoding;
-mod include;
-mod lexer;
+mod lex;
 pub mod limits;
-mod literal;
-mod lookalike;
-mod parser;
-mod precedence;
-mod recovery;
-mod source;
-mod token;
+mod parse;
+mod text;
 
-lalrpop_util::lalrpop_mod!(
-    #[allow(clippy::all, unreachable_pub)]
-    grammar
-);
-
-pub use advice::misspelt_keyword;
-pub use damage::Damage;
 pub use diagnostic::{Code, Diagnostic};
 pub use dialect::{Dialect, Feature};
-pub use encoding::Encoding;
-pub use include::{BuiltinHeader, Disk, Files, Includes, TokenStream, tokenize};
-pub use lexer::{Comments, Lexed, lex};
-pub use parser::{Parsed, parse};
-pub use source::{FileId, Location, SourceFile, Sources, Span};
-pub use token::{Token, TokenKind};
+pub use lex::files::{Disk, Files, Includes};
+pub use lex::include::{BuiltinHeader, TokenStream, tokenize};
+pub use lex::lexer::{Comments, Lexed, lex};
+pub use lex::token::{Token, TokenKind};
+pub use parse::advice::misspelt_keyword;
+pub use parse::{Parsed, parse};
+pub use text::encoding::Encoding;
+pub use text::source::{FileId, Location, SourceFile, Sources, Span};
 
 /// Runs one level of a recursive walk over a tree, on a new stack segment if this one is nearly full.
 #[inline]

@@ -1,0 +1,285 @@
+//! Overrides, abstract classes and the duty to implement interfaces.
+
+use std::collections::BTreeMap;
+use std::rc::Rc;
+
+use oedc_quads::{ClassId, InterfaceId, RefType};
+use oedc_syntax::{Code, Diagnostic, Feature, Span};
+use rustc_hash::{FxHashMap, FxHashSet};
+
+use crate::state::Checker;
+use crate::typed::{Access, FunctionId, FunctionKind, Owner, SignatureId};
+
+/// What a class hands down. Classes that add nothing share their parent's.
+#[derive(Clone, Default)]
+struct Heritage {
+    /// The methods that have no body.
+    bodyless: Rc<BTreeMap<SignatureId, FunctionId>>,
+    /// The interface methods that an `abstract class` has left without one.
+    owed: Rc<Vec<FunctionId>>,
+    destructor: Option<FunctionId>,
+}
+
+/// For each signature, the interfaces that declare it.
+type Declarers = FxHashMap<SignatureId, Vec<(InterfaceId, FunctionId)>>;
+
+impl Checker<'_> {
+    pub(crate) fn check_inheritance(&mut self) {
+        let mut declarers = Declarers::default();
+        for (id, interface) in &self.program.interfaces {
+            for &method in &interface.methods {
+                declarers.entry(self.program.functions[method].signature).or_default().push((id, method));
+            }
+        }
+        let mut clashes = FxHashSet::default();
+        for interface in self.program.interfaces.keys() {
+            self.check_interface(interface, &mut clashes);
+        }
+        // The heritage of each ancestor of the class in hand.
+        let mut path: Vec<(ClassId, Heritage)> = Vec::new();
+        for class in self.program.classes.keys() {
+            while path.pop_if(|(ancestor, _)| Some(*ancestor) != self.program.classes[class].parent).is_some()
+            {
+            }
+            let mut heritage = path.last().map(|(_, heritage)| heritage.clone()).unwrap_or_default();
+            self.check_methods(class, &mut heritage, &declarers);
+            self.check_duties(class, &mut heritage, &mut clashes);
+            self.check_lifecycle(class, &mut heritage);
+            path.push((class, heritage));
+        }
+    }
+
+    /// The nearest method with this signature that a class has or inherits.
+    fn method_of(&self, class: ClassId, signature: SignatureId) -> Option<FunctionId> {
+        let declared = |ancestor| self.tables.by_signature.get(&(Owner::Class(ancestor), signature)).copied();
+        let is_visible = |&method: &FunctionId| {
+            let method = &self.program.functions[method];
+            method.access != Access::Private || method.owner == Owner::Class(class)
+        };
+        self.program.ancestry(class).filter_map(declared).find(is_visible)
+    }
+
+    fn check_interface(&mut self, id: InterfaceId, clashes: &mut FxHashSet<(FunctionId, FunctionId)>) {
+        let interface = &self.program.interfaces[id];
+        let (own, name, has_many_parents) =
+            (interface.methods.clone(), interface.name, interface.extends.len() > 1);
+        let mut overriding = FxHashSet::default();
+        let mut inherited = Vec::new();
+        for method in self.methods_of(&interface.ancestors) {
+            let signature = self.program.functions[method].signature;
+            match self.tables.by_signature.get(&(Owner::Interface(id), signature)) {
+                Some(&own) if overriding.contains(&(own, false)) => {}
+                Some(&own) => drop(overriding.insert((own, self.check_override(own, method, None)))),
+                None if has_many_parents => inherited.push(method),
+                None => {}
+            }
+        }
+        self.check_agreement(&inherited, name.span, clashes);
+        for method in own {
+            self.check_override_mark(
+                method,
+                [true, false].iter().any(|&fits| overriding.contains(&(method, fits))),
+            );
+        }
+    }
+
+    fn methods_of(&self, interfaces: &[InterfaceId]) -> Vec<FunctionId> {
+        interfaces
+            .iter()
+            .flat_map(|&interface| &self.program.interfaces[interface].methods)
+            .copied()
+            .collect()
+    }
+
+    /// Equal signatures from several interfaces are one method. Gives whether they all agree.
+    fn check_agreement(
+        &mut self,
+        methods: &[FunctionId],
+        at: Span,
+        clashes: &mut FxHashSet<(FunctionId, FunctionId)>,
+    ) -> bool {
+        let (mut narrowest, mut agree) = (FxHashMap::default(), true);
+        for &method in methods {
+            let first: &mut FunctionId =
+                narrowest.entry(self.program.functions[method].signature).or_insert(method);
+            let [earlier, later] = [*first, method].map(|id| &self.program.functions[id]);
+            let narrows = self.program.is_subtype(later.result, earlier.result);
+            if (narrows || self.program.is_subtype(earlier.result, later.result))
+                && self.same_modes(*first, method)
+            {
+                if earlier.result != later.result {
+                    self.require(Feature::CovariantResult, at);
+                }
+                *first = if narrows { method } else { *first };
+                continue;
+            }
+            agree = false;
+            if clashes.insert((*first, method)) {
+                let message = format!(
+                    "`{}` and `{}` cannot be one method",
+                    self.describe(*first),
+                    self.describe(method)
+                );
+                let error = Diagnostic::new(Code::BadOverride, at, message)
+                    .related(earlier.name.span, "one is declared here")
+                    .related(later.name.span, "and the other here");
+                self.report(
+                    error.note("methods with equal signatures must agree in result and passing modes"),
+                );
+            }
+        }
+        agree
+    }
+
+    fn check_methods(&mut self, class: ClassId, heritage: &mut Heritage, declarers: &Declarers) {
+        let parent = self.program.classes[class].parent;
+        for id in self.program.classes[class].functions.clone() {
+            let method = &self.program.functions[id];
+            let (signature, is_defined) = (method.signature, method.is_defined);
+            if method.kind == FunctionKind::Constructor {
+                continue;
+            }
+            let inherited = parent.and_then(|parent| self.method_of(parent, signature));
+            let inherited =
+                inherited.filter(|&method| self.program.functions[method].access != Access::Private);
+            let fits = inherited.is_none_or(|inherited| self.check_override(id, inherited, None));
+            let is_marked = self.tables.overrides.contains(&id);
+            if fits && is_marked {
+                let implements =
+                    |&(interface, _): &_| self.program.is_instance(class, RefType::Interface(interface));
+                let in_interface = declarers.get(&signature).is_some_and(|all| all.iter().any(implements));
+                self.check_override_mark(id, inherited.is_some() || in_interface);
+            }
+            if !is_defined && !self.is_faulty(id) {
+                Rc::make_mut(&mut heritage.bodyless).insert(signature, id);
+            } else if heritage.bodyless.contains_key(&signature) {
+                Rc::make_mut(&mut heritage.bodyless).remove(&signature);
+            }
+        }
+    }
+
+    fn check_override_mark(&mut self, method: FunctionId, overrides: bool) {
+        let is_doubtful = self.tables.has_broken_hierarchy || self.is_faulty(method);
+        if !overrides && self.tables.overrides.contains(&method) && !is_doubtful {
+            let message = format!("`{}` is marked `override`, but overrides nothing", self.describe(method));
+            let error = Diagnostic::new(Code::BadOverride, self.program.functions[method].name.span, message);
+            self.report(error.note("an override has the name and parameter types of an inherited method"));
+        }
+    }
+
+    /// Whether `method` may stand for `base`. An error points at the method, unless `at` is given.
+    fn check_override(&mut self, method: FunctionId, base: FunctionId, at: Option<Span>) -> bool {
+        let (new, old) = (&self.program.functions[method], &self.program.functions[base]);
+        let at = at.unwrap_or(new.name.span);
+        let problem = match (new.kind, old.kind) {
+            _ if old.is_final => "that method is `final`",
+            (FunctionKind::Static, FunctionKind::Static) => return true,
+            (new, old) if new != old => "static and instance methods do not override each other",
+            _ if !self.same_modes(method, base) => "the parameters must be passed in the same way",
+            _ if !self.program.is_subtype(new.result, old.result) => "the result types differ",
+            _ if new.access < old.access => "an override does not reduce access",
+            _ => {
+                if new.result != old.result && !new.result.is_error() && !old.result.is_error() {
+                    self.require(Feature::CovariantResult, at);
+                }
+                return true;
+            }
+        };
+        let message =
+            format!("`{}` cannot override `{}`: {problem}", self.describe(method), self.describe(base));
+        self.report(Diagnostic::new(Code::BadOverride, at, message).related(old.name.span, "declared here"));
+        false
+    }
+
+    /// Checks the class against the interface methods that are new to it, or still owed.
+    fn check_duties(
+        &mut self,
+        id: ClassId,
+        heritage: &mut Heritage,
+        clashes: &mut FxHashSet<(FunctionId, FunctionId)>,
+    ) {
+        let class = &self.program.classes[id];
+        let (name, may_owe) = (class.name, class.is_abstract);
+        let duties = [heritage.owed.to_vec(), self.methods_of(&class.interfaces)].concat();
+        let (mut owed, mut open, mut unfit) = (Vec::new(), Vec::new(), FxHashSet::default());
+        for duty in duties {
+            let Some(method) = self.method_of(id, self.program.functions[duty].signature) else {
+                open.push(duty);
+                owed.push(duty);
+                continue;
+            };
+            let function = &self.program.functions[method];
+            let at = (function.owner != Owner::Class(id)).then_some(name.span);
+            if !function.is_defined {
+                owed.push(duty);
+            }
+            if !unfit.contains(&method) && !self.check_override(method, duty, at) {
+                unfit.insert(method);
+            }
+        }
+        owed.retain(|&duty| !self.is_faulty(duty));
+        if self.check_agreement(&open, name.span, clashes)
+            && !may_owe
+            && !owed.is_empty()
+            && !self.tables.has_broken_hierarchy
+        {
+            let message =
+                format!("`{}` has no body for `{}`", self.program.name(name), self.describe(owed[0]));
+            let mut error = Diagnostic::new(Code::Unimplemented, name.span, message)
+                .related(self.program.functions[owed[0]].name.span, "required here");
+            error
+                .notes
+                .extend(owed[1..].iter().take(10).map(|&duty| format!("nor for `{}`", self.describe(duty))));
+            self.report(error);
+        }
+        heritage.owed = Rc::new(if may_owe { owed } else { Vec::new() });
+        let class = &mut self.program.classes[id];
+        class.open_methods = open;
+        if let Some(&method) = heritage.bodyless.values().next().filter(|_| !may_owe) {
+            class.is_abstract = true;
+            self.tables.bodyless.insert(id, method);
+        }
+    }
+
+    /// Adds the method that makes a class abstract, if it does not say so itself.
+    pub(crate) fn explain_abstract(&self, error: Diagnostic, class: ClassId) -> Diagnostic {
+        let Some(&method) = self.tables.bodyless.get(&class) else { return error };
+        let name = self.program.name(self.program.classes[class].name);
+        error
+            .related(
+                self.program.functions[method].name.span,
+                format!("`{name}` is abstract, since this has no body"),
+            )
+            .help(format!("to make objects of `{name}`, give it a body for `{}`", self.describe(method)))
+    }
+
+    fn check_lifecycle(&mut self, id: ClassId, heritage: &mut Heritage) {
+        let class = &self.program.classes[id];
+        let (name, destructor) = (class.name, class.destructor);
+        let mut functions = class.functions.iter().map(|&function| &self.program.functions[function]);
+        let constructor =
+            functions.find(|function| function.kind == FunctionKind::Constructor).map(|f| f.name.span);
+        match (constructor, heritage.destructor) {
+            (Some(span), _)
+                if self.tables.bodyless.contains_key(&id)
+                    && !self.dialect.allows(Feature::AbstractConstructor) =>
+            {
+                let error = self.dialect.refusal(Feature::AbstractConstructor, span);
+                self.report(self.explain_abstract(error, id));
+            }
+            (Some(span), _) if class.is_abstract => self.require(Feature::AbstractConstructor, span),
+            (Some(_), Some(dropped)) if destructor.is_none() => {
+                let message = format!(
+                    "destroying a `{}` does not run `{}`",
+                    self.program.name(name),
+                    self.describe(dropped)
+                );
+                let warning = Diagnostic::new(Code::DroppedDestructor, name.span, message)
+                    .related(self.program.functions[dropped].name.span, "destructors are not inherited");
+                self.report(warning.help("give this class a destructor of its own"));
+            }
+            _ => {}
+        }
+        heritage.destructor = destructor.or(heritage.destructor);
+    }
+}

@@ -1,0 +1,6 @@
+//! Classes and interfaces: who extends whom, what that obliges each to define, and multimethods.
+
+mod dispatch;
+mod hierarchy;
+mod inheritance;
+mod multimethods;

@@ -1,0 +1,63 @@
+//! Finds the one `main`, or says what keeps a function of that name from being it.
+
+use oedc_syntax::{Code, Diagnostic, Span};
+
+use crate::state::Checker;
+use crate::typed::{FunctionId, FunctionKind, Owner, Type};
+
+impl Checker<'_> {
+    pub(crate) fn find_main(&mut self) {
+        let is_named_main = |&id: &FunctionId| {
+            let name = self.program.functions[id].name;
+            self.program.name(name) == "main" && name.span != Span::default()
+        };
+        let (mains, lookalikes): (Vec<_>, Vec<_>) =
+            self.program.functions.keys().filter(is_named_main).partition(|&id| {
+                let function = &self.program.functions[id];
+                function.kind == FunctionKind::Static
+                    && function.parameters.is_empty()
+                    && function.result == Type::VOID
+            });
+        let span = |id: FunctionId| self.program.functions[id].name.span;
+        let has_classes = self.program.classes.len() > 1;
+        let wanted = if has_classes { "static void main()" } else { "void main()" };
+        let error = match (&mains[..], lookalikes.first()) {
+            (&[main], _) => return self.program.main = main,
+            // Two in one place have been reported as duplicates.
+            (&[first, second, ..], _)
+                if self.program.functions[first].owner == self.program.functions[second].owner =>
+            {
+                return;
+            }
+            (&[first, second, ..], _) => {
+                Diagnostic::new(Code::BadMain, span(second), "the program has a second `main`")
+                    .related(span(first), "the first is here")
+            }
+            (_, Some(&other)) if self.program.functions[other].result.is_error() => return,
+            (_, Some(&other)) => {
+                let is_member = self.program.functions[other].owner != Owner::Program;
+                let wanted = if is_member { "static void main()" } else { "void main()" };
+                Diagnostic::new(Code::BadMain, span(other), format!("`main` must be declared `{wanted}`"))
+                    .note("it takes no arguments and returns nothing; `exit` sets the exit code")
+            }
+            (_, None) if self.program.symbols.get("main").is_some_and(|main| self.is_distrusted(main)) => {
+                return;
+            }
+            (_, None) => {
+                let start = self.sources.file(self.sources.file_at(self.ast.end)).span.start;
+                let mut names = self.program.functions.values().map(|function| function.name);
+                let slip =
+                    names.find(|&name| self.nearest(self.program.name(name), ["main"].into_iter()).is_some());
+                let error = |span| Diagnostic::new(Code::BadMain, span, "the program has no `main`");
+                match slip {
+                    Some(name) => error(name.span).help("did you mean `main`?"),
+                    None => error(Span::empty(start)).help(format!(
+                        "add `{wanted} {{ … }}`{}",
+                        if has_classes { " to a class" } else { "" }
+                    )),
+                }
+            }
+        };
+        self.report(error);
+    }
+}

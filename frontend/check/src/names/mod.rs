@@ -1,0 +1,5 @@
+//! Names: what each means where it stands, and what was meant by one that means nothing.
+
+pub(crate) mod lookup;
+mod scopes;
+mod suggest;

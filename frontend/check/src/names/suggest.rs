@@ -1,0 +1,246 @@
+//! Errors for names that mean nothing, with what was probably meant.
+
+use oedc_quads::RefType;
+use oedc_syntax::ast::{Name, Symbol};
+use oedc_syntax::{Code, Diagnostic, Dialect, Feature, misspelt_keyword};
+
+use crate::names::lookup::Qualifier;
+use crate::state::{Checker, Entity};
+use crate::typed::{Base, ExprId, FunctionKind, Owner, Type};
+
+/// A search for a near name reads every name in scope, so only the first errors get one.
+const SUGGESTED_ERRORS: usize = 100;
+
+const PRINTING: &str =
+    "print with `System.writeString`, `writeInteger`, `writeReal`, `writeChar` or `writeBoolean`";
+
+/// The Ooedsger for a word from Java or C.
+fn habit(word: &str) -> Option<&'static str> {
+    Some(match word {
+        "null" | "nullptr" | "None" => "write `nil` for a reference, or `NULL` for a pointer",
+        "True" | "False" | "TRUE" | "FALSE" => "the `bool`s are `true` and `false`",
+        "boolean" | "Boolean" => "the type is called `bool`",
+        "String" | "string" => "a string is a `char*`",
+        "float" | "Double" => "the only real type is `double`",
+        "long" | "short" | "unsigned" | "byte" | "Integer" | "size_t" => {
+            "the only integer type is `int`; see `--int-bits`"
+        }
+        "auto" | "let" => "write the type, or `var`",
+        "out" | "println" | "print" | "printf" | "puts" | "cout" => PRINTING,
+        "in" | "scanf" | "cin" | "Scanner" => {
+            "read with `System.readInteger`, `readReal`, `readChar` or `readString`"
+        }
+        "malloc" | "calloc" | "sizeof" => "make a block with `new int[n]`",
+        "free" => "free a block with `delete p`, or an object with `destroy x`",
+        "goto" => "there is no `goto`; `break` and `continue` can name a loop's label",
+        "Math" => "the mathematical functions are in `System`, as in `System.sqrt(x)`",
+        "length" => "an array does not know its length; for a string call `System.strlen`",
+        _ => return None,
+    })
+}
+
+impl Checker<'_> {
+    pub(crate) fn nearest<'n>(
+        &self,
+        word: &str,
+        candidates: impl Iterator<Item = &'n str>,
+    ) -> Option<String> {
+        if self.diagnostics.len() >= SUGGESTED_ERRORS || word.len() > 100 {
+            return None;
+        }
+        let (lower, allowed) =
+            (word.to_lowercase(), (word.len() + 1) / 4 + usize::from(word.len() > 1).min(word.len() / 5));
+        let candidates = candidates
+            .filter(|&candidate| candidate != word && candidate.len().abs_diff(word.len()) <= allowed);
+        let (distance, best) = candidates
+            .map(|candidate| (strsim::osa_distance(&lower, &candidate.to_lowercase()), candidate))
+            .min()?;
+        (distance <= allowed).then(|| format!("did you mean `{best}`?"))
+    }
+
+    fn spell(&self, symbols: impl Iterator<Item = Symbol>) -> impl Iterator<Item = &str> {
+        symbols.map(|symbol| &self.program.symbols[symbol])
+    }
+
+    /// The names in a table that the class in hand, its ancestors or the top level declare.
+    fn in_reach<'t>(&self, keys: impl Iterator<Item = &'t (Owner, Symbol)>) -> impl Iterator<Item = Symbol> {
+        let is_near = |owner| match (owner, self.context.class) {
+            (Owner::Class(owner), Some(class)) => self.program.is_instance(class, RefType::Class(owner)),
+            _ => owner == Owner::Program || (owner == Owner::Library && !self.ast.headers.is_empty()),
+        };
+        keys.filter(move |&&(owner, _)| is_near(owner)).map(|&(_, symbol)| symbol)
+    }
+
+    /// Whether a missing name is worth an error: it is new in this function, and no ancestor is missing.
+    fn is_news(&mut self, name: Name) -> bool {
+        !(self.tables.has_broken_hierarchy && self.context.class.is_some())
+            && self.unknown.insert((self.context.function, name.symbol))
+    }
+
+    pub(crate) fn unknown_type(&mut self, name: Name) {
+        if self.context.is_muted
+            || !self.unknown.insert((None, name.symbol))
+            || self.ast.damage.doubts(name.symbol)
+        {
+            return;
+        }
+        let word = self.program.name(name);
+        let types =
+            self.spell(self.tables.types.keys().copied()).chain(["bool", "char", "int", "double", "void"]);
+        let keyword = || misspelt_keyword(word).into_iter();
+        let help = habit(word).map(String::from).or_else(|| self.nearest(word, types.chain(keyword())));
+        self.report(
+            Diagnostic::new(Code::UnknownType, name.span, format!("there is no type `{word}`"))
+                .maybe_help(help),
+        );
+    }
+
+    pub(crate) fn unknown_name(&mut self, name: Name) -> ExprId {
+        if !self.is_news(name) {
+            return self.invalid();
+        }
+        let word = self.program.name(name);
+        let error = |message| Diagnostic::new(Code::UnknownName, name.span, message);
+        if self.tables.types.contains_key(&name.symbol) {
+            return self.fail(error(format!("`{word}` is a type, not a value")));
+        }
+        let error = error(format!("there is no variable `{word}` here"));
+        if let Some(&later) = self.tables.variables.get(&(Owner::Program, name.symbol)) {
+            return self.fail(self.declared_later(error, self.program.variables[later].name));
+        }
+        let is_method = self
+            .context
+            .class
+            .is_some_and(|class| !self.methods(RefType::Class(class), name.symbol).is_empty());
+        if is_method || self.tables.functions.contains_key(&(Owner::Program, name.symbol)) {
+            return self.fail(error.help(format!("to call the function, write `{word}()`")));
+        }
+        let visible =
+            self.scopes.variables.keys().copied().chain(self.in_reach(self.tables.variables.keys()));
+        let visible = self
+            .spell(visible.chain(self.tables.types.keys().copied()))
+            .chain(["true", "false", "nil", "NULL", "this"]);
+        let help = habit(word)
+            .map(String::from)
+            .or_else(|| self.enum_with(name))
+            .or_else(|| self.nearest(word, visible));
+        self.fail(error.maybe_help(help))
+    }
+
+    fn enum_with(&self, member: Name) -> Option<String> {
+        let mut enums = self.program.enums.iter().take(SUGGESTED_ERRORS);
+        let (_, found) =
+            enums.find(|&(id, _)| self.tables.enum_members.contains_key(&(id, member.symbol)))?;
+        Some(format!("write `{}.{}`", self.program.name(found.name), self.program.name(member)))
+    }
+
+    fn declared_later(&self, error: Diagnostic, declared: Name) -> Diagnostic {
+        let note = format!(
+            "under `--std {}` a name is visible only from its declaration on",
+            Dialect::Edsger.name()
+        );
+        error.related(declared.span, "it is declared later").note(note)
+    }
+
+    pub(crate) fn unknown_function(&mut self, name: Name) -> ExprId {
+        if !self.is_news(name) {
+            return self.invalid();
+        }
+        let word = self.program.name(name);
+        let error =
+            Diagnostic::new(Code::UnknownName, name.span, format!("there is no function `{word}` here"));
+        let declared = |owner| {
+            self.tables.functions.get(&(owner, name.symbol)).map(|ids| &self.program.functions[ids[0]])
+        };
+        if let Some(later) = declared(Owner::Program) {
+            return self.fail(self.declared_later(error, later.name));
+        } else if let Some(error) =
+            self.context.class.and_then(|class| self.lifecycle_call(RefType::Class(class), name))
+        {
+            return self.fail(error);
+        }
+        let help = match (
+            declared(Owner::Library).map(|function| function.kind),
+            self.tables.types.get(&name.symbol),
+        ) {
+            (Some(FunctionKind::Library(_)), _)
+                if self.context.class.is_some() && self.dialect.allows(Feature::System) =>
+            {
+                Some(format!("write `System.{word}`"))
+            }
+            (Some(FunctionKind::Library(function)), _) => {
+                let header = function.header().file_name();
+                if !self.missing_headers.insert(header) {
+                    return self.invalid();
+                }
+                Some(format!("add `#include \"{header}\"` before this"))
+            }
+            (_, Some(&base)) => Some(self.how_to_construct(Type::of(base))),
+            _ => habit(word).map(String::from).or_else(|| {
+                let constructors = self.tables.constructors.keys().map(|&(_, symbol)| symbol);
+                let visible =
+                    self.in_reach(self.tables.functions.keys()).chain(self.scopes.functions.keys().copied());
+                self.nearest(word, self.spell(visible.chain(constructors)).chain(misspelt_keyword(word)))
+            }),
+        };
+        self.fail(error.maybe_help(help))
+    }
+
+    /// The error for calling a constructor or destructor as if it were a method.
+    fn lifecycle_call(&self, ty: RefType, name: Name) -> Option<Diagnostic> {
+        let RefType::Class(class) = ty else { return None };
+        if self.destructor_named(class, name.symbol).is_some() {
+            let error =
+                Diagnostic::new(Code::BadDestructor, name.span, "a destructor cannot be called by name");
+            return Some(error.help("write `destroy x`"));
+        }
+        let owner = self
+            .program
+            .ancestry(class)
+            .find(|&class| self.tables.constructors.contains_key(&(Some(class), name.symbol)))?;
+        let (owner, word) = (self.program.name(self.program.classes[owner].name), self.program.name(name));
+        let error = Diagnostic::new(
+            Code::UnknownMember,
+            name.span,
+            format!("`{word}` is a constructor of `{owner}`, not a method"),
+        );
+        Some(
+            error.help(format!("`{owner}.{word}(…)` makes a new object; only a constructor can chain to it")),
+        )
+    }
+
+    pub(crate) fn unknown_member(&mut self, qualifier: Qualifier, name: Name, is_call: bool) -> ExprId {
+        let ty = self.qualifier_type(qualifier);
+        if ty.is_error() || (self.tables.has_broken_hierarchy && ty.is_reference()) {
+            return self.invalid();
+        }
+        if let Some(error) =
+            ty.as_reference().filter(|_| is_call).and_then(|ty| self.lifecycle_call(ty, name))
+        {
+            return self.fail(error);
+        }
+        let (word, what) = (self.program.name(name), if is_call { "method" } else { "field" });
+        let what = if let Base::Enum(_) = ty.base { "member" } else { what };
+        let error = Diagnostic::new(
+            Code::UnknownMember,
+            name.span,
+            format!("`{}` has no {what} `{word}`", self.type_name(ty)),
+        );
+        let members = match self.diagnostics.len() < SUGGESTED_ERRORS {
+            true => self.members(ty, matches!(qualifier, Qualifier::Value(_))),
+            false => Vec::new(),
+        };
+        let names = members.iter().map(|&member: &Entity| self.entity_name(member));
+        let help = if names.clone().any(|member| member == word) {
+            Some(if is_call {
+                "it is not a method; drop the parentheses".into()
+            } else {
+                format!("to call the method, write `{word}()`")
+            })
+        } else {
+            let is_foreign_place = ty.base == Base::Class(self.system()) || ty.is_pointer();
+            habit(word).filter(|_| is_foreign_place).map(String::from).or_else(|| self.nearest(word, names))
+        };
+        self.fail(error.maybe_help(help))
+    }
+}

@@ -1,0 +1,33 @@
+//! What the checker notes for an editor's index as it goes. It does so only when one is wanted.
+
+use oedc_quads::ClassId;
+use oedc_syntax::Span;
+use rustc_hash::FxHashMap;
+
+use crate::typed::{Base, EnumId, FunctionId, Type, VariableId};
+
+#[derive(Clone, Copy, PartialEq, Eq, Hash)]
+pub(crate) enum Entity {
+    Type(Base),
+    EnumMember(EnumId, usize),
+    EnumValue,
+    EnumName,
+    Variable(VariableId),
+    Function(FunctionId),
+}
+
+/// What the checker notes as it goes.
+#[derive(Default)]
+pub(crate) struct Recorder {
+    pub uses: Vec<(Span, Entity)>,
+    pub receivers: Vec<Receiver>,
+    pub scope_ends: FxHashMap<FunctionId, u32>,
+}
+
+pub(crate) struct Receiver {
+    pub dot: u32,
+    pub ty: Type,
+    pub is_value: bool,
+    /// The class in which the dot stands.
+    pub from: Option<ClassId>,
+}

@@ -1,0 +1,268 @@
+//! Follows control through a body: what cannot be reached, and where `final` fields are assigned.
+
+use fixedbitset::FixedBitSet;
+use oedc_quads::Library;
+use oedc_syntax::{Code, Diagnostic, Span, with_stack};
+
+use crate::state::Checker;
+use crate::typed::{
+    Binding, ExprId, ExprKind, FunctionId, FunctionKind, Loop, Owner, Stmt, StmtKind, Type, VariableId,
+    VariableKind,
+};
+
+/// What is known at a point that control can reach, as indices into [`Flow::finals`].
+#[derive(Clone, Default)]
+struct Assigned {
+    surely: FixedBitSet,
+    maybe: FixedBitSet,
+}
+
+/// `None` where control cannot reach.
+type State = Option<Assigned>;
+
+fn join(first: State, second: State) -> State {
+    match (first, second) {
+        (Some(mut first), Some(second)) => {
+            first.surely.intersect_with(&second.surely);
+            first.maybe.union_with(&second.maybe);
+            Some(first)
+        }
+        (first, second) => first.or(second),
+    }
+}
+
+#[derive(Default)]
+struct Jumps {
+    breaks: State,
+    continues: State,
+}
+
+/// A field that a constructor must assign exactly once.
+struct Final {
+    field: VariableId,
+    last_assignment: Span,
+    is_reported: bool,
+}
+
+struct Flow<'c, 'a> {
+    checker: &'c mut Checker<'a>,
+    owner: Owner,
+    /// In the order of their declarations.
+    finals: Vec<Final>,
+    state: State,
+    returns: State,
+    targets: Vec<Jumps>,
+    /// Set until control is reachable again, so that a run of dead statements has one warning.
+    has_warned: bool,
+}
+
+impl Checker<'_> {
+    pub(crate) fn check_flow(&mut self, id: FunctionId, body: &Stmt) {
+        let function = &self.program.functions[id];
+        let (name, owner, result) = (function.name, function.owner, function.result);
+        let mut finals = match (function.kind, owner) {
+            (FunctionKind::Constructor, Owner::Class(class)) => self.program.classes[class].variables.clone(),
+            _ => Vec::new(),
+        };
+        finals.retain(|&field| {
+            let field = &self.program.variables[field];
+            field.is_final
+                && field.kind == VariableKind::Field
+                && field.initialiser.is_none()
+                && field.length.is_none()
+        });
+        let unassigned = |field| Final { field, last_assignment: name.span, is_reported: false };
+        let finals = finals.into_iter().map(unassigned).collect();
+        let state = Some(Assigned::default());
+        let mut flow = Flow {
+            checker: self,
+            owner,
+            finals,
+            state,
+            returns: None,
+            targets: Vec::new(),
+            has_warned: false,
+        };
+        flow.statement(body);
+        let Flow { finals, state, returns, .. } = flow;
+        let can_end = state.is_some();
+        let at_exit = join(state, returns);
+        for (index, Final { field, is_reported, .. }) in finals.into_iter().enumerate() {
+            if is_reported || at_exit.as_ref().is_none_or(|exit| exit.surely.contains(index)) {
+                continue;
+            }
+            let field = self.program.variables[field].name;
+            let message = format!(
+                "this constructor may leave the final field `{}` unassigned",
+                self.program.name(field)
+            );
+            self.report(
+                Diagnostic::new(Code::FinalAssignment, name.span, message)
+                    .related(field.span, "declared here"),
+            );
+        }
+        if can_end && result != Type::VOID {
+            let brace = Span { start: body.span.end - 1, end: body.span.end };
+            let message =
+                format!("`{}` may reach its end without returning a value", self.program.name(name));
+            self.report(Diagnostic::new(Code::MissingReturn, brace, message));
+        }
+    }
+}
+
+impl Flow<'_, '_> {
+    fn statement(&mut self, stmt: &Stmt) {
+        if self.state.is_some() {
+            self.has_warned = false;
+        } else if !matches!(stmt.kind, StmtKind::Block(_)) && !std::mem::replace(&mut self.has_warned, true) {
+            self.checker.report(Diagnostic::new(
+                Code::UnreachableCode,
+                stmt.span,
+                "this statement can never run",
+            ));
+        }
+        with_stack(|| match &stmt.kind {
+            StmtKind::Expr(expr) => self.expression_statement(*expr),
+            StmtKind::Declare(variables) => {
+                variables
+                    .iter()
+                    .for_each(|&id| self.optional(self.checker.program.variables[id].initialiser));
+            }
+            StmtKind::Block(statements) => statements.iter().for_each(|stmt| self.statement(stmt)),
+            StmtKind::If { arms, otherwise } => {
+                let mut after = None;
+                for (condition, body) in arms {
+                    self.expression(*condition);
+                    after = join(after, self.branch(|flow| flow.statement(body)));
+                }
+                otherwise.iter().for_each(|body| self.statement(body));
+                self.merge(after);
+            }
+            StmtKind::Loop(parts) => self.repeat(parts),
+            StmtKind::Switch(switch) => {
+                self.expression(switch.subject);
+                self.targets.push(Jumps::default());
+                let after = switch
+                    .arms
+                    .iter()
+                    .fold(None, |after, arm| join(after, self.branch(|flow| flow.statement(arm))));
+                self.state = self.state.take().filter(|_| switch.default.is_none());
+                let breaks = self.targets.pop().and_then(|jumps| jumps.breaks);
+                self.merge(join(after, breaks));
+            }
+            StmtKind::Break(target) => leave(&mut self.state, &mut self.targets[*target].breaks),
+            StmtKind::Continue(target) => leave(&mut self.state, &mut self.targets[*target].continues),
+            StmtKind::Return(value) => {
+                self.optional(*value);
+                leave(&mut self.state, &mut self.returns);
+            }
+        });
+    }
+
+    fn merge(&mut self, other: State) {
+        self.state = join(self.state.take(), other);
+    }
+
+    /// The state after one alternative, leaving the present state for the next.
+    fn branch(&mut self, follow: impl FnOnce(&mut Self)) -> State {
+        let before = self.state.clone();
+        follow(self);
+        std::mem::replace(&mut self.state, before)
+    }
+
+    fn repeat(&mut self, parts: &Loop) {
+        parts.init.iter().for_each(|init| self.statement(init));
+        let (entry, mut exit) = (self.state.clone(), None);
+        let mut test = |flow: &mut Self| {
+            flow.optional(parts.condition);
+            exit = flow.state.clone().filter(|_| parts.condition.is_some());
+        };
+        self.targets.push(Jumps::default());
+        if parts.tests_first {
+            test(self);
+        }
+        self.statement(&parts.body);
+        let jumps = self.targets.pop().unwrap_or_default();
+        self.merge(jumps.continues);
+        self.optional(parts.step);
+        if !parts.tests_first {
+            test(self);
+        }
+        if let (Some(entry), Some(again)) = (entry, self.state.take()) {
+            again.maybe.difference(&entry.maybe).for_each(|index| self.assigned_twice(index));
+        }
+        self.state = join(exit, jumps.breaks);
+    }
+
+    fn expression_statement(&mut self, expr: ExprId) {
+        self.expression(expr);
+        let program = &self.checker.program;
+        if let ExprKind::Call { function, .. } = program.exprs[expr].kind
+            && program.functions[function].kind == FunctionKind::Library(Library::Exit)
+        {
+            // A `return` after `exit` is a common courtesy, and earns no warning.
+            (self.state, self.has_warned) = (None, true);
+        }
+    }
+
+    fn optional(&mut self, expr: Option<ExprId>) {
+        expr.into_iter().for_each(|expr| self.expression(expr));
+    }
+
+    fn expression(&mut self, id: ExprId) {
+        if self.finals.is_empty() {
+            return;
+        }
+        let expr = &self.checker.program.exprs[id];
+        let (at, mut children) = (expr.at, Vec::new());
+        expr.kind.for_each_child(|child| children.push(child));
+        let assigned = match expr.kind {
+            ExprKind::And(..) | ExprKind::Or(..) | ExprKind::Conditional { .. } => {
+                return with_stack(|| {
+                    self.expression(children[0]);
+                    let taken = self.branch(|flow| flow.expression(children[1]));
+                    self.optional(children.get(2).copied());
+                    self.merge(taken);
+                });
+            }
+            ExprKind::Assign { target, .. } => {
+                let position = |field| self.finals.binary_search_by_key(&field, |known| known.field).ok();
+                self.checker.own_field(target).and_then(position).map_or(0..0, |index| index..index + 1)
+            }
+            ExprKind::Call { function, binding: Binding::Exact(_), .. } => {
+                let callee = &self.checker.program.functions[function];
+                let is_sibling = callee.kind == FunctionKind::Constructor && callee.owner == self.owner;
+                if is_sibling { 0..self.finals.len() } else { 0..0 }
+            }
+            _ => 0..0,
+        };
+        with_stack(|| children.into_iter().for_each(|child| self.expression(child)));
+        for index in assigned {
+            let Some(state) = &mut self.state else { return };
+            let is_again = state.maybe.contains(index);
+            state.surely.grow_and_insert(index);
+            state.maybe.grow_and_insert(index);
+            self.finals[index].last_assignment = at;
+            if is_again {
+                self.assigned_twice(index);
+            }
+        }
+    }
+
+    fn assigned_twice(&mut self, index: usize) {
+        let Final { field, last_assignment: at, ref mut is_reported } = self.finals[index];
+        if std::mem::replace(is_reported, true) {
+            return;
+        }
+        let name = self.checker.program.name(self.checker.program.variables[field].name);
+        self.checker.error(
+            Code::FinalAssignment,
+            at,
+            format!("the final field `{name}` may be assigned twice"),
+        );
+    }
+}
+
+fn leave(state: &mut State, destination: &mut State) {
+    *destination = join(destination.take(), state.take());
+}

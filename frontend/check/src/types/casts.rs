@@ -1,0 +1,98 @@
+//! Casts and type tests: the conversions that a program writes out.
+
+use oedc_quads::RefType;
+use oedc_syntax::ast::{self, Name};
+use oedc_syntax::{Code, Diagnostic, Feature, Span};
+
+use crate::state::Checker;
+use crate::typed::{Base, ExprId, ExprKind, Type};
+
+impl Checker<'_> {
+    /// Whether a cast is possible, and the feature that it needs if any; otherwise why not.
+    pub(super) fn cast_feature(&self, from: Type, to: Type) -> Result<Option<Feature>, &'static str> {
+        let is_basic = |ty: Type| ty == Type::BOOL || ty.rank().is_some();
+        match (from.as_reference(), to.as_reference()) {
+            (Some(from), Some(to)) => self.test_feature(from, to),
+            _ if is_basic(from) && is_basic(to) => {
+                Ok([from, to].contains(&Type::BOOL).then_some(Feature::BoolCast))
+            }
+            _ if [from, to].iter().any(|ty| matches!((ty.base, ty.depth), (Base::Enum(_), 0))) => {
+                Err("an enum has no casts")
+            }
+            _ if [from, to].iter().any(|ty| ty.is_pointer() && ty.holds_references())
+                && from != Type::NULL =>
+            {
+                Err("pointers to references have no casts")
+            }
+            _ if is_pointer_cast(from, to) => Ok(Some(Feature::PointerCast)),
+            _ if (from.is_pointer() && to.is_pointer()) || self.program.is_subtype(from, to) => Ok(None),
+            _ => Err(
+                "casts go between numbers, between pointers, between references, or between pointers and `int`s",
+            ),
+        }
+    }
+
+    fn test_feature(&self, from: RefType, to: RefType) -> Result<Option<Feature>, &'static str> {
+        let is_subtype = |sub: RefType, of: RefType| self.program.is_subtype(sub.into(), of.into());
+        match (from, to) {
+            _ if is_subtype(from, to) || self.tables.has_broken_hierarchy => Ok(None),
+            (RefType::Class(_), RefType::Class(_)) if is_subtype(to, from) => Ok(None),
+            (RefType::Class(_), RefType::Class(_)) => Err("neither class extends the other"),
+            (RefType::Class(class), other) | (other, RefType::Class(class))
+                if self.program.classes[class].is_final && !self.program.is_instance(class, other) =>
+            {
+                Err("the final class does not implement the interface")
+            }
+            _ => Ok(Some(Feature::InterfaceTest)),
+        }
+    }
+
+    pub(crate) fn cast(&mut self, ty: ast::TypeName, operand: ast::ExprId, at: Span) -> ExprId {
+        let (to, value) = (self.value_type(ty), self.value(operand));
+        let from = self.type_of(value);
+        match self.cast_feature(from, to) {
+            _ if from.is_error() || to.is_error() => {}
+            Ok(feature) => feature.into_iter().for_each(|feature| self.require(feature, at)),
+            Err(reason) => {
+                let message = format!("cannot cast `{}` to `{}`", self.type_name(from), self.type_name(to));
+                return self.fail(
+                    Diagnostic::new(Code::BadCast, at.to(self.span_of(operand)), message).note(reason),
+                );
+            }
+        }
+        if is_pointer_cast(from, to) {
+            return self.push(ExprKind::PointerCast(value), to, at);
+        }
+        let can_fail = to.is_reference() && !self.program.is_subtype(from, to);
+        self.push(if can_fail { ExprKind::Downcast(value) } else { ExprKind::Convert(value) }, to, at)
+    }
+
+    /// `e instanceof T`, or `e as T`.
+    pub(crate) fn type_test(&mut self, object: ast::ExprId, name: Name, at: Span, converts: bool) -> ExprId {
+        let (mut object, ty) = (self.value(object), self.type_named(name));
+        if self.type_of(object) == Type::NIL {
+            object = self.convert(object, ty);
+        }
+        let from = self.type_of(object);
+        let (Some(source), Some(tested)) = (from.as_reference(), ty.as_reference()) else {
+            let wrong = if from.is_reference() { self.push(ExprKind::Invalid, ty, at) } else { object };
+            return self.bad_operands(at, &[wrong], "a reference, and a class or an interface");
+        };
+        if let Err(reason) = self.test_feature(source, tested) {
+            let message = format!("a `{}` is never a `{}`", self.type_name(from), self.type_name(ty));
+            return self.fail(Diagnostic::new(Code::BadCast, at, message).note(reason));
+        }
+        if [source, tested].iter().any(|side| matches!(side, RefType::Interface(_))) && !converts {
+            self.require(Feature::InterfaceTest, at);
+        }
+        match converts {
+            true => self.push(ExprKind::As(object), ty, at),
+            false => self.push(ExprKind::InstanceOf(object, tested), Type::BOOL, at),
+        }
+    }
+}
+
+fn is_pointer_cast(from: Type, to: Type) -> bool {
+    let is_test = (from.is_pointer() || from == Type::NULL) && [Type::BOOL, Type::INT].contains(&to);
+    is_test || (from == Type::INT && to.is_pointer())
+}

@@ -1,0 +1,6 @@
+//! Types: from their syntax, to their spelling in messages, and from one to another.
+
+mod casts;
+pub(crate) mod conversion;
+mod describe;
+mod resolve;

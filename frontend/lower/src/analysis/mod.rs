@@ -1,0 +1,4 @@
+//! What lowering works out about the whole typed tree before it starts.
+
+pub(crate) mod captures;
+pub(crate) mod effects;

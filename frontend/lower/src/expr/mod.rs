@@ -1,0 +1,268 @@
+//! Expressions that give a value.
+
+mod call;
+mod condition;
+mod place;
+
+use oedc_check::typed::{self, Base, ExprId, ExprKind};
+use oedc_quads::{
+    BinaryOp, Check, Comparison, Condition, Const, Op, Operand, Place, Repr, Type, UnaryOp, arith,
+};
+use oedc_syntax::{Span, with_stack};
+
+use crate::expr::place::address;
+use crate::state::{Builder, Recipe};
+
+/// The value of a `void` call, which nothing reads.
+pub(crate) const NOTHING: Operand = Operand::Const(Const::Bool(false));
+
+impl Builder<'_, '_> {
+    /// Evaluates an expression. The operand may name a variable: see [`Builder::keep`].
+    pub(crate) fn value(&mut self, id: ExprId) -> Operand {
+        with_stack(|| self.value_on_this_stack(id))
+    }
+
+    fn value_on_this_stack(&mut self, id: ExprId) -> Operand {
+        let expr = &self.source.exprs[id];
+        let (at, ty) = (expr.at, expr.ty.lowered());
+        match expr.kind {
+            ExprKind::Invalid => unreachable!("a program with errors is not lowered"),
+            ExprKind::Const(constant) => Operand::Const(constant),
+            ExprKind::Null => Operand::Const(Const::Null(ty)),
+            ExprKind::This => self.this().into(),
+            ExprKind::Variable(_)
+            | ExprKind::Field { .. }
+            | ExprKind::Through { .. }
+            | ExprKind::Deref(_)
+            | ExprKind::Element { .. } => Operand::Read(self.accessed(id)),
+            ExprKind::Address(place) => {
+                let pointer = address(self.place(place));
+                self.copy(at, pointer).into()
+            }
+            ExprKind::Unary(op, operand) => {
+                let operand = self.value(operand);
+                self.compute(at, ty, |to| Op::Unary { op, operand, to }).into()
+            }
+            ExprKind::Binary(op, left, right) => {
+                let (left, right) = self.pair(at, left, right);
+                self.arithmetic(at, op, left, right)
+            }
+            ExprKind::Compare(..)
+            | ExprKind::Not(_)
+            | ExprKind::And(..)
+            | ExprKind::Or(..)
+            | ExprKind::InstanceOf(..) => self.truth(id),
+            ExprKind::Comma(first, second) => {
+                self.discard(first);
+                self.value(second)
+            }
+            ExprKind::Conditional { condition, then, otherwise } => {
+                let result = self.function.new_temporary(ty);
+                self.choose(condition, [then, otherwise], |builder, arm| {
+                    builder.store(at, arm, Place::Local(result))
+                });
+                result.into()
+            }
+            ExprKind::Assign { target, value } => {
+                let place = self.accessed(target);
+                let place = self.keep_place(at, place, self.unit.effects[value]);
+                self.store(self.source.exprs[target].at, value, place);
+                Operand::Read(place)
+            }
+            ExprKind::Update { op, target, value, yields_old } => {
+                self.update(at, op, target, value, yields_old)
+            }
+            ExprKind::Convert(_) | ExprKind::Downcast(_) => {
+                let value = self.unconverted(id);
+                self.convert(at, value, ty)
+            }
+            ExprKind::PointerCast(operand) => self.pointer_cast(at, operand, ty),
+            ExprKind::As(object) => self.cast_or_nil(at, object, ty),
+            ExprKind::EnumValue(member) => self.enum_value(at, member),
+            ExprKind::EnumName(member) => {
+                let (recipe, ordinal) = (Recipe::EnumName(self.enum_of(member)), self.value(member));
+                self.call_recipe(at, recipe, vec![ordinal], Some(ty))
+            }
+            ExprKind::New(count) => {
+                let count = self.value(count);
+                if !matches!(count, Operand::Const(Const::Int(0..))) {
+                    self.check(at, Check::ArraySize(count));
+                }
+                self.compute(at, ty, |to| Op::New { count, to }).into()
+            }
+            ExprKind::Delete(pointer) => {
+                let pointer = self.value(pointer);
+                self.emit(at, Op::Delete(pointer));
+                Operand::Const(Const::Null(ty))
+            }
+            ExprKind::Destroy(reference) => {
+                let object = self.value(reference);
+                if self.source.exprs[reference].ty != typed::Type::NIL {
+                    self.compute(at, self.type_of(object), |to| Op::Destroy { object, to: Some(to) });
+                }
+                Operand::Const(Const::Null(ty))
+            }
+            ExprKind::Call { function, binding, ref arguments } => {
+                self.call(at, function, binding, arguments)
+            }
+        }
+    }
+
+    /// Evaluates an expression for its effects and its checks.
+    pub(crate) fn discard(&mut self, id: ExprId) {
+        let expr = &self.source.exprs[id];
+        with_stack(|| match expr.kind {
+            ExprKind::Update { op, target, value, .. } => {
+                self.update(expr.at, op, target, value, false);
+            }
+            ExprKind::Comma(first, second) => [first, second].into_iter().for_each(|part| self.discard(part)),
+            ExprKind::Conditional { condition, then, otherwise } => {
+                self.choose(condition, [then, otherwise], Self::discard)
+            }
+            _ => {
+                self.value(id);
+            }
+        });
+    }
+
+    /// Evaluates two operands, from left to right.
+    pub(crate) fn pair(&mut self, at: Span, left: ExprId, right: ExprId) -> (Operand, Operand) {
+        let left = self.value(left);
+        (self.keep(at, left, self.unit.effects[right]), self.value(right))
+    }
+
+    fn arithmetic(&mut self, at: Span, op: BinaryOp, left: Operand, right: Operand) -> Operand {
+        let ty = self.type_of(left);
+        Operand::from(match (ty.repr(), self.type_of(right).repr()) {
+            (Repr::Pointer, Repr::Pointer) => {
+                self.compute(at, Type::INT, |to| Op::Distance { left, right, to })
+            }
+            (Repr::Pointer, _) => {
+                let index = match op {
+                    BinaryOp::Add => right,
+                    _ => self
+                        .compute(at, Type::INT, |to| Op::Unary { op: UnaryOp::Negate, operand: right, to })
+                        .into(),
+                };
+                self.compute(at, ty, |to| Op::Index { base: left, index, to })
+            }
+            (Repr::Char, _) => {
+                let wide = self.convert(at, left, Type::INT);
+                let sum = self.arithmetic(at, op, wide, right);
+                return self.convert(at, sum, ty);
+            }
+            (repr, _) => {
+                if repr == Repr::Int
+                    && op.divides()
+                    && !matches!(right, Operand::Const(Const::Int(divisor)) if divisor != 0)
+                {
+                    self.check(at, Check::Divisor(right));
+                }
+                self.compute(at, ty, |to| Op::Binary { op, left, right, to })
+            }
+        })
+    }
+
+    fn update(&mut self, at: Span, op: BinaryOp, target: ExprId, value: ExprId, yields_old: bool) -> Operand {
+        let (place, later) = (self.accessed(target), self.unit.effects[value]);
+        let place = self.keep_place(at, place, later);
+        let old = if yields_old {
+            self.copy(at, Operand::Read(place)).into()
+        } else {
+            self.keep(at, Operand::Read(place), later)
+        };
+        let value = self.value(value);
+        let new = self.arithmetic(at, op, old, value);
+        self.emit(self.source.exprs[target].at, Op::Copy { from: new, to: place });
+        if yields_old { old } else { new }
+    }
+
+    /// Evaluates and checks an expression, but leaves its last conversion, if any, to the caller.
+    pub(crate) fn unconverted(&mut self, id: ExprId) -> Operand {
+        let expr = &self.source.exprs[id];
+        match (&expr.kind, expr.ty.as_reference()) {
+            (&ExprKind::Convert(operand), _)
+                if matches!(self.source.exprs[operand].ty.base, Base::Nil | Base::Null) =>
+            {
+                self.discard(operand);
+                Operand::Const(Const::Null(expr.ty.lowered()))
+            }
+            (&ExprKind::Convert(operand), _) => self.value(operand),
+            (&ExprKind::Downcast(operand), Some(to)) => {
+                let object = self.value(operand);
+                self.check(expr.at, Check::Downcast(object, to));
+                object
+            }
+            _ => self.value(id),
+        }
+    }
+
+    pub(crate) fn convert(&mut self, at: Span, from: Operand, ty: Type) -> Operand {
+        let folded = match from {
+            Operand::Const(Const::Null(_)) => Some(Const::Null(ty)),
+            Operand::Const(value) => arith::convert(self.source.target.int_bits, value, ty.repr()),
+            _ => None,
+        };
+        match folded {
+            Some(constant) => Operand::Const(constant),
+            None if self.type_of(from).is_like(ty) => from,
+            None => self.compute(at, ty, |to| Op::Convert { from, to }).into(),
+        }
+    }
+
+    /// Zero and `NULL` correspond. Any other pointer gives 1, and any other number a pointer just past
+    /// an empty string, so that the interpreter objects if it is followed.
+    fn pointer_cast(&mut self, at: Span, operand: ExprId, ty: Type) -> Operand {
+        let (value, [other, end]) = (self.value(operand), self.labels());
+        let zero = Operand::Const(Const::zero(self.type_of(value)));
+        let result = self.copy(at, Operand::Const(Const::zero(ty)));
+        self.branch(at, Condition::Compare(Comparison::Equal, value, zero), end, other);
+        self.link(Op::Label(other));
+        let mut from = Operand::int(1);
+        if ty.repr() == Repr::Pointer {
+            let strings = &mut self.unit.program.strings;
+            let empty = *self.unit.nowhere.get_or_insert_with(|| strings.push(Vec::new()));
+            from = self.arithmetic(at, BinaryOp::Add, Operand::Const(Const::String(empty)), from);
+        }
+        let from = self.convert(at, from, ty);
+        self.emit(at, Op::Copy { from, to: Place::Local(result) });
+        self.link(Op::Label(end));
+        result.into()
+    }
+
+    fn cast_or_nil(&mut self, at: Span, object: ExprId, ty: Type) -> Operand {
+        let (object, [fits, end]) = (self.value(object), self.labels());
+        let result = self.copy(at, Operand::Const(Const::Null(ty)));
+        let tested = ty.as_reference().expect("`as` names a class or an interface");
+        self.branch(at, Condition::InstanceOf(object, tested), fits, end);
+        self.link(Op::Label(fits));
+        let from = self.convert(at, object, ty);
+        self.emit(at, Op::Copy { from, to: Place::Local(result) });
+        self.link(Op::Label(end));
+        result.into()
+    }
+
+    fn enum_of(&self, member: ExprId) -> typed::EnumId {
+        let Base::Enum(id) = self.source.exprs[member].ty.base else {
+            unreachable!("only an enum has a value and a name")
+        };
+        id
+    }
+
+    /// An enum is held as the number of its member, so that zeroed memory holds the first.
+    fn enum_value(&mut self, at: Span, member: ExprId) -> Operand {
+        let (id, index) = (self.enum_of(member), self.value(member));
+        let values = || self.source.enums[id].members.iter().map(|&(_, value)| value);
+        let tables = &mut self.unit.program.tables;
+        let is_plain = || values().zip(0..).all(|(value, ordinal)| value == ordinal);
+        match *self
+            .unit
+            .enum_tables
+            .entry(id)
+            .or_insert_with(|| (!is_plain()).then(|| tables.push(values().collect())))
+        {
+            Some(table) => self.look_up(at, table, index),
+            None => index,
+        }
+    }
+}

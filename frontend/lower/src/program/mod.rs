@@ -1,0 +1,52 @@
+//! The whole program: its tables, and its functions in the order in which they are asked for.
+//!
+//! A function is asked for by its [`Recipe`], and gets its number at once. Building one may ask for
+//! more, so a function that the compiler makes up exists only if some code needs it.
+
+mod frame;
+mod generated;
+mod multimethod;
+pub(crate) mod tables;
+
+use oedc_check::typed::VariableKind;
+use oedc_quads::{Function, Program};
+
+use crate::state::{Builder, Recipe, Unit};
+
+pub(crate) fn build(mut unit: Unit) -> Program {
+    let source = unit.source;
+    // The thesis lists the empty destructors first, and then the methods as the parser finishes them.
+    for (id, _) in source.classes.iter().filter(|(_, class)| class.destructor.is_none()) {
+        unit.function(Recipe::EmptyDestructor(id));
+    }
+    let mut defined: Vec<_> =
+        source.functions.keys().filter(|&id| source.functions[id].body.is_some()).collect();
+    defined.sort_by_key(|&id| source.functions[id].span.end);
+    for id in defined {
+        unit.function(Recipe::Source(id));
+    }
+    unit.fill_tables();
+    let has_initialisers =
+        source.variables.values().any(|v| v.kind == VariableKind::Static && v.initialiser.is_some());
+    unit.program.entry =
+        unit.function(if has_initialisers { Recipe::Start } else { Recipe::Source(source.main) });
+    while let Some(recipe) = unit.next_recipe() {
+        let function = function(&mut unit, recipe);
+        unit.program.functions.push(function);
+    }
+    unit.program
+}
+
+fn function(unit: &mut Unit, recipe: Recipe) -> Function {
+    let mut builder = Builder::new(unit);
+    match recipe {
+        Recipe::Source(id) => builder.source_function(id),
+        Recipe::EmptyDestructor(class) => builder.empty_destructor(class),
+        Recipe::Initialiser(class) => builder.initialiser(class),
+        Recipe::Start => builder.start(),
+        Recipe::Bridge { method, overridden } => builder.bridge(method, overridden),
+        Recipe::EnumName(id) => builder.enum_name(id),
+        Recipe::Dispatcher { method, targets } => builder.dispatcher(method, &targets),
+    }
+    builder.function
+}

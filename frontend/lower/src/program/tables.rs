@@ -1,0 +1,147 @@
+//! Fills the tables of classes, interfaces, selectors, fields and static variables.
+
+use oedc_check::typed::{self, FunctionId, Owner, SignatureId, VariableKind};
+use oedc_quads::{
+    Class, ClassId, Field, FuncId, Interface, Parameter, Place, RefType, Selector, SelectorId, Static,
+    Storage, Type,
+};
+use rustc_hash::FxHashMap;
+
+use crate::state::{Outer, Recipe, Unit};
+
+/// For each signature its selectors, each with the first method that has it.
+type Families = FxHashMap<SignatureId, Vec<(SelectorId, FunctionId)>>;
+
+pub(crate) fn storage(variable: &typed::Variable) -> Storage {
+    Storage { ty: variable.ty.lowered(), length: variable.length }
+}
+
+pub(crate) fn result(function: &typed::Function) -> Option<Type> {
+    (function.result != typed::Type::VOID).then(|| function.result.lowered())
+}
+
+impl Unit<'_> {
+    pub(crate) fn fill_tables(&mut self) {
+        let source = self.source;
+        self.place_variables();
+        let families = self.number_selectors();
+        for interface in source.interfaces.values() {
+            self.program.interfaces.push(Interface {
+                name: source.name(interface.name).into(),
+                extends: interface.extends.clone(),
+                methods: interface.methods.iter().filter_map(|&method| self.selectors[method]).collect(),
+                implementors: interface.implementors.clone(),
+            });
+        }
+        for id in source.classes.keys() {
+            let class = self.class(id, &families);
+            self.program.classes.push(class);
+        }
+    }
+
+    fn place_variables(&mut self) {
+        for (id, variable) in &self.source.variables {
+            let (name, storage) = (|| self.source.name(variable.name).into(), storage(variable));
+            let class = if let Owner::Class(class) = variable.owner { Some(class) } else { None };
+            self.outer[id] = match (variable.kind, class) {
+                (VariableKind::Static, _) => {
+                    Some(Outer::Static(Place::Static(self.program.statics.push(Static {
+                        name: name(),
+                        class,
+                        storage,
+                    }))))
+                }
+                (_, Some(class)) => {
+                    Some(Outer::Field(self.program.fields.push(Field { name: name(), class, storage })))
+                }
+                _ => continue,
+            };
+        }
+    }
+
+    fn parameters(&self, function: FunctionId) -> Vec<Parameter> {
+        let parameter = |&id: &typed::VariableId| {
+            let variable = &self.source.variables[id];
+            let (ty, by_ref) = (variable.ty.lowered(), variable.kind == VariableKind::ByRef);
+            Parameter { ty: if by_ref { ty.pointer() } else { ty }, by_ref }
+        };
+        self.source.functions[function].parameters.iter().map(parameter).collect()
+    }
+
+    /// Methods share a selector when a call cannot tell them apart. All class references are held
+    /// alike, so an override that narrows one class to another needs no selector of its own.
+    fn number_selectors(&mut self) -> Families {
+        let mut families = Families::default();
+        for (id, method) in self.source.functions.iter().filter(|(_, function)| function.is_virtual()) {
+            let (parameters, result) = (self.parameters(id), result(method));
+            let family = families.entry(method.signature).or_default();
+            let is_same = |&selector: &SelectorId| {
+                let known = &self.program.selectors[selector];
+                known.parameters == parameters
+                    && known.result.zip(result).map_or(known.result == result, |(a, b)| a.is_like(b))
+            };
+            let selector = family.iter().map(|&(selector, _)| selector).find(is_same).unwrap_or_else(|| {
+                let name = self.source.name(method.name).into();
+                let selector = self.program.selectors.push(Selector { name, parameters, result });
+                family.push((selector, id));
+                selector
+            });
+            self.selectors[id] = Some(selector);
+        }
+        families
+    }
+
+    fn class(&mut self, id: ClassId, families: &Families) -> Class {
+        let source = self.source;
+        let class = &source.classes[id];
+        let mut methods: Vec<_> =
+            class.functions.iter().flat_map(|&method| self.entries(method, families)).collect();
+        methods.extend(class.open_methods.iter().filter_map(|&method| Some((self.selectors[method]?, None))));
+        methods.sort_by_key(|&(selector, _)| selector);
+        methods.dedup_by_key(|&mut (selector, _)| selector);
+        let fields = class.variables.iter().filter_map(|&variable| match self.outer[variable] {
+            Some(Outer::Field(field)) => Some((field, source.variables[variable].initialiser.is_some())),
+            _ => None,
+        });
+        let (fields, initialised): (Vec<_>, Vec<_>) = fields.unzip();
+        self.initialised[id] = if initialised.contains(&true) {
+            Some(id)
+        } else {
+            class.parent.and_then(|parent| self.initialised[parent])
+        };
+        Class {
+            name: source.name(class.name).into(),
+            parent: class.parent,
+            last_descendant: class.last_descendant,
+            interfaces: class.interfaces.clone(),
+            fields,
+            methods,
+            destructor: Some(
+                self.function(class.destructor.map_or(Recipe::EmptyDestructor(id), Recipe::Source)),
+            ),
+            instantiated: false,
+        }
+    }
+
+    /// A method answers to its own selector and, through bridges, to those with a wider interface as result.
+    fn entries(&mut self, id: FunctionId, families: &Families) -> Vec<(SelectorId, Option<FuncId>)> {
+        let (source, Some(own)) = (self.source, self.selectors[id]) else { return Vec::new() };
+        let method = &source.functions[id];
+        let mut entries = Vec::new();
+        for &(selector, overridden) in &families[&method.signature] {
+            let wider = source.functions[overridden].result;
+            let is_bridged = matches!(wider.as_reference(), Some(RefType::Interface(_)))
+                && source.is_subtype(method.result, wider)
+                && self.program.selectors[selector].parameters == self.program.selectors[own].parameters;
+            if selector == own || is_bridged {
+                let recipe = if selector == own {
+                    Recipe::Source(id)
+                } else {
+                    Recipe::Bridge { method: id, overridden }
+                };
+                entries.push((selector, method.body.as_ref().map(|_| self.function(recipe))));
+            }
+        }
+        entries
+    }
+}

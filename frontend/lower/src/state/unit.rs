@@ -1,0 +1,129 @@
+//! The whole program while it is being lowered.
+
+use cranelift_entity::{PrimaryMap, SecondaryMap};
+use oedc_check::typed::{self, EnumId, ExprId, FunctionId, MultimethodId, VariableId};
+use oedc_quads::{ClassId, FileId, FuncId, Place, Pos, Program, SelectorId, StringId, TableId};
+use oedc_syntax::Sources;
+use rustc_hash::FxHashMap;
+
+use crate::Checks;
+use crate::analysis::captures::Captures;
+use crate::analysis::effects::{self, Effects};
+
+/// Where a function of the lowered program comes from.
+#[derive(Clone, PartialEq, Eq, Hash)]
+pub(crate) enum Recipe {
+    Source(FunctionId),
+    /// For a class that declares none.
+    EmptyDestructor(ClassId),
+    /// Runs the field initialisers of a class, those of its ancestors first.
+    Initialiser(ClassId),
+    /// Runs the static initialisers, and then `main`.
+    Start,
+    /// Lets a method with a covariant result answer to the selector of the method that it overrides.
+    Bridge {
+        method: FunctionId,
+        overridden: FunctionId,
+    },
+    EnumName(EnumId),
+    /// Takes the parameters of `method`, and calls one of `targets`.
+    Dispatcher {
+        method: FunctionId,
+        targets: Vec<u32>,
+    },
+}
+
+/// Where a variable that is not a local is kept.
+#[derive(Clone, Copy)]
+pub(crate) enum Outer {
+    Static(Place),
+    Field(oedc_quads::FieldId),
+}
+
+/// How a call of a multimethod finds its method.
+#[derive(Clone, Copy)]
+pub(crate) enum Dispatch {
+    /// The static types leave one method.
+    Settled(FunctionId),
+    Through(FuncId),
+}
+
+#[derive(Clone, Copy)]
+pub(crate) struct StepTables {
+    /// From a class to its column in `next`. Without it, the class is the column.
+    pub columns: Option<TableId>,
+    /// From the start of a state's row plus a column to the start of the next state's row.
+    pub next: TableId,
+}
+
+pub(crate) struct Unit<'a> {
+    pub source: &'a typed::Program,
+    sources: &'a Sources,
+    pub checks: Checks,
+    pub program: Program,
+    pub effects: PrimaryMap<ExprId, Effects>,
+    pub captures: Captures,
+    pub outer: SecondaryMap<VariableId, Option<Outer>>,
+    pub selectors: SecondaryMap<FunctionId, Option<SelectorId>>,
+    /// For each class, the nearest of itself and its ancestors that has field initialisers.
+    pub initialised: SecondaryMap<ClassId, Option<ClassId>>,
+    pub enum_tables: FxHashMap<EnumId, Option<TableId>>,
+    pub dispatch_tables: FxHashMap<MultimethodId, Vec<StepTables>>,
+    /// What a call of a multimethod runs, by the method that it names and the static types of its dispatched arguments.
+    pub dispatches: FxHashMap<(FunctionId, Vec<typed::Type>), Dispatch>,
+    /// The empty string past which a number that is cast to a pointer points.
+    pub nowhere: Option<StringId>,
+    /// Functions get their numbers when they are first asked for, and are built in that order.
+    recipes: PrimaryMap<FuncId, Recipe>,
+    numbers: FxHashMap<Recipe, FuncId>,
+}
+
+impl<'a> Unit<'a> {
+    pub(crate) fn new(source: &'a typed::Program, sources: &'a Sources, checks: Checks) -> Unit<'a> {
+        let program = Program {
+            target: source.target,
+            files: sources.files().map(|(_, file)| file.path.display().to_string()).collect(),
+            classes: PrimaryMap::new(),
+            interfaces: PrimaryMap::new(),
+            selectors: PrimaryMap::new(),
+            fields: PrimaryMap::new(),
+            statics: PrimaryMap::new(),
+            strings: source.strings.clone(),
+            tables: PrimaryMap::new(),
+            functions: PrimaryMap::new(),
+            entry: FuncId::from_u32(0),
+            optimised: false,
+        };
+        Unit {
+            source,
+            sources,
+            checks,
+            program,
+            effects: effects::of_each(source),
+            captures: Captures::new(source),
+            outer: SecondaryMap::new(),
+            selectors: SecondaryMap::new(),
+            initialised: SecondaryMap::new(),
+            enum_tables: FxHashMap::default(),
+            dispatch_tables: FxHashMap::default(),
+            dispatches: FxHashMap::default(),
+            nowhere: None,
+            recipes: PrimaryMap::new(),
+            numbers: FxHashMap::default(),
+        }
+    }
+
+    /// The first function that has been asked for, but not yet built.
+    pub(crate) fn next_recipe(&self) -> Option<Recipe> {
+        self.recipes.get(self.program.functions.next_key()).cloned()
+    }
+
+    pub(crate) fn function(&mut self, recipe: Recipe) -> FuncId {
+        *self.numbers.entry(recipe).or_insert_with_key(|recipe| self.recipes.push(recipe.clone()))
+    }
+
+    pub(crate) fn pos(&self, offset: u32) -> Pos {
+        let location = self.sources.locate(offset);
+        Pos { file: FileId::from_u32(location.file.as_u32()), line: location.line, column: location.column }
+    }
+}

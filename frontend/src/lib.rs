@@ -1,0 +1,82 @@
+//! The one entry to the front end: sources in; diagnostics, a typed program or quads out.
+//!
+//! It does no input or output. Every file, the main one too, comes from the caller's [`Files`], so the
+//! command, the language server and the tests all run the same code.
+//!
+//! ```
+//! use oedc_frontend::{Options, Purpose, SingleFile, analyse};
+//!
+//! let files = SingleFile::new("p.oed", b"void main() { System.writeInteger(6 * 7); }");
+//! let compilation = analyse(files.path(), &files, &Options::default()).unwrap();
+//! assert!(compilation.analysis.diagnostics.is_empty());
+//! let quads = compilation.quads(Purpose::OPTIMISED).unwrap();
+//! assert!(oedc_quads::Listing::new(&quads).to_string().contains("par, 42, V"));
+//! ```
+
+mod options;
+mod single_file;
+
+use std::io;
+use std::path::Path;
+
+use oedc_check::Analysis;
+use oedc_lower::Checks;
+use oedc_opt::Repertoire;
+use oedc_quads::{Machine, Program};
+pub use oedc_syntax::Files;
+use oedc_syntax::{Code, Diagnostic, FileId, Includes, Sources, Span, with_stack};
+
+pub use crate::options::{Options, Purpose};
+pub use crate::single_file::SingleFile;
+
+/// A program that has been read, parsed and checked.
+#[derive(Debug)]
+#[non_exhaustive]
+pub struct Compilation {
+    pub sources: Sources,
+    /// The main file.
+    pub root: FileId,
+    pub analysis: Analysis,
+}
+
+/// Reads the program whose main file is `path`, picks its dialect, and parses and checks it.
+///
+/// Fails only if that file cannot be read. Anything else that is wrong is among the diagnostics.
+pub fn analyse(path: &Path, files: &dyn Files, options: &Options) -> io::Result<Compilation> {
+    let (bytes, excess) = match files.read(path) {
+        Err(error) if error.kind() == io::ErrorKind::FileTooLarge => (Vec::new(), Some(error)),
+        bytes => (bytes?, None),
+    };
+    let mut sources = Sources::default();
+    let root = sources.add(path.into(), &bytes);
+    drop(bytes);
+    let includes = Includes { files, folders: &options.folders };
+    let settings =
+        oedc_check::Options { dialect: options.dialect, target: options.target, index: options.index };
+    let mut analysis = with_stack(|| oedc_check::analyse(&mut sources, root, &includes, &settings));
+    if let Some(excess) = excess {
+        analysis.diagnostics =
+            vec![Diagnostic::new(Code::LimitExceeded, Span::default(), excess.to_string())];
+    }
+    Ok(Compilation { sources, root, analysis })
+}
+
+impl Compilation {
+    /// Lowers the program and, if asked, optimises it. `None` if it has errors.
+    pub fn quads(&self, purpose: Purpose) -> Option<Program> {
+        let checks = match purpose {
+            Purpose::Interpret { optimise: false } => Checks::Memory,
+            Purpose::Compile { checks: false, .. } => Checks::None,
+            _ => Checks::Runtime,
+        };
+        let mut program = oedc_lower::lower(self.analysis.program.as_ref()?, &self.sources, checks);
+        match (purpose, program.target.machine) {
+            (Purpose::Compile { optimise: false, .. } | Purpose::Interpret { optimise: false }, _) => {}
+            (Purpose::Compile { .. }, Machine::Native) => {
+                oedc_opt::optimise(&mut program, Repertoire::Vector)
+            }
+            _ => oedc_opt::optimise(&mut program, Repertoire::Scalar),
+        }
+        Some(program)
+    }
+}

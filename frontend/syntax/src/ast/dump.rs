@@ -1,0 +1,190 @@
+//! The tree as text, for `--emit ast`.
+
+use std::fmt::{self, Write};
+
+use crate::ast::{
+    Ast, Declaration, ExprId, ExprKind, Item, Modifiers, Name, StmtId, StmtKind, TypeBase, TypeName,
+};
+use crate::with_stack;
+
+/// One declaration or statement to a line, indented by nesting; expressions in prefix form.
+impl fmt::Display for Ast {
+    fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let mut dump = Dump { ast: self, out, indent: 0 };
+        self.items.iter().try_for_each(|item| dump.item(item))
+    }
+}
+
+struct Dump<'a, 'f> {
+    ast: &'a Ast,
+    out: &'a mut fmt::Formatter<'f>,
+    indent: usize,
+}
+
+impl Dump<'_, '_> {
+    fn line(&mut self, head: &str, operands: impl IntoIterator<Item = ExprId>) -> fmt::Result {
+        write!(self.out, "{:1$}{head}", "", self.indent * 2)?;
+        operands.into_iter().try_for_each(|operand| self.expr(operand))?;
+        self.out.write_char('\n')
+    }
+
+    fn nested(&mut self, inside: impl FnOnce(&mut Self) -> fmt::Result) -> fmt::Result {
+        self.indent += 1;
+        with_stack(|| inside(self))?;
+        self.indent -= 1;
+        Ok(())
+    }
+
+    fn name(&self, name: Name) -> &str {
+        &self.ast.symbols[name.symbol]
+    }
+
+    fn names(&self, keyword: &str, names: &[Name]) -> String {
+        names.iter().map(|&name| format!(" {keyword} {}", self.name(name))).collect()
+    }
+
+    fn ty(&self, ty: TypeName) -> String {
+        let base = match ty.base {
+            TypeBase::Named(symbol) => self.ast.symbols[symbol].into(),
+            keyword => format!("{keyword:?}").to_lowercase(),
+        };
+        base + &"*".repeat(ty.depth.into())
+    }
+
+    fn item(&mut self, item: &Item) -> fmt::Result {
+        match item {
+            Item::Declaration(declaration) => self.declaration(declaration),
+            Item::Class(class) => {
+                let keyword = if class.is_interface { "interface" } else { "class" };
+                let supers =
+                    self.names("extends", &class.extends) + &self.names("implements", &class.implements);
+                self.line(
+                    &format!("{}{keyword} {}{supers}", words(&class.modifiers), self.name(class.name)),
+                    [],
+                )?;
+                self.nested(|dump| class.members.iter().try_for_each(|member| dump.declaration(member)))
+            }
+            Item::Enum(enumeration) => {
+                self.line(&format!("enum {}", self.name(enumeration.name)), [])?;
+                self.nested(|dump| {
+                    let mut members = enumeration.members.iter();
+                    members.try_for_each(|&(name, value)| {
+                        dump.line(&format!("member {}", dump.name(name)), value)
+                    })
+                })
+            }
+        }
+    }
+
+    fn declaration(&mut self, declaration: &Declaration) -> fmt::Result {
+        match declaration {
+            Declaration::Variables(variables) => variables.declarators.iter().try_for_each(|declarator| {
+                let keyword = if declarator.length.is_some() { "array" } else { "variable" };
+                let (modifiers, ty) = (words(&variables.modifiers), self.ty(variables.ty));
+                let head = format!("{modifiers}{keyword} {ty} {}", self.name(declarator.name));
+                self.line(
+                    &head,
+                    declarator.length.into_iter().chain(declarator.initialiser.map(|(_, value)| value)),
+                )
+            }),
+            Declaration::Function(function) => {
+                let parameters = function.parameters.iter().map(|parameter| {
+                    let mode = if parameter.by_ref { "byref " } else { "" };
+                    format!("{mode}{} {}", self.ty(parameter.ty), self.name(parameter.name))
+                });
+                let parameters = parameters.collect::<Vec<_>>().join(", ");
+                let (modifiers, result) = (words(&function.modifiers), self.ty(function.result));
+                self.line(
+                    &format!("{modifiers}function {result} {}({parameters})", self.name(function.name)),
+                    [],
+                )?;
+                self.children(function.body)
+            }
+        }
+    }
+
+    fn children(&mut self, statements: impl IntoIterator<Item = StmtId>) -> fmt::Result {
+        self.nested(|dump| statements.into_iter().try_for_each(|statement| dump.stmt(statement)))
+    }
+
+    fn stmt(&mut self, id: StmtId) -> fmt::Result {
+        let labelled = |keyword: &str, label: &Option<Name>| {
+            label.map_or(keyword.into(), |label| format!("{keyword} {}", &self.ast.symbols[label.symbol]))
+        };
+        match &self.ast.stmts[id].kind {
+            StmtKind::Empty => self.line("empty", []),
+            StmtKind::Expr(expr) => self.line("evaluate", [*expr]),
+            StmtKind::Declaration(declaration) | StmtKind::DeclarationOrProduct(_, declaration, _) => {
+                self.declaration(declaration)
+            }
+            StmtKind::Block(statements) => {
+                self.line("block", []).and(self.children(statements.iter().copied()))
+            }
+            StmtKind::If { arms, otherwise } => {
+                for (index, &(condition, body)) in arms.iter().enumerate() {
+                    self.line(if index == 0 { "if" } else { "else if" }, [condition])?;
+                    self.children([body])?;
+                }
+                otherwise.map_or(Ok(()), |body| self.line("else", []).and(self.children([body])))
+            }
+            StmtKind::Loop(parts) => {
+                self.line(
+                    &labelled(if parts.tests_first { "loop" } else { "do" }, &parts.label),
+                    parts.condition,
+                )?;
+                self.children(parts.init.into_iter().chain([parts.body]))?;
+                parts.step.map_or(Ok(()), |step| self.nested(|dump| dump.line("step", [step])))
+            }
+            StmtKind::Switch { subject, arms } => {
+                self.line("switch", [*subject])?;
+                self.nested(|dump| {
+                    arms.iter().try_for_each(|arm| {
+                        let keyword = if arm.labels.is_empty() { "default" } else { "case" };
+                        dump.line(keyword, arm.labels.iter().copied()).and(dump.children([arm.body]))
+                    })
+                })
+            }
+            StmtKind::Break(label) => self.line(&labelled("break", label), []),
+            StmtKind::Continue(label) => self.line(&labelled("continue", label), []),
+            StmtKind::Return(value) => self.line("return", *value),
+        }
+    }
+
+    fn expr(&mut self, id: ExprId) -> fmt::Result {
+        let kind = &self.ast.exprs[id].kind;
+        let head = match kind {
+            ExprKind::Bool(value) => return write!(self.out, " {value}"),
+            ExprKind::Char(byte) => return write!(self.out, " '{}'", byte.escape_ascii()),
+            ExprKind::Int { value, .. } => return write!(self.out, " {}", value.unwrap_or(u64::MAX)),
+            ExprKind::Real(value) => return write!(self.out, " {value:?}"),
+            ExprKind::String(bytes) => return write!(self.out, " \"{}\"", bytes.escape_ascii()),
+            ExprKind::Name(symbol) => return write!(self.out, " {}", &self.ast.symbols[*symbol]),
+            ExprKind::Invalid | ExprKind::Null | ExprKind::Nil | ExprKind::This | ExprKind::Super => {
+                format!("{kind:?}")
+            }
+            ExprKind::Member { name, .. } => format!("Member {}", self.name(*name)),
+            ExprKind::Call { receiver: None, name, .. } => format!("Call {}", self.name(*name)),
+            ExprKind::Call { name, .. } => format!("CallOn {}", self.name(*name)),
+            ExprKind::Index { .. } => "Index".into(),
+            ExprKind::Unary(op, _) => format!("{op:?}"),
+            ExprKind::Step { is_increment, is_prefix, .. } => {
+                let time = if *is_prefix { "Pre" } else { "Post" };
+                format!("{time}{}", if *is_increment { "Increment" } else { "Decrement" })
+            }
+            ExprKind::Binary(op, ..) => format!("{op:?}"),
+            ExprKind::Assign(op, ..) => op.map_or("Assign".into(), |op| format!("{op:?}Assign")),
+            ExprKind::Conditional { .. } => "Conditional".into(),
+            ExprKind::Cast(ty, _) => format!("Cast {}", self.ty(*ty)),
+            ExprKind::InstanceOf(_, name) => format!("InstanceOf {}", self.name(*name)),
+            ExprKind::As(_, name) => format!("As {}", self.name(*name)),
+            ExprKind::New(ty, _) | ExprKind::NewObject(ty) => format!("New {}", self.ty(*ty)),
+        };
+        let mut result = write!(self.out, " ({head}");
+        kind.for_each_child(|child| result = result.and_then(|()| with_stack(|| self.expr(child))));
+        result.and(self.out.write_char(')'))
+    }
+}
+
+fn words(modifiers: &Modifiers) -> String {
+    modifiers.iter().map(|(modifier, _)| format!("{modifier:?} ").to_lowercase()).collect()
+}

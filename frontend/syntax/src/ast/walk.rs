@@ -1,0 +1,46 @@
+//! The children of each node, for the walks that treat all kinds alike.
+
+use super::{Declaration, ExprId, ExprKind, StmtId, StmtKind};
+
+impl ExprKind {
+    /// Visits the operands, from left to right.
+    pub fn for_each_child(&self, mut visit: impl FnMut(ExprId)) {
+        match *self {
+            ExprKind::Call { receiver, ref arguments, .. } => {
+                receiver.iter().chain(arguments).copied().for_each(visit);
+            }
+            ExprKind::Member { object: operand, .. }
+            | ExprKind::Unary(_, operand)
+            | ExprKind::Step { operand, .. }
+            | ExprKind::Cast(_, operand)
+            | ExprKind::InstanceOf(operand, _)
+            | ExprKind::As(operand, _)
+            | ExprKind::New(_, Some(operand)) => visit(operand),
+            ExprKind::Index { base: left, index: right }
+            | ExprKind::Binary(_, left, right)
+            | ExprKind::Assign(_, left, right) => [left, right].into_iter().for_each(visit),
+            ExprKind::Conditional { condition, then, otherwise } => {
+                [condition, then, otherwise].into_iter().for_each(visit);
+            }
+            _ => {}
+        }
+    }
+}
+
+impl StmtKind {
+    /// Visits the statements directly inside.
+    pub fn for_each_child(&self, visit: impl FnMut(StmtId)) {
+        match self {
+            StmtKind::Declaration(Declaration::Function(function)) => {
+                function.body.into_iter().for_each(visit)
+            }
+            StmtKind::Block(statements) => statements.iter().copied().for_each(visit),
+            StmtKind::If { arms, otherwise } => {
+                arms.iter().map(|arm| arm.1).chain(*otherwise).for_each(visit)
+            }
+            StmtKind::Loop(parts) => parts.init.into_iter().chain([parts.body]).for_each(visit),
+            StmtKind::Switch { arms, .. } => arms.iter().map(|arm| arm.body).for_each(visit),
+            _ => {}
+        }
+    }
+}

@@ -1,0 +1,9 @@
+//! Text to tokens: the lexer for one file, and the `#include`s that join files into one stream.
+
+pub(crate) mod files;
+pub(crate) mod include;
+pub(crate) mod lexer;
+pub(crate) mod literal;
+pub(crate) mod lookalike;
+pub(crate) mod size;
+pub(crate) mod token;

@@ -1,0 +1,123 @@
+//! What the author of a syntax error probably meant: a habit from another language, or a keyword.
+
+use crate::TokenKind::*;
+use crate::parse::builder::Builder;
+use crate::parse::recovery::Expected;
+use crate::{Code, Diagnostic, Dialect, Token, TokenKind};
+
+/// The keywords that give a declaration or a statement its shape, so that a slip in one derails the parser.
+const KEYWORDS: &str = "abstract break byref case class constructor continue default delete destroy \
+    destructor do else enum extends final for if implements instanceof interface multi new override \
+    private protected public return static switch while";
+
+/// How far back from an error the start of its statement is looked for.
+const LOOK_BACK: u32 = 64;
+
+/// The keyword that a name misses by its case, by two swapped letters or, if it is long, by one letter.
+pub fn misspelt_keyword(name: &str) -> Option<&'static str> {
+    let name = name.to_ascii_lowercase();
+    KEYWORDS.split(' ').find(|&keyword| {
+        let is_shuffled = name.len() == keyword.len() && keyword.chars().all(|letter| name.contains(letter));
+        let allowed = usize::from(keyword.len() > 4 || is_shuffled);
+        name.len().abs_diff(keyword.len()) <= allowed && strsim::osa_distance(&name, keyword) <= allowed
+    })
+}
+
+/// The Ooedsger for a keyword of Java, C, C++ or Python.
+fn foreign_keyword(word: &str) -> Option<&'static str> {
+    Some(match word {
+        "import" | "package" | "using" => "there are no packages; `#include \"file\"` brings in another file",
+        "const" => "a constant is written `final int N = 10;`",
+        "struct" | "union" | "typedef" => "a new type is declared with `class`",
+        "unsigned" | "signed" | "long" | "short" => "the only integer type is `int`; see `--int-bits`",
+        "virtual" => "every instance method is virtual; drop the word",
+        "try" | "catch" | "throw" | "throws" => "there are no exceptions",
+        "elif" | "elseif" | "elsif" => "write `else if`",
+        "and" | "or" | "not" => "the logical operators are `&&`, `||` and `!`",
+        _ => return None,
+    })
+}
+
+/// Reports each `:=`, and reads it as `=`.
+pub(crate) fn mend_pascal_assignments(tokens: &mut Vec<Token>, diagnostics: &mut Vec<Diagnostic>) {
+    tokens.dedup_by(|equals, colon| {
+        let is_pair = (colon.kind, equals.kind) == (Colon, Assign) && colon.span.end == equals.span.start;
+        if is_pair {
+            *colon = Token { kind: Assign, span: colon.span.to(equals.span) };
+            let error = Diagnostic::new(Code::ForeignSyntax, colon.span, "there is no `:=` operator");
+            error.help("an assignment is written `x = 3`").add_to(diagnostics);
+        }
+        is_pair
+    });
+}
+
+impl Builder<'_> {
+    /// Advice on a name that stands where a keyword might: at the error, just before it, or at the start
+    /// of its statement.
+    pub(crate) fn word_advice(&self, at: u32) -> Option<String> {
+        let ends_statement =
+            |&index: &u32| matches!(self.kind(index), Some(Semicolon | OpenBrace | CloseBrace));
+        let start = (at.saturating_sub(LOOK_BACK)..at).rfind(ends_statement).map_or(0, |end| end + 1);
+        let places = [start, at.saturating_sub(1), at].into_iter();
+        places.filter(|&index| self.kind(index) == Some(Name)).find_map(|index| {
+            let word = self.text(index);
+            let keyword = || misspelt_keyword(word).filter(|&keyword| keyword != word);
+            let slip = || keyword().map(|keyword| format!("for `{word}`, did you mean `{keyword}`?"));
+            foreign_keyword(word).map(String::from).or_else(slip)
+        })
+    }
+
+    /// Advice on the token that is in error, given the one before it.
+    pub(crate) fn token_advice(&self, at: u32, expected: &Expected) -> Option<String> {
+        let (previous, found) = (self.kind(at.checked_sub(1)?)?, self.kind(at)?);
+        let word = self.text(at);
+        let is_keyword = found != Name && word.starts_with(|c: char| c.is_ascii_alphabetic());
+        let is_type = |kind: TokenKind| kind.is_basic_type() || kind == Void;
+        let advice = match (previous, found) {
+            (_, Else) => {
+                "`else` must directly follow the body of an `if`; look for a stray `;` or missing braces"
+            }
+            (_, Colon) if expected.has("case ->") => {
+                "an arm is written `case 1 -> …`, and does not fall through"
+            }
+            (_, Colon) if expected.has("extends") => "a class names its base class after `extends`",
+            (Public | Protected | Private, Colon) => "write the access before each member: `private int n;`",
+            (_, Colon) if expected.has("=") => "there is no for-each loop; count with an index",
+            (Colon, Colon) => "a static member is reached with `.`, as in `Class.member`",
+            (Colon, _) if expected.has("for") => "only a loop can have a label",
+            (Assign, OpenBrace) => "an array has no initialiser; assign its elements one by one",
+            (Assign, Less | Greater) | (Less, Greater) | (Equal | NotEqual, Assign) => {
+                "the comparisons are `==`, `!=`, `<`, `<=`, `>` and `>=`"
+            }
+            (Delete, OpenBracket) => "`delete p` frees a block of any length",
+            (OpenBracket, CloseBracket) | (Bool | Char | Int | Double, OpenBracket) => {
+                "an array is declared as `int a[10]`, and passed as a pointer, `int* a`"
+            }
+            (CloseBracket, OpenBracket) => "an array has one dimension; for a matrix use an `int**`",
+            (Name, OpenBracket) => {
+                "there are no `[]` types; an array is passed as a pointer, and `main` has no parameters"
+            }
+            (Void, CloseParen) => "a function without parameters is written `f()`",
+            (_, Comma | CloseParen)
+                if expected.has("name") && expected.has("&") && !expected.has("integer") =>
+            {
+                "each parameter has a type and a name"
+            }
+            (Constructor | Destructor, OpenParen) => "it needs a name, as in `constructor make(…)`",
+            (Super | This, OpenParen) => "name the constructor to run, as in `super.make(…)`",
+            (_, Tilde) if expected.has("destructor") => "a destructor is written `destructor name() { … }`",
+            (_, found) if is_type(found) && expected.has("integer") => {
+                (self.kind(at + 1) == Some(OpenParen)).then_some("a cast is written `(int) x`")?
+            }
+            (Name, OpenParen) if !expected.has("integer") => {
+                "a method starts with its result type, and a constructor with `constructor`"
+            }
+            _ if is_keyword && expected.has("name") && !expected.has("if") => {
+                let only = if Dialect::Thesis.reads_as_name(found) { " in the modern dialect" } else { "" };
+                return Some(format!("`{word}` is a keyword{only}, so it cannot be a name"));
+            }
+            _ => return None,
+        };
+        Some(advice.into())
+    }
+}

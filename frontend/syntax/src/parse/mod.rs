@@ -1,0 +1,115 @@
+//! Tokens to a syntax tree.
+//!
+//! The grammar is LALR(1), which the language is not quite. So the tokens are prepared first: `braces`
+//! mends a missing or extra brace, and `disambiguate` retags the tokens whose role needs a longer look.
+//! The grammar's actions call `builder`. After an error the parser resumes at the next statement or
+//! member; `errors` words the error, and `survey` marks what it leaves in doubt.
+
+pub(crate) mod advice;
+mod braces;
+mod builder;
+mod disambiguate;
+mod errors;
+mod placement;
+mod precedence;
+mod recovery;
+mod survey;
+
+lalrpop_util::lalrpop_mod!(
+    #[allow(clippy::all, unreachable_pub)]
+    grammar,
+    "/parse/grammar.rs"
+);
+
+use rustc_hash::{FxHashMap, FxHashSet};
+
+use self::builder::Builder;
+use crate::ast::{Ast, Damage};
+use crate::lex::include::Repeat;
+use crate::lex::size;
+use crate::{Code, Diagnostic, Dialect, FileId, Sources, TokenKind, TokenStream};
+
+#[derive(Debug)]
+#[non_exhaustive]
+pub struct Parsed {
+    pub ast: Ast,
+    /// The lexer's are among them.
+    pub diagnostics: Vec<Diagnostic>,
+    /// Whether errors have left so little of the program that it should not be checked.
+    pub is_hopeless: bool,
+    repeats: FxHashMap<FileId, Repeat>,
+}
+
+/// Parses with the keywords of `dialect`, but accepts the syntax of every dialect.
+pub fn parse(sources: &Sources, stream: &TokenStream, dialect: Dialect) -> Parsed {
+    let mut ast = Ast { headers: stream.headers.clone(), end: stream.end, ..Ast::default() };
+    let mut diagnostics = stream.diagnostics.clone();
+    let repeats = stream.repeats.clone();
+    let excess = size::check_tokens(&stream.tokens).err();
+    if stream.is_truncated || excess.is_some() {
+        diagnostics.extend(excess);
+        return Parsed { ast, diagnostics, is_hopeless: true, repeats };
+    }
+
+    let mut tokens = stream.tokens.clone();
+    for token in tokens.iter_mut().filter(|token| dialect.reads_as_name(token.kind)) {
+        token.kind = TokenKind::Name;
+    }
+    let mut brace_errors = braces::balance(sources, &mut tokens);
+    let has_dropped_brace = tokens.len() < stream.tokens.len();
+    advice::mend_pascal_assignments(&mut tokens, &mut diagnostics);
+    disambiguate::retag(sources, &mut tokens);
+
+    ast.exprs.reserve(tokens.len() / 2);
+    let mut builder = Builder::new(sources, &tokens, ast);
+    let is_flooded = builder.recovery.is_flooded.clone();
+    let numbered = (0..).zip(&tokens).map(|(index, token)| Ok((index, token.kind, index + 1)));
+    if let Err(error) =
+        grammar::ProgramParser::new().parse(&mut builder, numbered.take_while(|_| !is_flooded.get()))
+    {
+        builder.syntax_error(error, 0, false);
+        builder.recovery.gave_up = true;
+    }
+    builder.finish();
+    placement::note(&mut builder);
+
+    // The mended braces are a guess, and a wrong guess would bring errors of its own.
+    let is_hopeless = builder.recovery.gave_up || is_flooded.get() || !brace_errors.is_empty();
+    let first_guess = brace_errors.first().map(|error| error.span.start);
+    builder.diagnostics.retain(|error| first_guess.is_none_or(|guess| error.span.start < guess));
+    if has_dropped_brace && !builder.diagnostics.is_empty() {
+        // The parser first stumbled where the `{` is missing, which says more than the `}` does.
+        builder.diagnostics.truncate(1);
+        brace_errors.clear();
+    }
+    if stream.tokens.iter().all(|token| token.kind != TokenKind::Invalid) {
+        diagnostics.extend(brace_errors);
+    }
+    diagnostics.append(&mut builder.diagnostics);
+    blame_missing_quotes(sources, &mut diagnostics);
+    builder.ast.has_damaged_declarations = builder.recovery.has_unclaimed_damage();
+    builder.ast.damage = Damage::survey(&mut builder);
+    Parsed { ast: builder.ast, diagnostics, is_hopeless, repeats }
+}
+
+impl Parsed {
+    /// When something clashes with its own text, a file has been included twice. Gives the error for that.
+    pub fn blame_include(&self, sources: &Sources, clash: &Diagnostic) -> Option<Diagnostic> {
+        let is_own_twin = clash.is_error() && clash.related.iter().any(|&(other, _)| other == clash.span);
+        let file = sources.file_at(clash.span.start);
+        let repeat = self.repeats.get(&file).filter(|_| is_own_twin)?;
+        let message = format!("`{}` is included twice", sources.file(file).path.display());
+        let error = Diagnostic::new(Code::Duplicate, repeat.again, message)
+            .related(repeat.first, "first included here")
+            .note(format!("an `#include` stands for the file's text, so {}", clash.message));
+        Some(error.help("keep only one `#include` of it"))
+    }
+}
+
+/// A missing quote turns its line inside out, so the line's other errors mean nothing.
+fn blame_missing_quotes(sources: &Sources, diagnostics: &mut Vec<Diagnostic>) {
+    let line = |error: &Diagnostic| sources.line_at(error.span.start);
+    let is_cause = |error: &Diagnostic| error.code == Code::Unterminated;
+    let lines: FxHashSet<_> = diagnostics.iter().filter(|error| is_cause(error)).map(line).collect();
+    diagnostics.retain(|error| is_cause(error) || !lines.contains(&line(error)));
+}
