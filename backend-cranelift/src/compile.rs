@@ -12,12 +12,11 @@ use rayon::prelude::*;
 use target_lexicon::Architecture;
 
 use crate::data::Data;
-use crate::descriptor;
 use crate::image::{Code, Image, Piece, Relocation, Symbol};
 use crate::platform::Platform;
 use crate::split::Split;
 use crate::translate::{self, Notes};
-use crate::x86;
+use crate::{descriptor, unwind, x86};
 
 /// With fewer quads than this beside the largest function, starting threads costs more than it saves.
 const PARALLEL_QUADS: usize = 300;
@@ -113,14 +112,16 @@ impl<'a> Unit<'a> {
         }
         let mut compiled = workspace.context.take_compiled_code().expect("it has just been compiled");
         let (piece, traps) = (piece(symbol, &compiled, &workspace.context), notes.trap_sites(&compiled));
-        let mut code = Code { piece, traps, block_starts: std::mem::take(&mut compiled.bb_starts) };
+        let unwind =
+            self.platform.has_unwind_table().then(|| unwind::entry(symbol, &compiled, &*self.isa)).flatten();
+        let mut code = Code { piece, traps, block_starts: std::mem::take(&mut compiled.bb_starts), unwind };
         // Debugging information describes the code as Cranelift wrote it.
         if self.is_x86()
             && self.program.optimised
             && self.purpose != Purpose::Debugging
             && self.may_be_hot(symbol, &compiled)
         {
-            x86::finish(&mut code);
+            x86::finish(&mut code, &compiled.buffer.unwind_info);
         }
         Ok((code, compiled, notes))
     }
@@ -144,11 +145,12 @@ impl<'a> Unit<'a> {
             let (code, compiled, notes) = self.generate(workspace, symbol)?;
             Ok((code, inspect(symbol, &compiled, &notes)))
         })?;
-        let (code, findings): (Vec<_>, _) = compiled.into_iter().unzip();
+        let (mut code, findings): (Vec<_>, _) = compiled.into_iter().unzip();
         let descriptor = descriptor::write(self.program, &code);
+        let unwind = unwind::table(code.iter_mut().filter_map(|code| code.unwind.take()), &*self.isa);
         let code = code.into_iter().map(|code| code.piece).collect();
         let (constants, strings) = (self.data.constants.clone(), self.data.strings.clone());
-        Ok((Image { code, descriptor, constants, strings, zeroed: self.data.zeroed }, findings))
+        Ok((Image { code, descriptor, constants, strings, zeroed: self.data.zeroed, unwind }, findings))
     }
 }
 

@@ -1,7 +1,11 @@
 //! A compiled program, before its parts have addresses.
+//!
+//! Code and data come as [`Piece`]s: bytes, with a [`Relocation`] for each gap where an address belongs. The JIT,
+//! the object writer and the built-in linker all start from this, and differ only in who fills the gaps.
 
 use cranelift_codegen::binemit::Reloc;
 use cranelift_codegen::ir::UserExternalName;
+use gimli::write::FrameDescriptionEntry;
 use oedc_quads::{Fault, FuncId, Pos, Program};
 use oedc_runtime::abi::{PROGRAM_SYMBOL, Routine};
 
@@ -110,6 +114,8 @@ pub(crate) struct Code {
     pub(crate) piece: Piece,
     pub(crate) traps: Vec<TrapSite>,
     pub(crate) block_starts: Vec<u32>,
+    /// Its entry in the unwind table, if there is to be one.
+    pub(crate) unwind: Option<FrameDescriptionEntry>,
 }
 
 /// An instruction that raises a signal when a check fails.
@@ -119,6 +125,14 @@ pub(crate) struct TrapSite {
     pub(crate) pos: Pos,
 }
 
+/// The contents of [`.eh_frame`](crate::unwind).
+#[derive(Default)]
+pub(crate) struct UnwindTable {
+    pub(crate) bytes: Vec<u8>,
+    /// The offset of each four-byte gap for the distance to a function, in the order of the code.
+    pub(crate) functions: Vec<(usize, Symbol)>,
+}
+
 pub(crate) struct Image {
     pub(crate) code: Vec<Piece>,
     pub(crate) descriptor: Piece,
@@ -126,6 +140,7 @@ pub(crate) struct Image {
     pub(crate) strings: Piece,
     /// The size of [`Symbol::Zeroed`].
     pub(crate) zeroed: u64,
+    pub(crate) unwind: UnwindTable,
 }
 
 impl Image {

@@ -1,4 +1,8 @@
 //! Compiles a program into this process's memory, and runs it there.
+//!
+//! The code is the same as in an executable, but its routines are those of the runtime that is linked into
+//! `oedc`, so there is no file and no second process. The program then has the process to itself: it takes over
+//! the streams and the fault handlers, and its exit is the command's.
 
 use std::alloc::{Layout, alloc_zeroed};
 use std::convert::Infallible;

@@ -21,8 +21,10 @@ mod listing;
 mod module;
 mod object_file;
 mod platform;
+mod recorder;
 mod split;
 mod translate;
+mod unwind;
 mod x86;
 
 pub use jit::run;

@@ -57,6 +57,11 @@ impl Platform {
         self.in_process
     }
 
+    /// Whether the code goes to an ELF file, where tools look for an [unwind table](crate::unwind).
+    pub(crate) fn has_unwind_table(&self) -> bool {
+        self.triple.binary_format == BinaryFormat::Elf && !self.in_process
+    }
+
     /// Whether the runtime can tell which instruction raised a signal, so that a check may simply trap.
     pub(crate) fn checks_trap(&self) -> bool {
         (self.triple.architecture, self.triple.operating_system)

@@ -1,4 +1,7 @@
 //! The library. Each function is checked on the bytes that it touches, before it has any effect.
+//!
+//! So a string is first copied out of its block, which finds a missing `\0`, and a result is stored only once it
+//! is known to fit. Numbers are read and printed by the runtime's own code, to agree with native programs.
 
 use oedc_quads::Library;
 use oedc_runtime::format::{self, DEFAULT_DECIMALS};

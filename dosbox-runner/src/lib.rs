@@ -3,16 +3,16 @@
 //! DOSBox cannot pass standard streams or an exit code through, so a small DOS program,
 //! `launcher.asm`, runs the programs and talks to a [`Session`] through files.
 
+mod error;
 mod session;
 
+use std::env;
 use std::path::PathBuf;
 use std::time::{Duration, Instant};
-use std::{env, fmt, io};
 
+pub use error::Error;
+use error::SETTING;
 pub use session::{Event, Session};
-
-/// The variable that names DOSBox when it is not on `PATH`.
-const SETTING: &str = "OEDC_DOSBOX";
 
 /// The launcher numbers its programs with five digits.
 const BATCH_SIZE: usize = 10_000;
@@ -37,14 +37,6 @@ pub struct Outcome {
     pub stderr: Vec<u8>,
     /// `None` if it ran out of time or brought DOSBox down.
     pub status: Option<u8>,
-}
-
-#[derive(Debug)]
-pub enum Error {
-    NotFound,
-    /// DOSBox ended, or did nothing, before it started a program. Holds the last thing that it said.
-    NoStart(String),
-    Io(io::Error),
 }
 
 impl DosBox {
@@ -100,27 +92,4 @@ fn follow(session: &mut Session, mut input: &[u8], limit: Duration) -> Result<Ou
         }
     }
     Ok(outcome)
-}
-
-impl fmt::Display for Error {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        match self {
-            Error::NotFound => write!(
-                f,
-                "DOSBox was not found: install it (`apt install dosbox`, `brew install dosbox`, or from \
-                 dosbox.com) and put it on PATH, or set {SETTING} to its path"
-            ),
-            Error::NoStart(said) if said.is_empty() => write!(f, "DOSBox did not start the program"),
-            Error::NoStart(said) => write!(f, "DOSBox did not start the program: {said}"),
-            Error::Io(error) => write!(f, "cannot run DOSBox: {error}"),
-        }
-    }
-}
-
-impl std::error::Error for Error {}
-
-impl From<io::Error> for Error {
-    fn from(error: io::Error) -> Error {
-        Error::Io(error)
-    }
 }

@@ -1,4 +1,13 @@
 //! One DOSBox process, and the host's side of the protocol that `launcher.asm` describes.
+//!
+//! The two share nothing but a folder, which DOSBox mounts as `C:`. Each side appends to its own files and
+//! polls the other's, so neither needs a lock:
+//!
+//! ```text
+//! launcher ── LOG ──▶ host     records: output, a wish for input, an exit code
+//! launcher ◀─ INPUT ─ host     the program's input, as it is asked for
+//! launcher ◀─ ACK ─── host     a byte for each record that has been answered
+//! ```
 
 use std::collections::VecDeque;
 use std::fs::{self, File};
@@ -9,7 +18,7 @@ use std::time::{Duration, Instant};
 
 use tempfile::TempDir;
 
-use crate::Error;
+use crate::error::Error;
 
 const START_LIMIT: Duration = Duration::from_secs(60);
 const PAUSE: Duration = Duration::from_millis(1);

@@ -1,4 +1,7 @@
-//! Describes the program's functions and variables.
+//! Describes the program's functions and variables, as a tree of DWARF entries.
+//!
+//! A function holds its parameters and a nest of lexical blocks, each with its variables and the addresses that
+//! came from its text. So two variables of one name are told apart by where the program has stopped.
 
 use std::cmp::Reverse;
 use std::collections::BTreeMap;
@@ -8,11 +11,12 @@ use gimli::{AArch64, DwAt, Register, X86_64, constants as dw};
 use oedc_quads::{FileId, Function, FunctionKind, Local, LocalKind, Pos};
 use rustc_hash::FxHashMap;
 
-use super::sections::address;
+use super::code_map::CodeMap;
+use super::lines::Files;
 use super::types::{Tree, name, of_type};
-use super::{CodeMap, Files};
 use crate::compile::Unit;
 use crate::image::Symbol;
+use crate::recorder::address;
 
 pub(super) fn write(
     unit: &Unit,

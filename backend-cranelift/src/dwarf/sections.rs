@@ -1,59 +1,24 @@
 //! Encodes the debugging information, and adds it to an ELF object.
+//!
+//! It is full of addresses that only the linker will know: of functions, of variables, and of places in its
+//! own sections. Each is written as a gap, with a relocation.
 
-use cranelift_codegen::ir::UserExternalName;
-use gimli::write::{Address, EndianVec, RelocateWriter, Relocation, RelocationTarget, Sections};
-use gimli::{LittleEndian, SectionId};
+use gimli::SectionId;
+use gimli::write::{DwarfUnit, Relocation, RelocationTarget, Sections};
 use object::write::{Object, SymbolId};
 use object::{RelocationEncoding, RelocationFlags, RelocationKind, SectionKind};
 use rustc_hash::FxHashMap;
 
-use super::CodeMap;
-use crate::compile::Unit;
 use crate::image::Symbol;
-
-/// `gimli` knows a symbol by one number.
-pub(super) fn address(symbol: Symbol, addend: i64) -> Address {
-    let name = symbol.to_cranelift();
-    Address::Symbol { symbol: (name.namespace as usize) << 32 | name.index as usize, addend }
-}
-
-fn symbol_numbered(number: usize) -> Symbol {
-    Symbol::from_cranelift(&UserExternalName::new((number >> 32) as u32, number as u32))
-}
-
-#[derive(Clone)]
-struct Section {
-    bytes: EndianVec<LittleEndian>,
-    relocations: Vec<Relocation>,
-}
-
-impl RelocateWriter for Section {
-    type Writer = EndianVec<LittleEndian>;
-
-    fn writer(&self) -> &Self::Writer {
-        &self.bytes
-    }
-
-    fn writer_mut(&mut self) -> &mut Self::Writer {
-        &mut self.bytes
-    }
-
-    fn relocate(&mut self, relocation: Relocation) {
-        self.relocations.push(relocation);
-    }
-}
+use crate::recorder::{Recorder, symbol_numbered};
 
 pub(crate) fn append(
-    unit: &Unit,
-    maps: &[CodeMap],
+    mut dwarf: DwarfUnit,
     object: &mut Object,
     symbol_id: impl Fn(Symbol) -> SymbolId,
 ) -> Result<(), Box<dyn std::error::Error>> {
-    let (mut dwarf, frames) = super::describe(unit, maps);
-    let mut sections =
-        Sections::new(Section { bytes: EndianVec::new(LittleEndian), relocations: Vec::new() });
+    let mut sections = Sections::new(Recorder::new());
     dwarf.write(&mut sections)?;
-    frames.write_debug_frame(&mut sections.debug_frame)?;
 
     let mut ids = FxHashMap::<SectionId, _>::default();
     let Ok(()) = sections.for_each(|id, section| {

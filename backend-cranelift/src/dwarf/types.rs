@@ -1,4 +1,6 @@
 //! Describes types as C++ would have them: a reference is a pointer to a structure.
+//!
+//! No debugger knows Ooedsger, but all of them can print C++ and evaluate its expressions.
 
 use cranelift_entity::PrimaryMap;
 use gimli::write::{AttributeValue as Value, Unit, UnitEntryId};

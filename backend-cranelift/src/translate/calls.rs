@@ -11,6 +11,10 @@ use super::{Translator, WORD};
 use crate::compile::Unit;
 use crate::image::Symbol;
 
+/// How many arguments of each kind travel in registers on x86-64.
+const WORD_REGISTERS: usize = 6;
+const REAL_REGISTERS: usize = 8;
+
 /// The C convention, by which the runtime is called.
 pub(super) fn signature(
     unit: &Unit,
@@ -111,6 +115,19 @@ impl Translator<'_> {
             && self.shared.is_none()
             && is_passed_on
             && returns
+            && self.has_room_for(&call.arguments)
+    }
+
+    /// Whether the arguments take no more of the stack than this function's own. To make more room, a tail
+    /// call would move the return address, and no unwind table could tell where the caller's frame is.
+    fn has_room_for(&self, arguments: &[Operand]) -> bool {
+        let on_stack = |operands: &mut dyn Iterator<Item = Operand>| {
+            let types = operands.map(|operand| self.program.type_of(self.function, operand));
+            let (reals, words): (Vec<_>, Vec<_>) = types.partition(|ty| ty.repr() == Repr::Double);
+            words.len().saturating_sub(WORD_REGISTERS) + reals.len().saturating_sub(REAL_REGISTERS)
+        };
+        on_stack(&mut arguments.iter().copied())
+            <= on_stack(&mut self.function.parameters.iter().map(|&local| local.into()))
     }
 
     /// The quads after a tail call are never reached, but still read its result.

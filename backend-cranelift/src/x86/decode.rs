@@ -58,6 +58,8 @@ pub(super) enum Role {
     UsesFramePointer,
     UsesStack,
     Returns,
+    /// `jmp`, which ends an epilogue if it is a tail call.
+    Jumps,
 }
 
 /// Data lies among the instructions in two places, and an earlier instruction refers to each. A jump table
@@ -143,6 +145,7 @@ fn role(instruction: &Instruction) -> Role {
         _ if registers.contains(&Register::RBP) => Role::UsesFramePointer,
         (Mnemonic::Call, _) => Role::UsesStack,
         _ if registers.contains(&Register::RSP) => Role::UsesStack,
+        (Mnemonic::Jmp, _) => Role::Jumps,
         _ => Role::None,
     }
 }

@@ -9,6 +9,11 @@ pub(super) fn omit_frame_pointer(items: &mut [Item]) {
     if count(Role::UsesFramePointer) > 0 || count(Role::SetsFramePointer) != 1 {
         return;
     }
+    // Probing a large frame, and passing arguments on the stack, move `rsp` in ways that no unwind table
+    // can follow.
+    if items.iter().filter(|item| matches!(item.form, Form::MoveStack { amount: ..0 })).count() > 1 {
+        return;
+    }
     let word = if count(Role::UsesStack) > 0 { 8 } else { 0 };
     for item in items.iter_mut() {
         item.form = match item.role {

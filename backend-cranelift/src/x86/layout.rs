@@ -78,6 +78,12 @@ impl<'a> Layout<'a> {
         self.starts[index] + (old - self.items[index].bytes.start)
     }
 
+    /// Where the item that ended at an old offset ends now, before any padding.
+    pub(super) fn moved_end(&self, old: u32) -> u32 {
+        let index = self.index_at(old - 1);
+        self.starts[index] + self.sizes[index]
+    }
+
     /// From the end of an item to a byte of the old code.
     fn distance(&self, index: usize, target: u32) -> i32 {
         self.moved(target).wrapping_sub(self.starts[index] + self.sizes[index]) as i32

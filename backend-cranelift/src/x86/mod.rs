@@ -6,15 +6,21 @@ mod decode;
 mod disassemble;
 mod frame;
 mod layout;
+mod unwind;
+
+use cranelift_codegen::isa::unwind::UnwindInst;
 
 pub(crate) use self::disassemble::disassemble;
 use crate::image::Code;
 
-pub(crate) fn finish(code: &mut Code) {
+pub(crate) fn finish(code: &mut Code, unwind_notes: &[(u32, UnwindInst)]) {
     let mut items = decode::decode(code);
     frame::omit_frame_pointer(&mut items);
     let layout = layout::Layout::new(&items);
     code.piece.bytes = layout.encode(&code.piece.bytes);
+    if let Some(entry) = &mut code.unwind {
+        *entry = unwind::entry(&code.piece, &items, &layout, unwind_notes);
+    }
     let relocations = code.piece.relocations.iter_mut().map(|relocation| &mut relocation.offset);
     let traps = code.traps.iter_mut().map(|trap| &mut trap.offset);
     for offset in relocations.chain(traps).chain(&mut code.block_starts) {

@@ -1,6 +1,10 @@
 //! The run-time library: `System`, and the routines that compiled code leans on.
 //!
-//! In the `.asm` files a blank line ends a unit, and a program gets only the units that it reaches.
+//! In the `.asm` files a blank line ends a unit, and a program gets only the units that it reaches. So the output
+//! is one file that assembles with no linker, and a small program stays small.
+//!
+//! A name with one underscore, as `_writeString`, follows the course's calling convention, and another library
+//! can supply it. Most with two, as `__put`, take their arguments in registers, which is shorter.
 
 use oedc_quads::{Fault, Library};
 

@@ -1,4 +1,5 @@
-; Buffered output of everything but reals.
+; Buffered output of everything but reals. The buffer is sent when it is full, before input is awaited, at
+; the end, and on a device at each line. An error uses the same routines, with another handle.
 
 __output db 256 dup (?)
 __output_length db 2 dup (?)

@@ -1,4 +1,5 @@
-; Starting, stopping and guarding the stack.
+; Starting, stopping and guarding the stack. The 8086 protects no memory, so a stack that grew too far
+; would silently overwrite the heap: each procedure compares sp with a limit instead.
 
 ; The lowest address that a frame may reach. It moves with the top of the heap.
 __limit db 2 dup (?)
