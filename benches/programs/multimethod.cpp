@@ -1,47 +1,28 @@
+// Tags and switches, which are quicker than the two virtual calls of a visitor.
 #include <vector>
 #include "common.h"
 
-struct Ship;
-struct Rock;
-struct Station;
+enum class Kind { Ship, Rock, Station };
 
 struct Thing {
+    Kind kind;
     int mass = nextRandom() % 100;
-    virtual int damage(const Thing& b) const = 0;
-    virtual int damageFrom(const Ship&) const { return 1; }
-    virtual int damageFrom(const Rock& a) const;
-    virtual int damageFrom(const Station&) const { return 1; }
+    explicit Thing(Kind kind) : kind(kind) {}
 };
 
-struct Ship final : Thing {
-    int damage(const Thing& b) const override { return b.damageFrom(*this); }
-    int damageFrom(const Ship& a) const override { return a.mass + mass; }
-    int damageFrom(const Station& a) const override;
-};
-
-struct Rock final : Thing {
-    int damage(const Thing& b) const override { return b.damageFrom(*this); }
-    int damageFrom(const Ship&) const override { return 2 * mass; }
-};
-
-struct Station final : Thing {
-    int damage(const Thing& b) const override { return b.damageFrom(*this); }
-    int damageFrom(const Rock& a) const override { return a.mass ^ mass; }
-};
-
-int Thing::damageFrom(const Rock& a) const { return a.mass - mass; }
-int Ship::damageFrom(const Station& a) const { return a.mass & mass; }
+static int damage(const Thing& a, const Thing& b) {
+    switch (a.kind) {
+        case Kind::Ship: return b.kind == Kind::Ship ? a.mass + b.mass : b.kind == Kind::Rock ? 2 * b.mass : 1;
+        case Kind::Rock: return b.kind == Kind::Station ? a.mass ^ b.mass : a.mass - b.mass;
+        default: return b.kind == Kind::Ship ? a.mass & b.mass : 1;
+    }
+}
 
 int main() {
     std::vector<Thing*> things(readInteger());
-    for (Thing*& thing : things)
-        switch (nextRandom() % 3) {
-            case 0: thing = new Ship; break;
-            case 1: thing = new Rock; break;
-            default: thing = new Station;
-        }
+    for (Thing*& thing : things) thing = new Thing(static_cast<Kind>(nextRandom() % 3));
     unsigned total = 0;
     for (Thing* a : things)
-        for (Thing* b : things) total += a->damage(*b);
+        for (Thing* b : things) total += damage(*a, *b);
     printLine(total);
 }

@@ -1,8 +1,13 @@
+// A tag tells the classes apart, since `dynamic_cast` is a call into the library.
 #include <memory>
 #include <vector>
 #include "common.h"
 
+enum class Kind { Number, Pair };
+
 struct Ordered {
+    const Kind kind;
+    explicit Ordered(Kind kind) : kind(kind) {}
     virtual ~Ordered() = default;
     virtual int compareTo(const Ordered* other) const = 0;
     virtual int hash() const = 0;
@@ -10,20 +15,19 @@ struct Ordered {
 
 struct Number final : Ordered {
     int value;
-    explicit Number(int value) : value(value) {}
+    explicit Number(int value) : Ordered(Kind::Number), value(value) {}
     int compareTo(const Ordered* other) const override {
-        auto that = dynamic_cast<const Number*>(other);
-        return that ? value - that->value : -1;
+        return other->kind == Kind::Number ? value - static_cast<const Number*>(other)->value : -1;
     }
     int hash() const override { return value; }
 };
 
 struct Pair final : Ordered {
     int major, minor;
-    Pair(int major, int minor) : major(major), minor(minor) {}
+    Pair(int major, int minor) : Ordered(Kind::Pair), major(major), minor(minor) {}
     int compareTo(const Ordered* other) const override {
-        auto that = dynamic_cast<const Pair*>(other);
-        if (!that) return 1;
+        if (other->kind != Kind::Pair) return 1;
+        auto that = static_cast<const Pair*>(other);
         return major != that->major ? major - that->major : minor - that->minor;
     }
     int hash() const override { return major ^ minor; }

@@ -1,4 +1,4 @@
-//! How fast oedc itself is. These are wall-clock times, since it compiles on every core.
+//! How fast oedc itself is. CPU time counts all its threads, so using every core gains it nothing here.
 
 use std::fs;
 use std::path::Path;
@@ -12,7 +12,7 @@ use crate::{Outcome, Settings};
 const SHORT_RUN_FACTOR: u32 = 20;
 
 pub(crate) fn all(settings: &Settings, folder: &Path) -> Outcome {
-    let mut table = Table::new(&["wall time", "oedc ms", "peer", "peer ms", "time / peer"]);
+    let mut table = Table::new(&["CPU time", "oedc ms", "peer", "peer ms", "time / peer"]);
     let mut row = |name: &str, ours: f64, peer: &str, theirs: f64| {
         let [ours_ms, theirs_ms] = [ours, theirs].map(|time| format!("{:.1}", time * 1e3));
         table.row(&[name.into(), ours_ms, peer.into(), theirs_ms, format!("{:.3}", ours / theirs)]);
@@ -43,7 +43,7 @@ fn hello(settings: &Settings, folder: &Path) -> Outcome<[f64; 3]> {
         command(&settings.oedc, &[&"run", &oed]),
     ];
     let costs = race(&mut commands, settings.runs * SHORT_RUN_FACTOR, None)?;
-    Ok([0, 1, 2].map(|index| costs[index].wall))
+    Ok([0, 1, 2].map(|index| costs[index].cpu))
 }
 
 fn ten_thousand_lines(settings: &Settings, folder: &Path) -> Outcome<[f64; 2]> {
@@ -55,13 +55,13 @@ fn ten_thousand_lines(settings: &Settings, folder: &Path) -> Outcome<[f64; 2]> {
 
     fs::write(&input, "12\n")?;
     race(&mut [Command::new(twin), Command::new(oed.with_extension("exe"))], 1, Some(&input))?;
-    Ok([costs[0].wall, costs[1].wall])
+    Ok([costs[0].cpu, costs[1].cpu])
 }
 
 fn scaling(settings: &Settings, folder: &Path) -> Outcome {
-    let mut table = Table::new(&["wall time", "build ms", "growth", "build MB", "growth", "check lines/s"]);
+    let mut table = Table::new(&["CPU time", "build ms", "growth", "build MB", "growth", "check lines/s"]);
     let mut previous = None;
-    for lines in [10_000, 100_000, 1_000_000] {
+    for lines in [3_000, 30_000, 300_000] {
         let name = format!("scale/{lines} lines");
         if !settings.selects(&name) {
             continue;
@@ -70,10 +70,10 @@ fn scaling(settings: &Settings, folder: &Path) -> Outcome {
         large_program::write(&source, Language::Ooedsger, lines)?;
         let mut commands = [build(settings, &source), command(&settings.oedc, &[&"check", &source])];
         let costs = race(&mut commands, settings.runs, None)?;
-        let now = [costs[0].wall * 1e3, costs[0].megabytes];
+        let now = [costs[0].cpu * 1e3, costs[0].megabytes];
         let before: Option<[f64; 2]> = previous.replace(now);
         let growth = |i: usize| before.map_or(String::new(), |before| format!("{:.1}", now[i] / before[i]));
-        let [time, memory, speed] = [now[0], now[1], lines as f64 / costs[1].wall].map(|x| format!("{x:.0}"));
+        let [time, memory, speed] = [now[0], now[1], lines as f64 / costs[1].cpu].map(|x| format!("{x:.0}"));
         table.row(&[name, time, growth(0), memory, growth(1), speed]);
     }
     Ok(())

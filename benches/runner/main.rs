@@ -3,6 +3,7 @@
 mod compile_speed;
 mod large_program;
 mod measure;
+mod peers;
 mod run_speed;
 
 use std::path::PathBuf;

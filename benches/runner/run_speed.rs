@@ -5,7 +5,8 @@ use std::io::{BufWriter, Write};
 use std::path::{Path, PathBuf};
 use std::process::Command;
 
-use crate::measure::{Table, command, is_installed, once, race};
+use crate::measure::{Cost, Table, command, is_installed, once, race};
+use crate::peers::{Peer, source};
 use crate::{Outcome, Settings};
 
 /// Each program, with the size that it reads.
@@ -31,52 +32,6 @@ const COMPILED: &[(&str, u32)] = &[
 const INTERPRETED: &[(&str, u32)] =
     &[("fib", 32), ("quicksort", 200_000), ("binary_trees", 13), ("sieve", 1500)];
 
-/// A compiler whose programs oedc's are measured against.
-#[derive(Clone, Copy)]
-enum Peer {
-    Cxx(&'static str),
-    Java,
-}
-
-impl Peer {
-    fn compiler(self) -> &'static str {
-        match self {
-            Peer::Cxx(compiler) => compiler,
-            Peer::Java => "javac",
-        }
-    }
-
-    fn source(self, name: &str) -> PathBuf {
-        source(name, if matches!(self, Peer::Java) { "java" } else { "cpp" })
-    }
-
-    /// Builds a program's twin, and gives the command that runs it.
-    fn build(self, name: &str, folder: &Path) -> Outcome<Command> {
-        match self {
-            Peer::Cxx(compiler) => {
-                let executable = folder.join(compiler);
-                // Ooedsger never fuses arithmetic, and the outputs must agree to the last digit.
-                once(&mut command(
-                    compiler,
-                    &[&"-O2", &"-ffp-contract=off", &self.source(name), &"-o", &executable],
-                ))?;
-                Ok(Command::new(executable))
-            }
-            Peer::Java => {
-                once(&mut command(
-                    "javac",
-                    &[&"-d", &folder, &self.source(name), &source("common", "java")],
-                ))?;
-                Ok(command("java", &[&"-cp", &folder, &"Main"]))
-            }
-        }
-    }
-}
-
-fn source(name: &str, extension: &str) -> PathBuf {
-    Path::new(env!("CARGO_MANIFEST_DIR")).join("benches/programs").join(name).with_extension(extension)
-}
-
 fn write_input(name: &str, size: u32, folder: &Path) -> Outcome<PathBuf> {
     let path = folder.join("input");
     let mut file = BufWriter::new(File::create(&path)?);
@@ -91,45 +46,67 @@ fn write_input(name: &str, size: u32, folder: &Path) -> Outcome<PathBuf> {
     Ok(path)
 }
 
+/// Each ratio is oedc's CPU time over a peer's, so lower is better.
 pub(crate) fn compiled(settings: &Settings, folder: &Path) -> Outcome {
-    let others = [Peer::Cxx("clang++"), Peer::Java].into_iter();
-    let others = others.filter(|peer| !settings.quick && is_installed(peer.compiler()));
-    let peers: Vec<_> = [Peer::Cxx("g++")].into_iter().chain(others).collect();
-    let titles: Vec<_> =
-        peers.iter().map(|peer| format!("time / {}", peer.compiler().replace("javac", "java"))).collect();
-    let mut heading = vec!["peak memory, CPU time", "oedc MB", "g++ MB", "memory / g++", "oedc ms", "g++ ms"];
-    heading.extend(titles.iter().map(String::as_str));
+    let is_wanted =
+        |peer: &Peer| peer.compiler() == "g++" || (!settings.quick && is_installed(peer.compiler()));
+    let peers: Vec<_> = Peer::ALL.into_iter().filter(is_wanted).collect();
+    let titles: Vec<_> = peers.iter().map(|peer| format!("/ {}", peer.title())).collect();
+    let mut heading = vec!["CPU time, peak memory", "/ best peer"];
+    heading.extend(titles.iter().map(String::as_str).chain(["oedc ms", "oedc MB", "g++ MB"]));
     let mut table = Table::new(&heading);
 
-    let mut logarithms = vec![Vec::new(); peers.len()];
+    let mut columns = vec![Vec::new(); 1 + peers.len()];
     for &(name, size) in COMPILED.iter().filter(|(name, _)| settings.selects(&format!("run/{name}"))) {
-        let executable = folder.join("oedc");
-        once(&mut command(&settings.oedc, &[&"build", &source(name, "oed"), &"-o", &executable]))?;
-        // Java comes last, and has only some of the programs.
-        let twins = peers.iter().take_while(|peer| peer.source(name).exists());
-        let mut commands = twins.map(|peer| peer.build(name, folder)).collect::<Outcome<Vec<_>>>()?;
-        commands.push(Command::new(executable));
-        let mut costs = race(&mut commands, settings.runs, Some(&write_input(name, size, folder)?))?;
+        let (ours, theirs) = race_twins(settings, &peers, name, size, folder)?;
+        let mut ratios: Vec<_> = theirs.iter().map(|peer| ours.cpu / peer.cpu).collect();
+        ratios.insert(0, ratios.iter().copied().fold(0.0, f64::max));
+        columns.iter_mut().zip(&ratios).for_each(|(column, &ratio)| column.push(ratio));
 
-        let (gxx, ours) = (costs[0], costs.remove(costs.len() - 1));
         let mut row = vec![format!("run/{name}")];
-        row.extend([ours.megabytes, gxx.megabytes].map(|megabytes| format!("{megabytes:.1}")));
-        row.push(format!("{:.2}", ours.megabytes / gxx.megabytes));
-        row.extend([ours.cpu, gxx.cpu].map(|time| format!("{:.0}", time * 1e3)));
-        for (peer, logarithms) in costs.iter().zip(&mut logarithms) {
-            row.push(format!("{:.2}", ours.cpu / peer.cpu));
-            logarithms.push((ours.cpu / peer.cpu).ln());
-        }
+        row.extend(ratios.iter().map(|ratio| format!("{ratio:.2}")));
+        row.resize(1 + columns.len(), String::new());
+        row.push(format!("{:.0}", ours.cpu * 1e3));
+        row.extend([ours, theirs[0]].map(|cost| format!("{:.1}", cost.megabytes)));
         table.row(&row);
     }
-    if logarithms[0].len() > 1 {
-        let means = logarithms.iter().filter(|column| !column.is_empty());
-        let means =
-            means.map(|column| format!("{:.2}", (column.iter().sum::<f64>() / column.len() as f64).exp()));
-        let label = ["geometric mean", "", "", "", "", ""].map(String::from);
-        table.row(&label.into_iter().chain(means).collect::<Vec<_>>());
+    columns.retain(|column| column.len() > 1);
+    let mut summarise = |label: &str, summary: fn(&[f64]) -> f64| {
+        let cells = columns.iter().map(|column| format!("{:.2}", summary(column)));
+        table.row(&[label.to_owned()].into_iter().chain(cells).collect::<Vec<_>>());
+    };
+    if !columns.is_empty() {
+        summarise("median", median);
+        summarise("geometric mean", geometric_mean);
     }
     Ok(())
+}
+
+/// Gives the cost of oedc's program, and of the twin of each peer that has one.
+fn race_twins(
+    settings: &Settings,
+    peers: &[Peer],
+    name: &str,
+    size: u32,
+    folder: &Path,
+) -> Outcome<(Cost, Vec<Cost>)> {
+    let executable = folder.join("oedc");
+    once(&mut command(&settings.oedc, &[&"build", &source(name, "oed"), &"-o", &executable]))?;
+    let twins = peers.iter().take_while(|peer| peer.source(name).exists());
+    let mut commands = twins.map(|peer| peer.build(name, folder)).collect::<Outcome<Vec<_>>>()?;
+    commands.push(Command::new(executable));
+    let mut costs = race(&mut commands, settings.runs, Some(&write_input(name, size, folder)?))?;
+    Ok((costs.remove(costs.len() - 1), costs))
+}
+
+fn median(ratios: &[f64]) -> f64 {
+    let mut sorted = ratios.to_vec();
+    sorted.sort_by(f64::total_cmp);
+    sorted[(sorted.len() - 1) / 2].midpoint(sorted[sorted.len() / 2])
+}
+
+fn geometric_mean(ratios: &[f64]) -> f64 {
+    (ratios.iter().map(|ratio| ratio.ln()).sum::<f64>() / ratios.len() as f64).exp()
 }
 
 pub(crate) fn interpreted(settings: &Settings, folder: &Path) -> Outcome {
