@@ -1,10 +1,10 @@
 //! The order of the passes.
 
-use oedc_quads::{FuncId, Machine, Program};
+use oedc_quads::{FuncId, Function, Machine, Program};
 use rayon::prelude::*;
 
 use crate::analysis::calls::CallGraph;
-use crate::analysis::world::World;
+use crate::analysis::world::{World, mortal_classes};
 use crate::analysis::{alias, frame};
 use crate::passes::{self, Pass, ROUND, run, simplify};
 use crate::ssa::{self, Bodies, Body};
@@ -27,7 +27,10 @@ pub fn optimise(program: &mut Program, repertoire: Repertoire) {
     passes::prune(program);
     let is_large =
         program.functions.values().map(|function| function.quads.len()).sum::<usize>() >= PARALLEL_QUADS;
-    let (world, mut bodies, graph) = prepare(program, is_large);
+    // Only the signatures stay, so that each function's quads are freed as soon as it is in SSA form.
+    let signatures = program.functions.values().map(ssa::signature).collect();
+    let functions = std::mem::replace(&mut program.functions, signatures);
+    let (world, mut bodies, graph) = prepare(program, functions.into(), is_large);
 
     // Callees come first, so that what is inlined is already simple.
     for mut level in graph.levels() {
@@ -37,6 +40,7 @@ pub fn optimise(program: &mut Program, repertoire: Repertoire) {
             within_frame(&mut body, graph.is_recursive(id), &world, |body| {
                 interprocedural(body, id, &bodies, &graph, &world)
             });
+            body.compact();
             body
         });
         level.into_iter().zip(improved).for_each(|(id, body)| bodies[id] = body);
@@ -58,15 +62,22 @@ pub fn optimise(program: &mut Program, repertoire: Repertoire) {
 }
 
 /// Puts every function in SSA form, and learns what holds of the whole program.
-pub(crate) fn prepare(program: &Program, is_large: bool) -> (World<'_>, Bodies, CallGraph) {
+pub(crate) fn prepare(
+    program: &Program,
+    functions: Vec<Function>,
+    is_large: bool,
+) -> (World<'_>, Bodies, CallGraph) {
     let mut world = World::new(program);
-    let enter = |id| {
-        let mut body = ssa::from_quads(&program.functions[id], program);
+    let enter = |function: Function| {
+        let mut body = ssa::from_quads(&function, program);
+        drop(function);
         run(&mut body, &world, &[passes::promote, passes::clean_up]);
+        body.compact();
         body
     };
-    let mut bodies: Bodies = map(is_large, program.functions.keys().collect(), enter).into_iter().collect();
+    let mut bodies: Bodies = map(is_large, functions, enter).into_iter().collect();
     alias::assign_regions(&mut bodies);
+    world.is_mortal = mortal_classes(program, &bodies);
     let graph = CallGraph::new(&world, &bodies);
     world.summaries = graph.summarise(&world, &bodies);
     passes::fold_constant_statics(&mut bodies, &world);

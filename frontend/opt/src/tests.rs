@@ -47,7 +47,7 @@ fn show_with(source: &str, earlier: &[Pass], pass: impl Fn(&mut Body, &Context) 
         if source.contains("void main") { source.to_owned() } else { format!("{source}\nvoid main() {{ }}") };
     let program = compile(&source);
     let id = program.functions.iter().find(|(_, function)| function.name == "f").unwrap().0;
-    let (world, bodies, graph) = prepare(&program, false);
+    let (world, bodies, graph) = prepare(&program, program.functions.clone().into(), false);
     let mut body = bodies[id].clone();
     run(&mut body, &world, earlier);
     let before = listing(&program, id, &body);

@@ -14,10 +14,10 @@ use std::ops::BitOrAssign;
 use std::sync::{Arc, Mutex};
 
 use cranelift_entity::SecondaryMap;
-use oedc_quads::{Callee, ClassId, FuncId, IntBits, Op, Program, RefType, SelectorId};
+use oedc_quads::{Callee, ClassId, FuncId, IntBits, Program, RefType, SelectorId};
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use crate::ssa::{Body, Kind, Region, Regions, Value};
+use crate::ssa::{Bodies, Body, Kind, Region, Regions, Value};
 
 #[derive(Clone, Copy, Default, PartialEq, Eq)]
 pub(crate) struct Effects {
@@ -64,7 +64,7 @@ pub(crate) struct World<'a> {
     pub program: &'a Program,
     pub summaries: FxHashMap<Routine, Effects>,
     /// Whether the program may destroy an instance of each class.
-    is_mortal: SecondaryMap<ClassId, bool>,
+    pub is_mortal: SecondaryMap<ClassId, bool>,
     instances: Cache<RefType, ClassId>,
     targets: Cache<(RefType, SelectorId), FuncId>,
 }
@@ -74,7 +74,7 @@ impl<'a> World<'a> {
         World {
             program,
             summaries: FxHashMap::default(),
-            is_mortal: mortal_classes(program),
+            is_mortal: SecondaryMap::with_default(true),
             instances: Mutex::default(),
             targets: Mutex::default(),
         }
@@ -152,14 +152,11 @@ impl<'a> World<'a> {
 }
 
 /// A `destroy` may reach any class below its operand's type, and a reference of any class above may see that.
-fn mortal_classes(program: &Program) -> SecondaryMap<ClassId, bool> {
+pub(crate) fn mortal_classes(program: &Program, bodies: &Bodies) -> SecondaryMap<ClassId, bool> {
     let mut destroyed = FxHashSet::default();
-    for function in program.functions.values() {
-        for quad in &function.quads {
-            if let Op::Destroy { object, .. } | Op::Free { object, .. } = quad.op {
-                destroyed.extend(program.type_of(function, object).as_reference());
-            }
-        }
+    for body in bodies.values() {
+        let frees = body.placed().filter(|&value| matches!(body.kind(value), Kind::Destroy | Kind::Free(_)));
+        destroyed.extend(frees.filter_map(|free| body.ty(body.arg(free, 0)).as_reference()));
     }
     let mut is_mortal = SecondaryMap::new();
     destroyed.into_iter().flat_map(|ty| program.roots(ty)).for_each(|root| is_mortal[root] = true);

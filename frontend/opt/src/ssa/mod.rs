@@ -2,6 +2,7 @@
 
 mod body;
 mod cfg;
+mod compact;
 mod copy;
 mod edit;
 mod from_quads;
@@ -18,5 +19,5 @@ pub(crate) use cfg::Cfg;
 pub(crate) use from_quads::from_quads;
 pub(crate) use loops::{Loop, Loops};
 pub(crate) use region::{Region, Regions};
-pub(crate) use to_quads::to_quads;
+pub(crate) use to_quads::{signature, to_quads};
 pub(crate) use verify::verify;

@@ -27,16 +27,22 @@ struct Writer<'a> {
     labels: SecondaryMap<Block, Option<Label>>,
 }
 
+/// A function with no quads, and no locals but its parameters and result.
+pub(crate) fn signature(original: &Function) -> Function {
+    let mut locals =
+        PrimaryMap::with_capacity(original.parameters.len() + usize::from(original.result.is_some()));
+    let parameters =
+        original.parameters.iter().map(|&local| locals.push(original.locals[local].clone())).collect();
+    let result = original.result.map(|local| locals.push(original.locals[local].clone()));
+    let (name, labels, quads) = (original.name.clone(), PrimaryMap::new(), Vec::new());
+    Function { name, parameters, result, locals, labels, quads, ..*original }
+}
+
 /// `original` gives the function's name and signature.
 pub(crate) fn to_quads(mut body: Body, original: &Function, program: &Program) -> Function {
     split_edges(&mut body);
     let body = &body;
-    let mut locals = PrimaryMap::new();
-    let parameters =
-        original.parameters.iter().map(|&local| locals.push(original.locals[local].clone())).collect();
-    let result = original.result.map(|local| locals.push(original.locals[local].clone()));
-    let (name, labels, quads) = (original.name.clone(), PrimaryMap::new(), Vec::with_capacity(body.size()));
-    let function = Function { name, parameters, result, locals, labels, quads, ..*original };
+    let function = Function { quads: Vec::with_capacity(body.size()), ..signature(original) };
     let (locals, labels, (inboxes, slots)) = (body.per_value(), body.per_block(), Default::default());
     let mut writer = Writer { program, body, function, pos: original.start, locals, inboxes, slots, labels };
     for (&value, &local) in body.blocks[ENTRY].params.iter().zip(&writer.function.parameters) {
@@ -63,6 +69,8 @@ pub(crate) fn to_quads(mut body: Body, original: &Function, program: &Program) -
     function.quads.iter().flat_map(|quad| quad.op.targets()).for_each(|label| is_target[label] = true);
     function.quads.retain(|quad| !matches!(quad.op, Op::Label(label) if !is_target[label]));
     function.quads.pop_if(|quad| matches!(quad.op, Op::Return));
+    function.quads.shrink_to_fit();
+    function.locals.shrink_to_fit();
     function
 }
 
@@ -250,12 +258,14 @@ fn outliving_parameters(body: &Body, cfg: &Cfg) -> Vec<Value> {
         }
     }
     let (loops, mut outliving) = (Loops::new(cfg), Vec::new());
-    for the_loop in &loops.all {
-        let is_own = |latch| loops.innermost(latch).is_some_and(|inner| inner.header == the_loop.header);
-        let branching = the_loop.latches.iter().filter(|&&latch| body.blocks[latch].exit.edges.len() > 1);
-        if let Some(first) = branching.map(|&latch| if is_own(latch) { cfg.rank(latch) } else { 0 }).min() {
-            outliving
-                .extend(body.blocks[the_loop.header].params.iter().filter(|&&param| last_use[param] > first));
+    for &header in cfg.order.iter().rev() {
+        let latches =
+            cfg.preds(header).iter().map(|&(pred, _)| pred).filter(|&pred| cfg.dominates(header, pred));
+        let branching = latches.filter(|&latch| body.blocks[latch].exit.edges.len() > 1);
+        // A latch in an inner loop may go on to any block of that loop.
+        let rank = |latch| if loops.innermost(latch) == Some(header) { cfg.rank(latch) } else { 0 };
+        if let Some(first) = branching.map(rank).min() {
+            outliving.extend(body.blocks[header].params.iter().filter(|&&param| last_use[param] > first));
         }
     }
     outliving

@@ -98,16 +98,12 @@ impl<'a> Readable<'a> {
 /// What a loop frees in one pass is gone in the next, from its header on.
 fn first_free(body: &Body, world: &World, cfg: &Cfg, loops: &Loops) -> u32 {
     let frees =
-        |&block: &Block| body.blocks[block].insts.iter().any(|&value| world.effects(body.kind(value)).frees);
-    let freeing_loops = loops.all.iter().filter(|the_loop| the_loop.blocks.iter().any(frees));
-    let starts = cfg
-        .order
+        |block: Block| body.blocks[block].insts.iter().any(|&value| world.effects(body.kind(value)).frees);
+    let loop_frees = loops.unions(cfg, frees);
+    cfg.order
         .iter()
-        .copied()
-        .find(frees)
-        .into_iter()
-        .chain(freeing_loops.map(|the_loop| the_loop.header));
-    starts.map(|block| cfg.rank(block)).min().unwrap_or(u32::MAX)
+        .find(|&&block| loop_frees[block] || frees(block))
+        .map_or(u32::MAX, |&block| cfg.rank(block))
 }
 
 /// The blocks in which something has been seen of each reference, by their ranks.

@@ -28,14 +28,27 @@ const ARGUMENTS_PER_INSTRUCTION: usize = 16;
 struct Usage {
     stays: bool,
     stores: SmallVec<[Block; 2]>,
-    /// Whether some block loads it before storing to it.
-    crosses_blocks: bool,
+    /// The blocks that load it before storing to it.
+    loads: SmallVec<[Block; 2]>,
+}
+
+impl Usage {
+    /// The block whose store comes before every load, as a declaration's does. The slot is dead outside what that
+    /// dominates. Without this, each counter in a nest of loops would get a parameter in every loop around it.
+    fn scope(&self, cfg: &Cfg) -> Option<Block> {
+        let first = *self.stores.first()?;
+        self.loads.iter().all(|&load| is_within(cfg, first, load)).then_some(first)
+    }
+}
+
+fn is_within(cfg: &Cfg, scope: Block, block: Block) -> bool {
+    scope != block && cfg.dominates(scope, block)
 }
 
 pub(crate) fn promote(body: &mut Body, _: &World) -> bool {
     drop_unreachable(body);
     let mut usages = survey(body);
-    if usages.values().all(|usage| usage.stays || (usage.stores.is_empty() && !usage.crosses_blocks)) {
+    if usages.values().all(|usage| usage.stays || (usage.stores.is_empty() && usage.loads.is_empty())) {
         return false;
     }
     let cfg = Cfg::new(body);
@@ -98,7 +111,8 @@ fn survey(body: &Body) -> SecondaryMap<Slot, Usage> {
             };
             match body.kind(value) {
                 Kind::Store(_) => usage.stores.push(block),
-                _ => usage.crosses_blocks = true,
+                _ if usage.loads.last() == Some(&block) => {}
+                _ => usage.loads.push(block),
             }
         }
     }
@@ -110,6 +124,33 @@ fn place_parameters(
     cfg: &Cfg,
     usages: &mut SecondaryMap<Slot, Usage>,
 ) -> SecondaryMap<Block, Vec<(Slot, Value)>> {
+    let frontiers = frontiers(body, cfg);
+    let mut added = body.per_block::<Vec<_>>();
+    let mut last_reached_by = body.per_block::<Option<Slot>>();
+    let mut budget = ARGUMENTS_PER_INSTRUCTION * (body.insts.len() + 1_000);
+    for (slot, usage) in usages.iter_mut().filter(|(_, usage)| !usage.stays && !usage.loads.is_empty()) {
+        let (mut pending, mut joins) = (usage.stores.to_vec(), Vec::new());
+        let scope = usage.scope(cfg);
+        while let Some(block) = pending.pop().filter(|_| budget > 0) {
+            let in_scope = frontiers[block]
+                .iter()
+                .filter(|&&join| scope.is_none_or(|scope| is_within(cfg, scope, join)));
+            for &join in in_scope.filter(|&&join| last_reached_by[join].replace(slot) != Some(slot)) {
+                budget = budget.saturating_sub(cfg.preds(join).len());
+                joins.push(join);
+                pending.push(join);
+            }
+        }
+        usage.stays = budget == 0;
+        for join in joins.into_iter().filter(|_| !usage.stays) {
+            added[join].push((slot, body.add_param(join, body.slots[slot].storage.ty)));
+        }
+    }
+    added
+}
+
+/// For each block, the joins where its dominance ends: what it stored there meets something else.
+fn frontiers(body: &Body, cfg: &Cfg) -> SecondaryMap<Block, SmallVec<[Block; 2]>> {
     let mut frontiers = body.per_block::<SmallVec<[Block; 2]>>();
     for &join in cfg.order.iter().filter(|&&block| cfg.preds(block).len() > 1) {
         for &(pred, _) in cfg.preds(join) {
@@ -122,24 +163,5 @@ fn place_parameters(
             }
         }
     }
-    let mut added = body.per_block::<Vec<_>>();
-    let mut last_reached_by = body.per_block::<Option<Slot>>();
-    let mut budget = ARGUMENTS_PER_INSTRUCTION * (body.insts.len() + 1_000);
-    for (slot, usage) in usages.iter_mut().filter(|(_, usage)| !usage.stays && usage.crosses_blocks) {
-        let (mut pending, mut joins) = (usage.stores.to_vec(), Vec::new());
-        while let Some(block) = pending.pop().filter(|_| budget > 0) {
-            for &join in
-                frontiers[block].iter().filter(|&&join| last_reached_by[join].replace(slot) != Some(slot))
-            {
-                budget = budget.saturating_sub(cfg.preds(join).len());
-                joins.push(join);
-                pending.push(join);
-            }
-        }
-        usage.stays = budget == 0;
-        for join in joins.into_iter().filter(|_| !usage.stays) {
-            added[join].push((slot, body.add_param(join, body.slots[slot].storage.ty)));
-        }
-    }
-    added
+    frontiers
 }

@@ -41,12 +41,12 @@ struct Numbering<'a> {
 
 pub(crate) fn number_values(body: &mut Body, world: &World) -> bool {
     let cfg = Cfg::new(body);
-    let mut loop_writes = body.per_block();
-    for the_loop in Loops::new(&cfg).all {
-        let insts = the_loop.blocks.iter().flat_map(|&block| &body.blocks[block].insts);
-        loop_writes[the_loop.header] =
-            insts.fold(0, |writes, &value| writes | world.effects(body.kind(value)).writes);
-    }
+    let loop_writes = Loops::new(&cfg).unions(&cfg, |block| {
+        body.blocks[block]
+            .insts
+            .iter()
+            .fold(0, |writes, &value| writes | world.effects(body.kind(value)).writes)
+    });
     let (facts, computed, memory, taken) =
         (Facts::new(body, world, &cfg), FxHashMap::default(), body.per_block(), body.per_block());
     let mut numbering = Numbering { world, cfg: &cfg, facts, computed, memory, taken, loop_writes };
