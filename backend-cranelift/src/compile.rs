@@ -58,9 +58,10 @@ impl<'a> Unit<'a> {
     ) -> Result<Self, String> {
         // A debugger must see each function whole.
         let functions = program.functions.iter().filter(|_| purpose != Purpose::Debugging);
-        let splits =
-            functions.filter_map(|(id, function)| Some((id, Split::of(function, program.target)?))).collect();
-        Ok(Unit { program, platform, purpose, data: Data::new(program)?, splits, isa: platform.isa()? })
+        let mut data = Data::new(program)?;
+        let split = |(id, function)| Some((id, Split::of(function, program.target, &mut data.constants)?));
+        let splits = functions.filter_map(split).collect();
+        Ok(Unit { program, platform, purpose, data, splits, isa: platform.isa()? })
     }
 
     /// Whether a debugger must be able to find the variables.

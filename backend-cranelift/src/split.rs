@@ -4,22 +4,31 @@
 //! function becomes a frame, and a loop that calls one part after another. A part runs a slice of the
 //! quads, and returns the index of the quad to go on at.
 
+use std::collections::BTreeMap;
 use std::ops::Range;
 
 use cranelift_entity::SecondaryMap;
 use oedc_quads::{Function, Label, LocalId, Op, Operand, Place, Target};
 
-/// A function with more quads than this is split.
+use crate::image::Piece;
+
+/// A function with more quads and entries of jump tables than this is split.
 const HUGE: usize = 30_000;
 
 pub(crate) const PART_SIZE: usize = 1 << 12;
+
+/// Cranelift makes a block of each entry of a jump table. A part may have this many, and its other tables become
+/// data: the indices of the quads to go on at.
+const ENTRIES_PER_PART: usize = 1 << 12;
 
 pub(crate) struct Split {
     length: usize,
     /// The index of each label's quad.
     pub(crate) label_indices: SecondaryMap<Label, usize>,
-    /// For each part, the labels that other parts jump to.
+    /// For each part, the labels that it can be entered at.
     pub(crate) entries: Vec<Vec<Label>>,
+    /// For the index of each `Switch` whose table is data, where that lies among the constants.
+    pub(crate) tables: BTreeMap<usize, i64>,
     /// Where the frame holds each local, but for those that no part needs to keep.
     pub(crate) offsets: SecondaryMap<LocalId, Option<u32>>,
     pub(crate) frame_size: u64,
@@ -34,37 +43,67 @@ enum Reach {
     Wider,
 }
 
+/// The labels in an operation's jump table.
+fn table_of(op: &Op) -> &[Label] {
+    if let Op::Switch { targets, .. } = op { targets } else { &[] }
+}
+
 impl Split {
-    pub(crate) fn of(function: &Function, target: Target) -> Option<Split> {
+    pub(crate) fn of(function: &Function, target: Target, constants: &mut Piece) -> Option<Split> {
         let length = function.quads.len();
-        if length <= HUGE {
+        if length + function.quads.iter().map(|quad| table_of(&quad.op).len()).sum::<usize>() <= HUGE {
             return None;
         }
-        let mut label_indices = SecondaryMap::new();
+        let (label_indices, entries, tables, offsets) = Default::default();
+        let mut split = Split { length, label_indices, entries, tables, offsets, frame_size: 0 };
         for (index, quad) in function.quads.iter().enumerate() {
             if let Op::Label(label) = quad.op {
-                label_indices[label] = index;
+                split.label_indices[label] = index;
             }
         }
-        let mut entries = vec![Vec::new(); length.div_ceil(PART_SIZE)];
+        split.write_tables(function, constants);
+        split.find_entries(function);
+        for (local, _) in reaches(function).iter().filter(|&(_, &reach)| reach == Reach::Wider) {
+            split.offsets[local] = Some(split.frame_size as u32);
+            split.frame_size += target.storage_size(function.locals[local].storage).next_multiple_of(8);
+        }
+        Some(split)
+    }
+
+    fn write_tables(&mut self, function: &Function, constants: &mut Piece) {
+        let mut room = 0;
         for (index, quad) in function.quads.iter().enumerate() {
-            for label in
-                quad.op.targets().filter(|&label| label_indices[label] / PART_SIZE != index / PART_SIZE)
-            {
-                entries[label_indices[label] / PART_SIZE].push(label);
+            if index % PART_SIZE == 0 {
+                room = ENTRIES_PER_PART;
+            }
+            let table = table_of(&quad.op);
+            if table.len() <= room {
+                room -= table.len();
+                continue;
+            }
+            self.tables.insert(index, constants.align());
+            constants
+                .bytes
+                .extend(table.iter().flat_map(|&label| (self.label_indices[label] as u32).to_le_bytes()));
+        }
+    }
+
+    /// A jump through data leaves its part, even if it leads back into it.
+    fn find_entries(&mut self, function: &Function) {
+        self.entries = vec![Vec::new(); self.length.div_ceil(PART_SIZE)];
+        for (index, quad) in function.quads.iter().enumerate() {
+            let is_data = self.tables.contains_key(&index);
+            for label in quad.op.targets() {
+                let part = self.label_indices[label] / PART_SIZE;
+                if is_data || part != index / PART_SIZE {
+                    self.entries[part].push(label);
+                }
             }
         }
-        for labels in &mut entries {
+        for labels in &mut self.entries {
             labels.sort_unstable();
             labels.dedup();
         }
-
-        let (mut offsets, mut frame_size) = (SecondaryMap::new(), 0);
-        for (local, _) in reaches(function).iter().filter(|&(_, &reach)| reach == Reach::Wider) {
-            offsets[local] = Some(frame_size as u32);
-            frame_size += target.storage_size(function.locals[local].storage).next_multiple_of(8);
-        }
-        Some(Split { length, label_indices, entries, offsets, frame_size })
     }
 
     pub(crate) fn parts(&self) -> Range<u32> {

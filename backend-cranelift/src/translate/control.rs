@@ -4,8 +4,12 @@ use cranelift_codegen::ir::condcodes::{CondCode, IntCC};
 use cranelift_codegen::ir::{Block, BlockArg, InstBuilder, InstructionData, JumpTableData, Value, types};
 use oedc_quads::{Condition, Label, Operand};
 
+use super::parts::SharedFrame;
 use super::recent::Recent;
 use super::{Translator, WORD};
+
+/// Cranelift takes time in the square of a jump table's length, when it is asked where the blocks start.
+const LONGEST_TABLE: usize = 1 << 10;
 
 /// A label's block. It is sealed as soon as all its predecessors are known, which spares SSA
 /// construction from making parameters only to remove them.
@@ -173,21 +177,42 @@ impl Translator<'_> {
     }
 
     pub(super) fn switch(&mut self, index: Operand, targets: &[Label], default: Label) {
-        let (index, otherwise) = (self.read(index), self.block_of(default));
+        let index = self.read(index);
+        if let Some(SharedFrame { split, .. }) = self.shared
+            && let Some(&table) = split.tables.get(&self.index)
+        {
+            return self.switch_by_data(index, table, targets.len(), split.label_indices[default]);
+        }
+        let otherwise = self.block_of(default);
         if self.int == WORD {
             let fits = self.builder.ins().icmp_imm_u(IntCC::UnsignedLessThan, index, targets.len() as i64);
             self.exit_unless(fits, otherwise);
         }
         let index = self.resize_signed(index, types::I32);
-        let mut calls = Vec::with_capacity(1 + targets.len());
-        for &label in [default].iter().chain(targets) {
-            let block = self.block_of(label);
-            calls.push(self.builder.func.dfg.block_call(block, &[]));
+        let blocks: Vec<_> = targets.iter().map(|&label| self.block_of(label)).collect();
+        self.jump_by_table(index, &blocks, otherwise);
+        targets.iter().chain([&default]).for_each(|&label| self.note_arrival(label));
+    }
+
+    /// A long table becomes a table of tables, which the high and the low bits of the index choose from.
+    fn jump_by_table(&mut self, index: Value, blocks: &[Block], otherwise: Block) {
+        if blocks.len() > LONGEST_TABLE {
+            let pages: Vec<_> = blocks.chunks(LONGEST_TABLE).map(|_| self.builder.create_block()).collect();
+            let high = self.builder.ins().ushr_imm_u(index, i64::from(LONGEST_TABLE.ilog2()));
+            let low = self.builder.ins().band_imm_u(index, LONGEST_TABLE as i64 - 1);
+            self.jump_by_table(high, &pages, otherwise);
+            for (page, blocks) in pages.into_iter().zip(blocks.chunks(LONGEST_TABLE)) {
+                self.enter(page);
+                self.jump_by_table(low, blocks, otherwise);
+            }
+            return;
         }
+        let graph = &mut self.builder.func.dfg;
+        let calls: Vec<_> =
+            [otherwise].iter().chain(blocks).map(|&block| graph.block_call(block, &[])).collect();
         let table = self.builder.create_jump_table(JumpTableData::new(calls[0], &calls[1..]));
         self.close();
         self.builder.ins().br_table(index, table);
-        targets.iter().chain([&default]).for_each(|&label| self.note_arrival(label));
     }
 
     pub(super) fn leave(&mut self) {

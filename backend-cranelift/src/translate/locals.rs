@@ -15,8 +15,13 @@ use super::places::Address;
 /// many pairs, the least used locals live in the frame instead.
 const LIVENESS_BUDGET: usize = 1 << 20;
 
+/// Nor may their lives, counted in blocks, add up to more than this much and so much for each block. There are
+/// not registers for more, so the allocator would only put them in the frame more slowly.
+const FREE_LIFE: usize = 1 << 14;
+const LIFE_PER_BLOCK: usize = 32;
+
 /// A local that is assigned once, and last used within this many blocks, costs too little to count.
-const SHORT_LIFE: u32 = 8;
+const SHORT_LIFE: usize = 8;
 
 #[derive(Clone, Copy)]
 pub(super) enum Home {
@@ -39,6 +44,10 @@ struct Usage {
 }
 
 impl Usage {
+    fn life(self) -> usize {
+        (self.last_block - self.first_block) as usize
+    }
+
     fn mention(&mut self, block: u32) -> &mut Usage {
         if self.mentions == 0 {
             self.first_block = block;
@@ -64,9 +73,29 @@ fn survey(function: &Function) -> (SecondaryMap<LocalId, Usage>, u32) {
         if let Some(Place::Local(local)) = quad.op.destination() {
             usages[local].mention(block).writes += 1;
         }
-        block += u32::from(matches!(quad.op, Op::Label(_) | Op::Branch(..) | Op::Allocate { .. }));
+        block += match quad.op {
+            Op::Switch { ref targets, .. } => targets.len() as u32,
+            ref op => matches!(op, Op::Label(_) | Op::Branch(..) | Op::Allocate { .. }).into(),
+        };
     }
     (usages, block)
+}
+
+/// Takes out, and gives, those of the long-lived locals that the budgets leave no room for.
+fn evict(costly: &mut Vec<LocalId>, usages: &SecondaryMap<LocalId, Usage>, blocks: usize) -> Vec<LocalId> {
+    let (affordable, mut evicted) = (LIVENESS_BUDGET / blocks, Vec::new());
+    let mut room = FREE_LIFE + LIFE_PER_BLOCK * blocks;
+    if costly.iter().map(|&id| usages[id].life()).sum::<usize>() > room {
+        costly.sort_by_key(|&id| usages[id].life() / usages[id].mentions as usize);
+        let overflows = |&id: &LocalId| room.checked_sub(usages[id].life()).map(|left| room = left).is_none();
+        let kept = costly.iter().position(overflows).unwrap_or(costly.len());
+        evicted = costly.split_off(kept);
+    }
+    if costly.len() > affordable {
+        costly.sort_by_key(|&id| Reverse(usages[id].mentions));
+        evicted.extend(costly.drain(affordable..));
+    }
+    evicted
 }
 
 impl Translator<'_> {
@@ -80,15 +109,11 @@ impl Translator<'_> {
             let is_watched = self.unit.keeps_variables() && local.kind != LocalKind::Temporary;
             if usage.has_address || is_watched || (local.storage.is_array() && usage.writes > 0) {
                 framed.push(id);
-            } else if usage.writes > 1 || usage.last_block - usage.first_block > SHORT_LIFE {
+            } else if usage.writes > 1 || usage.life() > SHORT_LIFE {
                 costly.push(id);
             }
         }
-        let affordable = LIVENESS_BUDGET / blocks as usize;
-        if costly.len() > affordable {
-            costly.sort_by_key(|&id| Reverse(usages[id].mentions));
-            framed.extend(costly.drain(affordable..));
-        }
+        framed.extend(evict(&mut costly, &usages, blocks as usize));
 
         let size = |id: LocalId| target.storage_size(function.locals[id].storage);
         if framed.iter().map(|&id| size(id)).sum::<u64>() > STACK_SIZE as u64 {

@@ -1,7 +1,7 @@
 //! A function that is [split](crate::split): its parts, and the loop that calls them.
 
 use cranelift_codegen::ir::condcodes::IntCC;
-use cranelift_codegen::ir::{InstBuilder, Signature, StackSlotData, StackSlotKind, Value};
+use cranelift_codegen::ir::{InstBuilder, Signature, StackSlotData, StackSlotKind, Value, types};
 use cranelift_frontend::Switch;
 use oedc_quads::{Fault, FuncId, Label};
 use oedc_runtime::abi::STACK_SIZE;
@@ -66,8 +66,9 @@ impl<'a> Translator<'a> {
         let arguments = self.begin(self.part_signature());
         self.shared = Some(SharedFrame { split, base: arguments[0] });
         let (quads, entries) = (split.quads_of(part), &split.entries[part as usize]);
+        let jumps = quads.clone().filter(|index| !split.tables.contains_key(index));
         let mut targets: Vec<Label> =
-            self.function.quads[quads.clone()].iter().flat_map(|quad| quad.op.targets()).collect();
+            jumps.flat_map(|index| self.function.quads[index].op.targets()).collect();
         self.count_jumps(targets.iter().chain(entries).copied());
 
         let (mut switch, start) = (Switch::new(), self.builder.create_block());
@@ -90,6 +91,23 @@ impl<'a> Translator<'a> {
             self.enter(block);
             self.go_on_at(split.label_indices[label]);
         }
+    }
+
+    /// A `Switch` whose table is data: leaves the part for the quad that the entry names.
+    pub(super) fn switch_by_data(&mut self, index: Value, table: i64, length: usize, default: usize) {
+        let index = self.resize_signed(index, WORD);
+        let is_outside =
+            self.builder.ins().icmp_imm_u(IntCC::UnsignedGreaterThanOrEqual, index, length as i64);
+        let (outside, inside) = (self.builder.create_block(), self.builder.create_block());
+        self.close();
+        self.builder.ins().brif(is_outside, outside, &[], inside, &[]);
+        self.enter(outside);
+        self.go_on_at(default);
+        self.enter(inside);
+        let next = self.look_up(types::I32, table, index);
+        let next = self.resize_unsigned(next, WORD);
+        self.close();
+        self.builder.ins().return_(&[next]);
     }
 
     /// Leaves a part.
