@@ -19,7 +19,8 @@ use crate::streams::{self, Stream};
 /// What a shell reports of a program whose reader has gone away.
 const BROKEN_PIPE_STATUS: u8 = 141;
 
-const INPUT_CHUNK: usize = 1 << 16;
+/// The most that is moved at once, in either direction.
+const CHUNK: usize = 1 << 16;
 
 /// Runs the program that was compiled from `source`, and gives its exit code.
 pub(crate) fn run(com: &[u8], source: &Path) -> Result<u8, String> {
@@ -33,20 +34,32 @@ fn relay(com: &[u8], source: &Path) -> Result<u8, Box<dyn Error>> {
     };
     let mut session = DosBox::find()?.start(com)?;
     let [mut input, mut output, mut errors] = [Stream::INPUT, Stream::OUTPUT, Stream::ERRORS];
+    let mut unsent = Vec::new();
     while !interrupts::is_pending() {
-        match session.next_event()? {
-            Event::Stdout(bytes) => match unless_interrupted(move || output.write_all(&bytes)) {
+        let event = session.next_event()?;
+        // DOS writes line by line. Lines that come in a burst are passed on together.
+        if let Event::Stdout(bytes) = &event {
+            unsent.extend(bytes);
+            if unsent.len() < CHUNK {
+                continue;
+            }
+        }
+        if !unsent.is_empty() {
+            let bytes = std::mem::take(&mut unsent);
+            match unless_interrupted(move || output.write_all(&bytes)) {
                 Some(Err(error)) if error.kind() == ErrorKind::BrokenPipe => return Ok(BROKEN_PIPE_STATUS),
                 Some(Err(_)) => return fail("cannot write the output"),
                 _ => {}
-            },
+            }
+        }
+        match event {
             Event::Stderr(bytes) => _ = unless_interrupted(move || errors.write_all(&bytes)),
             Event::NeedsInput => match unless_interrupted(move || read_available(&mut input)) {
                 Some(Ok(bytes)) => session.supply(&bytes)?,
                 Some(Err(_)) => return fail("cannot read the input"),
                 None => {}
             },
-            Event::Idle | Event::Started => {}
+            Event::Idle | Event::Started | Event::Stdout(_) => {}
             Event::Exited(status) => return Ok(status),
             Event::Crashed => return Err("DOSBox stopped before the program ended".into()),
         }
@@ -67,7 +80,7 @@ fn unless_interrupted<T: Send + 'static>(transfer: impl FnOnce() -> T + Send + '
 }
 
 fn read_available(input: &mut Stream) -> io::Result<Vec<u8>> {
-    let mut bytes = vec![0; INPUT_CHUNK];
+    let mut bytes = vec![0; CHUNK];
     let count = input.read(&mut bytes)?;
     bytes.truncate(count);
     Ok(bytes)

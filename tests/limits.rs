@@ -49,7 +49,9 @@ fn big_switches() {
     for (cases, step) in [(300, 3), (1_500, 3), (12_000, 3), (3_000, 1_000)] {
         let arms = each(cases, |case| format!("case {} -> sum += {};\n", case * step, case % 7));
         let (end, stride) = (cases * step + 2, step / 2);
-        let body = format!("int sum; for (int k = -{stride} * n; k < {end}; k += {stride}) switch (k) {{ {arms} default -> sum += 10; }} n = sum;");
+        let body = format!(
+            "int sum; for (int k = -{stride} * n; k < {end}; k += {stride}) switch (k) {{ {arms} default -> sum += 10; }} n = sum;"
+        );
         let misses = 1 + end.div_ceil(stride) - cases;
         assert_prints(&main_with(&body), (0..cases).map(|case| case % 7).sum::<usize>() + 10 * misses);
     }
@@ -59,7 +61,9 @@ fn big_switches() {
 #[test]
 fn deeply_nested_loops() {
     let nest = each(500, |level| format!("for (int k{level} = 0; k{level} < n; k{level}++)\n"));
-    let body = format!("int* cell = new int[1]; *cell = 5; int sum; for (int i = 0; i < 3 * n; i++) {{ {nest} sum += *cell; *cell += 1; }} n = sum;");
+    let body = format!(
+        "int* cell = new int[1]; *cell = 5; int sum; for (int i = 0; i < 3 * n; i++) {{ {nest} sum += *cell; *cell += 1; }} n = sum;"
+    );
     assert_prints(&main_with(&body), 18);
 }
 
