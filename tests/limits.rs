@@ -57,6 +57,19 @@ fn big_switches() {
     }
 }
 
+/// There are too many pairs of a variable and an arm for all the variables to become values.
+#[test]
+fn a_switch_over_many_variables() {
+    let variables = each(400, |id| format!("int v{id} = n;\n"));
+    let arms = each(399, |id| format!("case {id} -> v{} += v{id};\n", id + 1));
+    assert_prints(
+        &main_with(&format!(
+            "{variables} for (int k = 0; k < 399 * n; k++) switch (k) {{ {arms} }} n = v399;"
+        )),
+        400,
+    );
+}
+
 /// The outermost loop changes a cell that the innermost reads, far above the levels that are optimised.
 #[test]
 fn deeply_nested_loops() {

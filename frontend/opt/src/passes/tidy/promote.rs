@@ -21,8 +21,10 @@ use super::clean_up::drop_unreachable;
 use crate::analysis::world::World;
 use crate::ssa::{Block, Body, Cfg, Kind, Slot, Value, table};
 
-/// Edge arguments may grow as variables times edges. Past this many for each instruction, slots stay.
-const ARGUMENTS_PER_INSTRUCTION: usize = 16;
+/// Edge arguments may grow as variables times edges, and each becomes a quad. Once a function has this many for
+/// each instruction, and a few more, its other slots stay.
+const ARGUMENTS_PER_INSTRUCTION: usize = 4;
+const FREE_ARGUMENTS: usize = 4_000;
 
 #[derive(Clone, Default)]
 struct Usage {
@@ -127,7 +129,8 @@ fn place_parameters(
     let frontiers = frontiers(body, cfg);
     let mut added = body.per_block::<Vec<_>>();
     let mut last_reached_by = body.per_block::<Option<Slot>>();
-    let mut budget = ARGUMENTS_PER_INSTRUCTION * (body.insts.len() + 1_000);
+    let spent = body.blocks.values().flat_map(|data| &data.exit.edges).map(|edge| edge.args.len()).sum();
+    let mut budget = (ARGUMENTS_PER_INSTRUCTION * body.insts.len() + FREE_ARGUMENTS).saturating_sub(spent);
     for (slot, usage) in usages.iter_mut().filter(|(_, usage)| !usage.stays && !usage.loads.is_empty()) {
         let (mut pending, mut joins) = (usage.stores.to_vec(), Vec::new());
         let scope = usage.scope(cfg);
