@@ -87,6 +87,7 @@ impl UnaryOp {
     pub fn fold(self, bits: IntBits, operand: Const) -> Option<Const> {
         match (self, operand) {
             (_, Const::Int(value)) => Some(Const::Int(self.on_int(bits, value))),
+            (_, Const::Long(value)) => Some(Const::Long(self.on_int(IntBits::B64, value))),
             (UnaryOp::Negate, Const::Double(value)) => Some(Const::double(-f64::from_bits(value))),
             _ => None,
         }
@@ -129,6 +130,9 @@ impl BinaryOp {
     pub fn fold(self, bits: IntBits, left: Const, right: Const) -> Option<Const> {
         match (left, right) {
             (Const::Int(left), Const::Int(right)) => self.on_ints(bits, left, right).map(Const::Int),
+            (Const::Long(left), Const::Long(right)) => {
+                self.on_ints(IntBits::B64, left, right).map(Const::Long)
+            }
             (Const::Double(left), Const::Double(right)) => {
                 self.on_doubles(f64::from_bits(left), f64::from_bits(right)).map(Const::double)
             }
@@ -175,11 +179,15 @@ impl Comparison {
         Some(self.holds(match (left, right) {
             (Const::Bool(left), Const::Bool(right)) => Some(left.cmp(&right)),
             (Const::Char(left), Const::Char(right)) => Some(left.cmp(&right)),
-            (Const::Int(left), Const::Int(right)) => Some(left.cmp(&right)),
+            (Const::Int(left), Const::Int(right)) | (Const::Long(left), Const::Long(right)) => {
+                Some(left.cmp(&right))
+            }
             (Const::Double(left), Const::Double(right)) => {
                 f64::from_bits(left).partial_cmp(&f64::from_bits(right))
             }
             (Const::Null(_), Const::Null(_)) => Some(Ordering::Equal),
+            (Const::Null(_), Const::Text(..)) => Some(Ordering::Less),
+            (Const::Text(..), Const::Null(_)) => Some(Ordering::Greater),
             _ => return None,
         }))
     }
@@ -208,22 +216,24 @@ impl Comparison {
     }
 }
 
-/// Converts between `bool`, `char`, `int` and `double`; `None` for any other type.
+/// Converts between `bool`, `char`, `int`, `long` and `double`; `None` for any other type.
 #[inline]
 pub fn convert(bits: IntBits, value: Const, to: Repr) -> Option<Const> {
     let (whole, real) = match value {
         Const::Bool(value) => (i64::from(value), f64::from(value)),
         Const::Char(value) => (i64::from(value), f64::from(value)),
-        Const::Int(value) => (value, value as f64),
+        Const::Int(value) | Const::Long(value) => (value, value as f64),
+        Const::Double(value) if to == Repr::Long => return Some(Const::Long(f64::from_bits(value) as i64)),
         Const::Double(value) => (bits.truncate(f64::from_bits(value)), f64::from_bits(value)),
-        Const::Null(_) | Const::String(_) => return None,
+        Const::Null(_) | Const::String(_) | Const::Text(..) => return None,
     };
     match to {
         Repr::Bool => Some(Const::Bool(real != 0.0)),
         Repr::Char => Some(Const::Char(whole as u8)),
-        Repr::Int => Some(Const::Int(whole)),
+        Repr::Int => Some(Const::Int(bits.wrap(whole))),
+        Repr::Long => Some(Const::Long(whole)),
         Repr::Double => Some(Const::double(real)),
-        Repr::Pointer | Repr::Object | Repr::Interface | Repr::Vector => None,
+        Repr::Pointer | Repr::Object | Repr::Interface | Repr::Vector | Repr::Struct => None,
     }
 }
 
@@ -259,5 +269,7 @@ mod tests {
         assert_eq!(narrowed(1e9, Repr::Char), Some(Const::Char(255)));
         assert_eq!(narrowed(f64::NAN, Repr::Int), Some(Const::Int(0)));
         assert_eq!(narrowed(0.25, Repr::Bool), Some(Const::Bool(true)));
+        assert_eq!(narrowed(1e9, Repr::Long), Some(Const::Long(1_000_000_000)));
+        assert_eq!(narrowed(-1e19, Repr::Long), Some(Const::Long(i64::MIN)));
     }
 }

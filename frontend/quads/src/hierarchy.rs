@@ -74,9 +74,11 @@ impl Program {
             Base::Bool => "bool",
             Base::Char => "char",
             Base::Int => "int",
+            Base::Long => "long",
             Base::Double => "double",
             Base::Class(class) => &self.classes[class].name,
             Base::Interface(interface) => &self.interfaces[interface].name,
+            Base::Struct(id) => &self.structs[id].name,
             Base::IntVector => "int<>",
             Base::DoubleVector => "double<>",
         };

@@ -1,10 +1,10 @@
-//! Sizes, alignments and field offsets on each target.
+//! Sizes, alignments and offsets on each target.
 
 use std::cmp::Reverse;
 
 use cranelift_entity::SecondaryMap;
 
-use crate::{ClassId, FieldId, IntBits, Program, Repr, Storage, Type};
+use crate::{ClassId, FieldId, IntBits, MemberId, Program, Repr, Storage, StructId, Type};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Machine {
@@ -27,12 +27,14 @@ impl Target {
         Target { machine: Machine::Native, int_bits }
     }
 
+    /// The size of a scalar. [`ObjectLayouts::size_of`] knows structs too.
     pub fn size_of(self, ty: Type) -> u64 {
         match (ty.repr(), self.machine) {
             (Repr::Bool | Repr::Char, _) => 1,
             (Repr::Int, _) => u64::from(self.int_bits.count() / 8),
             (Repr::Vector, _) => 16,
-            (_, Machine::Native) => 8,
+            (Repr::Struct, _) => panic!("a struct's size depends on the program"),
+            (Repr::Long, _) | (_, Machine::Native) => 8,
             (Repr::Double, Machine::Dos) => 10,
             (Repr::Interface, Machine::Dos) => 4,
             (Repr::Pointer | Repr::Object, Machine::Dos) => 2,
@@ -60,18 +62,38 @@ impl Target {
     }
 }
 
-/// Where each field lies in its object. A class's fields follow those of its parent.
+/// Where each field lies in its object, and each member in its struct. A class's fields follow those of
+/// its parent.
 pub struct ObjectLayouts {
+    target: Target,
     offsets: SecondaryMap<FieldId, u64>,
     sizes: SecondaryMap<ClassId, u64>,
+    member_offsets: SecondaryMap<MemberId, u64>,
+    structs: SecondaryMap<StructId, Shape>,
+}
+
+#[derive(Clone, Copy, Default)]
+struct Shape {
+    /// Without the tail.
+    size: u64,
+    alignment: u64,
+    /// The size of one element of the tail.
+    tail_step: Option<u64>,
 }
 
 impl ObjectLayouts {
     pub fn new(program: &Program) -> ObjectLayouts {
         let target = program.target;
-        let alignment = |field: FieldId| target.align_of(program.fields[field].storage.ty);
-        let mut layouts = ObjectLayouts { offsets: SecondaryMap::new(), sizes: SecondaryMap::new() };
+        let mut layouts = ObjectLayouts {
+            target,
+            offsets: SecondaryMap::new(),
+            sizes: SecondaryMap::new(),
+            member_offsets: SecondaryMap::new(),
+            structs: SecondaryMap::new(),
+        };
+        program.structs_inside_out().into_iter().for_each(|id| layouts.place_members(program, id));
         for (id, class) in &program.classes {
+            let alignment = |field: FieldId| layouts.align_of(program.fields[field].storage.ty);
             let mut end = class.parent.map_or(target.header_size(), |parent| layouts.sizes[parent]);
             // Widest first wastes no room, once a narrower field has plugged the gap before it.
             let mut fields = class.fields.clone();
@@ -80,12 +102,51 @@ impl ObjectLayouts {
                 fields[..=plug].rotate_right(1);
             }
             for field in fields {
-                layouts.offsets[field] = end.next_multiple_of(alignment(field));
-                end = layouts.offsets[field] + target.storage_size(program.fields[field].storage);
+                let storage = program.fields[field].storage;
+                layouts.offsets[field] = end.next_multiple_of(layouts.align_of(storage.ty));
+                end = layouts.offsets[field] + layouts.storage_size(storage);
             }
             layouts.sizes[id] = end;
         }
         layouts
+    }
+
+    fn place_members(&mut self, program: &Program, id: StructId) {
+        let (mut end, mut alignment) = (0u64, 1);
+        for &member in &program.structs[id].members {
+            let storage = program.member_storage(member);
+            alignment = alignment.max(self.align_of(storage.ty));
+            self.member_offsets[member] = end.next_multiple_of(self.align_of(storage.ty));
+            end = self.member_offsets[member] + self.storage_size(storage);
+        }
+        let tail_step = program.structs[id].tail().map(|tail| self.size_of(program.members[tail].ty));
+        let size = if tail_step.is_some() { end } else { end.max(1).next_multiple_of(alignment) };
+        self.structs[id] = Shape { size, alignment, tail_step };
+    }
+
+    /// The size of any type. That of a struct with a tail is the offset of the tail.
+    pub fn size_of(&self, ty: Type) -> u64 {
+        ty.as_struct().map_or_else(|| self.target.size_of(ty), |id| self.structs[id].size)
+    }
+
+    pub fn align_of(&self, ty: Type) -> u64 {
+        ty.as_struct().map_or_else(|| self.target.align_of(ty), |id| self.structs[id].alignment)
+    }
+
+    pub fn storage_size(&self, storage: Storage) -> u64 {
+        self.size_of(storage.ty) * u64::from(storage.count())
+    }
+
+    /// What a `New` block of this type takes: so many bytes, and so many more for each of its count.
+    pub fn block_size(&self, ty: Type) -> (u64, u64) {
+        match ty.as_struct().and_then(|id| self.structs[id].tail_step) {
+            Some(step) => (self.size_of(ty), step),
+            None => (0, self.size_of(ty)),
+        }
+    }
+
+    pub fn member_offset(&self, member: MemberId) -> u64 {
+        self.member_offsets[member]
     }
 
     pub fn offset(&self, field: FieldId) -> u64 {

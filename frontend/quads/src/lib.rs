@@ -5,25 +5,29 @@
 //! feature, so a back end translates each quad by itself.
 
 pub mod arith;
+mod failure;
 mod hierarchy;
 mod layout;
 mod library;
 mod listing;
 mod program;
 mod quad;
+mod structs;
 mod types;
 mod verify;
 
 pub use arith::{BinaryOp, Comparison, IntBits, UnaryOp};
+pub use failure::{Check, Detail, Failure, Fault};
 pub use layout::{Machine, ObjectLayouts, Target};
 pub use library::{Header, Library};
 pub use listing::{Line, Listing};
 pub use program::{
     Class, ClassId, Field, FieldId, FileId, FuncId, Function, FunctionKind, Interface, InterfaceId, Label,
-    Local, LocalId, LocalKind, Parameter, Pos, Program, Selector, SelectorId, Static, StaticId, StringId,
-    TableId,
+    Local, LocalId, LocalKind, MemberId, Parameter, Pos, Program, Selector, SelectorId, Static, StaticId,
+    StringId, StructId, TableId, TextId,
 };
-pub use quad::{Call, Callee, Check, Condition, Const, Fault, Op, Operand, Place, Quad};
+pub use quad::{Call, Callee, Condition, Const, Op, Operand, Place, Quad};
+pub use structs::{Case, CaseField, Meaning, Member, Struct};
 pub use types::{Base, RefType, Repr, Storage, Type};
 pub use verify::verify;
 

@@ -9,6 +9,8 @@ pub enum Header {
     Math,
     Stdlib,
     String,
+    /// No header: what the library that is written in Ooedsger is built on.
+    Primitive,
 }
 
 impl Header {
@@ -18,6 +20,7 @@ impl Header {
             Header::Math => "math.h",
             Header::Stdlib => "stdlib.h",
             Header::String => "string.h",
+            Header::Primitive => "(primitives)",
         }
     }
 }
@@ -25,66 +28,78 @@ impl Header {
 macro_rules! library {
     (@result) => { None };
     (@result $result:ident) => { Some(Type::$result) };
-    ($($variant:ident: $header:ident $name:ident($($parameter:ident: $ty:ident),*) $(-> $result:ident)?;)*) => {
+    ($($list:ident { $($variant:ident: $header:ident $name:ident($($parameter:ident: $ty:ident),*) $(-> $result:ident)?;)* })*) => {
         #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
-        pub enum Library { $($variant),* }
+        pub enum Library { $($($variant,)*)* }
 
         impl Library {
-            pub const ALL: &[Library] = &[$(Library::$variant),*];
+            $(pub const $list: &[Library] = &[$(Library::$variant),*];)*
 
             /// Its name in the source, which overloads share.
             pub fn name(self) -> &'static str {
-                match self { $(Library::$variant => stringify!($name)),* }
+                match self { $($(Library::$variant => stringify!($name),)*)* }
             }
 
             pub fn header(self) -> Header {
-                match self { $(Library::$variant => Header::$header),* }
+                match self { $($(Library::$variant => Header::$header,)*)* }
             }
 
             /// The name and type of each parameter.
             pub fn parameters(self) -> &'static [(&'static str, Type)] {
-                match self { $(Library::$variant => &[$((stringify!($parameter), Type::$ty)),*]),* }
+                match self { $($(Library::$variant => &[$((stringify!($parameter), Type::$ty)),*],)*)* }
             }
 
             pub fn result(self) -> Option<Type> {
-                match self { $(Library::$variant => library!(@result $($result)?)),* }
+                match self { $($(Library::$variant => library!(@result $($result)?),)*)* }
             }
         }
     };
 }
 
 library! {
-    WriteInteger: Stdio writeInteger(n: INT);
-    WriteBoolean: Stdio writeBoolean(b: BOOL);
-    WriteChar: Stdio writeChar(c: CHAR);
-    WriteReal: Stdio writeReal(d: DOUBLE);
-    WriteRealFixed: Stdio writeReal(d: DOUBLE, decimals: INT);
-    WriteString: Stdio writeString(s: STRING);
-    ReadInteger: Stdio readInteger() -> INT;
-    ReadBoolean: Stdio readBoolean() -> BOOL;
-    ReadChar: Stdio readChar() -> CHAR;
-    ReadReal: Stdio readReal() -> DOUBLE;
-    ReadString: Stdio readString(size: INT, s: STRING);
-    Eof: Stdio eof() -> BOOL;
-    Abs: Math abs(n: INT) -> INT;
-    Fabs: Math fabs(d: DOUBLE) -> DOUBLE;
-    Sqrt: Math sqrt(d: DOUBLE) -> DOUBLE;
-    Sin: Math sin(d: DOUBLE) -> DOUBLE;
-    Cos: Math cos(d: DOUBLE) -> DOUBLE;
-    Tan: Math tan(d: DOUBLE) -> DOUBLE;
-    Atan: Math atan(d: DOUBLE) -> DOUBLE;
-    Exp: Math exp(d: DOUBLE) -> DOUBLE;
-    Ln: Math ln(d: DOUBLE) -> DOUBLE;
-    Pi: Math pi() -> DOUBLE;
-    Trunc: Stdlib trunc(d: DOUBLE) -> INT;
-    Round: Stdlib round(d: DOUBLE) -> INT;
-    Ord: Stdlib ord(c: CHAR) -> INT;
-    Chr: Stdlib chr(n: INT) -> CHAR;
-    Exit: Stdlib exit(status: INT);
-    Strlen: String strlen(s: STRING) -> INT;
-    Strcmp: String strcmp(s1: STRING, s2: STRING) -> INT;
-    Strcpy: String strcpy(target: STRING, source: STRING);
-    Strcat: String strcat(target: STRING, source: STRING);
+    ALL {
+        WriteInteger: Stdio writeInteger(n: INT);
+        WriteBoolean: Stdio writeBoolean(b: BOOL);
+        WriteChar: Stdio writeChar(c: CHAR);
+        WriteReal: Stdio writeReal(d: DOUBLE);
+        WriteRealFixed: Stdio writeReal(d: DOUBLE, decimals: INT);
+        WriteString: Stdio writeString(s: STRING);
+        ReadInteger: Stdio readInteger() -> INT;
+        ReadBoolean: Stdio readBoolean() -> BOOL;
+        ReadChar: Stdio readChar() -> CHAR;
+        ReadReal: Stdio readReal() -> DOUBLE;
+        ReadString: Stdio readString(size: INT, s: STRING);
+        Eof: Stdio eof() -> BOOL;
+        Abs: Math abs(n: INT) -> INT;
+        Fabs: Math fabs(d: DOUBLE) -> DOUBLE;
+        Sqrt: Math sqrt(d: DOUBLE) -> DOUBLE;
+        Sin: Math sin(d: DOUBLE) -> DOUBLE;
+        Cos: Math cos(d: DOUBLE) -> DOUBLE;
+        Tan: Math tan(d: DOUBLE) -> DOUBLE;
+        Atan: Math atan(d: DOUBLE) -> DOUBLE;
+        Exp: Math exp(d: DOUBLE) -> DOUBLE;
+        Ln: Math ln(d: DOUBLE) -> DOUBLE;
+        Pi: Math pi() -> DOUBLE;
+        Trunc: Stdlib trunc(d: DOUBLE) -> INT;
+        Round: Stdlib round(d: DOUBLE) -> INT;
+        Ord: Stdlib ord(c: CHAR) -> INT;
+        Chr: Stdlib chr(n: INT) -> CHAR;
+        Exit: Stdlib exit(status: INT);
+        Strlen: String strlen(s: STRING) -> INT;
+        Strcmp: String strcmp(s1: STRING, s2: STRING) -> INT;
+        Strcpy: String strcpy(target: STRING, source: STRING);
+        Strcat: String strcat(target: STRING, source: STRING);
+    }
+    // Their pointers are not checked, and may be anything when the count is 0.
+    PRIMITIVES {
+        WriteBytes: Primitive writeBytes(bytes: STRING, count: INT);
+        WriteErrorBytes: Primitive writeErrorBytes(bytes: STRING, count: INT);
+        ReadBytes: Primitive readBytes(into: STRING, size: INT, stopAfterLine: BOOL) -> INT;
+        FormatReal: Primitive formatReal(d: DOUBLE, decimals: INT, into: STRING, size: INT) -> INT;
+        ParseReal: Primitive parseReal(bytes: STRING, count: INT) -> DOUBLE;
+        Floor: Primitive floor(d: DOUBLE) -> DOUBLE;
+        Pow: Primitive pow(base: DOUBLE, exponent: DOUBLE) -> DOUBLE;
+    }
 }
 
 impl Library {
@@ -95,12 +110,20 @@ impl Library {
 
     /// Whether its result depends on its arguments' values alone, and it has no effect.
     pub fn is_pure(self) -> bool {
-        matches!(self.header(), Header::Math | Header::Stdlib) && self != Library::Exit
+        matches!(self, Library::Floor | Library::Pow)
+            || matches!(self.header(), Header::Math | Header::Stdlib) && self != Library::Exit
     }
 
     /// Whether it stores characters through a pointer argument.
     pub fn writes_memory(self) -> bool {
-        matches!(self, Library::ReadString | Library::Strcpy | Library::Strcat)
+        matches!(
+            self,
+            Library::ReadString
+                | Library::Strcpy
+                | Library::Strcat
+                | Library::ReadBytes
+                | Library::FormatReal
+        )
     }
 
     /// Whether it can stop the program with `invalid input`.

@@ -6,8 +6,8 @@ use std::ops::Range;
 use cranelift_entity::{PrimaryMap, SecondaryMap};
 
 use crate::{
-    Call, Callee, Check, Comparison, Condition, Const, FuncId, Function, FunctionKind, Label, LocalId,
-    LocalKind, Op, Operand, Place, Program, RefType, UnaryOp,
+    Call, Callee, Check, Comparison, Condition, Const, Detail, Failure, FuncId, Function, FunctionKind,
+    Label, LocalId, LocalKind, Op, Operand, Place, Program, RefType, UnaryOp,
 };
 
 /// One printed quad.
@@ -27,6 +27,7 @@ struct Numbering {
     /// The number of each quad's first line, then that of `endu`.
     quads: Vec<u32>,
     labels: SecondaryMap<Label, u32>,
+    /// The number of each temporary, and of each result after the first.
     temporaries: SecondaryMap<LocalId, u32>,
 }
 
@@ -53,6 +54,7 @@ impl<'a> Listing<'a> {
                 temporary_count += 1;
                 unit.temporaries[id] = temporary_count;
             }
+            function.more_results.iter().zip(1..).for_each(|(&id, number)| unit.temporaries[id] = number);
             unit
         };
         Listing { program, units: program.functions.values().map(&mut number).collect() }
@@ -72,7 +74,7 @@ impl<'a> Listing<'a> {
     }
 
     /// The lines of a function's `index`th quad. A label or an implicit quad has none. A call has a
-    /// `par` for each argument but the receiver, one for its result, if any, and then the `call`;
+    /// `par` for each argument but the receiver, one for each result, and then the `call`;
     /// `New`, `Delete` and `Destroy` read as calls too.
     pub fn lines(&self, id: FuncId, index: usize) -> Vec<Line> {
         let numbers: Range<u32> = self.units[id].quads[index]..self.units[id].quads[index + 1];
@@ -128,7 +130,8 @@ fn line_count(program: &Program, function: &Function, op: &Op) -> u32 {
         Op::Label(label) => function.labels[*label].is_some().into(),
         Op::Call(call) => {
             let has_result = call.result.is_some() || creates_object(program, function, call);
-            (explicit_arguments(program, call).len() + usize::from(has_result) + 1) as u32
+            (explicit_arguments(program, call).len() + usize::from(has_result) + call.more_results.len() + 1)
+                as u32
         }
         Op::New { .. } => 3,
         Op::Delete(_) | Op::Destroy { to: Some(_), .. } => 2,
@@ -205,6 +208,8 @@ impl Unit<'_> {
                 let call = row("call", NONE, NONE, "_new");
                 return vec![row("par", value(count), "V", NONE), row("par", local(to), "RET", NONE), call];
             }
+            Op::Extent { pointer, to } => row("extent", value(pointer), NONE, local(to)),
+            Op::Move { from, to, count } => row("move", value(from), value(count), value(to)),
             Op::Delete(pointer) => {
                 return vec![row("par", value(pointer), "V", NONE), row("call", NONE, NONE, "_dispose")];
             }
@@ -218,6 +223,7 @@ impl Unit<'_> {
             }
             Op::Clear(variable) => row("clear", NONE, NONE, local(variable)),
             Op::Check(check) => self.check(*check),
+            Op::Fail(failure) => self.failure(failure),
             Op::Touch(place) => row("touch", self.place(*place), NONE, NONE),
         }]
     }
@@ -255,8 +261,11 @@ impl Unit<'_> {
         };
         let result = if creates { Some(receiver()) } else { call.result.map(|result| self.local(result)) };
         let passing = arguments.iter().zip(by_ref).map(pass);
-        let result = result.map(|result| row("par", result, "RET", NONE));
-        passing.chain(result).chain([row("call", NONE, owner, name)]).collect()
+        let results = result.into_iter().chain(call.more_results.iter().map(|&result| self.local(result)));
+        passing
+            .chain(results.map(|result| row("par", result, "RET", NONE)))
+            .chain([row("call", NONE, owner, name)])
+            .collect()
     }
 
     /// The name of the destructor of the reference's static type.
@@ -297,8 +306,22 @@ impl Unit<'_> {
             Check::ArraySize(_) => ">= 0".into(),
             Check::Downcast(_, ty) => self.program.type_name(ty.into()),
             Check::MissingReturn => "ret".into(),
+            Check::Bounds { length, .. } => format!("in 0..{}", self.operand(length)),
         };
         row("check", operand, wanted, NONE)
+    }
+
+    fn failure(&self, failure: &Failure) -> [String; 4] {
+        let detail = match failure.detail {
+            Detail::None => NONE.into(),
+            Detail::Text { bytes, length } => {
+                format!("(text {} {})", self.operand(bytes), self.operand(length))
+            }
+            Detail::Index { index, length } => {
+                format!("(index {} {})", self.operand(index), self.operand(length))
+            }
+        };
+        row("fail", failure.fault.kind(), detail, failure.site.map_or(NONE.into(), |site| self.operand(site)))
     }
 
     fn operand(&self, operand: Operand) -> String {
@@ -309,6 +332,8 @@ impl Unit<'_> {
             Operand::Const(Const::Double(bits)) => real(f64::from_bits(bits)),
             Operand::Const(Const::Null(ty)) => if ty.depth > 0 { "NULL" } else { "nil" }.into(),
             Operand::Const(Const::String(id)) => format!("\"{}\"", escaped(&self.program.strings[id])),
+            Operand::Const(Const::Long(value)) => format!("{value}L"),
+            Operand::Const(Const::Text(id, _)) => format!("@\"{}\"", escaped(&self.program.texts[id])),
             Operand::Read(place) => self.place(place),
             Operand::Address(place) if self.program.storage_of(self.function, place).is_array() => {
                 self.place(place)
@@ -334,6 +359,11 @@ impl Unit<'_> {
             Place::Field(object, field) => {
                 format!("{}.{}", self.local(object), self.program.fields[field].name)
             }
+            Place::Member(base, member) => {
+                let is_named = kind(base) == LocalKind::ByRef;
+                let base = if is_named { self.place(Place::Deref(base)) } else { self.local(base) };
+                format!("{base}.{}", self.program.members[member].name)
+            }
             Place::Deref(pointer) if kind(pointer) == LocalKind::ByRef => {
                 self.function.locals[pointer].name.clone()
             }
@@ -345,6 +375,9 @@ impl Unit<'_> {
         let local = &self.function.locals[id];
         match local.kind {
             LocalKind::Temporary => format!("${}", self.numbering.temporaries[id]),
+            LocalKind::Result if self.numbering.temporaries[id] > 0 => {
+                format!("$${}", self.numbering.temporaries[id])
+            }
             LocalKind::Result => "$$".into(),
             LocalKind::ByRef => format!("{{{}}}", local.name),
             LocalKind::This | LocalKind::Parameter | LocalKind::Variable => local.name.clone(),

@@ -2,7 +2,7 @@
 
 use cranelift_entity::PrimaryMap;
 
-use crate::{Const, Operand, Place, Quad, Storage, Target, Type};
+use crate::{Const, Member, Operand, Place, Quad, Storage, Struct, Target, Type};
 
 crate::ids! {
     /// Classes are numbered in preorder, so the descendants of a class follow it without a gap.
@@ -13,6 +13,9 @@ crate::ids! {
     pub FieldId;
     pub StaticId;
     pub StringId;
+    pub TextId;
+    pub StructId;
+    pub MemberId;
     pub TableId;
     pub FileId;
     pub LocalId;
@@ -36,10 +39,18 @@ pub struct Program {
     pub interfaces: PrimaryMap<InterfaceId, Interface>,
     pub selectors: PrimaryMap<SelectorId, Selector>,
     pub fields: PrimaryMap<FieldId, Field>,
+    pub structs: PrimaryMap<StructId, Struct>,
+    pub members: PrimaryMap<MemberId, Member>,
     /// Static fields and top-level variables. Each starts as zero.
     pub statics: PrimaryMap<StaticId, Static>,
     /// String literals, without their final `\0`. Each has writable storage of its own.
     pub strings: PrimaryMap<StringId, Vec<u8>>,
+    /// The bytes of each [`Const::Text`], without their final `\0`.
+    pub texts: PrimaryMap<TextId, Vec<u8>>,
+    /// How a text is laid out: a header, and a tail of `char`s.
+    pub text_block: Option<StructId>,
+    /// The places that a [`Failure`](crate::Failure) can name by number.
+    pub sites: Vec<Pos>,
     /// Constant tables of `int`s, read by [`Op::Lookup`](crate::Op::Lookup).
     pub tables: PrimaryMap<TableId, Vec<i64>>,
     pub functions: PrimaryMap<FuncId, Function>,
@@ -86,6 +97,7 @@ pub struct Selector {
     /// Without the receiver.
     pub parameters: Vec<Parameter>,
     pub result: Option<Type>,
+    pub more_results: Vec<Type>,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -129,8 +141,11 @@ pub struct Function {
     pub parameters: Vec<LocalId>,
     /// `$$`: the local whose value the caller receives.
     pub result: Option<LocalId>,
+    /// `$$1`, `$$2` and so on: the results after the first.
+    pub more_results: Vec<LocalId>,
     /// No local is read before a quad has assigned or cleared it, so frames need no zeroing. When
-    /// only one quad writes a local, that quad stands before every use, and dominates it.
+    /// only one quad writes a local, that quad stands before every use, and dominates it. A struct
+    /// may instead be written member by member.
     pub locals: PrimaryMap<LocalId, Local>,
     /// Each label, with its name if the source gave it one.
     pub labels: PrimaryMap<Label, Option<String>>,
@@ -148,7 +163,7 @@ pub enum LocalKind {
     /// A `byref` parameter: a pointer, through which the quads reach the argument.
     ByRef,
     Variable,
-    /// Its address is never taken, and it is never an array.
+    /// It is never an array, and its address is never taken unless it is a struct.
     Temporary,
     Result,
 }
@@ -161,6 +176,12 @@ pub struct Local {
     pub storage: Storage,
     /// For a debugger: from a variable's declaration to the end of its block.
     pub scope: Option<(Pos, Pos)>,
+}
+
+impl Selector {
+    pub fn results(&self) -> impl Iterator<Item = Type> + Clone {
+        self.result.iter().chain(&self.more_results).copied()
+    }
 }
 
 impl Function {
@@ -176,6 +197,10 @@ impl Function {
         self.result.map(|result| self.local_type(result))
     }
 
+    pub fn results(&self) -> impl Iterator<Item = LocalId> + Clone {
+        self.result.iter().chain(&self.more_results).copied()
+    }
+
     pub fn new_temporary(&mut self, ty: Type) -> LocalId {
         let storage = Storage::scalar(ty);
         self.locals.push(Local { name: String::new(), kind: LocalKind::Temporary, storage, scope: None })
@@ -183,11 +208,35 @@ impl Function {
 }
 
 impl Program {
+    /// A program with nothing in it. Its entry is the first function that it gets.
+    pub fn new(target: Target) -> Program {
+        Program {
+            target,
+            files: PrimaryMap::new(),
+            classes: PrimaryMap::new(),
+            interfaces: PrimaryMap::new(),
+            selectors: PrimaryMap::new(),
+            fields: PrimaryMap::new(),
+            structs: PrimaryMap::new(),
+            members: PrimaryMap::new(),
+            statics: PrimaryMap::new(),
+            strings: PrimaryMap::new(),
+            texts: PrimaryMap::new(),
+            text_block: None,
+            sites: Vec::new(),
+            tables: PrimaryMap::new(),
+            functions: PrimaryMap::new(),
+            entry: FuncId::from_u32(0),
+            optimised: false,
+        }
+    }
+
     pub fn storage_of(&self, function: &Function, place: Place) -> Storage {
         match place {
             Place::Local(local) => function.locals[local].storage,
             Place::Static(variable) => self.statics[variable].storage,
             Place::Field(_, field) => self.fields[field].storage,
+            Place::Member(_, member) => self.member_storage(member),
             Place::Deref(pointer) => Storage::scalar(function.local_type(pointer).pointee()),
         }
     }

@@ -1,8 +1,8 @@
 //! Quadruples and their operands.
 
 use crate::{
-    BinaryOp, ClassId, Comparison, FieldId, FuncId, Label, Library, LocalId, Pos, RefType, Repr, SelectorId,
-    StaticId, StringId, TableId, Type, UnaryOp,
+    Base, BinaryOp, Check, ClassId, Comparison, Failure, FieldId, FuncId, Label, Library, LocalId, MemberId,
+    Pos, RefType, Repr, SelectorId, StaticId, StringId, StructId, TableId, TextId, Type, UnaryOp,
 };
 
 #[derive(Clone, Debug)]
@@ -22,6 +22,10 @@ pub enum Const {
     /// `NULL` or `nil`, of the given type.
     Null(Type),
     String(StringId),
+    Long(i64),
+    /// A pointer, to the given struct, at a static [`Program::text_block`](crate::Program::text_block). Its
+    /// header is zero, and its tail holds the text and a `\0`. It is never written.
+    Text(TextId, StructId),
 }
 
 /// Somewhere that holds a value.
@@ -33,12 +37,14 @@ pub enum Place {
     Field(LocalId, FieldId),
     /// `[x]`: what the local points to.
     Deref(LocalId),
+    /// `x.m`: a member of the struct that the local is, or points to.
+    Member(LocalId, MemberId),
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub enum Operand {
     Const(Const),
-    /// The value in a place that is not an array.
+    /// The value in a place that is neither an array nor a struct.
     Read(Place),
     /// `{x}`: a pointer to a place or, if it is an array, to its first element.
     Address(Place),
@@ -53,33 +59,6 @@ pub enum Condition {
     True(Operand),
     /// False for `nil`.
     InstanceOf(Operand, RefType),
-}
-
-/// What must hold, or else the program stops with a run-time error at the quad's position.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Check {
-    NotNil(Operand),
-    NotNull(Operand),
-    Divisor(Operand),
-    ArraySize(Operand),
-    /// The reference is `nil` or an instance of the type.
-    Downcast(Operand, RefType),
-    /// Always fails: the end of a function that owes a result has been reached.
-    MissingReturn,
-}
-
-/// The run-time errors that every back end reports.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-pub enum Fault {
-    NilReference,
-    NullPointer,
-    DivisionByZero,
-    InvalidDowncast,
-    MissingReturn,
-    NegativeArraySize,
-    OutOfMemory,
-    StackOverflow,
-    InvalidInput,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -100,6 +79,8 @@ pub struct Call {
     pub arguments: Vec<Operand>,
     /// Present exactly when the callee has a result.
     pub result: Option<LocalId>,
+    /// Where its further results go: distinct temporaries.
+    pub more_results: Vec<LocalId>,
 }
 
 /// An operation. It reads all its operands before it writes its destination, which may be one of them.
@@ -126,7 +107,7 @@ pub enum Op {
         operand: Operand,
         to: LocalId,
     },
-    /// Operands and result have one type. An `int` divisor has been checked.
+    /// Operands and result have one type. An integer divisor has been checked.
     Binary {
         op: BinaryOp,
         left: Operand,
@@ -178,10 +159,23 @@ pub enum Op {
         to: LocalId,
     },
 
-    /// A zeroed block of `count` values of what `to` points to, or `NULL` if memory is short.
+    /// A zeroed block of `count` values of what `to` points to, or `NULL` if memory is short. Of a struct
+    /// with a tail it makes one, whose tail has `count` elements.
     New {
         count: Operand,
         to: LocalId,
+    },
+    /// The count of a live `New` block of structs that [keep it](crate::Struct::keeps_count).
+    Extent {
+        pointer: Operand,
+        to: LocalId,
+    },
+    /// Copies `count` elements between pointers of one type. The two runs may overlap, and the pointers may
+    /// be anything when `count` is 0.
+    Move {
+        from: Operand,
+        to: Operand,
+        count: Operand,
     },
     /// Frees a block made by `New`, unless the pointer is `NULL`.
     Delete(Operand),
@@ -202,9 +196,11 @@ pub enum Op {
         object: Operand,
         class: Option<ClassId>,
     },
-    /// Zeroes a local, which may be an array.
+    /// Zeroes a local, which may be an array or a struct.
     Clear(LocalId),
     Check(Check),
+    /// Stops the program with a run-time error. The way to it is taken to be rare.
+    Fail(Box<Failure>),
     /// An l-value has been formed and is about to be accessed. Only a back end that checks memory
     /// does anything here.
     Touch(Place),
@@ -215,14 +211,15 @@ impl Const {
         Const::Double(value.to_bits())
     }
 
-    /// What every variable of a type other than a vector starts as.
+    /// What every variable of a type other than a vector or a struct starts as.
     pub fn zero(ty: Type) -> Const {
         match ty.repr() {
             Repr::Bool => Const::Bool(false),
             Repr::Char => Const::Char(0),
             Repr::Int => Const::Int(0),
+            Repr::Long => Const::Long(0),
             Repr::Double => Const::Double(0),
-            Repr::Pointer | Repr::Object | Repr::Interface | Repr::Vector => Const::Null(ty),
+            Repr::Pointer | Repr::Object | Repr::Interface | Repr::Vector | Repr::Struct => Const::Null(ty),
         }
     }
 
@@ -234,6 +231,8 @@ impl Const {
             Const::Double(_) => Type::DOUBLE,
             Const::Null(ty) => ty,
             Const::String(_) => Type::STRING,
+            Const::Long(_) => Type::LONG,
+            Const::Text(_, header) => Type::of(Base::Struct(header)).pointer(),
         }
     }
 }
@@ -242,7 +241,9 @@ impl Place {
     /// The local that the place is, or is reached through.
     pub fn local(self) -> Option<LocalId> {
         match self {
-            Place::Local(local) | Place::Field(local, _) | Place::Deref(local) => Some(local),
+            Place::Local(local) | Place::Field(local, _) | Place::Deref(local) | Place::Member(local, _) => {
+                Some(local)
+            }
             Place::Static(_) => None,
         }
     }
@@ -267,55 +268,17 @@ impl From<LocalId> for Operand {
     }
 }
 
+impl Call {
+    pub fn results(&self) -> impl Iterator<Item = LocalId> + Clone {
+        self.result.iter().chain(&self.more_results).copied()
+    }
+}
+
 impl Condition {
     fn for_each_operand(self, mut visit: impl FnMut(Operand)) {
         match self {
             Condition::Compare(_, left, right) => [left, right].into_iter().for_each(visit),
             Condition::True(operand) | Condition::InstanceOf(operand, _) => visit(operand),
-        }
-    }
-}
-
-impl Check {
-    pub fn fault(self) -> Fault {
-        match self {
-            Check::NotNil(_) => Fault::NilReference,
-            Check::NotNull(_) => Fault::NullPointer,
-            Check::Divisor(_) => Fault::DivisionByZero,
-            Check::ArraySize(_) => Fault::NegativeArraySize,
-            Check::Downcast(..) => Fault::InvalidDowncast,
-            Check::MissingReturn => Fault::MissingReturn,
-        }
-    }
-
-    pub fn operand(self) -> Option<Operand> {
-        match self {
-            Check::NotNil(operand)
-            | Check::NotNull(operand)
-            | Check::Divisor(operand)
-            | Check::ArraySize(operand)
-            | Check::Downcast(operand, _) => Some(operand),
-            Check::MissingReturn => None,
-        }
-    }
-}
-
-impl Fault {
-    /// The exit code of a program that stops with a run-time error.
-    pub const EXIT_CODE: u8 = 70;
-
-    /// What follows `runtime error: `.
-    pub fn kind(self) -> &'static str {
-        match self {
-            Fault::NilReference => "nil reference",
-            Fault::NullPointer => "null pointer",
-            Fault::DivisionByZero => "division by zero",
-            Fault::InvalidDowncast => "invalid downcast",
-            Fault::MissingReturn => "missing return",
-            Fault::NegativeArraySize => "negative array size",
-            Fault::OutOfMemory => "out of memory",
-            Fault::StackOverflow => "stack overflow",
-            Fault::InvalidInput => "invalid input",
         }
     }
 }
@@ -328,7 +291,10 @@ impl Op {
 
     /// Whether control can pass to the next quad.
     pub fn falls_through(&self) -> bool {
-        !matches!(self, Op::Jump(_) | Op::Switch { .. } | Op::Return | Op::Check(Check::MissingReturn))
+        !matches!(
+            self,
+            Op::Jump(_) | Op::Switch { .. } | Op::Return | Op::Fail(_) | Op::Check(Check::MissingReturn)
+        )
     }
 
     /// The labels that it may jump to.
@@ -341,7 +307,7 @@ impl Op {
         table.iter().copied().chain(last)
     }
 
-    /// The place that it writes by name.
+    /// The place that it writes by name; for a call, that of its first result.
     pub fn destination(&self) -> Option<Place> {
         match *self {
             Op::Copy { to, .. } => Some(to),
@@ -355,6 +321,7 @@ impl Op {
             | Op::ClassOf { to, .. }
             | Op::Lookup { to, .. }
             | Op::New { to, .. }
+            | Op::Extent { to, .. }
             | Op::Allocate { to, .. }
             | Op::Clear(to) => Some(Place::Local(to)),
             Op::Call(Call { result: to, .. }) | Op::Destroy { to, .. } => to.map(Place::Local),
@@ -366,8 +333,17 @@ impl Op {
             | Op::Delete(_)
             | Op::Free { .. }
             | Op::Check(_)
+            | Op::Move { .. }
+            | Op::Fail(_)
             | Op::Touch(_) => None,
         }
+    }
+
+    /// The locals that it writes whole.
+    pub fn written_locals(&self) -> impl Iterator<Item = LocalId> {
+        let first = if let Some(Place::Local(local)) = self.destination() { Some(local) } else { None };
+        let more = if let Op::Call(call) = self { &call.more_results[..] } else { &[] };
+        first.into_iter().chain(more.iter().copied())
     }
 
     /// Visits what it reads, from left to right. That includes the local through which it writes,
@@ -378,7 +354,7 @@ impl Op {
             Op::Call(call) => call.arguments.iter().copied().for_each(visit),
             Op::Copy { from, to } => {
                 visit(*from);
-                if let Place::Field(base, _) | Place::Deref(base) = *to {
+                if let Place::Field(base, _) | Place::Deref(base) | Place::Member(base, _) = *to {
                     visit(base.into());
                 }
             }
@@ -388,6 +364,7 @@ impl Op {
             }
             Op::Binary { left, right, .. }
             | Op::Distance { left, right, .. }
+            | Op::Check(Check::Bounds { index: left, length: right })
             | Op::Index { base: left, index: right, .. } => [*left, *right].into_iter().for_each(visit),
             Op::Switch { index: operand, .. }
             | Op::Unary { operand, .. }
@@ -396,9 +373,12 @@ impl Op {
             | Op::ClassOf { object: operand, .. }
             | Op::Lookup { index: operand, .. }
             | Op::New { count: operand, .. }
+            | Op::Extent { pointer: operand, .. }
             | Op::Delete(operand)
             | Op::Destroy { object: operand, .. }
             | Op::Free { object: operand, .. } => visit(*operand),
+            Op::Move { from, to, count } => [*from, *to, *count].into_iter().for_each(visit),
+            Op::Fail(failure) => failure.operands().for_each(visit),
             Op::Check(check) => check.operand().into_iter().for_each(visit),
             Op::Touch(place) => place.local().map(Operand::from).into_iter().for_each(visit),
             Op::Label(_) | Op::Jump(_) | Op::Return | Op::Allocate { .. } | Op::Clear(_) => {}

@@ -1,6 +1,6 @@
 //! The types of values and of the variables that hold them.
 
-use crate::{ClassId, InterfaceId};
+use crate::{ClassId, InterfaceId, StructId};
 
 /// What is left of a type when every `*` is taken off.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -15,6 +15,9 @@ pub enum Base {
     IntVector,
     /// Two `double`s.
     DoubleVector,
+    /// 64 bits on every target.
+    Long,
+    Struct(StructId),
 }
 
 /// A base type under `depth` pointers.
@@ -42,6 +45,9 @@ pub enum Repr {
     Object,
     Interface,
     Vector,
+    Long,
+    /// Only in memory: it is never read, copied, passed or returned whole.
+    Struct,
 }
 
 /// The shape of a variable or field: one value of type `ty`, or an array of them.
@@ -55,6 +61,7 @@ impl Type {
     pub const BOOL: Type = Type::of(Base::Bool);
     pub const CHAR: Type = Type::of(Base::Char);
     pub const INT: Type = Type::of(Base::Int);
+    pub const LONG: Type = Type::of(Base::Long);
     pub const DOUBLE: Type = Type::of(Base::Double);
     pub const STRING: Type = Type::CHAR.pointer();
 
@@ -77,6 +84,8 @@ impl Type {
             Base::Bool => Repr::Bool,
             Base::Char => Repr::Char,
             Base::Int => Repr::Int,
+            Base::Long => Repr::Long,
+            Base::Struct(_) => Repr::Struct,
             Base::Double => Repr::Double,
             Base::Class(_) => Repr::Object,
             Base::Interface(_) => Repr::Interface,
@@ -88,6 +97,13 @@ impl Type {
         match (self.base, self.depth) {
             (Base::Class(class), 0) => Some(RefType::Class(class)),
             (Base::Interface(interface), 0) => Some(RefType::Interface(interface)),
+            _ => None,
+        }
+    }
+
+    pub fn as_struct(self) -> Option<StructId> {
+        match (self.base, self.depth) {
+            (Base::Struct(id), 0) => Some(id),
             _ => None,
         }
     }
@@ -115,6 +131,11 @@ impl Storage {
 
     pub fn is_array(self) -> bool {
         self.length.is_some()
+    }
+
+    /// Whether it is an array or a struct, which no operand reads whole.
+    pub fn is_aggregate(self) -> bool {
+        self.is_array() || self.ty.repr() == Repr::Struct
     }
 
     /// How many values it holds.

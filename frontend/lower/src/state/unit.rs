@@ -81,18 +81,9 @@ pub(crate) struct Unit<'a> {
 impl<'a> Unit<'a> {
     pub(crate) fn new(source: &'a typed::Program, sources: &'a Sources, checks: Checks) -> Unit<'a> {
         let program = Program {
-            target: source.target,
             files: sources.files().map(|(_, file)| file.path.display().to_string()).collect(),
-            classes: PrimaryMap::new(),
-            interfaces: PrimaryMap::new(),
-            selectors: PrimaryMap::new(),
-            fields: PrimaryMap::new(),
-            statics: PrimaryMap::new(),
             strings: source.strings.clone(),
-            tables: PrimaryMap::new(),
-            functions: PrimaryMap::new(),
-            entry: FuncId::from_u32(0),
-            optimised: false,
+            ..Program::new(source.target)
         };
         Unit {
             source,
