@@ -59,7 +59,7 @@ impl<'a> Unit<'a> {
         // A debugger must see each function whole.
         let functions = program.functions.iter().filter(|_| purpose != Purpose::Debugging);
         let mut data = Data::new(program)?;
-        let split = |(id, function)| Some((id, Split::of(function, program.target, &mut data.constants)?));
+        let split = |(id, function)| Some((id, Split::of(function, &data.objects, &mut data.constants)?));
         let splits = functions.filter_map(split).collect();
         Ok(Unit { program, platform, purpose, data, splits, isa: platform.isa()? })
     }

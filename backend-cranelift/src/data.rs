@@ -1,14 +1,18 @@
 //! Where a program's fields, variables, strings and tables lie.
 
 use cranelift_entity::{PrimaryMap, SecondaryMap};
-use oedc_quads::{ClassId, ObjectLayouts, Program, StaticId, StringId, TableId};
+use oedc_quads::{ClassId, Const, ObjectLayouts, Op, Operand, Program, StaticId, StringId, TableId, TextId};
 use oedc_runtime::abi::{CELL_STEP, FreeLists, LARGEST_CELL};
 
+use crate::descriptor::Name;
 use crate::dispatch::Dispatch;
 use crate::image::{Piece, Symbol};
 
 /// Code reaches data by 32-bit offsets. This leaves a quarter of their range to the code itself.
 const LARGEST_ZEROED: u64 = 3 << 29;
+
+/// An entry of the table of sites is the number of a file's name, a line and a column, of four bytes each.
+pub(crate) const SITE_SIZE: i64 = 12;
 
 pub(crate) struct Data {
     pub(crate) objects: ObjectLayouts,
@@ -20,6 +24,9 @@ pub(crate) struct Data {
     pub(crate) free_list_numbers: i64,
     /// Whether some object is too large for a cell.
     pub(crate) has_large_objects: bool,
+    /// Only the texts in use are there, and the sites only if a quad looks one up.
+    pub(crate) text_offsets: SecondaryMap<TextId, Option<i64>>,
+    pub(crate) sites: i64,
 
     pub(crate) strings: Piece,
     pub(crate) string_offsets: PrimaryMap<StringId, i64>,
@@ -51,6 +58,9 @@ impl Data {
             constants.bytes.push(cell.map_or(0, |size| size as usize / CELL_STEP) as u8);
         }
 
+        let text_offsets = place_texts(program, &objects, &mut constants);
+        let sites = place_sites(program, &mut constants);
+
         let mut strings = Piece::new(Symbol::Strings);
         let string_offsets = program.strings.values().map(|text| {
             let offset = strings.bytes.len() as i64;
@@ -59,7 +69,7 @@ impl Data {
         });
         let string_offsets = string_offsets.collect();
 
-        let (static_offsets, zeroed) = place_statics(program)?;
+        let (static_offsets, zeroed) = place_statics(program, &objects)?;
         Ok(Data {
             objects,
             dispatch,
@@ -67,6 +77,8 @@ impl Data {
             table_offsets,
             free_list_numbers,
             has_large_objects,
+            text_offsets,
+            sites,
             strings,
             string_offsets,
             zeroed,
@@ -81,17 +93,52 @@ pub(crate) fn cell_size(objects: &ObjectLayouts, class: ClassId) -> Option<i64> 
     (size <= LARGEST_CELL as u64).then_some(size as i64)
 }
 
+fn place_texts(
+    program: &Program,
+    objects: &ObjectLayouts,
+    constants: &mut Piece,
+) -> SecondaryMap<TextId, Option<i64>> {
+    let mut offsets = SecondaryMap::<_, Option<_>>::new();
+    let Some(tail) = program.text_tail() else { return offsets };
+    let mut place = |operand| {
+        if let Operand::Const(Const::Text(id, _)) = operand
+            && offsets[id].is_none()
+        {
+            offsets[id] = Some(constants.align());
+            constants.bytes.extend((0..objects.member_offset(tail)).map(|_| 0));
+            constants.bytes.extend(program.texts[id].iter().chain(b"\0"));
+        }
+    };
+    program.ops().for_each(|op| op.for_each_operand(&mut place));
+    offsets
+}
+
+fn place_sites(program: &Program, constants: &mut Piece) -> i64 {
+    let looks_up = |op: &Op| matches!(op, Op::Fail(failure) if failure.looks_up_site());
+    if program.sites.is_empty() || !program.ops().any(looks_up) {
+        return 0;
+    }
+    let start = constants.align();
+    for pos in &program.sites {
+        let entry = [Name::File(pos.file).number(program), pos.line, pos.column];
+        constants.bytes.extend(entry.map(u32::to_le_bytes).as_flattened());
+    }
+    start
+}
+
 /// The smallest come first, so that the scalars share a few cache lines.
-fn place_statics(program: &Program) -> Result<(SecondaryMap<StaticId, i64>, u64), String> {
-    let target = program.target;
+fn place_statics(
+    program: &Program,
+    objects: &ObjectLayouts,
+) -> Result<(SecondaryMap<StaticId, i64>, u64), String> {
     let mut statics: Vec<_> = program.statics.iter().collect();
-    statics.sort_by_key(|(_, variable)| target.storage_size(variable.storage));
+    statics.sort_by_key(|(_, variable)| objects.storage_size(variable.storage));
     let (mut offsets, mut end) = (SecondaryMap::new(), size_of::<FreeLists>() as u64);
     for (id, variable) in statics {
         let storage = variable.storage;
-        let offset = end.next_multiple_of(if storage.is_array() { 16 } else { target.align_of(storage.ty) });
+        let offset = end.next_multiple_of(if storage.is_array() { 16 } else { objects.align_of(storage.ty) });
         offsets[id] = offset as i64;
-        end = offset + target.storage_size(storage);
+        end = offset + objects.storage_size(storage);
         if end > LARGEST_ZEROED {
             let (name, limit) = (&variable.name, LARGEST_ZEROED >> 20);
             return Err(format!(

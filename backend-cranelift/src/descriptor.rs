@@ -1,11 +1,12 @@
 //! Writes the [`Descriptor`] through which the runtime starts a program and words its errors.
 
 use cranelift_entity::EntityRef;
-use oedc_quads::{Fault, FileId, Program, RefType};
+use oedc_quads::{Check, Fault, FileId, Op, Program, RefType};
 use oedc_runtime::abi::{Descriptor, Trap, TrappingFunction};
 
 use crate::image::{Code, Piece, Symbol, TrapSite};
 
+/// Those that every program names.
 const FAULTS: [Fault; 7] = [
     Fault::NilReference,
     Fault::NullPointer,
@@ -15,6 +16,15 @@ const FAULTS: [Fault; 7] = [
     Fault::OutOfMemory,
     Fault::StackOverflow,
 ];
+
+/// The others are named, after all else, only in a program that [raises](raises_errors) errors of its own.
+fn raised_faults() -> impl Iterator<Item = Fault> {
+    Fault::ALL.iter().copied().filter(|fault| !FAULTS.contains(fault))
+}
+
+fn raises_errors(program: &Program) -> bool {
+    program.ops().any(|op| matches!(op, Op::Fail(_) | Op::Check(Check::Bounds { .. })))
+}
 
 /// A text that an error can refer to by number. They are numbered in this order.
 #[derive(Clone, Copy)]
@@ -29,6 +39,9 @@ impl Name {
         let classes = program.files.len() + FAULTS.len();
         (match self {
             Name::File(file) => file.index(),
+            Name::Fault(fault) if let Some(rank) = raised_faults().position(|f| f == fault) => {
+                classes + program.classes.len() + program.interfaces.len() + rank
+            }
             Name::Fault(fault) => program.files.len() + FAULTS.iter().take_while(|&&f| f != fault).count(),
             Name::Type(RefType::Class(class)) => classes + class.index(),
             Name::Type(RefType::Interface(interface)) => classes + program.classes.len() + interface.index(),
@@ -40,7 +53,8 @@ fn names(program: &Program) -> impl Iterator<Item = &str> {
     let files = program.files.values().map(String::as_str);
     let classes = program.classes.values().map(|class| class.name.as_str());
     let interfaces = program.interfaces.values().map(|interface| interface.name.as_str());
-    files.chain(FAULTS.map(Fault::kind)).chain(classes).chain(interfaces)
+    let raised = raises_errors(program).then(|| raised_faults().map(Fault::kind)).into_iter().flatten();
+    files.chain(FAULTS.map(Fault::kind)).chain(classes).chain(interfaces).chain(raised)
 }
 
 /// The descriptor, followed by the tables that it points to.

@@ -2,7 +2,7 @@
 
 use cranelift_codegen::binemit::Reloc;
 use cranelift_codegen::ir::Function;
-use oedc_quads::{ClassId, ObjectLayouts, Program, RefType};
+use oedc_quads::{ClassId, ObjectLayouts, Program, RefType, StructId};
 
 use crate::compile::{Purpose, Unit};
 use crate::image::{Code, Symbol};
@@ -66,10 +66,22 @@ fn name_symbols(line: &str, function: &Function, program: &Program) -> String {
     named.unwrap_or_else(|| line.to_owned())
 }
 
-/// Each class's size, the offsets of its fields, and the virtual methods that it defines.
+/// Each class's size, the offsets of its fields, and the virtual methods that it defines; then each struct.
 pub fn layout(program: &Program) -> String {
     let objects = ObjectLayouts::new(program);
-    program.classes.keys().map(|class| class_layout(program, &objects, class)).collect::<Vec<_>>().join("\n")
+    let classes = program.classes.keys().map(|class| class_layout(program, &objects, class));
+    let structs = program.structs.keys().map(|id| struct_layout(program, &objects, id));
+    classes.chain(structs).collect::<Vec<_>>().join("\n")
+}
+
+fn struct_layout(program: &Program, objects: &ObjectLayouts, id: StructId) -> String {
+    let (name, size) = (&program.structs[id].name, objects.size_of(id.into()));
+    let mut text = format!("struct {name}: {size} bytes\n  offset   size\n");
+    for &member in &program.structs[id].members {
+        let (offset, size) = (objects.member_offset(member), objects.size_of(program.members[member].ty));
+        text += &format!("  {offset:>6} {size:>6}  {}\n", program.member_declaration(member));
+    }
+    text + &program.case_declarations(id).iter().map(|case| format!("  case {case}\n")).collect::<String>()
 }
 
 fn class_layout(program: &Program, objects: &ObjectLayouts, id: ClassId) -> String {
@@ -89,7 +101,7 @@ fn class_layout(program: &Program, objects: &ObjectLayouts, id: ClassId) -> Stri
     fields.sort_by_key(|&&field| objects.offset(field));
     for &id in fields {
         let field = &program.fields[id];
-        let (offset, size) = (objects.offset(id), target.storage_size(field.storage));
+        let (offset, size) = (objects.offset(id), objects.storage_size(field.storage));
         let (ty, owner) = (program.type_name(field.storage.ty), &program.classes[field.class].name);
         let length = field.storage.length.map(|length| format!("[{length}]")).unwrap_or_default();
         text += &format!("  {offset:>6} {size:>6}  {ty} {owner}.{}{length}\n", field.name);

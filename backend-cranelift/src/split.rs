@@ -8,7 +8,7 @@ use std::collections::BTreeMap;
 use std::ops::Range;
 
 use cranelift_entity::SecondaryMap;
-use oedc_quads::{Function, Label, LocalId, Op, Operand, Place, Target};
+use oedc_quads::{Function, Label, LocalId, ObjectLayouts, Op, Operand, Place};
 
 use crate::image::Piece;
 
@@ -49,7 +49,7 @@ fn table_of(op: &Op) -> &[Label] {
 }
 
 impl Split {
-    pub(crate) fn of(function: &Function, target: Target, constants: &mut Piece) -> Option<Split> {
+    pub(crate) fn of(function: &Function, objects: &ObjectLayouts, constants: &mut Piece) -> Option<Split> {
         let length = function.quads.len();
         if length + function.quads.iter().map(|quad| table_of(&quad.op).len()).sum::<usize>() <= HUGE {
             return None;
@@ -65,7 +65,7 @@ impl Split {
         split.find_entries(function);
         for (local, _) in reaches(function).iter().filter(|&(_, &reach)| reach == Reach::Wider) {
             split.offsets[local] = Some(split.frame_size as u32);
-            split.frame_size += target.storage_size(function.locals[local].storage).next_multiple_of(8);
+            split.frame_size += objects.storage_size(function.locals[local].storage).next_multiple_of(8);
         }
         Some(split)
     }
@@ -119,7 +119,12 @@ impl Split {
 /// A local keeps to a stretch if it is a plain value there, written before it is read.
 fn reaches(function: &Function) -> SecondaryMap<LocalId, Reach> {
     let mut reaches = SecondaryMap::new();
-    function.parameters.iter().chain(&function.result).for_each(|&local| reaches[local] = Reach::Wider);
+    function
+        .parameters
+        .iter()
+        .copied()
+        .chain(function.results())
+        .for_each(|local| reaches[local] = Reach::Wider);
     let mut stretch = 0;
     for (index, quad) in function.quads.iter().enumerate() {
         if index % PART_SIZE == 0 || matches!(quad.op, Op::Label(_)) {
@@ -133,8 +138,8 @@ fn reaches(function: &Function) -> SecondaryMap<LocalId, Reach> {
                 reaches[local] = Reach::Wider;
             }
         });
-        if let Some(Place::Local(local)) = quad.op.destination() {
-            let is_new = reaches[local] == Reach::Nowhere && !function.locals[local].storage.is_array();
+        for local in quad.op.written_locals() {
+            let is_new = reaches[local] == Reach::Nowhere && !function.locals[local].storage.is_aggregate();
             reaches[local] = if is_new { Reach::Stretch(stretch) } else { Reach::Wider };
         }
     }

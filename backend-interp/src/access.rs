@@ -3,20 +3,21 @@
 use std::cell::Ref;
 
 use cranelift_entity::PrimaryMap;
-use oedc_quads::{Base, ClassId, Fault, FieldId, Program, Target, Type};
+use oedc_quads::{Base, ClassId, Fault, FieldId, MemberId, ObjectLayouts, Program, Repr, Storage, Type};
 
 use crate::memory::{Block, Extent, Origin, Owner, POINTER_SIZE, Pointer, is_number};
+use crate::structs::Structs;
 use crate::trap::{Cause, Outcome, Stop, Trap};
 
 /// A type with its size, ready for an access.
 #[derive(Clone, Copy)]
 pub(crate) struct Access {
     pub(crate) ty: Type,
-    pub(crate) size: u8,
+    pub(crate) size: u32,
 }
 
 /// The part of a block that one pointer may reach. It lies among the block's bytes or among its
-/// pointers, as its type says, and is measured in bytes either way.
+/// pointers, as its type says (a struct among both), and is measured in bytes either way.
 #[derive(Clone, Copy)]
 pub(crate) struct Region {
     pub(crate) ty: Type,
@@ -31,8 +32,10 @@ struct FieldLayout {
     last: ClassId,
 }
 
-/// Where fields lie in the interpreter's objects.
+/// Where fields lie in the interpreter's objects, and members in structs.
 pub(crate) struct Layouts {
+    pub(crate) native: ObjectLayouts,
+    structs: Structs,
     fields: PrimaryMap<FieldId, FieldLayout>,
     pub(crate) extents: PrimaryMap<ClassId, Extent>,
 }
@@ -46,34 +49,55 @@ pub(crate) struct Cell<'a> {
 
 impl Access {
     pub(crate) const CHAR: Access = Access { ty: Type::CHAR, size: 1 };
-
-    pub(crate) fn of(target: Target, ty: Type) -> Access {
-        Access { ty, size: if is_number(ty) { target.size_of(ty) as u8 } else { POINTER_SIZE as u8 } }
-    }
 }
 
 impl Layouts {
     pub(crate) fn new(program: &Program) -> Layouts {
-        let unplaced = program.fields.values().map(|field| {
-            let (ty, count) = (field.storage.ty, field.storage.count() as usize);
-            let size = usize::from(Access::of(program.target, ty).size) * count;
+        let native = ObjectLayouts::new(program);
+        let structs = Structs::new(program, &native);
+        let mut layouts = Layouts { native, structs, fields: PrimaryMap::new(), extents: PrimaryMap::new() };
+        for field in program.fields.values() {
+            let region = Region { ty: field.storage.ty, start: 0, size: layouts.size_of(field.storage) };
             let last = program.classes[field.class].last_descendant;
-            FieldLayout { region: Region { ty, start: 0, size }, first: field.class, last }
-        });
-        let mut layouts = Layouts { fields: unplaced.collect(), extents: PrimaryMap::new() };
+            layouts.fields.push(FieldLayout { region, first: field.class, last });
+        }
         for class in program.classes.values() {
             let mut extent = class.parent.map_or(Extent::default(), |parent| layouts.extents[parent]);
             for &field in &class.fields {
-                let region = &mut layouts.fields[field].region;
-                region.start =
-                    if is_number(region.ty) { extent.bytes } else { extent.pointers * POINTER_SIZE };
-                let added = Extent::of(region.ty, region.size);
+                let Region { ty, size, .. } = layouts.fields[field].region;
+                if ty.repr() == Repr::Struct {
+                    let pointers = extent.pointers.max(extent.bytes.div_ceil(POINTER_SIZE));
+                    extent = Extent { bytes: pointers * POINTER_SIZE, pointers };
+                }
+                layouts.fields[field].region.start =
+                    if is_number(ty) { extent.bytes } else { extent.pointers * POINTER_SIZE };
+                let added = layouts.extent(ty, size);
                 extent =
                     Extent { bytes: extent.bytes + added.bytes, pointers: extent.pointers + added.pointers };
             }
             layouts.extents.push(extent);
         }
         layouts
+    }
+
+    pub(crate) fn access(&self, ty: Type) -> Access {
+        let is_native = is_number(ty) || ty.repr() == Repr::Struct;
+        Access { ty, size: if is_native { self.native.size_of(ty) as u32 } else { POINTER_SIZE as u32 } }
+    }
+
+    pub(crate) fn size_of(&self, storage: Storage) -> usize {
+        self.access(storage.ty).size as usize * storage.count() as usize
+    }
+
+    /// That of `size` bytes of values of one type.
+    pub(crate) fn extent(&self, ty: Type, size: usize) -> Extent {
+        match ty.repr() {
+            Repr::Struct if self.structs.holds_pointers(ty) => {
+                Extent { bytes: size, pointers: size / POINTER_SIZE }
+            }
+            Repr::Struct => Extent { bytes: size, pointers: 0 },
+            _ => Extent::of(ty, size),
+        }
     }
 
     /// What the pointer may reach, or `None` if the block has no such part.
@@ -108,21 +132,104 @@ impl Layouts {
     /// What the pointer would point to, if it had this offset.
     #[inline(always)]
     pub(crate) fn at<'a>(&self, pointer: &'a Pointer, offset: i64, access: Access) -> Outcome<Cell<'a>> {
+        Ok(self.reach(pointer, offset, pointer.member.expand(), access)?.0)
+    }
+
+    /// `pointer->member`.
+    #[inline]
+    pub(crate) fn member<'a>(
+        &self,
+        pointer: &'a Pointer,
+        member: MemberId,
+        access: Access,
+    ) -> Outcome<Cell<'a>> {
+        Ok(self.reach(pointer, self.offset_of(pointer, member), Some(member), access)?.0)
+    }
+
+    /// `&pointer->member`.
+    pub(crate) fn to_member(&self, pointer: &Pointer, member: MemberId) -> Pointer {
+        Pointer { offset: self.offset_of(pointer, member), member: member.into(), ..pointer.clone() }
+    }
+
+    #[inline]
+    fn offset_of(&self, pointer: &Pointer, member: MemberId) -> i64 {
+        pointer.offset.saturating_add(self.native.member_offset(member) as i64)
+    }
+
+    /// The cell at an offset, and how many bytes from there on the pointer may reach.
+    #[inline(always)]
+    fn reach<'a>(
+        &self,
+        pointer: &'a Pointer,
+        offset: i64,
+        bound: Option<MemberId>,
+        access: Access,
+    ) -> Outcome<(Cell<'a>, usize)> {
         if let Some(block) = pointer.block.as_deref().filter(|block| !block.is_gone())
             && let Some(region) = self.region(block, pointer.field.expand())
             && (offset as u64) < region.size as u64
-            && fits(region, offset, access)
+            && let Some(room) = match region.ty.repr() {
+                Repr::Struct => self.structs.room(region, offset as usize, bound, access),
+                _ => fits(region.ty, offset, access).then_some(region.size - offset as usize),
+            }
         {
-            return Ok(Cell { block, at: region.start + offset as usize });
+            return Ok((Cell { block, at: region.start + offset as usize }, room));
         }
-        Err(self.refusal(&Pointer { offset, ..pointer.clone() }, access))
+        Err(self.refusal(&Pointer { offset, member: bound.into(), ..pointer.clone() }, access))
+    }
+
+    /// The first of `count` elements, all of which the pointer may reach. There is at least one.
+    pub(crate) fn run<'a>(&self, pointer: &'a Pointer, count: i64, element: Access) -> Outcome<Cell<'a>> {
+        let (cell, room) = self.reach(pointer, pointer.offset, pointer.member.expand(), element)?;
+        match room / element.size as usize {
+            fitting if count as u64 <= fitting as u64 => Ok(cell),
+            fitting => Err(Trap::through(
+                Cause::OutOfBounds(element.ty),
+                &pointer.advanced(fitting as i64, element.size),
+            )),
+        }
+    }
+
+    /// Copies between runs that may overlap.
+    pub(crate) fn copy(&self, from: &Pointer, to: &Pointer, count: i64, element: Access) -> Outcome {
+        if count == 0 {
+            return Ok(());
+        }
+        let (from, to) = (self.run(from, count, element)?, self.run(to, count, element)?);
+        let extent = self.extent(element.ty, count as usize * element.size as usize);
+        let copied = from.block.contents.borrow();
+        // A side that the elements do not use may not reach as far as the cell.
+        let (bytes, pointers) = (
+            copied.bytes.get(from.at..).map(|bytes| bytes[..extent.bytes].to_vec()),
+            copied.pointers.get(from.at / POINTER_SIZE..).map(|all| all[..extent.pointers].to_vec()),
+        );
+        drop(copied);
+        let contents = &mut *to.block.contents.borrow_mut();
+        contents
+            .bytes
+            .iter_mut()
+            .skip(to.at)
+            .zip(bytes.unwrap_or_default())
+            .for_each(|(to, from)| *to = from);
+        let slots = contents.pointers.iter_mut().skip(to.at / POINTER_SIZE);
+        slots.zip(pointers.unwrap_or_default()).for_each(|(to, from)| *to = from);
+        Ok(())
     }
 
     /// The bytes from a `char` pointer to the end of what it may reach.
     pub(crate) fn bytes_from<'a>(&self, pointer: &'a Pointer) -> Outcome<Ref<'a, [u8]>> {
-        let Cell { block, at } = self.pointee(pointer, Access::CHAR)?;
-        let end = self.region(block, pointer.field.expand()).map_or(at, |region| region.start + region.size);
-        Ok(Ref::map(block.contents.borrow(), |contents| &contents.bytes[at..end]))
+        let (Cell { block, at }, room) =
+            self.reach(pointer, pointer.offset, pointer.member.expand(), Access::CHAR)?;
+        Ok(Ref::map(block.contents.borrow(), |contents| &contents.bytes[at..at + room]))
+    }
+
+    /// A copy of `count` bytes. With none to read, the pointer may be anything.
+    pub(crate) fn bytes(&self, pointer: &Pointer, count: i64) -> Outcome<Vec<u8>> {
+        if count == 0 {
+            return Ok(Vec::new());
+        }
+        let Cell { block, at } = self.run(pointer, count, Access::CHAR)?;
+        Ok(block.contents.borrow().bytes[at..][..count as usize].to_vec())
     }
 
     /// Why an access is not allowed.
@@ -141,20 +248,27 @@ impl Layouts {
             }
             _ if block.is_gone() => Cause::UseAfterFree,
             (_, None) => Cause::WrongClass,
-            (_, Some(region)) if fits(region, pointer.offset, access) => Cause::OutOfBounds(access.ty),
+            (_, Some(region)) if region.ty.repr() == Repr::Struct => {
+                let offset = usize::try_from(pointer.offset).ok().filter(|&offset| offset < region.size);
+                match offset.map(|offset| self.structs.room(region, offset, None, access)) {
+                    Some(None) => Cause::InvalidAccess(access.ty),
+                    _ => Cause::OutOfBounds(access.ty),
+                }
+            }
+            (_, Some(region)) if fits(region.ty, pointer.offset, access) => Cause::OutOfBounds(access.ty),
             _ => Cause::InvalidAccess(access.ty),
         };
         Trap::through(cause, pointer)
     }
 }
 
-/// Whether a value of the access's type starts at this offset, were the region long enough.
+/// Whether a value of the access's type starts at this offset in a long enough run of scalars.
 #[inline(always)]
-fn fits(region: Region, offset: i64, access: Access) -> bool {
-    if region.ty == access.ty || region.ty.is_like(access.ty) {
+pub(crate) fn fits(held: Type, offset: i64, access: Access) -> bool {
+    if held == access.ty || held.is_like(access.ty) {
         offset & i64::from(access.size - 1) == 0
     } else {
-        access.ty == Type::CHAR && is_number(region.ty)
+        access.ty == Type::CHAR && is_number(held)
     }
 }
 

@@ -6,8 +6,8 @@
 use std::cmp::Ordering;
 
 use oedc_quads::{
-    BinaryOp, ClassId, Comparison, Fault, FieldId, FuncId, Library, LocalId, Pos, RefType, Repr, SelectorId,
-    TableId, Type, UnaryOp,
+    BinaryOp, ClassId, Comparison, Fault, FieldId, FuncId, Library, LocalId, MemberId, Pos, RefType, Repr,
+    SelectorId, TableId, Type, UnaryOp,
 };
 
 use crate::access::Access;
@@ -35,10 +35,11 @@ pub(crate) enum Address {
     Element {
         base: P,
         index: W,
-        size: u8,
+        size: u32,
     },
     Field(P, FieldId),
-    /// An index into the machine's statics, which the string literals follow.
+    Member(P, MemberId),
+    /// An index into the machine's statics, which the string literals and the texts follow.
     Global(u32),
 }
 
@@ -66,6 +67,10 @@ pub(crate) enum Instruction {
     /// Runs the object's destructor, if it is not `nil` and has one.
     Destruct(P),
     Return(Option<Register>),
+    /// Sets aside the results after the first, just before a return.
+    Give(Box<[Register]>),
+    /// Fetches them, just after the call.
+    Take(Box<[Register]>),
 
     MoveWord {
         from: W,
@@ -103,7 +108,7 @@ pub(crate) enum Instruction {
     Distance {
         left: P,
         right: P,
-        size: u8,
+        size: u32,
         to: W,
     },
 
@@ -135,6 +140,17 @@ pub(crate) enum Instruction {
         operand: W,
         to: W,
     },
+    LongBinary {
+        op: BinaryOp,
+        left: W,
+        right: W,
+        to: W,
+    },
+    LongUnary {
+        op: UnaryOp,
+        operand: W,
+        to: W,
+    },
     DoubleNegate {
         operand: W,
         to: W,
@@ -155,7 +171,7 @@ pub(crate) enum Instruction {
         to: W,
     },
 
-    /// Makes the block of a local that is an array or has its address taken.
+    /// Makes the block of a local that is an array or a struct, or has its address taken.
     Reserve {
         local: LocalId,
         size: usize,
@@ -166,6 +182,17 @@ pub(crate) enum Instruction {
         count: W,
         element: Access,
         to: P,
+    },
+    Extent {
+        pointer: P,
+        size: u32,
+        to: W,
+    },
+    Move {
+        from: P,
+        to: P,
+        count: W,
+        element: Access,
     },
     Delete(P),
     Allocate {
@@ -178,12 +205,28 @@ pub(crate) enum Instruction {
     CheckDivisor(W),
     CheckArraySize(W),
     CheckDowncast(P, RefType),
-    Fail(Fault),
+    CheckBounds {
+        index: W,
+        length: W,
+    },
+    Fail {
+        fault: Fault,
+        site: Option<W>,
+        detail: Detail,
+    },
 
     /// Prints a quad, with the values of its operands.
     Trace(Box<TracedQuad>),
     /// Adds its result to the quad just printed.
     TraceResult(Type, Register),
+}
+
+/// The registers of a failure's [`oedc_quads::Detail`].
+#[derive(Clone, Copy)]
+pub(crate) enum Detail {
+    None,
+    Text { bytes: P, length: W },
+    Index { index: W, length: W },
 }
 
 pub(crate) struct CallSite {

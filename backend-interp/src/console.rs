@@ -106,6 +106,11 @@ impl<'a> Console<'a> {
         self.input.source.flush()
     }
 
+    /// Writes to standard error, after all that has been written so far.
+    pub(crate) fn write_error(&mut self, bytes: &[u8]) -> io::Result<()> {
+        self.flush().map(|()| self.report(bytes))
+    }
+
     /// Starts a line of the trace.
     pub(crate) fn trace(&mut self, text: &str) -> io::Result<()> {
         let streams = &mut self.input.source;
@@ -121,7 +126,7 @@ impl<'a> Console<'a> {
         writeln!(streams.errors, "{text}")
     }
 
-    /// The last words. There is nowhere to report that they could not be written.
+    /// Writes to standard error. There is nowhere to report that this failed.
     pub(crate) fn report(&mut self, text: &[u8]) {
         let errors = &mut self.input.source.errors;
         _ = errors.write_all(text).and_then(|()| errors.flush());

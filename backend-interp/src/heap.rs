@@ -33,6 +33,16 @@ pub(crate) fn host_has_room(bytes: usize) -> bool {
     granted
 }
 
+/// The size of the live `new` block whose start this is.
+pub(crate) fn deletable_size(pointer: &Pointer) -> Outcome<usize> {
+    match pointer.block.as_deref().filter(|_| pointer.offset == 0 && pointer.field.is_none()) {
+        Some(block @ &Block { origin: Origin::Values { owner: Owner::New(_), size, .. }, .. }) => {
+            if block.is_gone() { Err(Trap::through(Cause::DoubleFree, pointer)) } else { Ok(size) }
+        }
+        _ => Err(Trap::through(Cause::InvalidFree, pointer)),
+    }
+}
+
 impl Heap {
     /// A block that is not the heap's to free: a variable or a literal.
     pub(crate) fn variable(&mut self, origin: Origin, extent: Extent) -> Pointer {
@@ -62,14 +72,10 @@ impl Heap {
 
     /// `delete`.
     pub(crate) fn delete(&mut self, pointer: &Pointer, at: Pos) -> Outcome {
-        let is_start = pointer.offset == 0 && pointer.field.is_none();
-        match pointer.block.as_deref() {
-            None if is_start => Ok(()),
-            Some(Block { origin: Origin::Values { owner: Owner::New(_), .. }, .. }) if is_start => {
-                self.free(pointer, at)
-            }
-            _ => Err(Trap::through(Cause::InvalidFree, pointer)),
+        if pointer.block.is_some() || pointer.offset != 0 || pointer.field.is_some() {
+            deletable_size(pointer)?;
         }
+        self.free(pointer, at)
     }
 
     /// Frees the heap block that the pointer or reference came from, if any.

@@ -2,7 +2,7 @@
 
 use std::collections::BTreeMap;
 
-use oedc_quads::{ObjectLayouts, Pos};
+use oedc_quads::Pos;
 
 use crate::memory::{Origin, Owner};
 use crate::report::{Reporter, counted};
@@ -19,8 +19,7 @@ struct Site {
 impl Reporter<'_, '_> {
     /// In source order. Empty when nothing leaked.
     pub(crate) fn leaks(&self) -> String {
-        let program = self.machine.program;
-        let layouts = ObjectLayouts::new(program);
+        let layouts = &self.machine.layouts.native;
         let mut sites = BTreeMap::new();
         for origin in self.machine.heap.live_blocks().map(|block| block.origin) {
             let (pos, bytes) = match origin {

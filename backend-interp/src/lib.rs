@@ -15,6 +15,7 @@ mod machine;
 mod memory;
 mod report;
 mod stack;
+mod structs;
 mod trace;
 mod trap;
 
@@ -22,6 +23,7 @@ use std::io::{ErrorKind, Read, Write};
 
 use oedc_quads::{Fault, FileId, Listing, Pos, Program};
 
+use crate::access::Layouts;
 use crate::console::Console;
 use crate::machine::Machine;
 use crate::report::Reporter;
@@ -53,9 +55,11 @@ pub fn run(
     errors: &mut dyn Write,
 ) -> u8 {
     let listing = options.trace.then(|| Listing::new(program));
-    let routines = program.functions.keys().map(|id| decode::decode(program, id, listing.as_ref())).collect();
+    let layouts = Layouts::new(program);
+    let routines = program.functions.keys().map(|id| decode::decode(program, &layouts, id, listing.as_ref())).collect();
     let mut machine = Machine::new(
         program,
+        layouts,
         &routines,
         Console::new(input, output, errors, options.trace, options.flush_lines),
     );

@@ -5,7 +5,7 @@
 
 use oedc_quads::Library;
 use oedc_runtime::format::{self, DEFAULT_DECIMALS};
-use oedc_runtime::input::Invalid;
+use oedc_runtime::input::{Invalid, parse_real};
 
 use crate::access::Access;
 use crate::code::Register;
@@ -77,6 +77,26 @@ impl Machine<'_> {
                 let end = pointer(0).advanced(self.string(pointer(0))?.len() as i64, 1);
                 self.copy_string(&end, pointer(1)).map(nothing)?
             }
+
+            Library::WriteBytes => {
+                self.console.write(&self.layouts.bytes(pointer(0), int(1))?).map(nothing)?
+            }
+            Library::WriteErrorBytes => {
+                self.console.write_error(&self.layouts.bytes(pointer(0), int(1))?).map(nothing)?
+            }
+            Library::ReadBytes => {
+                let mut bytes = Vec::new();
+                let count = input.read_bytes(int(1), int(2) != 0, |byte| bytes.push(byte));
+                self.write_bytes(pointer(0), &bytes).map(|()| count)?
+            }
+            Library::FormatReal => {
+                let mut text = Vec::new();
+                let length = format::real_up_to(real(0), int(1), int(3), |piece| text.extend(piece));
+                self.write_bytes(pointer(2), &text).map(|()| bits.wrap(length))?
+            }
+            Library::ParseReal => word_of(parse_real(&self.layouts.bytes(pointer(0), int(1))?)),
+            Library::Floor => word_of(real(0).floor()),
+            Library::Pow => word_of(real(0).powf(real(1))),
         })
     }
 

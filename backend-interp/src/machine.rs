@@ -4,15 +4,16 @@ use cranelift_entity::PrimaryMap;
 use oedc_quads::{
     BinaryOp, ClassId, Const, Fault, FuncId, IntBits, Program, RefType, Repr, SelectorId, Type, arith,
 };
+use oedc_runtime::format;
 use rustc_hash::FxHashMap;
 
 use crate::access::{Access, Cell, Layouts, class_of};
-use crate::code::{Address, CallSite, Dispatch, Fork, Instruction, P, Routine};
+use crate::code::{Address, CallSite, Detail, Dispatch, Fork, Instruction, P, Routine, W};
 use crate::console::Console;
-use crate::heap::{Heap, host_has_room};
-use crate::memory::{Extent, Origin, Owner, Pointer, State};
+use crate::heap::{Heap, deletable_size, host_has_room};
+use crate::memory::{Origin, Owner, Pointer, State};
 use crate::stack::Stack;
-use crate::trap::{Cause, Outcome, Trap};
+use crate::trap::{Cause, Outcome, Stop, Trap};
 
 pub(crate) struct Machine<'a> {
     pub(crate) program: &'a Program,
@@ -21,7 +22,7 @@ pub(crate) struct Machine<'a> {
     pub(crate) stack: Stack<'a>,
     pub(crate) heap: Heap,
     pub(crate) console: Console<'a>,
-    /// The statics, then the string literals.
+    /// The statics, then the string literals, then the texts.
     globals: Vec<Pointer>,
     /// Answers that take a walk up the hierarchy, kept from the first time that they were needed.
     methods: FxHashMap<(ClassId, SelectorId), Option<FuncId>>,
@@ -35,13 +36,14 @@ pub(crate) fn word_of(value: f64) -> i64 {
 impl<'a> Machine<'a> {
     pub(crate) fn new(
         program: &'a Program,
+        layouts: Layouts,
         routines: &'a PrimaryMap<FuncId, Routine>,
         console: Console<'a>,
     ) -> Machine<'a> {
         Machine {
             program,
             routines,
-            layouts: Layouts::new(program),
+            layouts,
             stack: Stack::new(program.entry, &routines[program.entry]),
             heap: Heap::default(),
             console,
@@ -60,9 +62,8 @@ impl<'a> Machine<'a> {
 
     fn make_globals(&mut self) -> Outcome {
         for (id, variable) in &self.program.statics {
-            let (ty, count) = (variable.storage.ty, variable.storage.count() as usize);
-            let size = usize::from(Access::of(self.program.target, ty).size) * count;
-            let extent = Extent::of(ty, size);
+            let (ty, size) = (variable.storage.ty, self.layouts.size_of(variable.storage));
+            let extent = self.layouts.extent(ty, size);
             if !host_has_room(extent.cost()) {
                 return Err(Trap::fault(Fault::OutOfMemory));
             }
@@ -70,13 +71,25 @@ impl<'a> Machine<'a> {
                 .push(self.heap.variable(Origin::Values { owner: Owner::Static(id), ty, size }, extent));
         }
         for text in self.program.strings.values() {
-            let (ty, size) = (Type::CHAR, text.len() + 1);
-            let literal =
-                self.heap.variable(Origin::Values { owner: Owner::Literal, ty, size }, Extent::of(ty, size));
+            let literal = self.literal(Type::CHAR, text.len() + 1);
             self.write_bytes(&literal, text)?;
-            self.globals.push(literal);
+        }
+        if let Some(tail) = self.program.text_tail() {
+            let ty = self.program.members[tail].owner.into();
+            for text in self.program.texts.values() {
+                let block = self.literal(ty, self.layouts.access(ty).size as usize + text.len() + 1);
+                self.write_bytes(&self.layouts.to_member(&block, tail), text)?;
+            }
         }
         Ok(())
+    }
+
+    /// Adds a zeroed global.
+    fn literal(&mut self, ty: Type, size: usize) -> Pointer {
+        let origin = Origin::Values { owner: Owner::Literal, ty, size };
+        let literal = self.heap.variable(origin, self.layouts.extent(ty, size));
+        self.globals.push(literal.clone());
+        literal
     }
 
     fn execute(&mut self) -> Outcome {
@@ -118,6 +131,8 @@ impl<'a> Machine<'a> {
                         return Ok(());
                     }
                 }
+                Instruction::Give(ref results) => stack.give(results),
+                Instruction::Take(ref results) => stack.take(results),
 
                 Instruction::MoveWord { from, to } => stack[to] = stack[from],
                 Instruction::MovePointer { from, to } => stack[to] = stack[from].clone(),
@@ -139,6 +154,7 @@ impl<'a> Machine<'a> {
                         Address::Pointee(pointer) => stack[pointer].clone(),
                         Address::Element { base, index, size } => stack[base].advanced(stack[index], size),
                         Address::Field(object, field) => stack[object].to_field(field),
+                        Address::Member(pointer, member) => self.layouts.to_member(&stack[pointer], member),
                         Address::Global(index) => self.globals[index as usize].clone(),
                     };
                 }
@@ -161,6 +177,12 @@ impl<'a> Machine<'a> {
                     stack[to] = word_of(value.expect("verified quads apply only these to a `double`"));
                 }
                 Instruction::IntUnary { op, operand, to } => stack[to] = op.on_int(bits, stack[operand]),
+                Instruction::LongBinary { op, left, right, to } => {
+                    stack[to] = on_ints(op, IntBits::B64, stack[left], stack[right])?;
+                }
+                Instruction::LongUnary { op, operand, to } => {
+                    stack[to] = op.on_int(IntBits::B64, stack[operand])
+                }
                 Instruction::DoubleNegate { operand, to } => stack[to] = word_of(-stack.double(operand)),
                 Instruction::Convert { from, is_double, into, to } => {
                     stack[to] = convert(bits, stack[from], is_double, into);
@@ -176,12 +198,18 @@ impl<'a> Machine<'a> {
                     let function = stack.top.function;
                     let ty = self.program.functions[function].local_type(local);
                     let origin = Origin::Values { owner: Owner::Local(function, local), ty, size };
-                    stack[to] = self.heap.variable(origin, Extent::of(ty, size));
+                    stack[to] = self.heap.variable(origin, self.layouts.extent(ty, size));
                 }
                 Instruction::Clear(variable) => stack[variable].block.iter().for_each(|block| block.clear()),
                 Instruction::New { count, element, to } => {
                     let count = stack[count];
                     self.stack[to] = self.new_block(count, element).unwrap_or_default();
+                }
+                Instruction::Extent { pointer, size, to } => {
+                    stack[to] = deletable_size(&stack[pointer])? as i64 / i64::from(size);
+                }
+                Instruction::Move { from, to, count, element } => {
+                    self.layouts.copy(&stack[from], &stack[to], stack[count], element)?;
                 }
                 Instruction::Delete(pointer) => self.heap.delete(&stack[pointer], stack.top.pos())?,
                 Instruction::Allocate { class, to } => {
@@ -200,7 +228,12 @@ impl<'a> Machine<'a> {
                         return Err(Trap::through(Cause::Downcast { from: class_of(object)?, to }, object));
                     }
                 }
-                Instruction::Fail(fault) => return Err(Trap::fault(fault)),
+                Instruction::CheckBounds { index, length } => {
+                    if stack[index] as u64 >= stack[length] as u64 {
+                        return Err(self.failure(Fault::OutOfBounds, None, Detail::Index { index, length }));
+                    }
+                }
+                Instruction::Fail { fault, site, detail } => return Err(self.failure(fault, site, detail)),
 
                 Instruction::Trace(ref quad) => self.trace(quad)?,
                 Instruction::TraceResult(ty, register) => self.trace_result(ty, register)?,
@@ -223,14 +256,33 @@ impl<'a> Machine<'a> {
                 self.layouts.at(base, base.offset_of(self.stack[index], size), access)
             }
             Address::Field(object, field) => self.layouts.field(&self.stack[object], field),
+            Address::Member(pointer, member) => self.layouts.member(&self.stack[pointer], member, access),
             Address::Global(index) => self.layouts.pointee(&self.globals[index as usize], access),
         }
     }
 
     fn new_block(&mut self, count: i64, element: Access) -> Option<Pointer> {
-        let (ty, size) = (element.ty, usize::try_from(count).ok()?.checked_mul(element.size.into())?);
+        let (ty, (fixed, step)) = (element.ty, self.layouts.native.block_size(element.ty));
+        let size = usize::try_from(u64::try_from(count).ok()?.checked_mul(step)?.checked_add(fixed)?).ok()?;
         let origin = Origin::Values { owner: Owner::New(self.stack.top.pos()), ty, size };
-        self.heap.allocate(origin, Extent::of(ty, size))
+        self.heap.allocate(origin, self.layouts.extent(ty, size))
+    }
+
+    #[cold]
+    fn failure(&self, fault: Fault, site: Option<W>, detail: Detail) -> Box<Stop> {
+        let (stack, mut text) = (&self.stack, Vec::new());
+        match detail {
+            Detail::None => {}
+            Detail::Text { bytes, length } => match self.layouts.bytes(&stack[bytes], stack[length]) {
+                Ok(bytes) => text = bytes,
+                Err(stop) => return stop,
+            },
+            Detail::Index { index, length } => {
+                format::index(stack[index], stack[length], |piece| text.extend(piece))
+            }
+        }
+        let place = site.and_then(|site| self.program.site(stack[site]));
+        Trap::of(Cause::Raised { fault, place, detail: text })
     }
 
     fn is_instance(&mut self, object: P, ty: RefType) -> Outcome<bool> {
@@ -289,7 +341,7 @@ fn convert(bits: IntBits, word: i64, is_double: bool, into: Repr) -> i64 {
     match arith::convert(bits, value, into) {
         Some(Const::Bool(value)) => value.into(),
         Some(Const::Char(value)) => value.into(),
-        Some(Const::Int(value)) => value,
+        Some(Const::Int(value) | Const::Long(value)) => value,
         Some(Const::Double(bits)) => bits as i64,
         _ => unreachable!("only the native back end is given vectors"),
     }

@@ -9,7 +9,7 @@ use std::cmp::Ordering;
 use std::rc::Rc;
 
 use cranelift_entity::packed_option::PackedOption;
-use oedc_quads::{ClassId, FieldId, FuncId, LocalId, Pos, Repr, StaticId, Type};
+use oedc_quads::{ClassId, FieldId, FuncId, LocalId, MemberId, Pos, Repr, StaticId, Type};
 
 /// What a pointer or reference counts for in offsets, as on a native target.
 pub(crate) const POINTER_SIZE: usize = 8;
@@ -20,6 +20,8 @@ pub(crate) struct Pointer {
     pub(crate) block: Option<Rc<Block>>,
     /// The field that it may not leave, if it points into an object.
     pub(crate) field: PackedOption<FieldId>,
+    /// The member that it may not leave, if it came from the address of one.
+    pub(crate) member: PackedOption<MemberId>,
     /// In bytes, from the start of the field or block.
     pub(crate) offset: i64,
 }
@@ -72,11 +74,11 @@ pub(crate) struct Extent {
 }
 
 pub(crate) fn is_number(ty: Type) -> bool {
-    matches!(ty.repr(), Repr::Bool | Repr::Char | Repr::Int | Repr::Double)
+    matches!(ty.repr(), Repr::Bool | Repr::Char | Repr::Int | Repr::Long | Repr::Double)
 }
 
 impl Extent {
-    /// That of `size` bytes of values of one type.
+    /// That of `size` bytes of scalars of one type.
     pub(crate) fn of(ty: Type, size: usize) -> Extent {
         if is_number(ty) {
             Extent { bytes: size, pointers: 0 }
@@ -126,17 +128,17 @@ impl Pointer {
     }
 
     pub(crate) fn to_field(&self, field: FieldId) -> Pointer {
-        Pointer { block: self.block.clone(), field: field.into(), offset: 0 }
+        Pointer { block: self.block.clone(), field: field.into(), ..Pointer::default() }
     }
 
     /// Saturates, so that no huge index wraps round to a valid one.
     #[inline]
-    pub(crate) fn offset_of(&self, index: i64, size: u8) -> i64 {
+    pub(crate) fn offset_of(&self, index: i64, size: u32) -> i64 {
         self.offset.saturating_add(index.saturating_mul(size.into()))
     }
 
     #[inline]
-    pub(crate) fn advanced(&self, count: i64, size: u8) -> Pointer {
+    pub(crate) fn advanced(&self, count: i64, size: u32) -> Pointer {
         Pointer { offset: self.offset_of(count, size), ..self.clone() }
     }
 

@@ -1,8 +1,8 @@
 //! Words a run-time error: the place, the source line, the block's history and the call stack.
 
-use oedc_quads::{Pos, Type};
+use oedc_quads::{Pos, Repr, Type};
 
-use crate::access::{Access, Region};
+use crate::access::Region;
 use crate::machine::Machine;
 use crate::memory::{Block, Origin, Owner, Pointer, State};
 use crate::trap::{Cause, Trap};
@@ -25,7 +25,10 @@ pub(crate) fn counted(count: usize, noun: &str) -> String {
 impl Reporter<'_, '_> {
     /// Bytes, because invalid input is quoted as it came.
     pub(crate) fn error(&self, trap: &Trap) -> Vec<u8> {
-        let pos = self.machine.stack.top.pos();
+        let pos = match trap.cause {
+            Cause::Raised { place: Some(place), .. } => place,
+            _ => self.machine.stack.top.pos(),
+        };
         let place = self.machine.program.locate(pos);
         let mut report = format!("{place}: runtime error: {}", trap.cause.kind()).into_bytes();
         if let Some(detail) = self.detail(trap) {
@@ -41,12 +44,17 @@ impl Reporter<'_, '_> {
         let subject = self.subject(pointer);
         let text = match trap.cause {
             Cause::Fault(_) => return None,
+            Cause::Raised { ref detail, .. } => return Some(detail.clone()).filter(|text| !text.is_empty()),
             Cause::Input(ref detail) => return Some(detail.clone()),
             Cause::Downcast { from, to } => {
                 format!("{} is not a {}", program.classes[from].name, program.type_name(to.into()))
             }
             Cause::OutOfBounds(ty) => self.out_of_bounds(pointer, self.region(pointer)?, ty),
-            Cause::InvalidAccess(ty) if ty == self.region(pointer)?.ty => {
+            Cause::InvalidAccess(ty)
+                if self
+                    .region(pointer)
+                    .is_some_and(|held| held.ty == ty || held.ty.repr() == Repr::Struct) =>
+            {
                 format!("no `{}` starts at byte {} of {subject}", program.type_name(ty), pointer.offset)
             }
             Cause::InvalidAccess(ty) => {
@@ -75,10 +83,30 @@ impl Reporter<'_, '_> {
     }
 
     fn out_of_bounds(&self, pointer: &Pointer, region: Region, accessed: Type) -> String {
-        let size = Access::of(self.machine.program.target, accessed).size;
-        let (index, count) = (pointer.offset / i64::from(size), region.size / usize::from(size));
+        if region.ty.repr() == Repr::Struct {
+            return self.outside_structs(pointer, region);
+        }
+        let size = self.machine.layouts.access(accessed).size;
+        let (index, count) = (pointer.offset / i64::from(size), region.size / size as usize);
         let unit = if accessed == Type::CHAR && region.ty != Type::CHAR { "byte" } else { "element" };
         format!("{unit} {index} of {}, which has {}", self.subject(pointer), counted(count, unit))
+    }
+
+    /// The elements of a struct with a tail are those of the tail.
+    fn outside_structs(&self, pointer: &Pointer, region: Region) -> String {
+        let (program, subject) = (self.machine.program, self.subject(pointer));
+        let is_inside = (0..region.size as i64).contains(&pointer.offset);
+        if let Some(member) = pointer.member.expand().filter(|&member| is_inside && !program.is_tail(member))
+        {
+            return format!(
+                "byte {} of {subject} is outside member `{}`",
+                pointer.offset, program.members[member].name
+            );
+        }
+        let (fixed, step) = self.machine.layouts.native.block_size(region.ty);
+        let index = pointer.offset.saturating_sub(fixed as i64).div_euclid(step as i64);
+        let count = (region.size - fixed as usize) / step as usize;
+        format!("element {index} of {subject}, which has {}", counted(count, "element"))
     }
 
     /// What the pointer came from.

@@ -32,6 +32,8 @@ pub(crate) struct Stack<'a> {
     callers: Vec<Frame<'a>>,
     words: Vec<i64>,
     pointers: Vec<Pointer>,
+    /// The results after the first, last first, on their way to the caller.
+    results: (Vec<i64>, Vec<Pointer>),
     bytes: usize,
     /// How large `bytes` may become before the host is asked again.
     granted: usize,
@@ -47,7 +49,15 @@ impl<'a> Stack<'a> {
     /// A stack whose one frame has no registers yet, and stands for whatever calls the program.
     pub(crate) fn new(function: FuncId, routine: &'a Routine) -> Stack<'a> {
         let top = Frame { function, routine, next: 0, words: 0, pointers: 0, result: None };
-        Stack { top, callers: Vec::new(), words: Vec::new(), pointers: Vec::new(), bytes: 0, granted: 0 }
+        Stack {
+            top,
+            callers: Vec::new(),
+            words: Vec::new(),
+            pointers: Vec::new(),
+            results: Default::default(),
+            bytes: 0,
+            granted: 0,
+        }
     }
 
     /// The program's frames, innermost first.
@@ -110,6 +120,24 @@ impl<'a> Stack<'a> {
         self.pointers.truncate(callee.pointers);
         self.bytes -= callee.routine.frame_cost + size_of::<Frame>();
         !self.callers.is_empty()
+    }
+
+    pub(crate) fn give(&mut self, results: &[Register]) {
+        for &result in results.iter().rev() {
+            match result {
+                Register::Word(word) => self.results.0.push(self[word]),
+                Register::Pointer(pointer) => self.results.1.push(self[pointer].clone()),
+            }
+        }
+    }
+
+    pub(crate) fn take(&mut self, results: &[Register]) {
+        for &result in results {
+            match result {
+                Register::Word(word) => self[word] = self.results.0.pop().expect("it was given"),
+                Register::Pointer(pointer) => self[pointer] = self.results.1.pop().expect("it was given"),
+            }
+        }
     }
 
     #[inline(always)]

@@ -63,10 +63,10 @@ impl Machine<'_> {
         if ty.repr() != Repr::Pointer {
             return name;
         }
-        let size = program.target.size_of(ty.pointee()) as i64;
+        let size = i64::from(self.layouts.access(ty.pointee()).size.max(1));
         match pointer.offset {
             0 => format!("&{name}"),
-            offset if offset % size == 0 => format!("&{name}[{}]", offset / size),
+            offset if offset % size == 0 && pointer.member.is_none() => format!("&{name}[{}]", offset / size),
             offset => format!("&{name} + {offset} bytes"),
         }
     }

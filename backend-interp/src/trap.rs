@@ -2,7 +2,7 @@
 
 use std::io;
 
-use oedc_quads::{ClassId, Fault, RefType, Type};
+use oedc_quads::{ClassId, Fault, Pos, RefType, Type};
 
 use crate::memory::Pointer;
 
@@ -26,6 +26,12 @@ pub(crate) struct Trap {
 pub(crate) enum Cause {
     /// One that needs no more said of it.
     Fault(Fault),
+    /// One that a quad words itself. An empty detail is none.
+    Raised {
+        fault: Fault,
+        place: Option<Pos>,
+        detail: Vec<u8>,
+    },
     Downcast {
         from: ClassId,
         to: RefType,
@@ -64,15 +70,15 @@ impl Cause {
     /// What follows `runtime error: `.
     pub(crate) fn kind(&self) -> &'static str {
         match self {
-            Cause::Fault(fault) => fault.kind(),
+            Cause::Fault(fault) | Cause::Raised { fault, .. } => fault.kind(),
             Cause::Downcast { .. } => Fault::InvalidDowncast.kind(),
             Cause::Input(_) => Fault::InvalidInput.kind(),
-            Cause::OutOfBounds(_) => "out of bounds",
+            Cause::OutOfBounds(_) => Fault::OutOfBounds.kind(),
             Cause::InvalidAccess(_) | Cause::WrongClass => "invalid access",
             Cause::UseAfterFree => "use after free",
             Cause::DoubleFree => "double free",
             Cause::InvalidFree => "invalid free",
-            Cause::DanglingStackPointer => "dangling stack pointer",
+            Cause::DanglingStackPointer => Fault::DanglingStackPointer.kind(),
         }
     }
 }

@@ -43,12 +43,12 @@ pub(crate) fn text_lines(symbol: Symbol, text: &[u8]) -> Vec<Line> {
     data_lines(symbol, Width::Byte, data.chain([Datum::Number(0)]))
 }
 
-/// The table in which `__report` looks up the place in the source of a return address.
-pub(crate) fn place_table(program: &Program, pool: &Pool, places: &[(Symbol, Pos)]) -> Vec<Line> {
+/// The table in which `__report` looks up the place in the source of a return address, or of a site.
+pub(crate) fn place_table(program: &Program, pool: &Pool, places: &[(Datum, Pos)]) -> Vec<Line> {
     let mut lines = vec![Line::Mark(PLACES.into())];
     let mut texts: Vec<(String, Symbol)> = Vec::new();
     let mut current = None;
-    for (mark, pos) in places {
+    for (key, pos) in places {
         let (text, line, column) = match (u16::try_from(pos.line), u16::try_from(pos.column)) {
             (Ok(line @ 1..), Ok(column)) => (format!("{}:", program.files[pos.file]), line, column),
             _ => (program.locate(*pos), 0, 0),
@@ -61,8 +61,7 @@ pub(crate) fn place_table(program: &Program, pool: &Pool, places: &[(Symbol, Pos
             let heading = vec![Datum::Number(0), Datum::Address(texts[index].1.clone())];
             lines.push(Line::Data(None, Width::Word, heading));
         }
-        let entry =
-            vec![Datum::Address(mark.clone()), Datum::Number(line.into()), Datum::Number(column.into())];
+        let entry = vec![key.clone(), Datum::Number(line.into()), Datum::Number(column.into())];
         lines.push(Line::Data(None, Width::Word, entry));
     }
     lines.extend(texts.into_iter().flat_map(|(text, symbol)| text_lines(symbol, text.as_bytes())));

@@ -1,7 +1,7 @@
 //! The activation record: where each local lies, counted from `bp`.
 
 use cranelift_entity::SecondaryMap;
-use oedc_quads::{Function, LocalId, LocalKind, Target};
+use oedc_quads::{Function, LocalId, LocalKind, ObjectLayouts, Target};
 use rustc_hash::FxHashSet;
 
 use crate::asm::{Anchor, Instruction, Line, Operand, word};
@@ -12,13 +12,19 @@ const THIS_OFFSET: i64 = 6;
 pub(crate) struct Frame {
     /// `None` for a local that needs no memory.
     pub offsets: SecondaryMap<LocalId, Option<i64>>,
-    /// The bytes below `bp`, and those from `bp` up to the end of the arguments.
+    /// The bytes below `bp`, and those from `bp` up to the end of the arguments and further results.
     pub below: i64,
     pub above: i64,
 }
 
+/// Not for a struct.
 pub(crate) fn local_size(function: &Function, local: LocalId) -> i64 {
     Target::DOS.storage_size(function.locals[local].storage).cast_signed()
+}
+
+/// What a result after the first takes on the stack.
+pub(crate) fn result_room(function: &Function, result: LocalId) -> i64 {
+    (local_size(function, result) + 1) & !1
 }
 
 /// Where the address of the result lies.
@@ -28,26 +34,31 @@ pub(crate) fn result_offset(function: &Function) -> i64 {
 
 impl Frame {
     /// Variables in the order of the source, and then temporaries.
-    pub(crate) fn plain(function: &Function) -> Frame {
+    pub(crate) fn plain(function: &Function, objects: &ObjectLayouts) -> Frame {
         let mut order: Vec<_> = function.locals.keys().collect();
         order.sort_by_key(|&local| function.locals[local].kind != LocalKind::Variable);
-        Frame::new(function, order)
+        Frame::new(function, objects, order)
     }
 
     /// Only the slots that the code names. The smallest come first, where an offset takes one byte.
-    pub(crate) fn packed(function: &Function, slots: &Slots, code: &[Line]) -> Frame {
+    pub(crate) fn packed(
+        function: &Function,
+        objects: &ObjectLayouts,
+        slots: &Slots,
+        code: &[Line],
+    ) -> Frame {
         let operands = code.iter().filter_map(Line::parts).flat_map(|(_, operands)| operands);
         let named: FxHashSet<_> = operands.filter_map(Operand::local).collect();
         let mut order: Vec<_> = named.into_iter().collect();
-        order.sort_by_key(|&local| (local_size(function, local), local));
-        let mut frame = Frame::new(function, order);
+        order.sort_by_key(|&local| (objects.storage_size(function.locals[local].storage), local));
+        let mut frame = Frame::new(function, objects, order);
         for local in function.locals.keys() {
             frame.offsets[local] = frame.offsets[slots.owner(local)];
         }
         frame
     }
 
-    fn new(function: &Function, order: Vec<LocalId>) -> Frame {
+    fn new(function: &Function, objects: &ObjectLayouts, order: Vec<LocalId>) -> Frame {
         let mut frame = Frame { offsets: SecondaryMap::new(), below: 0, above: result_offset(function) + 2 };
         let (receiver, parameters) = function.parameters.split_at(function.has_receiver().into());
         if let [this] = *receiver {
@@ -57,9 +68,13 @@ impl Frame {
             frame.offsets[parameter] = Some(frame.above);
             frame.above += local_size(function, parameter);
         }
+        for &result in &function.more_results {
+            frame.offsets[result] = Some(frame.above);
+            frame.above += result_room(function, result);
+        }
         for local in order {
             if frame.offsets[local].is_none() {
-                frame.below += local_size(function, local);
+                frame.below += objects.storage_size(function.locals[local].storage).cast_signed();
                 frame.offsets[local] = Some(-frame.below);
             }
         }

@@ -1,13 +1,13 @@
-//! Draws activation records, objects, descriptors and interface tables, with their offsets.
+//! Draws activation records, objects, structs, descriptors and interface tables, with their offsets.
 
 use std::collections::BTreeMap;
 
 use cranelift_entity::EntityRef;
-use oedc_quads::{ClassId, FuncId, LocalId, LocalKind, Program, Storage};
+use oedc_quads::{ClassId, FuncId, LocalId, LocalKind, Program, Storage, StructId};
 
 use crate::classes::{Entry, NUMBER_OFFSET, Slot};
 use crate::emit::Context;
-use crate::frame::{local_size, result_offset};
+use crate::frame::result_offset;
 
 /// An offset, a size in bytes, and what lies there.
 type Cell = (i64, i64, String);
@@ -31,6 +31,7 @@ pub fn layout(program: &Program) -> String {
             vec![(0, 2, "object".into()), (2, 2, format!("its class's table for {}", interface.name))];
         figures.push(figure(&format!("reference to {}", interface.name), "", cells));
     }
+    figures.extend(program.structs.keys().map(|id| members(&context, id)));
     figures.join("\n")
 }
 
@@ -61,7 +62,8 @@ fn activation_record(context: &mut Context, id: FuncId) -> String {
     let mut cells: Vec<Cell> = fixed.map(|(offset, text)| (offset, 2, text.into())).into();
     for (offset, locals) in slots {
         let users: Vec<_> = locals.iter().map(describe).collect();
-        cells.push((offset, local_size(function, locals[0]), users.join(", ")));
+        let size = context.objects.storage_size(function.locals[locals[0]].storage);
+        cells.push((offset, size.cast_signed(), users.join(", ")));
     }
     cells.sort_by_key(|cell| -cell.0);
     let title = format!(
@@ -78,7 +80,7 @@ fn object(context: &Context, class: ClassId) -> String {
     for &id in program.ancestry(class).flat_map(|ancestor| &program.classes[ancestor].fields) {
         let field = &program.fields[id];
         let name = format!("{}.{}", program.classes[field.class].name, field.name);
-        let (offset, size) = (context.objects.offset(id), program.target.storage_size(field.storage));
+        let (offset, size) = (context.objects.offset(id), context.objects.storage_size(field.storage));
         cells.push((offset.cast_signed(), size.cast_signed(), declaration(program, &name, field.storage)));
     }
     cells.sort();
@@ -87,6 +89,18 @@ fn object(context: &Context, class: ClassId) -> String {
         "",
         cells,
     )
+}
+
+fn members(context: &Context, id: StructId) -> String {
+    let (program, objects) = (context.program, &context.objects);
+    let cell = |&member| {
+        let (offset, size) = (objects.member_offset(member), objects.size_of(program.members[member].ty));
+        (offset.cast_signed(), size.cast_signed(), program.member_declaration(member))
+    };
+    let title = format!("struct {}, {} bytes", program.structs[id].name, objects.size_of(id.into()));
+    let cases: String =
+        program.case_declarations(id).iter().map(|case| format!("{:10}case {case}\n", "")).collect();
+    figure(&title, "", program.structs[id].members.iter().map(cell).collect()) + &cases
 }
 
 fn descriptor(context: &Context, id: ClassId) -> String {

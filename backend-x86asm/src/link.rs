@@ -1,6 +1,6 @@
 //! Joins the functions, the data and the library into one segment, and sees that they fit in it.
 
-use oedc_quads::Program;
+use oedc_quads::{Op, Program};
 use rustc_hash::FxHashMap;
 
 use crate::asm::{
@@ -54,8 +54,12 @@ pub(crate) fn link(program: &Program, mode: LibraryMode) -> Result<Vec<Line>, Er
     kept.extend(units.into_iter().zip(is_kept).filter_map(|(unit, is_kept)| is_kept.then_some(unit)));
 
     let symbols = kept.iter().flat_map(|unit| &unit.lines).filter_map(Line::defines);
-    let places: Vec<_> =
-        symbols.filter_map(|mark| Some((mark.clone(), *context.places.get(mark)?))).collect();
+    let mut places: Vec<_> =
+        symbols.filter_map(|mark| Some((Datum::Address(mark.clone()), *context.places.get(mark)?))).collect();
+    if program.ops().any(|op| matches!(op, Op::Fail(failure) if failure.looks_up_site())) {
+        // A site's key is its complement. No return address is as high, since the table follows the code.
+        places.extend((0i64..).zip(&program.sites).map(|(site, &pos)| (Datum::Number(!site), pos)));
+    }
     if !places.is_empty() {
         let table = place_table(program, &context.names.pool, &places);
         kept.push(Unit::needed("the places of run-time errors", table));
@@ -100,6 +104,9 @@ fn program_units(context: &mut Context) -> Result<Vec<Unit>, Error> {
         let lines = context.dispatch.class_lines(id, names);
         units.push(Unit { name: format!("the descriptor of {}", class.name), lines, is_root });
     }
+    for (id, declared) in &program.structs {
+        addressable(format!("a value of type {}", declared.name), context.objects.size_of(id.into()))?;
+    }
     for (id, interface) in &program.interfaces {
         units.push(Unit::needed(
             "strings",
@@ -108,6 +115,19 @@ fn program_units(context: &mut Context) -> Result<Vec<Unit>, Error> {
     }
     for (id, text) in &program.strings {
         units.push(Unit::needed("strings", text_lines(names.strings[id].clone(), text)));
+    }
+    let header = vec![0; program.text_tail().map_or(0, |tail| context.objects.member_offset(tail)) as usize];
+    for (id, text) in &program.texts {
+        units.push(Unit::needed(
+            "strings",
+            text_lines(names.texts[id].clone(), &[&header[..], text].concat()),
+        ));
+    }
+    for (&value, symbol) in &context.longs {
+        units.push(Unit::needed(
+            "long constants",
+            data_lines(symbol.clone(), Width::Qword, [Datum::Number(value)]),
+        ));
     }
     for (id, table) in &program.tables {
         // A definition cannot be empty.
@@ -122,7 +142,7 @@ fn program_units(context: &mut Context) -> Result<Vec<Unit>, Error> {
     }
     for (id, variable) in &program.statics {
         let owner = variable.class.map_or(String::new(), |class| format!("{}.", program.classes[class].name));
-        let room = Line::Reserve(names.statics[id].clone(), program.target.storage_size(variable.storage));
+        let room = Line::Reserve(names.statics[id].clone(), context.objects.storage_size(variable.storage));
         units.push(Unit::needed(format!("the variable {owner}{}", variable.name), vec![room]));
     }
     Ok(units)

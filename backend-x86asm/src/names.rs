@@ -6,7 +6,7 @@
 use std::cell::RefCell;
 
 use cranelift_entity::{EntityRef, PrimaryMap};
-use oedc_quads::{ClassId, FuncId, InterfaceId, Program, StaticId, StringId, TableId};
+use oedc_quads::{ClassId, FuncId, InterfaceId, Program, StaticId, StringId, TableId, TextId};
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use crate::asm::Symbol;
@@ -21,6 +21,7 @@ pub(crate) struct Names {
     pub interfaces: PrimaryMap<InterfaceId, Symbol>,
     pub statics: PrimaryMap<StaticId, Symbol>,
     pub strings: PrimaryMap<StringId, Symbol>,
+    pub texts: PrimaryMap<TextId, Symbol>,
     pub tables: PrimaryMap<TableId, Symbol>,
     pub pool: Pool,
 }
@@ -54,6 +55,7 @@ impl Names {
             interfaces: program.interfaces.values().map(|it| pool.member(&it.name, "interface")).collect(),
             statics: statics.collect(),
             strings: program.strings.keys().map(|_| pool.numbered("str")).collect(),
+            texts: program.texts.keys().map(|_| pool.numbered("text")).collect(),
             tables: program.tables.keys().map(|_| pool.numbered("table")).collect(),
             pool,
         }

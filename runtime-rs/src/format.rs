@@ -97,6 +97,24 @@ pub fn real(value: f64, decimals: i64, mut write: impl FnMut(&[u8])) {
     }
 }
 
+/// Hands `store` the first `size` bytes of [`real`]'s text, and tells its whole length.
+pub fn real_up_to(value: f64, decimals: i64, size: i64, mut store: impl FnMut(&[u8])) -> i64 {
+    let mut length = 0;
+    real(value, decimals, |piece| {
+        store(&piece[..size.saturating_sub(length).clamp(0, piece.len() as i64) as usize]);
+        length += piece.len() as i64;
+    });
+    length
+}
+
+/// Hands `write` the detail of an index that is out of bounds.
+pub fn index(index: i64, length: i64, mut write: impl FnMut(&[u8])) {
+    write(b"index ");
+    integer(index, &mut write);
+    write(b", length ");
+    integer(length, write);
+}
+
 /// The digits before and after the point, rounded half to even, if 128-bit arithmetic is exact for them.
 #[inline]
 fn split_rounded(value: f64, decimals: u64) -> Option<(u64, u64)> {

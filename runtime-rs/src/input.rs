@@ -103,10 +103,7 @@ impl<S: Source> Input<S> {
 
     /// `readReal`.
     pub fn read_real(&mut self) -> Result<f64, Invalid<'_>> {
-        // Rust's grammar is the language's, but for the words that name infinity and NaN.
-        self.read_token(|token| {
-            str::from_utf8(token).ok()?.parse().ok().filter(|real: &f64| real.is_finite())
-        })
+        self.read_token(|token| Some(parse_real(token)).filter(|real| real.is_finite()))
     }
 
     /// `readBoolean`.
@@ -140,6 +137,21 @@ impl<S: Source> Input<S> {
             self.start += 1;
         }
         store(0);
+    }
+
+    /// `readBytes`: hands `store` each byte, and tells how many there were.
+    pub fn read_bytes(&mut self, size: i64, stops_after_line: bool, mut store: impl FnMut(u8)) -> i64 {
+        let mut count = 0;
+        while count < size
+            && let Some(byte) = self.next()
+        {
+            store(byte);
+            count += 1;
+            if stops_after_line && byte == b'\n' {
+                break;
+            }
+        }
+        count
     }
 
     /// `eof`.
@@ -249,6 +261,12 @@ impl<S: Source> Input<S> {
             self.has_begun = !BYTE_ORDER_MARK.starts_with(first_bytes);
         }
     }
+}
+
+/// `parseReal`. It is not finite if the text overflows, or is no number.
+pub fn parse_real(text: &[u8]) -> f64 {
+    // Rust's grammar is the language's, but for the words that name infinity and NaN.
+    str::from_utf8(text).ok().and_then(|text| text.parse().ok()).unwrap_or(f64::NAN)
 }
 
 #[inline]

@@ -5,7 +5,7 @@
 use cranelift_entity::PrimaryMap;
 use gimli::write::{AttributeValue as Value, Unit, UnitEntryId};
 use gimli::{DwAt, DwTag, constants as dw};
-use oedc_quads::{Base, ClassId, InterfaceId, ObjectLayouts, Program, Storage, Type};
+use oedc_quads::{Base, ClassId, InterfaceId, ObjectLayouts, Program, Storage, StructId, Type};
 use rustc_hash::FxHashMap;
 
 /// The tree of entries, with the types that it already has.
@@ -42,6 +42,14 @@ impl<'a> Tree<'a> {
             let entry = tree.add_type(dw::DW_TAG_structure_type, [name(&class.name), size(objects.size(id))]);
             tree.classes.push(entry);
         }
+        // A struct's entry is its type's, so `ty` finds it.
+        for (id, declared) in &program.structs {
+            let entry = tree.add_type(
+                dw::DW_TAG_structure_type,
+                [name(&declared.name), size(objects.size_of(id.into()))],
+            );
+            tree.types.insert(id.into(), entry);
+        }
         let header = [name("__class"), of_type(tree.class_enumeration()), at(0)];
         for interface in program.interfaces.values() {
             let attributes = [name(&interface.name), size(program.target.header_size())];
@@ -63,7 +71,20 @@ impl<'a> Tree<'a> {
                 tree.add(entry, dw::DW_TAG_member, [name(&field.name), of_type(ty), at(objects.offset(id))]);
             }
         }
+        program.structs.keys().for_each(|id| tree.add_members(id, objects));
         tree
+    }
+
+    fn add_members(&mut self, id: StructId, objects: &ObjectLayouts) {
+        let (program, entry) = (self.program, self.ty(id.into()));
+        for &member in &program.structs[id].members {
+            let (ty, offset) = (self.storage(program.member_storage(member)), objects.member_offset(member));
+            self.add(
+                entry,
+                dw::DW_TAG_member,
+                [name(&program.members[member].name), of_type(ty), at(offset)],
+            );
+        }
     }
 
     pub(super) fn add(
@@ -120,9 +141,10 @@ impl<'a> Tree<'a> {
             _ if ty.depth > 0 => pointer(self.ty(ty.pointee())),
             Base::Class(class) => pointer(self.classes[class]),
             Base::Interface(interface) => pointer(self.interfaces[interface]),
+            Base::Struct(_) => unreachable!("every struct has its entry"),
             Base::Bool => basic(dw::DW_ATE_boolean),
             Base::Char => basic(dw::DW_ATE_unsigned_char),
-            Base::Int | Base::IntVector => basic(dw::DW_ATE_signed),
+            Base::Int | Base::Long | Base::IntVector => basic(dw::DW_ATE_signed),
             Base::Double | Base::DoubleVector => basic(dw::DW_ATE_float),
         };
         let entry = self.add_type(tag, attributes.into_iter().chain([size(self.program.target.size_of(ty))]));

@@ -82,7 +82,7 @@ impl Translator<'_> {
         };
         match repr {
             Repr::Double => self.builder.ins().fcmp(real, left, right),
-            Repr::Int => self.builder.ins().icmp(signed, left, right),
+            Repr::Int | Repr::Long => self.builder.ins().icmp(signed, left, right),
             _ => self.builder.ins().icmp(signed.unsigned(), left, right),
         }
     }
@@ -100,18 +100,21 @@ impl Translator<'_> {
                 self.builder.ins().fcmp(FloatCC::NotEqual, value, zero)
             }
             (_, Repr::Bool) => self.builder.ins().icmp_imm_u(IntCC::NotEqual, value, 0),
+            (Repr::Double, Repr::Long) => self.builder.ins().fcvt_to_sint_sat(target, value),
             (Repr::Double, _) => {
                 let whole = self.truncate(value);
                 self.resize_signed(whole, target)
             }
             (_, Repr::Double) => {
                 let whole = match source {
+                    Repr::Long => value,
                     Repr::Int if self.int != types::I16 => value,
                     Repr::Int => self.resize_signed(value, types::I32),
                     _ => self.resize_unsigned(value, types::I32),
                 };
                 self.builder.ins().fcvt_from_sint(target, whole)
             }
+            (Repr::Int, Repr::Long) => self.resize_signed(value, target),
             _ => self.resize_unsigned(value, target),
         }
     }

@@ -1,9 +1,8 @@
 //! Calls: direct, virtual, and of the library.
 
 use cranelift_codegen::ir::{self, AbiParam, ExtFuncData, ExternalName, InstBuilder, Signature, Value};
-use cranelift_codegen::isa::CallConv;
 use cranelift_frontend::FunctionBuilder;
-use oedc_quads::{Call, Callee, Function, Library, LocalId, Op, Operand, Place, Repr};
+use oedc_quads::{Call, Callee, Function, Library, LocalId, Op, Operand, Place, Repr, Type};
 use oedc_runtime::abi::Routine;
 
 use super::places::is_near;
@@ -48,55 +47,47 @@ impl Translator<'_> {
     pub(super) fn signature_of(&self, function: &Function) -> Signature {
         let parameters =
             function.parameters.iter().map(|&local| self.machine_type(function.local_type(local)));
-        self.own_convention(signature(
-            self.unit,
-            parameters,
-            function.result_type().map(|ty| self.machine_type(ty)),
-        ))
+        self.own_signature(parameters, function.results().map(|result| function.local_type(result)))
     }
 
     fn signature_for(&self, arguments: &[Value], result: Option<ir::Type>) -> Signature {
         signature(self.unit, arguments.iter().map(|&argument| self.type_of(argument)), result)
     }
 
-    /// Optimised functions follow the convention that allows tail calls. For the entry, which takes and
-    /// returns nothing, that is the same as C's.
-    fn own_convention(&self, signature: Signature) -> Signature {
-        if self.program.optimised { Signature { call_conv: CallConv::Tail, ..signature } } else { signature }
-    }
-
     pub(super) fn call(&mut self, call: &Call) {
-        let read_arguments = |t: &mut Self| call.arguments.iter().map(|&x| t.read(x)).collect::<Vec<_>>();
+        if let Callee::Library(function) = call.callee {
+            let result = self.call_library(function, &call.arguments);
+            return call.result.zip(result).into_iter().for_each(|(to, value)| self.assign(to, value));
+        }
         let is_last = self.can_replace_frame(call);
-        let result = match call.callee {
-            Callee::Library(function) => self.call_library(function, &call.arguments),
+        let mut arguments: Vec<_> = call.arguments.iter().map(|&argument| self.read(argument)).collect();
+        let area = self.result_area_for(call);
+        let made = match call.callee {
+            Callee::Library(_) => unreachable!("it has been called"),
             Callee::Direct(id) => {
-                let arguments = read_arguments(self);
                 let callee = self.callee(Symbol::Function(id), |t| t.signature_of(&t.program.functions[id]));
                 if is_last {
                     self.close();
                     self.builder.ins().return_call(callee, &arguments);
                     return self.abandon(call.result);
                 }
-                self.call_direct(callee, &arguments)
+                arguments.extend(area);
+                self.make_call(|t| t.builder.ins().call(callee, &arguments))
             }
             Callee::Virtual(_, selector) => {
-                let arguments = read_arguments(self);
                 let class = self.class_of(arguments[0]);
                 let method = self.look_up(WORD, self.data.dispatch.row(selector), class);
-                let result = self.program.selectors[selector].result.map(|ty| self.machine_type(ty));
+                let signature = self.method_signature(&arguments, self.program.selectors[selector].results());
                 if is_last {
-                    let signature = self.method_signature(&arguments, result);
                     self.close();
                     self.builder.ins().return_call_indirect(signature, method, &arguments);
                     return self.abandon(call.result);
                 }
-                self.call_method(method, &arguments, result)
+                arguments.extend(area);
+                self.make_call(|t| t.builder.ins().call_indirect(signature, method, &arguments))
             }
         };
-        if let Some((to, value)) = call.result.zip(result) {
-            self.assign(to, value);
-        }
+        self.take_results(call, made, area);
     }
 
     /// Whether it can be a tail call: the function only returns its result, and no argument can point into
@@ -113,6 +104,8 @@ impl Translator<'_> {
         self.program.optimised
             && self.notes.slots.is_empty()
             && self.shared.is_none()
+            && call.more_results.is_empty()
+            && self.function.more_results.is_empty()
             && is_passed_on
             && returns
             && self.has_room_for(&call.arguments)
@@ -151,30 +144,24 @@ impl Translator<'_> {
     }
 
     pub(super) fn call_direct(&mut self, callee: ir::FuncRef, arguments: &[Value]) -> Option<Value> {
-        self.settle_check();
-        let call = self.builder.ins().call(callee, arguments);
-        self.result_of(call)
-    }
-
-    fn method_signature(&mut self, arguments: &[Value], result: Option<ir::Type>) -> ir::SigRef {
-        self.builder.import_signature(self.own_convention(self.signature_for(arguments, result)))
-    }
-
-    pub(super) fn call_method(
-        &mut self,
-        code: Value,
-        arguments: &[Value],
-        result: Option<ir::Type>,
-    ) -> Option<Value> {
-        let signature = self.method_signature(arguments, result);
-        self.settle_check();
-        let call = self.builder.ins().call_indirect(signature, code, arguments);
-        self.result_of(call)
-    }
-
-    fn result_of(&mut self, call: ir::Inst) -> Option<Value> {
-        self.recent = Default::default();
+        let call = self.make_call(|t| t.builder.ins().call(callee, arguments));
         self.builder.inst_results(call).first().copied()
+    }
+
+    fn method_signature(&mut self, arguments: &[Value], results: impl Iterator<Item = Type>) -> ir::SigRef {
+        let signature = self.own_signature(arguments.iter().map(|&argument| self.type_of(argument)), results);
+        self.builder.import_signature(signature)
+    }
+
+    pub(super) fn call_destructor(&mut self, code: Value, object: Value) {
+        let signature = self.method_signature(&[object], std::iter::empty());
+        self.make_call(|t| t.builder.ins().call_indirect(signature, code, &[object]));
+    }
+
+    fn make_call(&mut self, make: impl FnOnce(&mut Self) -> ir::Inst) -> ir::Inst {
+        self.settle_check();
+        self.recent = Default::default();
+        make(self)
     }
 
     pub(super) fn call_routine(
@@ -244,5 +231,6 @@ fn routine_for(function: Library) -> Option<Routine> {
         WriteInteger WriteBoolean WriteChar WriteReal WriteRealFixed WriteString
         ReadInteger ReadBoolean ReadChar ReadReal ReadString Eof
         Sin Cos Tan Atan Exp Ln Exit Strlen Strcmp Strcpy Strcat
+        WriteBytes WriteErrorBytes ReadBytes FormatReal ParseReal Floor Pow
     }
 }

@@ -6,14 +6,15 @@
 
 use cranelift_codegen::CompiledCode;
 use cranelift_codegen::ir::condcodes::IntCC;
-use cranelift_codegen::ir::{InstBuilder, SourceLoc, TrapCode, Value};
-use oedc_quads::{Check, ClassId, Fault, Operand, Pos, RefType};
+use cranelift_codegen::ir::{InstBuilder, SourceLoc, TrapCode, Value, types};
+use oedc_quads::{Check, ClassId, Const, Detail, Failure, Fault, Operand, Pos, RefType};
 use oedc_runtime::abi::{NULL_PAGE_SIZE, Routine};
 
 use super::places::Address;
-use super::{Notes, Translator};
+use super::{Notes, Translator, WORD};
+use crate::data::SITE_SIZE;
 use crate::descriptor::Name;
-use crate::image::TrapSite;
+use crate::image::{Symbol, TrapSite};
 
 const UNREACHABLE: TrapCode = TrapCode::unwrap_user(1);
 
@@ -38,6 +39,9 @@ impl Translator<'_> {
         let Some(operand) = check.operand() else { return self.fail(check.fault(), self.pos) };
         if let Check::Downcast(object, to) = check {
             return self.check_downcast(object, to);
+        }
+        if let Check::Bounds { index, length } = check {
+            return self.check_bounds(index, length);
         }
         let (value, fault) = (self.read(operand), check.fault());
         self.settle_check();
@@ -114,6 +118,49 @@ impl Translator<'_> {
                 t.stop(Routine::FailDowncast, &[from, to, file, line, column]);
             });
         });
+    }
+
+    /// As an unsigned number, a negative index is too large. A trap would lose the two values.
+    fn check_bounds(&mut self, index: Operand, length: Operand) {
+        let (index, length) = (self.read(index), self.read(length));
+        let (is_inside, still_valid) =
+            (self.builder.ins().icmp(IntCC::UnsignedLessThan, index, length), self.recent);
+        self.or_else(is_inside, |t| {
+            let (kind, [file, line, column]) = (t.name(Name::Fault(Fault::OutOfBounds)), t.place(t.pos));
+            let [index, length] = [index, length].map(|value| t.resize_signed(value, WORD));
+            t.stop(Routine::FailIndex, &[kind, file, line, column, index, length]);
+        });
+        self.recent = still_valid;
+    }
+
+    pub(super) fn raise(&mut self, failure: &Failure) {
+        let block = self.builder.current_block().expect("a quad is in a block");
+        if self.builder.func.layout.entry_block().is_some_and(|entry| entry != block) {
+            self.builder.set_cold_block(block);
+        }
+        let mut arguments = vec![self.name(Name::Fault(failure.fault))];
+        arguments.extend(match failure.site {
+            None => self.place(self.pos),
+            Some(Operand::Const(Const::Int(site))) => self.place(self.program.site(site).unwrap_or(self.pos)),
+            Some(site) => self.look_up_site(site),
+        });
+        let (routine, detail) = match failure.detail {
+            Detail::None => (Routine::Fail, None),
+            Detail::Text { bytes, length } => (Routine::FailText, Some([bytes, length])),
+            Detail::Index { index, length } => (Routine::FailIndex, Some([index, length])),
+        };
+        arguments.extend(detail.into_iter().flatten().map(|operand| self.read_widened(operand)));
+        self.stop(routine, &arguments);
+    }
+
+    fn look_up_site(&mut self, site: Operand) -> [Value; 3] {
+        let site = self.read(site);
+        let (constants, site) = (self.symbol(Symbol::Constants), self.resize_unsigned(site, WORD));
+        let entry = self.add_scaled(constants, site, SITE_SIZE);
+        [0, 4, 8].map(|offset| {
+            let number = self.load(types::I32, Address::new(entry, self.data.sites + offset));
+            self.resize_unsigned(number, WORD)
+        })
     }
 
     pub(super) fn fail(&mut self, fault: Fault, pos: Pos) {

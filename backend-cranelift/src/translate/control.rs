@@ -219,8 +219,6 @@ impl Translator<'_> {
         if self.shared.is_some() {
             return self.go_on_at(self.function.quads.len());
         }
-        let result = self.function.result.map(|result| self.value_of(result));
-        self.close();
-        self.builder.ins().return_(result.as_slice());
+        self.return_results();
     }
 }

@@ -11,7 +11,8 @@ impl Translator<'_> {
     /// The quotient or the remainder. A 16-bit division is done in 32 bits, where it cannot overflow.
     pub(super) fn divide(&mut self, op: BinaryOp, left: Value, right: Value) -> Value {
         let (divisor, is_natural) = (self.as_constant(right), self.is_natural(left));
-        let ty = if self.int == WORD { WORD } else { types::I32 };
+        let own = self.type_of(left);
+        let ty = if own == WORD { WORD } else { types::I32 };
         let left = self.resize_signed(left, ty);
         let result = match divisor.filter(|&divisor| divisor != 0) {
             Some(divisor) if op == BinaryOp::Remainder => {
@@ -26,7 +27,7 @@ impl Translator<'_> {
                 self.divide_by_variable(op, left, right)
             }
         };
-        self.resize_signed(result, self.int)
+        self.resize_signed(result, own)
     }
 
     /// Cranelift's `srem` gives 0 for MIN % -1, but its `sdiv` traps on MIN / -1.

@@ -4,7 +4,7 @@
 use cranelift_codegen::ir::{InstBuilder, MemFlagsData, Signature, Value, types};
 use cranelift_codegen::isa::CallConv;
 use cranelift_frontend::FunctionBuilder;
-use oedc_quads::{ClassId, Fault, LocalId, Op, Operand, Place, Type};
+use oedc_quads::{ClassId, Fault, LocalId, Op, Operand, Place};
 use oedc_runtime::abi::{CELL_STEP, LARGEST_CELL, Routine};
 
 use super::calls::{import_function, signature};
@@ -45,12 +45,7 @@ pub(super) fn define_refill(unit: &Unit, builder: &mut FunctionBuilder) {
 }
 
 impl Translator<'_> {
-    pub(super) fn new_block(&mut self, count: Operand, pointer: Type) -> Value {
-        let count = self.read_widened(count);
-        self.call_new(count, self.program.target.size_of(pointer.pointee()))
-    }
-
-    fn call_new(&mut self, count: Value, element_size: u64) -> Value {
+    pub(super) fn call_new(&mut self, count: Value, element_size: u64) -> Value {
         let arguments = [count, self.word(element_size as i64)];
         self.call_routine(Routine::New, &arguments, Some(WORD)).expect("it has a result")
     }
@@ -118,11 +113,11 @@ impl Translator<'_> {
         for quad in self.function.quads[self.index + 1..].iter().take(LOOKAHEAD) {
             match quad.op {
                 Op::Copy { from, to: Place::Field(base, field) } if base == object && !mentions(from) => {
-                    let size = self.program.target.storage_size(self.program.fields[field].storage);
+                    let size = self.data.objects.storage_size(self.program.fields[field].storage);
                     stores.push((self.data.objects.offset(field), size));
                 }
                 ref op => {
-                    let mut is_involved = op.destination() == Some(Place::Local(object));
+                    let mut is_involved = op.written_locals().any(|local| local == object);
                     op.for_each_operand(|operand| is_involved |= mentions(operand));
                     if is_involved || !op.falls_through() || op.targets().next().is_some() {
                         break;
@@ -175,7 +170,7 @@ impl Translator<'_> {
         self.unless_nil(object, |t, object, class| {
             if let Some(destructors) = t.data.dispatch.destructors {
                 let destructor = t.look_up(WORD, destructors, class);
-                t.when(destructor, |t| _ = t.call_method(destructor, &[object], None));
+                t.when(destructor, |t| t.call_destructor(destructor, object));
             }
             t.free_of_class(object, class);
         });

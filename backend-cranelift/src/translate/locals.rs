@@ -5,7 +5,7 @@ use std::cmp::Reverse;
 use cranelift_codegen::ir::{StackSlot, StackSlotData, StackSlotKind, Value};
 use cranelift_entity::SecondaryMap;
 use cranelift_frontend::Variable;
-use oedc_quads::{Function, LocalId, LocalKind, Op, Operand, Place};
+use oedc_quads::{Check, Function, LocalId, LocalKind, Op, Operand, Place};
 use oedc_runtime::abi::STACK_SIZE;
 
 use super::Translator;
@@ -60,8 +60,9 @@ impl Usage {
 /// How a function uses each local, and roughly how many blocks it will have.
 fn survey(function: &Function) -> (SecondaryMap<LocalId, Usage>, u32) {
     let (mut usages, mut block) = (SecondaryMap::<_, Usage>::with_capacity(function.locals.len()), 1);
-    // The result is a variable, since the end of a function may be reached with nothing assigned.
-    for &local in function.parameters.iter().chain(function.result.iter().flat_map(|result| [result; 2])) {
+    // A result is a variable, since the end of a function may be reached with nothing assigned.
+    for local in function.parameters.iter().copied().chain(function.results().flat_map(|result| [result; 2]))
+    {
         usages[local].mention(block).writes += 1;
     }
     for quad in &function.quads {
@@ -70,11 +71,12 @@ fn survey(function: &Function) -> (SecondaryMap<LocalId, Usage>, u32) {
                 usages[local].mention(block).has_address |= operand == Operand::Address(Place::Local(local));
             }
         });
-        if let Some(Place::Local(local)) = quad.op.destination() {
+        for local in quad.op.written_locals() {
             usages[local].mention(block).writes += 1;
         }
         block += match quad.op {
             Op::Switch { ref targets, .. } => targets.len() as u32,
+            Op::Check(Check::Bounds { .. }) => 1,
             ref op => matches!(op, Op::Label(_) | Op::Branch(..) | Op::Allocate { .. }).into(),
         };
     }
@@ -101,13 +103,13 @@ fn evict(costly: &mut Vec<LocalId>, usages: &SecondaryMap<LocalId, Usage>, block
 impl Translator<'_> {
     /// Fails if the frame is larger than the whole stack.
     pub(super) fn house_locals(&mut self) -> Option<()> {
-        let (function, target) = (self.function, self.program.target);
+        let (function, objects) = (self.function, &self.data.objects);
         let (usages, blocks) = survey(function);
         let (mut framed, mut costly) = (Vec::new(), Vec::new());
         for (id, local) in &function.locals {
             let usage = usages[id];
             let is_watched = self.unit.keeps_variables() && local.kind != LocalKind::Temporary;
-            if usage.has_address || is_watched || (local.storage.is_array() && usage.writes > 0) {
+            if usage.has_address || is_watched || (local.storage.is_aggregate() && usage.mentions > 0) {
                 framed.push(id);
             } else if usage.writes > 1 || usage.life() > SHORT_LIFE {
                 costly.push(id);
@@ -115,7 +117,7 @@ impl Translator<'_> {
         }
         framed.extend(evict(&mut costly, &usages, blocks as usize));
 
-        let size = |id: LocalId| target.storage_size(function.locals[id].storage);
+        let size = |id: LocalId| objects.storage_size(function.locals[id].storage);
         if framed.iter().map(|&id| size(id)).sum::<u64>() > STACK_SIZE as u64 {
             return None;
         }
@@ -166,9 +168,9 @@ impl Translator<'_> {
 
     pub(super) fn clear(&mut self, local: LocalId) {
         let storage = self.function.locals[local].storage;
-        if storage.is_array() {
+        if storage.is_aggregate() {
             // A slot is a whole number of words.
-            let size = self.program.target.storage_size(storage).next_multiple_of(8);
+            let size = self.data.objects.storage_size(storage).next_multiple_of(8);
             let address = self.address_of(Place::Local(local));
             self.zero(address, size as i64);
         } else {

@@ -3,6 +3,7 @@
 //! The source location of each instruction is the index of its quad.
 
 mod arithmetic;
+mod blocks;
 mod calls;
 mod checks;
 mod control;
@@ -13,6 +14,7 @@ mod locals;
 mod parts;
 mod places;
 mod recent;
+mod results;
 mod type_tests;
 
 use std::ops::Range;
@@ -20,7 +22,6 @@ use std::ops::Range;
 use cranelift_codegen::ir::{self, InstBuilder, Signature, SourceLoc, StackSlot, UserFuncName, Value, types};
 use cranelift_frontend::{FunctionBuilder, FunctionBuilderContext};
 use oedc_quads::{Base, Fault, Function, Label, LocalId, Op, Pos, Program, Type};
-use oedc_runtime::abi::Routine;
 use rustc_hash::FxHashMap;
 
 use self::checks::NullCheck;
@@ -57,6 +58,10 @@ struct Translator<'a> {
     index: usize,
     pos: Pos,
     homes: FxHashMap<LocalId, Home>,
+    /// Where its caller wants the results that do not fit in registers.
+    result_area: Option<Value>,
+    /// Where it wants those of its own calls.
+    result_slot: Option<StackSlot>,
     shared: Option<SharedFrame<'a>>,
     labels: FxHashMap<Label, Destination>,
     /// Whether the current block still lacks its last instruction.
@@ -95,6 +100,8 @@ pub(crate) fn translate(
         index: 0,
         pos: function.start,
         homes: FxHashMap::default(),
+        result_area: None,
+        result_slot: None,
         shared: None,
         labels: FxHashMap::default(),
         is_open: true,
@@ -140,6 +147,7 @@ impl Translator<'_> {
     }
 
     fn receive(&mut self, arguments: Vec<Value>) {
+        self.result_area = arguments.get(self.function.parameters.len()).copied();
         for (&parameter, value) in self.function.parameters.iter().zip(arguments) {
             self.assign(parameter, value);
         }
@@ -176,10 +184,10 @@ impl Translator<'_> {
                 let value = self.read(from);
                 self.write(to, value);
             }
-            Op::Delete(block) => {
-                let block = self.read(block);
-                self.call_routine(Routine::Delete, &[block], None);
-            }
+            Op::Fail(ref failure) => self.raise(failure),
+            Op::Delete(block) => self.delete(block),
+            Op::Move { from, to, count } => self.move_elements(from, to, count),
+            Op::Extent { pointer, to } => self.compute(to, |t| t.extent(pointer)),
             Op::Free { object, class } => self.free(object, class),
             Op::Destroy { object, to } => {
                 self.destroy(object);
@@ -223,7 +231,8 @@ impl Translator<'_> {
             Base::Bool | Base::Char => types::I8,
             Base::Int => self.int,
             Base::Double => types::F64,
-            Base::Class(_) | Base::Interface(_) => WORD,
+            Base::Long | Base::Class(_) | Base::Interface(_) => WORD,
+            Base::Struct(_) => unreachable!("a struct is not read whole"),
             Base::IntVector => self.int.by(16 / self.int.bytes()).expect("a 128-bit vector"),
             Base::DoubleVector => types::F64X2,
         }

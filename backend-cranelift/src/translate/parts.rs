@@ -57,8 +57,7 @@ impl<'a> Translator<'a> {
         }
 
         self.open(end);
-        let result = function.result.map(|result| self.value_of(result));
-        self.builder.ins().return_(result.as_slice());
+        self.return_results();
         self.builder.seal_all_blocks();
     }
 

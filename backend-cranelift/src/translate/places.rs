@@ -5,7 +5,7 @@ use cranelift_codegen::ir::{
     self, ExternalName, GlobalValueData, InstBuilder, InstructionData, MemFlagsData, Opcode, Value, types,
 };
 use cranelift_frontend::FunctionBuilder;
-use oedc_quads::{Const, Operand, Place};
+use oedc_quads::{BinaryOp, Const, Operand, Place, Repr};
 use oedc_runtime::abi::Routine;
 
 use super::locals::Home;
@@ -75,6 +75,11 @@ impl Translator<'_> {
             Const::Bool(value) => self.integer(types::I8, value.into()),
             Const::Char(value) => self.integer(types::I8, value.into()),
             Const::Int(value) => self.integer(self.int, value),
+            Const::Long(value) => self.word(value),
+            Const::Text(text, _) => {
+                let constants = self.symbol(Symbol::Constants);
+                self.offset(constants, self.data.text_offsets[text].expect("a text in use has a place"))
+            }
             Const::Double(bits) => self.real(f64::from_bits(bits)),
             Const::Null(ty) => self.zero_of(self.machine_type(ty)),
             Const::String(string) => {
@@ -133,6 +138,12 @@ impl Translator<'_> {
                 let (base, offset) = self.split_sum(pointer);
                 Address { base, offset }
             }
+            Place::Member(local, member) => {
+                let is_itself = self.function.local_type(local).repr() == Repr::Struct;
+                let start =
+                    self.address_of(if is_itself { Place::Local(local) } else { Place::Deref(local) });
+                Address::new(start.base, start.offset + self.data.objects.member_offset(member) as i64)
+            }
         }
     }
 
@@ -167,7 +178,7 @@ impl Translator<'_> {
 
     /// `&base[index]`, with every constant part added last, where an access can absorb it.
     pub(super) fn element(&mut self, base: Operand, index: Operand) -> Value {
-        let size = self.program.target.size_of(self.program.type_of(self.function, base).pointee()) as i64;
+        let size = self.element_size(base);
         let (base, index) = (self.read(base), self.read(index));
         let (base, offset) = self.split_sum(base);
         if let Some(index) = self.as_constant(index) {
@@ -181,16 +192,32 @@ impl Translator<'_> {
     }
 
     pub(super) fn add_scaled(&mut self, base: Value, index: Value, size: i64) -> Value {
-        let scaled =
-            if size == 1 { index } else { self.builder.ins().ishl_imm_u(index, i64::from(size.ilog2())) };
+        let scaled = self.scale(index, size);
         self.builder.ins().iadd(base, scaled)
     }
 
+    pub(super) fn scale(&mut self, count: Value, size: i64) -> Value {
+        match size {
+            1 => count,
+            _ if size.count_ones() == 1 => self.builder.ins().ishl_imm_u(count, i64::from(size.ilog2())),
+            _ => self.builder.ins().imul_imm_u(count, size),
+        }
+    }
+
+    pub(super) fn element_size(&self, pointer: Operand) -> i64 {
+        self.data.objects.size_of(self.program.type_of(self.function, pointer).pointee()) as i64
+    }
+
     pub(super) fn distance(&mut self, left: Operand, right: Operand) -> Value {
-        let size = self.program.target.size_of(self.program.type_of(self.function, left).pointee());
+        let size = self.element_size(left);
         let (left, right) = (self.read(left), self.read(right));
         let bytes = self.builder.ins().isub(left, right);
-        let elements = self.builder.ins().sshr_imm_u(bytes, i64::from(size.ilog2()));
+        let elements = if size.count_ones() == 1 {
+            self.builder.ins().sshr_imm_u(bytes, i64::from(size.ilog2()))
+        } else {
+            let size = self.word(size);
+            self.divide(BinaryOp::Divide, bytes, size)
+        };
         self.resize_signed(elements, self.int)
     }
 

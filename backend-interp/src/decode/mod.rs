@@ -5,23 +5,24 @@ mod shortcuts;
 
 use cranelift_entity::{EntityRef, SecondaryMap};
 use oedc_quads::{
-    BinaryOp, Call, Callee, Check, Comparison, Condition, Const, FuncId, Function, FunctionKind, Label, Line,
-    Listing, LocalId, Op, Operand, Place, Pos, Program, Repr, Type,
+    BinaryOp, Call, Callee, Check, Comparison, Condition, Const, Detail, Failure, FuncId, Function,
+    FunctionKind, Label, Line, Listing, LocalId, Op, Operand, Place, Pos, Program, Repr, Type,
 };
 use rustc_hash::FxHashMap;
 
 use self::operands::Home;
-use crate::access::Access;
+use crate::access::{Access, Layouts};
 use crate::code::{
-    Address, CallSite, Dispatch, Fork, Instruction, P, Register, Routine, Step, TracedQuad, W,
+    self, Address, CallSite, Dispatch, Fork, Instruction, P, Register, Routine, Step, TracedQuad, W,
 };
 use crate::memory::Pointer;
 
 /// With a listing, the routine also prints each quad as it runs.
-pub(crate) fn decode(program: &Program, id: FuncId, listing: Option<&Listing>) -> Routine {
+pub(crate) fn decode(program: &Program, layouts: &Layouts, id: FuncId, listing: Option<&Listing>) -> Routine {
     let function = &program.functions[id];
     let mut decoder = Decoder {
         program,
+        layouts,
         id,
         function,
         listing,
@@ -51,6 +52,7 @@ pub(crate) fn decode(program: &Program, id: FuncId, listing: Option<&Listing>) -
 
 struct Decoder<'a> {
     program: &'a Program,
+    layouts: &'a Layouts,
     id: FuncId,
     function: &'a Function,
     listing: Option<&'a Listing<'a>>,
@@ -101,6 +103,12 @@ impl Decoder<'_> {
                 self.emit(Instruction::TraceResult(ty, register));
             }
         }
+        if let Op::Call(call) = &quad.op
+            && !call.more_results.is_empty()
+        {
+            let results = call.more_results.iter().map(|&result| self.temporary(result)).collect();
+            self.emit(Instruction::Take(results));
+        }
         if let Op::Branch(..) = quad.op {
             self.place_label();
         }
@@ -147,19 +155,20 @@ impl Decoder<'_> {
             Op::Return => self.leave(),
             Op::Copy { from, to } => return self.copy(from, to),
             Op::Unary { op, operand, to } => {
-                let is_double = self.type_of(operand) == Type::DOUBLE;
+                let repr = self.type_of(operand).repr();
                 let (operand, to) = (self.word(operand), self.destination(to).word());
-                if is_double {
-                    Instruction::DoubleNegate { operand, to }
-                } else {
-                    Instruction::IntUnary { op, operand, to }
+                match repr {
+                    Repr::Double => Instruction::DoubleNegate { operand, to },
+                    Repr::Long => Instruction::LongUnary { op, operand, to },
+                    _ => Instruction::IntUnary { op, operand, to },
                 }
             }
             Op::Binary { op, left, right, to } => {
-                let is_double = self.type_of(left) == Type::DOUBLE;
+                let ty = self.type_of(left);
                 let (left, right, to) = (self.word(left), self.word(right), self.destination(to).word());
                 match op {
-                    _ if is_double => Instruction::DoubleBinary { op, left, right, to },
+                    _ if ty == Type::DOUBLE => Instruction::DoubleBinary { op, left, right, to },
+                    _ if ty == Type::LONG => Instruction::LongBinary { op, left, right, to },
                     BinaryOp::Add => Instruction::Add { left, right, to },
                     BinaryOp::Subtract => Instruction::Subtract { left, right, to },
                     _ => Instruction::IntBinary { op, left, right, to },
@@ -203,6 +212,17 @@ impl Decoder<'_> {
                 element: self.element(to.into()),
                 to: self.destination(to).pointer(),
             },
+            Op::Extent { pointer, to } => Instruction::Extent {
+                size: self.element(pointer).size,
+                pointer: self.pointer(pointer),
+                to: self.destination(to).word(),
+            },
+            Op::Move { from, to, count } => Instruction::Move {
+                element: self.element(from),
+                from: self.pointer(from),
+                to: self.pointer(to),
+                count: self.word(count),
+            },
             Op::Delete(pointer) => Instruction::Delete(self.pointer(pointer)),
             Op::Destroy { object, .. } => Instruction::Destruct(self.pointer(object)),
             Op::Allocate { class, to } => Instruction::Allocate { class, to: self.destination(to).pointer() },
@@ -215,7 +235,12 @@ impl Decoder<'_> {
                 }
             },
             Op::Check(check) => self.check(check),
+            Op::Fail(ref failure) => self.failure(failure),
             Op::Touch(Place::Local(_) | Place::Static(_)) => return None,
+            // A tail may be empty, so only its struct need be there.
+            Op::Touch(Place::Member(base, member)) if self.program.is_tail(member) => {
+                return self.operation(&Op::Touch(Place::Deref(base)));
+            }
             Op::Touch(place) => {
                 let ty = self.type_of(Operand::Read(place));
                 Instruction::Touch(self.address(place)?, self.access(ty))
@@ -303,6 +328,11 @@ impl Decoder<'_> {
     }
 
     fn leave(&mut self) -> Instruction {
+        let function = self.function;
+        if !function.more_results.is_empty() {
+            let results = function.more_results.iter().map(|&result| self.value(result.into())).collect();
+            self.emit(Instruction::Give(results));
+        }
         Instruction::Return(self.function.result.map(|result| self.value(result.into())))
     }
 
@@ -314,8 +344,27 @@ impl Decoder<'_> {
             Check::Divisor(number) => Instruction::CheckDivisor(self.word(number)),
             Check::ArraySize(number) => Instruction::CheckArraySize(self.word(number)),
             Check::Downcast(object, ty) => Instruction::CheckDowncast(self.pointer(object), ty),
-            Check::MissingReturn => Instruction::Fail(check.fault()),
+            Check::MissingReturn => {
+                self.failure(&Failure { fault: check.fault(), site: None, detail: Detail::None })
+            }
+            Check::Bounds { index, length } => {
+                Instruction::CheckBounds { index: self.word(index), length: self.word(length) }
+            }
         }
+    }
+
+    fn failure(&mut self, failure: &Failure) -> Instruction {
+        let site = failure.site.map(|site| self.word(site));
+        let detail = match failure.detail {
+            Detail::None => code::Detail::None,
+            Detail::Text { bytes, length } => {
+                code::Detail::Text { bytes: self.pointer(bytes), length: self.word(length) }
+            }
+            Detail::Index { index, length } => {
+                code::Detail::Index { index: self.word(index), length: self.word(length) }
+            }
+        };
+        Instruction::Fail { fault: failure.fault, site, detail }
     }
 
     fn type_of(&self, operand: Operand) -> Type {
@@ -323,7 +372,7 @@ impl Decoder<'_> {
     }
 
     fn access(&self, ty: Type) -> Access {
-        Access::of(self.program.target, ty)
+        self.layouts.access(ty)
     }
 
     fn element(&self, pointer: Operand) -> Access {

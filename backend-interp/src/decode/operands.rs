@@ -1,11 +1,11 @@
 //! Gives locals, constants and intermediate values their registers.
 
 use cranelift_entity::SecondaryMap;
-use oedc_quads::{Const, LocalId, Operand, Place, Type};
+use oedc_quads::{Const, LocalId, Operand, Place, Repr, Type};
 
 use super::Decoder;
 use crate::code::{Address, Instruction, P, Register, W};
-use crate::memory::{Extent, is_number};
+use crate::memory::is_number;
 
 #[derive(Clone, Copy)]
 pub(super) enum Home {
@@ -24,6 +24,9 @@ impl Decoder<'_> {
             self.home(parameter);
         }
         let mut needs_address = SecondaryMap::<LocalId, bool>::new();
+        for (id, _) in function.locals.iter().filter(|(_, local)| local.storage.ty.repr() == Repr::Struct) {
+            needs_address[id] = self.mentions[id] > 0;
+        }
         for quad in &function.quads {
             quad.op.for_each_operand(|operand| {
                 if let Operand::Address(Place::Local(local)) = operand {
@@ -33,11 +36,11 @@ impl Decoder<'_> {
         }
         for (local, _) in needs_address.iter().filter(|(_, needs)| **needs) {
             let storage = function.locals[local].storage;
-            let size = usize::from(self.access(storage.ty).size) * storage.count() as usize;
+            let size = self.layouts.size_of(storage);
             let block = self.fresh(Type::STRING).pointer();
             self.emit(Instruction::Reserve { local, size, to: block });
             self.routine.variables.push(block);
-            self.routine.frame_cost += Extent::of(storage.ty, size).cost();
+            self.routine.frame_cost += self.layouts.extent(storage.ty, size).cost();
             if let Some(Home::Register(argument)) = self.homes[local].replace(Home::Memory(block)) {
                 self.store(argument, storage.ty, Address::Pointee(block));
             }
@@ -78,11 +81,15 @@ impl Decoder<'_> {
         match operand {
             Operand::Const(Const::Bool(value)) => self.constant(ty, Some(value.into())),
             Operand::Const(Const::Char(value)) => self.constant(ty, Some(value.into())),
-            Operand::Const(Const::Int(value)) => self.constant(ty, Some(value)),
+            Operand::Const(Const::Int(value) | Const::Long(value)) => self.constant(ty, Some(value)),
             Operand::Const(Const::Double(bits)) => self.constant(ty, Some(bits as i64)),
             Operand::Const(Const::Null(_)) => self.constant(ty, None),
             Operand::Const(Const::String(id)) => {
                 self.address_of(Address::Global(self.program.statics.len() as u32 + id.as_u32()))
+            }
+            Operand::Const(Const::Text(id, _)) => {
+                let first = self.program.statics.len() + self.program.strings.len();
+                self.address_of(Address::Global(first as u32 + id.as_u32()))
             }
             Operand::Address(place) => {
                 let address = self.address(place).expect("a local whose address is taken is in memory");
@@ -142,11 +149,18 @@ impl Decoder<'_> {
         {
             return Some(address);
         }
+        if let Place::Member(local, member) = place
+            && self.function.local_type(local).repr() == Repr::Struct
+            && let Home::Memory(block) = self.home(local)
+        {
+            return Some(Address::Member(block, member));
+        }
         let mut base = |local| self.read(Place::Local(local), self.function.local_type(local)).pointer();
         Some(match place {
             Place::Static(variable) => Address::Global(variable.as_u32()),
             Place::Field(object, field) => Address::Field(base(object), field),
             Place::Deref(pointer) => Address::Pointee(base(pointer)),
+            Place::Member(pointer, member) => Address::Member(base(pointer), member),
             Place::Local(local) => match self.home(local) {
                 Home::Memory(block) => Address::Pointee(block),
                 Home::Register(_) | Home::Element(_) => return None,
@@ -161,6 +175,10 @@ impl Decoder<'_> {
         let register = self.scratch(Type::STRING);
         self.emit(Instruction::AddressOf { place, to: register.pointer() });
         register
+    }
+
+    pub(super) fn temporary(&mut self, local: LocalId) -> Register {
+        self.register_of(Place::Local(local)).expect("a temporary has no address")
     }
 
     /// The register for the present quad's result.

@@ -19,13 +19,9 @@ pub(super) fn count_mentions(function: &Function) -> SecondaryMap<LocalId, u32> 
     mentions
 }
 
-fn written_local(op: &Op) -> Option<LocalId> {
-    if let Place::Local(local) = op.destination()? { Some(local) } else { None }
-}
-
 fn for_each_mention(op: &Op, mut visit: impl FnMut(LocalId)) {
     op.for_each_operand(|operand| operand.place().and_then(Place::local).into_iter().for_each(&mut visit));
-    written_local(op).into_iter().for_each(visit);
+    op.written_locals().for_each(visit);
 }
 
 impl Decoder<'_> {
@@ -33,7 +29,9 @@ impl Decoder<'_> {
     pub(super) fn take_shortcut(&mut self, index: usize) -> bool {
         let quads = &self.function.quads;
         let is_temporary = |&local: &LocalId| self.function.locals[local].kind == LocalKind::Temporary;
-        let Some(temporary) = written_local(&quads[index].op).filter(is_temporary) else { return false };
+        let Some(temporary) = quads[index].op.written_locals().next().filter(is_temporary) else {
+            return false;
+        };
         if self.listing.is_some() {
             return false;
         }
@@ -62,12 +60,11 @@ impl Decoder<'_> {
         let sources = operands.map(|operand| operand.place().and_then(Place::local));
         let mut remaining = self.mentions[temporary] - 1;
         for quad in self.function.quads[index + 1..].iter().take(REACH) {
-            let written = written_local(&quad.op);
-            if matches!(quad.op, Op::Label(_)) || written == Some(temporary) {
+            if matches!(quad.op, Op::Label(_)) || quad.op.written_locals().any(|local| local == temporary) {
                 break;
             }
             for_each_mention(&quad.op, |local| remaining -= u32::from(local == temporary));
-            if remaining == 0 || (written.is_some() && sources.contains(&written)) {
+            if remaining == 0 || quad.op.written_locals().any(|local| sources.contains(&Some(local))) {
                 break;
             }
         }

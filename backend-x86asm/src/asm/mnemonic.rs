@@ -109,6 +109,8 @@ mnemonics! {
     Hlt "hlt" Plain(&[0xF4]);
     Lodsb "lodsb" Plain(&[0xAC]);
     Stosb "stosb" Plain(&[0xAA]);
+    Lodsw "lodsw" Plain(&[0xAD]);
+    Stosw "stosw" Plain(&[0xAB]);
     RepStosb "rep stosb" Plain(&[0xF3, 0xAA]);
     RepMovsb "rep movsb" Plain(&[0xF3, 0xA4]);
     RepneScasb "repne scasb" Plain(&[0xF2, 0xAE]);
@@ -144,7 +146,7 @@ mnemonics! {
     Fld "fld" RealTransfer(&[(Qword, 0xDD, 0), (Tbyte, 0xDB, 5)], Some((0xD9, 0xC0)));
     Fstp "fstp" RealTransfer(&[(Qword, 0xDD, 3), (Tbyte, 0xDB, 7)], Some((0xDD, 0xD8)));
     Fxch "fxch" RealTransfer(&[], Some((0xD9, 0xC8)));
-    Fild "fild" RealTransfer(&[(Word, 0xDF, 0), (Dword, 0xDB, 0)], None);
+    Fild "fild" RealTransfer(&[(Word, 0xDF, 0), (Dword, 0xDB, 0), (Qword, 0xDF, 5)], None);
     Fldcw "fldcw" RealTransfer(&[(Word, 0xD9, 5)], None);
     Fstsw "fstsw" RealTransfer(&[(Word, 0xDD, 7)], None);
 }

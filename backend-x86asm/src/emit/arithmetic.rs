@@ -11,6 +11,9 @@ use crate::library::Support;
 
 impl Emitter<'_, '_> {
     pub(super) fn unary(&mut self, op: UnaryOp, operand: Operand, to: LocalId) {
+        if self.repr(to) == Repr::Long {
+            return self.long_unary(op, operand, to);
+        }
         if self.repr(to) == Repr::Double {
             self.load_real(operand);
             put!(self, Fchs);
@@ -24,6 +27,9 @@ impl Emitter<'_, '_> {
     pub(super) fn binary(&mut self, op: BinaryOp, left: Operand, right: Operand, to: LocalId) {
         if self.repr(to) == Repr::Double {
             return self.real_binary(op, left, right, to);
+        }
+        if self.repr(to) == Repr::Long {
+            return self.long_binary(op, left, right, to);
         }
         let commutes =
             matches!(op, BinaryOp::Add | BinaryOp::Multiply | BinaryOp::And | BinaryOp::Or | BinaryOp::Xor);
@@ -148,6 +154,8 @@ impl Emitter<'_, '_> {
                 self.store(to, Si);
                 put!(self, Mov, self.local(to).plus(2), Dx);
             }
+            (_, Repr::Long) => self.convert_to_long(from, to),
+            (Repr::Long, _) => self.convert_from_long(from, to),
             (Repr::Double, Repr::Bool) => {
                 self.load_real(from);
                 put!(self, Fldz);
@@ -180,7 +188,7 @@ impl Emitter<'_, '_> {
     }
 
     /// Stores whether `ax` is not zero.
-    fn store_truth(&mut self, to: LocalId) {
+    pub(super) fn store_truth(&mut self, to: LocalId) {
         put!(self, Neg, Ax);
         put!(self, Sbb, Ax, Ax);
         put!(self, Neg, Ax);

@@ -2,14 +2,17 @@
 //!
 //! The caller pushes the arguments from left to right, the result's address, the receiver if there
 //! is one, and an unused access link. It removes them too, and the callee keeps no register.
+//!
+//! Results after the first are not the course's. The caller makes room for them before the arguments, in whole
+//! words; they are the callee's own variables, and the caller pops them.
 
-use oedc_quads::{Call, Callee, Operand, RefType, Repr, SelectorId};
+use oedc_quads::{Call, Callee, LocalId, Operand, RefType, Repr, SelectorId};
 
 use super::Emitter;
-use crate::asm::Mnemonic::{self, Add, Inc, Lea, Mov, Push, Sub};
-use crate::asm::Reg::{Ah, Ax, Bp, Bx, Dx, Si, Sp};
+use crate::asm::Mnemonic::{self, Add, Inc, Lea, Mov, Pop, Push, Sub};
+use crate::asm::Reg::{Ah, Al, Ax, Bp, Bx, Dx, Si, Sp};
 use crate::asm::{self, Memory, word};
-use crate::frame::result_offset;
+use crate::frame::{result_offset, result_room};
 use crate::library::{self, Support, UNCHECKED_BYTES};
 
 /// The result's address and the access link.
@@ -25,9 +28,13 @@ impl Emitter<'_, '_> {
         let (receiver, arguments) = call.arguments.split_at(has_receiver.into());
         let size = |&argument: &Operand| self.program.target.size_of(self.type_of(argument)).cast_signed();
         let bytes = arguments.iter().map(size).sum::<i64>() + 2 * i64::from(has_receiver) + FIXED_BYTES;
-        if bytes > UNCHECKED_BYTES {
-            put!(self, Mov, Ax, word(bytes));
+        let room: i64 = call.more_results.iter().map(|&result| result_room(self.function, result)).sum();
+        if bytes + room > UNCHECKED_BYTES {
+            put!(self, Mov, Ax, word(bytes + room));
             put!(self, Mnemonic::Call, Support::CheckRoom);
+        }
+        if room > 0 {
+            put!(self, Sub, Sp, word(room));
         }
         for &argument in arguments {
             self.show_comments(1);
@@ -56,6 +63,17 @@ impl Emitter<'_, '_> {
             _ => put!(self, Mnemonic::Call, callee),
         }
         put!(self, Add, Sp, word(bytes));
+        call.more_results.iter().for_each(|&result| self.pop(result));
+    }
+
+    fn pop(&mut self, result: LocalId) {
+        if self.register_for(result) == Al {
+            put!(self, Pop, Ax);
+            return self.store(result, Al);
+        }
+        for offset in (0..result_room(self.function, result)).step_by(2) {
+            put!(self, Pop, self.local(result).plus(word(offset)));
+        }
     }
 
     fn push(&mut self, argument: Operand) {
@@ -69,6 +87,7 @@ impl Emitter<'_, '_> {
                 self.load_real(argument);
                 put!(self, Mnemonic::Call, Support::PushReal);
             }
+            Repr::Long => self.on_long(Support::PushLong, argument),
             Repr::Interface => {
                 self.interface_words(argument).into_iter().rev().for_each(|word| self.push_word(word))
             }

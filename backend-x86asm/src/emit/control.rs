@@ -1,13 +1,13 @@
 //! Jumps and run-time checks.
 
-use oedc_quads::{Check, Comparison, Condition, Label, Operand, RefType, Repr};
+use oedc_quads::{Check, Comparison, Condition, Const, Detail, Failure, Label, Operand, RefType, Repr};
 
 use super::Emitter;
 use crate::asm::Mnemonic::{self, *};
-use crate::asm::Reg::{Ax, Bx, Cx, Si};
+use crate::asm::Reg::{Ax, Bx, Cx, Dx, Si};
 use crate::asm::{self, Datum, Memory, Width, word};
 use crate::data::data_lines;
-use crate::library::Support;
+use crate::library::{Support, kind_symbol};
 
 impl Emitter<'_, '_> {
     /// Its length is settled later.
@@ -20,9 +20,13 @@ impl Emitter<'_, '_> {
             Condition::Compare(comparison, left, right) if self.repr(left) == Repr::Double => {
                 self.compare_reals(comparison, left, right)
             }
+            Condition::Compare(comparison, left, right) if self.repr(left) == Repr::Long => {
+                self.on_longs(Support::CompareLongs, left, right);
+                jump_for(comparison, true)
+            }
             Condition::Compare(comparison, left, right) => self.compare(comparison, left, right),
             Condition::True(operand) => {
-                self.compare(Comparison::NotEqual, operand, Operand::Const(oedc_quads::Const::Bool(false)))
+                self.compare(Comparison::NotEqual, operand, Operand::Const(Const::Bool(false)))
             }
             Condition::InstanceOf(object, RefType::Interface(interface)) => {
                 self.load(Si, object);
@@ -97,14 +101,40 @@ impl Emitter<'_, '_> {
             Check::Downcast(_, RefType::Class(_)) => (Si, Support::CastToClass),
             Check::Downcast(_, RefType::Interface(_)) => (Si, Support::CastToInterface),
             Check::MissingReturn => (Ax, Support::NoReturn),
+            Check::Bounds { .. } => (Ax, Support::CheckBounds),
         };
-        if let Some(operand) = check.operand() {
-            self.load(reg, operand);
+        match check.operand() {
+            Some(divisor) if self.repr(divisor) == Repr::Long => self.on_long(Support::TestLong, divisor),
+            Some(operand) => self.load(reg, operand),
+            None => {}
         }
-        if let Check::Downcast(_, target) = check {
-            put!(self, Mov, Ax, self.identity(target));
+        match check {
+            Check::Downcast(_, target) => put!(self, Mov, Ax, self.identity(target)),
+            Check::Bounds { length, .. } => self.load(Cx, length),
+            _ => {}
         }
         self.call_fallible(routine);
+    }
+
+    /// A site that is not constant stands in for the return address, by its key in the table of places.
+    pub(super) fn fail(&mut self, failure: &Failure) {
+        match failure.site {
+            None => {}
+            Some(Operand::Const(Const::Int(site))) => self.pos = self.program.site(site).unwrap_or(self.pos),
+            Some(site) => {
+                self.load(Ax, site);
+                put!(self, Not, Ax);
+                put!(self, Push, Ax);
+            }
+        }
+        let (routine, detail) = match failure.detail {
+            Detail::None => (Support::Fail, None),
+            Detail::Text { bytes, length } => (Support::FailText, Some([(Cx, length), (Si, bytes)])),
+            Detail::Index { index, length } => (Support::FailIndex, Some([(Cx, length), (Ax, index)])),
+        };
+        detail.into_iter().flatten().for_each(|(reg, operand)| self.load(reg, operand));
+        put!(self, Mov, Dx, asm::Operand::Offset(kind_symbol(failure.fault), 0));
+        if failure.looks_up_site() { put!(self, Jmp, routine) } else { self.call_fallible(routine) }
     }
 }
 

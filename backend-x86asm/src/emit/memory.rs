@@ -7,12 +7,11 @@ use crate::asm::Mnemonic::{Add, Call, Idiv, Lea, Mov, Sbb, Shl, Sub};
 use crate::asm::Reg::{Ax, Bx, Cx, Di, Dx, Si};
 use crate::asm::{self, Memory, word};
 use crate::classes::NUMBER_OFFSET;
-use crate::frame::local_size;
 use crate::library::Support;
 
 impl Emitter<'_, '_> {
     fn element_size(&self, pointer: impl Into<Operand>) -> i64 {
-        self.program.target.size_of(self.type_of(pointer).pointee()).cast_signed()
+        self.context.objects.size_of(self.type_of(pointer).pointee()).cast_signed()
     }
 
     pub(super) fn index(&mut self, base: Operand, index: Operand, to: LocalId) {
@@ -62,24 +61,49 @@ impl Emitter<'_, '_> {
 
     pub(super) fn clear(&mut self, local: LocalId) {
         let storage = self.function.locals[local].storage;
-        if !storage.is_array() {
+        if !storage.is_aggregate() {
             return self.copy(Operand::Const(Const::zero(storage.ty)), Place::Local(local));
         }
         put!(self, Lea, Di, self.local(local));
-        put!(self, Mov, Cx, word(local_size(self.function, local)));
+        put!(self, Mov, Cx, word(self.context.objects.storage_size(storage).cast_signed()));
         put!(self, Call, Support::Clear);
     }
 
     pub(super) fn new_block(&mut self, count: Operand, to: LocalId) {
+        let element = self.type_of(to).pointee();
+        let (head, step) = self.context.objects.block_size(element);
         self.load(Ax, count);
-        put!(self, Mov, Cx, word(self.element_size(to)));
-        put!(self, Call, Support::Allocate);
+        put!(self, Mov, Cx, word(step.cast_signed()));
+        if self.program.keeps_count(element) {
+            put!(self, Call, Support::AllocateCounted);
+        } else if head > 0 {
+            put!(self, Mov, Bx, word(head.cast_signed()));
+            put!(self, Call, Support::AllocateWithHead);
+        } else {
+            put!(self, Call, Support::Allocate);
+        }
         self.store(to, Si);
     }
 
+    pub(super) fn extent(&mut self, pointer: Operand, to: LocalId) {
+        self.load(Si, pointer);
+        put!(self, Mov, Ax, Memory::at(Si, -2));
+        self.store(to, Ax);
+    }
+
+    pub(super) fn move_elements(&mut self, from: Operand, to: Operand, count: Operand) {
+        self.load(Ax, count);
+        self.load(Di, to);
+        self.load(Si, from);
+        put!(self, Mov, Cx, word(self.element_size(from)));
+        put!(self, Call, Support::Move);
+    }
+
     pub(super) fn release(&mut self, block: Operand) {
+        let ty = self.type_of(block);
+        let is_counted = ty.depth > 0 && self.program.keeps_count(ty.pointee());
         self.load(Si, block);
-        put!(self, Call, Support::Release);
+        put!(self, Call, if is_counted { Support::ReleaseCounted } else { Support::Release });
     }
 
     pub(super) fn allocate(&mut self, class: ClassId, to: LocalId) {

@@ -14,6 +14,7 @@ macro_rules! put {
 mod arithmetic;
 mod calls;
 mod control;
+mod longs;
 mod memory;
 mod operands;
 
@@ -41,6 +42,7 @@ pub(crate) struct Context<'a> {
     pub listing: Listing<'a>,
     /// The real constants in use, by their bits.
     pub reals: BTreeMap<u64, Symbol>,
+    pub longs: BTreeMap<i64, Symbol>,
     /// The return address of each call that can fail.
     pub places: FxHashMap<Symbol, Pos>,
 }
@@ -69,6 +71,7 @@ impl<'a> Context<'a> {
             dispatch: Dispatch::new(program),
             listing: Listing::new(program),
             reals: BTreeMap::new(),
+            longs: BTreeMap::new(),
             places: FxHashMap::default(),
         }
     }
@@ -79,9 +82,9 @@ impl<'a> Context<'a> {
         let mut body = self.body(id, &slots);
         let frame = if program.optimised {
             improve(&mut body, function, &slots);
-            Frame::packed(function, &slots, &body)
+            Frame::packed(function, &self.objects, &slots, &body)
         } else {
-            Frame::plain(function)
+            Frame::plain(function, &self.objects)
         };
         frame.settle(&mut body);
 
@@ -168,11 +171,14 @@ impl Emitter<'_, '_> {
             Op::ClassOf { object, to } => self.class_of(object, to),
             Op::Lookup { table, index, to } => self.lookup(table, index, to),
             Op::New { count, to } => self.new_block(count, to),
+            Op::Extent { pointer, to } => self.extent(pointer, to),
+            Op::Move { from, to, count } => self.move_elements(from, to, count),
             Op::Delete(block) | Op::Free { object: block, .. } => self.release(block),
             Op::Destroy { object, to } => self.destroy(object, to),
             Op::Allocate { class, to } => self.allocate(class, to),
             Op::Clear(local) => self.clear(local),
             Op::Check(check) => self.check(check),
+            Op::Fail(ref failure) => self.fail(failure),
             Op::Touch(_) => {}
         }
         self.latest = match quad.op {

@@ -1,4 +1,4 @@
-//! Moves the quads' operands to and from registers. Reaching a field or a pointee changes `si`.
+//! Moves the quads' operands to and from registers. Reaching a field, a member or a pointee changes `si`.
 
 use oedc_quads::{Const, LocalId, Operand, Place, Repr, Type};
 
@@ -46,6 +46,10 @@ impl Emitter<'_, '_> {
             Place::Static(variable) => return Memory::named(self.context.names.statics[variable].clone()),
             Place::Field(object, field) => (object, self.context.objects.offset(field)),
             Place::Deref(pointer) => (pointer, 0),
+            Place::Member(base, member) if self.repr(base) == Repr::Struct => {
+                return self.local(base).plus(word(self.context.objects.member_offset(member).cast_signed()));
+            }
+            Place::Member(pointer, member) => (pointer, self.context.objects.member_offset(member)),
         };
         put!(self, Mov, Si, self.local(base));
         Memory::at(Si, word(offset.cast_signed()))
@@ -64,6 +68,8 @@ impl Emitter<'_, '_> {
             Operand::Const(Const::Null(_)) => 0.into(),
             Operand::Const(Const::String(string)) => asm::Operand::Offset(names.strings[string].clone(), 0),
             Operand::Const(Const::Double(_)) => unreachable!("a real goes to the 8087"),
+            Operand::Const(Const::Long(_)) => unreachable!("a `long` stays in memory"),
+            Operand::Const(Const::Text(text, _)) => asm::Operand::Offset(names.texts[text].clone(), 0),
             Operand::Read(place) => self.memory(place).sized(spare.width()).into(),
             Operand::Address(Place::Static(variable)) => {
                 asm::Operand::Offset(names.statics[variable].clone(), 0)
@@ -148,6 +154,10 @@ impl Emitter<'_, '_> {
                 self.load_real(from);
                 let to = to(self);
                 return self.store_real(to);
+            }
+            Repr::Long => {
+                let to = to(self);
+                return self.copy_long(from, to);
             }
             Repr::Interface => self.interface_words(from).into_iter().zip([Ax, Dx]).collect(),
             _ => vec![(self.source(from, reg), reg)],

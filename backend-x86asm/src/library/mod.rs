@@ -6,12 +6,14 @@
 //! A name with one underscore, as `_writeString`, follows the course's calling convention, and another library
 //! can supply it. Most with two, as `__put`, take their arguments in registers, which is shorter.
 
+mod in_memory;
+
 use oedc_quads::{Fault, Library};
 
 use crate::asm::{Datum, Line, Operand, Symbol, Width, parse};
 use crate::data::text_lines;
 
-const SOURCES: [&str; 10] = [
+const SOURCES: [&str; 14] = [
     include_str!("process.asm"),
     include_str!("faults.asm"),
     include_str!("heap.asm"),
@@ -22,6 +24,10 @@ const SOURCES: [&str; 10] = [
     include_str!("reals.asm"),
     include_str!("decimal.asm"),
     include_str!("math.asm"),
+    include_str!("power.asm"),
+    include_str!("longs.asm"),
+    include_str!("blocks.asm"),
+    include_str!("bytes.asm"),
 ];
 
 /// The symbols that the library and the program's own text share.
@@ -76,6 +82,32 @@ support! {
     CompareReals "__compare_reals"
     Float "__float"
     Truncate "__truncate"
+    Fail "__fail"
+    FailText "__fail_text"
+    FailIndex "__fail_index"
+    CheckBounds "__check_bounds"
+    AllocateWithHead "__allocate_with_head"
+    AllocateCounted "__allocate_counted"
+    ReleaseCounted "__release_counted"
+    Move "__move"
+    CopyLong "__copy_long"
+    PushLong "__push_long"
+    Widen "__widen"
+    TestLong "__test_long"
+    CompareLongs "__compare_longs"
+    AddLongs "__add_longs"
+    SubtractLongs "__subtract_longs"
+    MultiplyLongs "__multiply_longs"
+    DivideLongs "__divide_longs"
+    RemainderOfLongs "__remainder_of_longs"
+    AndLongs "__and_longs"
+    OrLongs "__or_longs"
+    XorLongs "__xor_longs"
+    ShiftLongLeft "__shift_long_left"
+    ShiftLongRight "__shift_long_right"
+    ShiftLongUnsigned "__shift_long_unsigned"
+    FloatLong "__float_long"
+    TruncateLong "__truncate_long"
 }
 
 impl From<Support> for Operand {
@@ -86,8 +118,8 @@ impl From<Support> for Operand {
 
 /// Whether a call to this symbol changes no register and no memory.
 pub(crate) fn only_checks(symbol: &str) -> bool {
-    use Support::{CheckDivisor, CheckNil, CheckNull, CheckSize};
-    [CheckNil, CheckNull, CheckDivisor, CheckSize].iter().any(|check| check.symbol() == symbol)
+    use Support::{CheckBounds, CheckDivisor, CheckNil, CheckNull, CheckSize};
+    [CheckNil, CheckNull, CheckDivisor, CheckSize, CheckBounds].iter().any(|check| check.symbol() == symbol)
 }
 
 /// The name that the course's library gives the function.
@@ -97,6 +129,11 @@ pub(crate) fn symbol(function: Library) -> Symbol {
         Library::WriteRealFixed => "_writeRealFixed".into(),
         _ => format!("_{}", function.name()).into(),
     }
+}
+
+/// The name of the text of a fault's kind.
+pub(crate) fn kind_symbol(fault: Fault) -> Symbol {
+    format!("__{}", fault.kind().replace(' ', "_")).into()
 }
 
 /// The routines that follow the course's calling convention, which another library can supply.
@@ -111,19 +148,8 @@ pub(crate) fn units() -> Vec<Vec<Line>> {
             parse(source).expect("the library parses").into_iter().map(|(_, line)| line).collect();
         units.extend(lines.split(|line| *line == Line::Blank).map(<[Line]>::to_vec));
     }
-    let faults = [
-        Fault::NilReference,
-        Fault::NullPointer,
-        Fault::DivisionByZero,
-        Fault::InvalidDowncast,
-        Fault::MissingReturn,
-        Fault::NegativeArraySize,
-        Fault::OutOfMemory,
-        Fault::StackOverflow,
-        Fault::InvalidInput,
-    ];
-    let named = |kind: &str| text_lines(format!("__{}", kind.replace(' ', "_")).into(), kind.as_bytes());
-    units.extend(faults.map(|fault| named(fault.kind())));
+    units.extend(in_memory::copies(&units));
+    units.extend(Fault::ALL.iter().map(|&fault| text_lines(kind_symbol(fault), fault.kind().as_bytes())));
     let code = vec![Datum::Number(Fault::EXIT_CODE.into())];
     units.push(vec![Line::Data(Some("__error_code".into()), Width::Byte, code)]);
     units

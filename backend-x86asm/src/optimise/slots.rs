@@ -57,12 +57,14 @@ impl Slots {
     }
 }
 
-/// Leaves out those that the function never names, but for its parameters and result.
+/// Leaves out those that the function never names, but for its parameters and result. Further
+/// results are not private: the caller reads them where they lie.
 fn private_locals(function: &Function) -> Vec<LocalId> {
     let mut named: BTreeSet<_> = function.parameters.iter().copied().chain(function.result).collect();
-    let mut addressed = FxHashSet::default();
+    let mut addressed: FxHashSet<_> = function.more_results.iter().copied().collect();
     for quad in &function.quads {
-        named.extend(quad.op.destination().and_then(Place::local));
+        named
+            .extend(quad.op.destination().and_then(Place::local).into_iter().chain(quad.op.written_locals()));
         quad.op.for_each_operand(|operand| {
             if let Operand::Address(Place::Local(local)) = operand {
                 addressed.insert(local);
@@ -70,7 +72,7 @@ fn private_locals(function: &Function) -> Vec<LocalId> {
         });
     }
     let is_private =
-        |&local: &LocalId| !addressed.contains(&local) && !function.locals[local].storage.is_array();
+        |&local: &LocalId| !addressed.contains(&local) && !function.locals[local].storage.is_aggregate();
     named.into_iter().filter(is_private).collect()
 }
 
@@ -103,7 +105,7 @@ impl Sharing<'_> {
                     .into_iter()
                     .for_each(|read| accesses[read].reads.push(step));
             });
-            if let Some(Place::Local(written)) = quad.op.destination() {
+            for written in quad.op.written_locals() {
                 accesses[written].writes.push(step);
             }
         }

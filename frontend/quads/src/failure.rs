@@ -69,6 +69,11 @@ pub enum Detail {
 }
 
 impl Failure {
+    /// Whether its place is known only at run time.
+    pub fn looks_up_site(&self) -> bool {
+        matches!(self.site, Some(Operand::Read(_)))
+    }
+
     /// The site, and then those of the detail.
     pub fn operands(&self) -> impl Iterator<Item = Operand> + use<> {
         let detail = match self.detail {
@@ -109,6 +114,26 @@ impl Check {
 }
 
 impl Fault {
+    pub const ALL: &[Fault] = &[
+        Fault::NilReference,
+        Fault::NullPointer,
+        Fault::DivisionByZero,
+        Fault::InvalidDowncast,
+        Fault::MissingReturn,
+        Fault::NegativeArraySize,
+        Fault::OutOfMemory,
+        Fault::StackOverflow,
+        Fault::InvalidInput,
+        Fault::OutOfBounds,
+        Fault::WrongCase,
+        Fault::ArrayInUse,
+        Fault::DanglingStackPointer,
+        Fault::AssertionFailed,
+        Fault::Panic,
+        Fault::MissingKey,
+        Fault::UncaughtException,
+    ];
+
     /// The exit code of a program that stops with a run-time error.
     pub const EXIT_CODE: u8 = 70;
 

@@ -2,7 +2,7 @@
 
 use cranelift_entity::PrimaryMap;
 
-use crate::{Const, Member, Operand, Place, Quad, Storage, Struct, Target, Type};
+use crate::{Const, Member, Op, Operand, Place, Quad, Storage, Struct, Target, Type};
 
 crate::ids! {
     /// Classes are numbered in preorder, so the descendants of a class follow it without a gap.
@@ -231,6 +231,11 @@ impl Program {
         }
     }
 
+    /// The operations of all its functions.
+    pub fn ops(&self) -> impl Iterator<Item = &Op> {
+        self.functions.values().flat_map(|function| &function.quads).map(|quad| &quad.op)
+    }
+
     pub fn storage_of(&self, function: &Function, place: Place) -> Storage {
         match place {
             Place::Local(local) => function.locals[local].storage,
@@ -256,6 +261,12 @@ impl Program {
             Some(class) => format!("{}.{}", self.classes[class].name, function.name),
             None => function.name.clone(),
         }
+    }
+
+    /// The place that an `int` stands for in a [`Failure`](crate::Failure).
+    pub fn site(&self, number: i64) -> Option<Pos> {
+        let unsigned = number as u64 & u64::MAX >> (64 - self.target.int_bits.count());
+        self.sites.get(unsigned as usize).copied()
     }
 
     /// `FILE:LINE:COL`.

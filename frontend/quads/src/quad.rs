@@ -1,8 +1,8 @@
 //! Quadruples and their operands.
 
 use crate::{
-    Base, BinaryOp, Check, ClassId, Comparison, Failure, FieldId, FuncId, Label, Library, LocalId, MemberId,
-    Pos, RefType, Repr, SelectorId, StaticId, StringId, StructId, TableId, TextId, Type, UnaryOp,
+    BinaryOp, Check, ClassId, Comparison, Failure, FieldId, FuncId, Label, Library, LocalId, MemberId, Pos,
+    RefType, Repr, SelectorId, StaticId, StringId, StructId, TableId, TextId, Type, UnaryOp,
 };
 
 #[derive(Clone, Debug)]
@@ -232,7 +232,7 @@ impl Const {
             Const::Null(ty) => ty,
             Const::String(_) => Type::STRING,
             Const::Long(_) => Type::LONG,
-            Const::Text(_, header) => Type::of(Base::Struct(header)).pointer(),
+            Const::Text(_, header) => Type::from(header).pointer(),
         }
     }
 }

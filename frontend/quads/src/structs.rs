@@ -84,6 +84,28 @@ impl Program {
         self.structs[self.text_block?].tail()
     }
 
+    /// `int x`, or for a tail `int x[]`.
+    pub fn member_declaration(&self, id: MemberId) -> String {
+        let member = &self.members[id];
+        format!("{} {}{}", self.type_name(member.ty), member.name, if self.is_tail(id) { "[]" } else { "" })
+    }
+
+    /// For each case of a union, its tag and where its fields lie: `1: Circle(double r in slot0)`.
+    pub fn case_declarations(&self, id: StructId) -> Vec<String> {
+        let Meaning::Union(cases) = &self.structs[id].meaning else { return Vec::new() };
+        let field = |field: &CaseField| {
+            let slots: Vec<_> = field.slots.iter().map(|&slot| self.members[slot].name.as_str()).collect();
+            let place = if slots.is_empty() { String::new() } else { format!(" in {}", slots.join(" ")) };
+            format!("{} {}{place}", self.type_name(field.ty), field.name)
+        };
+        let case = |(tag, case): (usize, &Case)| {
+            let fields: Vec<_> = case.fields.iter().map(field).collect();
+            let boxed = case.boxed.map_or(String::new(), |block| format!(" in {}", self.structs[block].name));
+            format!("{tag}: {}({}){boxed}", case.name, fields.join(", "))
+        };
+        cases.iter().enumerate().map(case).collect()
+    }
+
     /// Every struct, each after those that it contains.
     pub fn structs_inside_out(&self) -> Vec<StructId> {
         let (mut order, mut seen) = (Vec::new(), cranelift_entity::EntitySet::new());

@@ -124,6 +124,12 @@ impl From<RefType> for Type {
     }
 }
 
+impl From<StructId> for Type {
+    fn from(id: StructId) -> Type {
+        Type::of(Base::Struct(id))
+    }
+}
+
 impl Storage {
     pub fn scalar(ty: Type) -> Storage {
         Storage { ty, length: None }

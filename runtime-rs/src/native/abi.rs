@@ -4,7 +4,7 @@
 //! every name and size from here, so the two cannot drift apart.
 
 pub use super::descriptor::*;
-use super::{failure, heap, library};
+use super::{failure, heap, library, primitives};
 
 /// The name of a compiled program's [`Descriptor`], which is all that its object file exports.
 pub const PROGRAM_SYMBOL: &str = "oed_program";
@@ -64,4 +64,15 @@ routines! {
     Strcmp => library::oed_strcmp,
     Strcpy => library::oed_strcpy,
     Strcat => library::oed_strcat,
+    NewWithHead => heap::oed_new_with_head,
+    FailText => failure::oed_fail_text,
+    FailIndex => failure::oed_fail_index,
+    Move => primitives::oed_move,
+    WriteBytes => primitives::oed_write_bytes,
+    WriteErrorBytes => primitives::oed_write_error_bytes,
+    ReadBytes => primitives::oed_read_bytes,
+    FormatReal => primitives::oed_format_real,
+    ParseReal => primitives::oed_parse_real,
+    Floor => primitives::oed_floor,
+    Pow => primitives::oed_pow,
 }

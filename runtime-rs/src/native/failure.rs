@@ -8,6 +8,7 @@ use core::slice;
 use super::os::Fault;
 use super::output::output;
 use super::report::{Place, name, program, report, say};
+use crate::format;
 use crate::input::Invalid;
 
 /// Sends what the program has printed, and then the error, which a failure to write must not replace.
@@ -32,6 +33,45 @@ pub(crate) fn fail_on_input(place: Place, invalid: Invalid) -> ! {
 #[unsafe(no_mangle)]
 pub(crate) extern "C" fn oed_fail(kind: usize, file: usize, line: usize, column: usize) -> ! {
     fail(Some(Place { file, line, column }), || say(name(kind)))
+}
+
+/// # Safety
+/// Unless `count` is 0, the pointer has that many bytes.
+pub(crate) unsafe fn bytes<'a>(start: *const u8, count: usize) -> &'a [u8] {
+    // SAFETY: by the contract above.
+    if count == 0 { &[] } else { unsafe { slice::from_raw_parts(start, count) } }
+}
+
+/// [`oed_fail`], with a text as its detail.
+#[unsafe(no_mangle)]
+pub(crate) unsafe extern "C" fn oed_fail_text(
+    kind: usize,
+    file: usize,
+    line: usize,
+    column: usize,
+    text: *const u8,
+    length: usize,
+) -> ! {
+    // SAFETY: the program passes that many bytes.
+    let text = unsafe { bytes(text, length) };
+    let pieces = [name(kind), if text.is_empty() { b"" } else { b": " }, text];
+    fail(Some(Place { file, line, column }), || pieces.into_iter().for_each(say))
+}
+
+/// [`oed_fail`], with an index and a length as its detail.
+#[unsafe(no_mangle)]
+pub(crate) extern "C" fn oed_fail_index(
+    kind: usize,
+    file: usize,
+    line: usize,
+    column: usize,
+    index: i64,
+    length: i64,
+) -> ! {
+    fail(Some(Place { file, line, column }), || {
+        [name(kind), b": "].into_iter().for_each(say);
+        format::index(index, length, say);
+    })
 }
 
 /// `from` and `to` are the numbers of the types' names.

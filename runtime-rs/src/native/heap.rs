@@ -81,6 +81,12 @@ pub(crate) extern "C" fn oed_new(count: usize, element_size: usize) -> *mut u8 {
     heap().new_block(count.saturating_mul(element_size))
 }
 
+/// [`oed_new`], with `head` more bytes.
+#[unsafe(no_mangle)]
+pub(crate) extern "C" fn oed_new_with_head(count: usize, element_size: usize, head: usize) -> *mut u8 {
+    heap().new_block(count.saturating_mul(element_size).saturating_add(head))
+}
+
 #[unsafe(no_mangle)]
 pub(crate) unsafe extern "C" fn oed_delete(block: *mut u8) {
     if !block.is_null() {

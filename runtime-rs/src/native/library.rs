@@ -12,11 +12,11 @@ use super::{failure, os};
 use crate::format;
 use crate::input::{Input, Invalid, Source};
 
-struct StandardInput;
+pub(crate) struct StandardInput;
 
 static mut INPUT: Input<StandardInput> = Input::new(StandardInput);
 
-fn input() -> &'static mut Input<StandardInput> {
+pub(crate) fn input() -> &'static mut Input<StandardInput> {
     // SAFETY: a program has one thread, and no caller uses the reference after another is made.
     unsafe { (&raw mut INPUT).as_mut_unchecked() }
 }

@@ -4,6 +4,7 @@
 //! |---|---|
 //! | [`abi`], `standalone` | The contract with compiled code; an executable's `main` |
 //! | `start` | Runs a program on its own stack, and catches its faults |
+//! | `primitives` | The routines that the library written in Ooedsger calls |
 //! | `library`, `heap` | The routines that compiled code calls |
 //! | `failure` | The kinds of run-time error |
 //! | `output` | The buffer of standard output |
@@ -23,6 +24,8 @@ mod library;
 mod os;
 #[expect(unsafe_code, reason = "its buffer is a global")]
 mod output;
+#[expect(unsafe_code, reason = "it follows the program's pointers")]
+mod primitives;
 #[expect(unsafe_code, reason = "it reads the names that the compiler wrote")]
 mod report;
 #[cfg(standalone)]

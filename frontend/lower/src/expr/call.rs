@@ -122,7 +122,7 @@ impl Builder<'_, '_> {
         result: Option<Type>,
     ) -> Operand {
         let result = result.map(|ty| self.function.new_temporary(ty));
-        self.emit(at, Op::Call(Call { callee, arguments, result }));
+        self.emit(at, Op::Call(Call { callee, arguments, result, more_results: Vec::new() }));
         result.map_or(NOTHING, Operand::from)
     }
 

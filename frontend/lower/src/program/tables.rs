@@ -82,7 +82,12 @@ impl Unit<'_> {
             };
             let selector = family.iter().map(|&(selector, _)| selector).find(is_same).unwrap_or_else(|| {
                 let name = self.source.name(method.name).into();
-                let selector = self.program.selectors.push(Selector { name, parameters, result });
+                let selector = self.program.selectors.push(Selector {
+                    name,
+                    parameters,
+                    result,
+                    more_results: Vec::new(),
+                });
                 family.push((selector, id));
                 selector
             });

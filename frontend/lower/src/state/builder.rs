@@ -36,6 +36,7 @@ impl<'u, 'a> Builder<'u, 'a> {
             kind: FunctionKind::Static,
             parameters: Vec::new(),
             result: None,
+            more_results: Vec::new(),
             locals: PrimaryMap::new(),
             labels: PrimaryMap::new(),
             quads: Vec::new(),

@@ -10,6 +10,8 @@ unsafe extern "C" {
     pub(crate) safe fn atan(x: f64) -> f64;
     pub(crate) safe fn exp(x: f64) -> f64;
     pub(crate) safe fn log(x: f64) -> f64;
+    pub(crate) safe fn floor(x: f64) -> f64;
+    pub(crate) safe fn pow(base: f64, exponent: f64) -> f64;
 }
 
 unsafe extern "C" {
