@@ -24,12 +24,13 @@ pub(crate) struct Data {
     pub(crate) free_list_numbers: i64,
     /// Whether some object is too large for a cell.
     pub(crate) has_large_objects: bool,
-    /// Only the texts in use are there, and the sites only if a quad looks one up.
-    pub(crate) text_offsets: SecondaryMap<TextId, Option<i64>>,
+    /// Where the table of sites is, if a quad looks one up.
     pub(crate) sites: i64,
 
     pub(crate) strings: Piece,
     pub(crate) string_offsets: PrimaryMap<StringId, i64>,
+    /// Only the texts in use have one.
+    pub(crate) text_offsets: SecondaryMap<TextId, Option<i64>>,
 
     /// The size of [`Symbol::Zeroed`], which starts with the free lists.
     pub(crate) zeroed: u64,
@@ -58,7 +59,6 @@ impl Data {
             constants.bytes.push(cell.map_or(0, |size| size as usize / CELL_STEP) as u8);
         }
 
-        let text_offsets = place_texts(program, &objects, &mut constants);
         let sites = place_sites(program, &mut constants);
 
         let mut strings = Piece::new(Symbol::Strings);
@@ -68,6 +68,7 @@ impl Data {
             offset
         });
         let string_offsets = string_offsets.collect();
+        let text_offsets = place_texts(program, &objects, &mut strings);
 
         let (static_offsets, zeroed) = place_statics(program, &objects)?;
         Ok(Data {
@@ -93,10 +94,11 @@ pub(crate) fn cell_size(objects: &ObjectLayouts, class: ClassId) -> Option<i64> 
     (size <= LARGEST_CELL as u64).then_some(size as i64)
 }
 
+/// They lie with the writable strings, since optimised code may store back what it has just loaded.
 fn place_texts(
     program: &Program,
     objects: &ObjectLayouts,
-    constants: &mut Piece,
+    strings: &mut Piece,
 ) -> SecondaryMap<TextId, Option<i64>> {
     let mut offsets = SecondaryMap::<_, Option<_>>::new();
     let Some(tail) = program.text_tail() else { return offsets };
@@ -104,9 +106,9 @@ fn place_texts(
         if let Operand::Const(Const::Text(id, _)) = operand
             && offsets[id].is_none()
         {
-            offsets[id] = Some(constants.align());
-            constants.bytes.extend((0..objects.member_offset(tail)).map(|_| 0));
-            constants.bytes.extend(program.texts[id].iter().chain(b"\0"));
+            offsets[id] = Some(strings.align());
+            strings.bytes.extend((0..objects.member_offset(tail)).map(|_| 0));
+            strings.bytes.extend(program.texts[id].iter().chain(b"\0"));
         }
     };
     program.ops().for_each(|op| op.for_each_operand(&mut place));

@@ -53,8 +53,8 @@ fn names(program: &Program) -> impl Iterator<Item = &str> {
     let files = program.files.values().map(String::as_str);
     let classes = program.classes.values().map(|class| class.name.as_str());
     let interfaces = program.interfaces.values().map(|interface| interface.name.as_str());
-    let raised = raises_errors(program).then(|| raised_faults().map(Fault::kind)).into_iter().flatten();
-    files.chain(FAULTS.map(Fault::kind)).chain(classes).chain(interfaces).chain(raised)
+    let raised = raises_errors(program).then(raised_faults).into_iter().flatten();
+    files.chain(FAULTS.map(Fault::kind)).chain(classes).chain(interfaces).chain(raised.map(|fault| fault.kind()))
 }
 
 /// The descriptor, followed by the tables that it points to.

@@ -77,8 +77,8 @@ impl Translator<'_> {
             Const::Int(value) => self.integer(self.int, value),
             Const::Long(value) => self.word(value),
             Const::Text(text, _) => {
-                let constants = self.symbol(Symbol::Constants);
-                self.offset(constants, self.data.text_offsets[text].expect("a text in use has a place"))
+                let strings = self.symbol(Symbol::Strings);
+                self.offset(strings, self.data.text_offsets[text].expect("a text in use has a place"))
             }
             Const::Double(bits) => self.real(f64::from_bits(bits)),
             Const::Null(ty) => self.zero_of(self.machine_type(ty)),

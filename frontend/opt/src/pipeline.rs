@@ -4,7 +4,7 @@ use oedc_quads::{FuncId, Function, Machine, Program};
 use rayon::prelude::*;
 
 use crate::analysis::calls::CallGraph;
-use crate::analysis::world::{World, mortal_classes};
+use crate::analysis::world::{World, dispatchers, mortal_classes};
 use crate::analysis::{alias, frame};
 use crate::passes::{self, Pass, ROUND, run, simplify};
 use crate::ssa::{self, Bodies, Body};
@@ -71,12 +71,13 @@ pub(crate) fn prepare(
     let enter = |function: Function| {
         let mut body = ssa::from_quads(&function, program);
         drop(function);
-        run(&mut body, &world, &[passes::promote, passes::clean_up]);
+        run(&mut body, &world, &[passes::promote, passes::clean_up, passes::split_structs]);
         body.compact();
         body
     };
     let mut bodies: Bodies = map(is_large, functions, enter).into_iter().collect();
-    alias::assign_regions(&mut bodies);
+    world.regions = alias::assign_regions(&mut bodies, program);
+    world.dispatchers = dispatchers(program, &bodies);
     world.is_mortal = mortal_classes(program, &bodies);
     let graph = CallGraph::new(&world, &bodies);
     world.summaries = graph.summarise(&world, &bodies);
@@ -90,7 +91,7 @@ fn within_frame(body: &mut Body, is_recursive: bool, world: &World, improve: imp
     improve(body);
     if let Some(mut before) = before {
         run(&mut before, world, &[passes::remove_dead_code]);
-        if frame::has_swollen(&before, body, world.program.target) {
+        if frame::has_swollen(&before, body, world) {
             *body = before;
         }
     }
@@ -98,14 +99,18 @@ fn within_frame(body: &mut Body, is_recursive: bool, world: &World, improve: imp
 
 fn interprocedural(body: &mut Body, id: FuncId, bodies: &Bodies, graph: &CallGraph, world: &World) {
     simplify(body, world);
-    // Inlining shows the classes of objects, and so more calls to bind and inline.
-    for _ in 0..2 {
+    // Inlining shows the classes of objects, and so more calls to bind and inline. A function value
+    // takes two more rounds: one for its dispatcher, and one for its target.
+    for _ in 0..if world.program.structs.is_empty() { 2 } else { 4 } {
         let bound = passes::devirtualise(body, world, bodies);
         if !(passes::inline_calls(body, id, bodies, graph, world) | bound) {
             break;
         }
         run(body, world, &[passes::promote]);
         simplify(body, world);
+        if run(body, world, &[passes::split_structs]) {
+            simplify(body, world);
+        }
     }
     if run(body, world, &[passes::replace_objects]) | passes::unwind_recursion(body, id, world) {
         simplify(body, world);
@@ -114,7 +119,7 @@ fn interprocedural(body: &mut Body, id: FuncId, bodies: &Bodies, graph: &CallGra
 
 fn loops(body: &mut Body, world: &World, repertoire: Repertoire) {
     let has_loops = ssa::Cfg::new(body).has_loops();
-    if has_loops && run(body, world, &[passes::rotate, passes::hoist]) {
+    if has_loops && run(body, world, &[passes::fold_failures, passes::rotate, passes::hoist]) {
         simplify(body, world);
     }
     // The rest trades size for speed, which 64 KB cannot afford.

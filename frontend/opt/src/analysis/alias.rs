@@ -1,5 +1,5 @@
-//! Alias analysis. Memory is split into regions, and accesses to different regions never meet. A field or
-//! static variable whose address the program never passes on has a region to itself. All other memory is
+//! Alias analysis. Memory is split into regions, and accesses to different regions never meet. A field,
+//! member or static variable whose address the program never passes on has a region to itself. All other memory is
 //! split by type. Within a region, addresses are compared by their shape.
 //!
 //! ```text
@@ -9,14 +9,15 @@
 //!
 //! - **Validity.** An access stays within the variable, field or block that its pointer came from, and has
 //!   the type that the memory was made with. A program that casts pointers may also read numbers as `char`s,
-//!   and loses the split by type.
+//!   and loses the split by type. A cast between structs does not count: each member is reached as itself.
 //! - **Wrapping.** `i + 1` and `i + 2` differ even where they wrap. Their addresses could meet only all the
 //!   way round memory, which is outside every block.
 
-use oedc_quads::BinaryOp;
+use cranelift_entity::SecondaryMap;
+use oedc_quads::{BinaryOp, MemberId, Program, StructId, Type};
 use rustc_hash::FxHashSet;
 
-use crate::ssa::{Bodies, Body, Kind, Region, Value};
+use crate::ssa::{Bodies, Body, Kind, Region, Regions, Value};
 
 impl Body {
     /// The address from which another was reached by indexing.
@@ -52,13 +53,20 @@ impl Body {
         let is_known = |root| {
             matches!(
                 self.kind(root),
-                Kind::SlotAddress(_) | Kind::StaticAddress(_) | Kind::FieldAddress(_) | Kind::New
+                Kind::SlotAddress(_)
+                    | Kind::StaticAddress(_)
+                    | Kind::FieldAddress(_)
+                    | Kind::MemberAddress(_)
+                    | Kind::New
             )
         };
         let is_fresh = |root| matches!(self.kind(self.arg(root, 0)), Kind::Allocate(_));
         match (self.kind(first), self.kind(second)) {
             (Kind::FieldAddress(one), Kind::FieldAddress(other)) if one == other => {
                 self.arg(first, 0) != self.arg(second, 0) && is_fresh(first) && is_fresh(second)
+            }
+            (Kind::MemberAddress(one), Kind::MemberAddress(other)) if one == other => {
+                self.are_apart(self.arg(first, 0), self.arg(second, 0))
             }
             _ => first != second && is_known(first) && is_known(second),
         }
@@ -78,19 +86,69 @@ impl Body {
 
 const MAX_CHAIN: usize = 4;
 
+/// Members take their numbers from here on, away from those of the first fields and statics.
+const FIRST_MEMBER: u32 = 40;
+
+/// The regions of what an instruction reaches without a load or store of its own.
+#[derive(Default)]
+pub(crate) struct RegionMap {
+    has_casts: bool,
+    members: SecondaryMap<MemberId, Option<Region>>,
+    structs: SecondaryMap<StructId, Regions>,
+}
+
+impl RegionMap {
+    /// That of a scalar member. It is [`Region::ANY`] until regions have been assigned.
+    pub(crate) fn of_member(&self, member: MemberId) -> Region {
+        self.members[member].unwrap_or(Region::ANY)
+    }
+
+    /// All that a value of this type may lie in, when a pointer leads to it.
+    pub(crate) fn of_type(&self, ty: Type) -> Regions {
+        ty.as_struct().map_or_else(|| Region::of_type(ty, self.has_casts).set(), |id| self.structs[id])
+    }
+
+    fn new(program: &Program, exposed: &FxHashSet<Kind>, has_casts: bool) -> RegionMap {
+        let mut map = RegionMap { has_casts, ..RegionMap::default() };
+        for id in program.structs_inside_out() {
+            for &member in &program.structs[id].members {
+                let ty = program.members[member].ty;
+                map.members[member] = match ty.as_struct() {
+                    Some(_) => None,
+                    None if exposed.contains(&Kind::MemberAddress(member)) => {
+                        Some(Region::of_type(ty, has_casts))
+                    }
+                    None => Some(Region::private(FIRST_MEMBER + member.as_u32())),
+                };
+                map.structs[id] |= map.members[member].map_or_else(|| map.of_type(ty), Region::set);
+            }
+        }
+        map
+    }
+}
+
+fn is_cast(body: &Body, value: Value) -> bool {
+    let leads_to_struct = |value| body.ty(value).pointee().as_struct().is_some();
+    body.kind(value) == Kind::Convert
+        && body.ty(value).depth > 0
+        && !(leads_to_struct(value) && leads_to_struct(body.arg(value, 0)))
+}
+
 /// Gives every load and store its region.
-pub(crate) fn assign_regions(bodies: &mut Bodies) {
+pub(crate) fn assign_regions(bodies: &mut Bodies, program: &Program) -> RegionMap {
     let (mut exposed, mut has_casts) = (FxHashSet::default(), false);
     for body in bodies.values() {
         let mut expose = |value| {
-            if let kind @ (Kind::FieldAddress(_) | Kind::StaticAddress(_)) = body.kind(body.root(value)) {
+            if let kind @ (Kind::FieldAddress(_) | Kind::MemberAddress(_) | Kind::StaticAddress(_)) =
+                body.kind(body.root(value))
+            {
                 exposed.insert(kind);
             }
         };
         body.blocks.values().flat_map(|block| block.exit.uses()).for_each(&mut expose);
         for value in body.placed() {
             let inst = &body.insts[value];
-            has_casts |= inst.kind == Kind::Convert && body.ty(value).depth > 0;
+            has_casts |= is_cast(body, value);
             let is_followed = match inst.kind {
                 Kind::Index => body.kind(body.root(value)) != Kind::Index,
                 kind => matches!(kind, Kind::Load(_) | Kind::Store(_) | Kind::Check(_)),
@@ -98,6 +156,7 @@ pub(crate) fn assign_regions(bodies: &mut Bodies) {
             inst.args[is_followed.into()..].iter().copied().for_each(&mut expose);
         }
     }
+    let map = RegionMap::new(program, &exposed, has_casts);
     for body in bodies.values_mut() {
         for value in body.placed().collect::<Vec<_>>() {
             let with_region = match body.kind(value) {
@@ -108,6 +167,8 @@ pub(crate) fn assign_regions(bodies: &mut Bodies) {
             };
             let address = body.arg(value, 0);
             body.insts[value].kind = with_region(match body.kind(body.root(address)) {
+                _ if body.ty(address).pointee().as_struct().is_some() => Region::ANY,
+                Kind::MemberAddress(member) => map.of_member(member),
                 kind @ Kind::FieldAddress(field) if !exposed.contains(&kind) => {
                     Region::private(field.as_u32())
                 }
@@ -118,4 +179,5 @@ pub(crate) fn assign_regions(bodies: &mut Bodies) {
             });
         }
     }
+    map
 }

@@ -37,10 +37,12 @@ impl CallGraph {
         let mut repeated = Vec::new();
         for (id, body) in bodies {
             let loops = Loops::new(&Cfg::new(body));
+            // Each call of a dispatcher may become a call of one of its targets, so none is called just once.
+            let copies = if world.dispatchers.contains(&id) { 2 } else { 1 };
             let called = callees.entry(Routine::Function(id)).or_default();
             for (block, data) in &body.blocks {
                 for callee in data.insts.iter().filter_map(|&value| Routine::called_by(body.kind(value))) {
-                    called.push(callee);
+                    called.extend(std::iter::repeat_n(callee, copies));
                     repeated.extend(loops.innermost(block).map(|_| callee));
                 }
             }
@@ -160,7 +162,9 @@ impl CallGraph {
             let summary = summaries.entry(Routine::Function(id)).or_default();
             for inst in body.placed().map(|value| &body.insts[value]) {
                 let is_access = matches!(inst.kind, Kind::Load(_) | Kind::Store(_) | Kind::Clear(_));
-                if !(is_access && matches!(body.kind(body.root(inst.args[0])), Kind::SlotAddress(_))) {
+                if !(is_access
+                    && matches!(body.kind(body.enclosing(body.root(inst.args[0]))), Kind::SlotAddress(_)))
+                {
                     *summary |= world.effects(inst.kind);
                 }
             }

@@ -8,6 +8,7 @@
 use oedc_quads::{Machine, Target};
 use rustc_hash::FxHashSet;
 
+use super::world::World;
 use crate::ssa::{Body, Cfg, Kind, Loops, Value};
 
 /// A frame that is no larger than this is small. The native stack has 536 bytes for each of a million, and
@@ -20,19 +21,20 @@ fn small_frame(target: Target) -> u64 {
 }
 
 /// Whether a function's frame is no longer small, and is more than a quarter larger than it was.
-pub(crate) fn has_swollen(before: &Body, after: &Body, target: Target) -> bool {
-    let bytes = |body| slot_bytes(body, target) + live_bytes(body, target);
+pub(crate) fn has_swollen(before: &Body, after: &Body, world: &World) -> bool {
+    let target = world.program.target;
+    let bytes = |body| slot_bytes(body, world) + live_bytes(body, target);
     let now = bytes(after);
     now > small_frame(target) && 4 * now > 5 * bytes(before)
 }
 
 /// The size of the slots that are still in use.
-pub(crate) fn slot_bytes(body: &Body, target: Target) -> u64 {
+pub(crate) fn slot_bytes(body: &Body, world: &World) -> u64 {
     let arguments = body.placed().flat_map(|value| body.insts[value].args.iter().copied());
     let used = arguments.chain(body.blocks.values().flat_map(|data| data.exit.uses()));
     let slot_of = |value| if let Kind::SlotAddress(slot) = body.kind(value) { Some(slot) } else { None };
     let slots: FxHashSet<_> = used.filter_map(slot_of).collect();
-    slots.into_iter().map(|slot| target.storage_size(body.slots[slot].storage)).sum()
+    slots.into_iter().map(|slot| world.layouts.storage_size(body.slots[slot].storage)).sum()
 }
 
 /// The most bytes of values that are needed at once. It errs on the high side: with the blocks laid in a row, a

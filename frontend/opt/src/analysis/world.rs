@@ -14,9 +14,10 @@ use std::ops::BitOrAssign;
 use std::sync::{Arc, Mutex};
 
 use cranelift_entity::SecondaryMap;
-use oedc_quads::{Callee, ClassId, FuncId, IntBits, Program, RefType, SelectorId};
+use oedc_quads::{Callee, ClassId, FuncId, IntBits, ObjectLayouts, Program, RefType, SelectorId};
 use rustc_hash::{FxHashMap, FxHashSet};
 
+use super::alias::RegionMap;
 use crate::ssa::{Bodies, Body, Kind, Region, Regions, Value};
 
 #[derive(Clone, Copy, Default, PartialEq, Eq)]
@@ -62,6 +63,10 @@ type Cache<Key, Item> = Mutex<FxHashMap<Key, Arc<[Item]>>>;
 
 pub(crate) struct World<'a> {
     pub program: &'a Program,
+    pub layouts: ObjectLayouts,
+    pub regions: RegionMap,
+    /// The functions that the compiler made to choose, by a `switch`, which other to call.
+    pub dispatchers: FxHashSet<FuncId>,
     pub summaries: FxHashMap<Routine, Effects>,
     /// Whether the program may destroy an instance of each class.
     pub is_mortal: SecondaryMap<ClassId, bool>,
@@ -73,6 +78,9 @@ impl<'a> World<'a> {
     pub(crate) fn new(program: &'a Program) -> World<'a> {
         World {
             program,
+            layouts: ObjectLayouts::new(program),
+            regions: RegionMap::default(),
+            dispatchers: FxHashSet::default(),
             summaries: FxHashMap::default(),
             is_mortal: SecondaryMap::with_default(true),
             instances: Mutex::default(),
@@ -93,7 +101,10 @@ impl<'a> World<'a> {
         match kind {
             Kind::Load(region) => effects.reads = region.set(),
             Kind::Store(region) | Kind::Clear(region) => effects.writes = region.set(),
-            Kind::New | Kind::Allocate(_) => effects.is_unique = true,
+            Kind::Move(ty) => {
+                (effects.reads, effects.writes) = (self.regions.of_type(ty), self.regions.of_type(ty))
+            }
+            Kind::New | Kind::Extent | Kind::Allocate(_) => effects.is_unique = true,
             Kind::Delete | Kind::Free(_) | Kind::Destroy => (effects.is_unique, effects.frees) = (true, true),
             Kind::Call(Callee::Library(function)) if !function.is_pure() => {
                 effects.is_unique = function.header() != oedc_quads::Header::String;
@@ -165,4 +176,14 @@ pub(crate) fn mortal_classes(program: &Program, bodies: &Bodies) -> SecondaryMap
     families().for_each(|(child, parent)| is_mortal[child] |= is_mortal[parent]);
     families().rev().for_each(|(child, parent)| is_mortal[parent] |= is_mortal[child]);
     is_mortal
+}
+
+/// The names that the compiler makes up contain `@`.
+pub(crate) fn dispatchers(program: &Program, bodies: &Bodies) -> FxHashSet<FuncId> {
+    let dispatches = |&(id, body): &(FuncId, &Body)| {
+        body.switched_parameter().is_some()
+            && program.functions[id].name.contains('@')
+            && body.placed().any(|value| matches!(body.kind(value), Kind::Call(_)))
+    };
+    bodies.iter().filter(dispatches).map(|(id, _)| id).collect()
 }

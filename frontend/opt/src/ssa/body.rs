@@ -10,12 +10,13 @@
 
 use cranelift_entity::{EntityRef, PrimaryMap, SecondaryMap};
 use oedc_quads::{
-    BinaryOp, Callee, ClassId, Comparison, Const, FieldId, FuncId, Pos, RefType, StaticId, Storage, TableId,
-    Type, UnaryOp,
+    BinaryOp, Callee, ClassId, Comparison, Const, FieldId, FuncId, MemberId, Pos, RefType, Repr, StaticId,
+    Storage, TableId, Type, UnaryOp,
 };
 use rustc_hash::FxHashMap;
 use smallvec::SmallVec;
 
+use super::failure::Raise;
 use super::region::Region;
 
 oedc_quads::ids! {
@@ -78,6 +79,8 @@ pub(crate) enum Kind {
     Index,
     Distance,
     FieldAddress(FieldId),
+    /// Takes the address of the struct.
+    MemberAddress(MemberId),
     ClassOf,
     Lookup(TableId),
 
@@ -88,11 +91,16 @@ pub(crate) enum Kind {
 
     New,
     Delete,
+    Extent,
+    /// Of elements of this type.
+    Move(Type),
     Allocate(ClassId),
     Free(Option<ClassId>),
     Destroy,
     Check(Guard),
     Call(Callee),
+    /// A further result of the call that is its argument. Each stays behind that call, even if it is unused.
+    Result(u32),
 
     /// Stands for its argument, if it has one, until [`Body::sweep`] takes it away.
     Removed,
@@ -112,6 +120,14 @@ pub(crate) enum Guard {
     Divisor,
     ArraySize,
     Downcast(RefType),
+    /// An index, and then a length.
+    Bounds,
+    /// A branch to a failure, as one instruction. It takes the test's operands, and then the failure's.
+    Fails {
+        test: Test,
+        when: bool,
+        raise: Raise,
+    },
 }
 
 #[derive(Clone)]
@@ -138,6 +154,7 @@ pub(crate) enum ExitKind {
     Switch,
     Return,
     MissingReturn,
+    Fail(Raise),
 }
 
 #[derive(Clone, PartialEq, Eq)]
@@ -164,10 +181,16 @@ impl Kind {
         use Kind::*;
         match self {
             Unary(_) | Binary(_) | Convert | Select(_) | Index | Distance | FieldAddress(_) | ClassOf
-            | Lookup(_) => true,
+            | Lookup(_) | MemberAddress(_) => true,
             Call(Callee::Library(function)) => function.is_pure(),
             _ => false,
         }
+    }
+}
+
+impl Test {
+    pub(crate) fn arity(self) -> usize {
+        if let Test::Compare(_) = self { 2 } else { 1 }
     }
 }
 
@@ -189,6 +212,11 @@ impl Exit {
 
     pub(crate) fn jump(edge: Edge, pos: Pos) -> Exit {
         Exit::new(ExitKind::Jump, &[], [edge], pos)
+    }
+
+    /// The position of the edge that a switch takes for this index.
+    pub(crate) fn case(&self, index: i64) -> usize {
+        usize::try_from(index).unwrap_or(usize::MAX).min(self.edges.len() - 1)
     }
 
     /// Its own arguments, and those of its edges.
@@ -249,8 +277,10 @@ impl Body {
     /// Roughly how many machine instructions a block takes.
     pub(crate) fn block_size(&self, block: Block) -> usize {
         let size = |&value: &Value| match self.kind(value) {
-            Kind::FieldAddress(_) => 0,
-            Kind::Call(_) | Kind::Destroy | Kind::New | Kind::Delete => 2 + self.insts[value].args.len(),
+            Kind::FieldAddress(_) | Kind::MemberAddress(_) => 0,
+            Kind::Call(_) | Kind::Destroy | Kind::New | Kind::Delete | Kind::Move(_) => {
+                2 + self.insts[value].args.len()
+            }
             Kind::Allocate(_) | Kind::Free(_) => 5,
             _ => 1,
         };
@@ -267,6 +297,12 @@ impl Body {
         (self.blocks.len() <= limit).then(|| self.size()).filter(|&size| size <= limit)
     }
 
+    /// The position of the parameter on which the entry ends in a switch, if it does.
+    pub(crate) fn switched_parameter(&self) -> Option<usize> {
+        let BlockData { params, exit, .. } = &self.blocks[ENTRY];
+        (exit.kind == ExitKind::Switch).then(|| params.iter().position(|&param| param == exit.args[0]))?
+    }
+
     /// The object behind a reference, past conversions to and from interfaces.
     pub(crate) fn origin(&self, mut value: Value) -> Value {
         while matches!(self.kind(value), Kind::Convert) && self.ty(value).as_reference().is_some() {
@@ -275,16 +311,25 @@ impl Body {
         value
     }
 
-    /// The object of a field's address, and any other value itself.
+    /// The address of the outermost struct around a member's, and any other value itself.
+    pub(crate) fn enclosing(&self, mut value: Value) -> Value {
+        while let Kind::MemberAddress(_) = self.kind(value) {
+            value = self.arg(value, 0);
+        }
+        value
+    }
+
+    /// The object or pointer from which the address of a field or member is made, and any other value itself.
     pub(crate) fn object_behind(&self, value: Value) -> Value {
+        let value = self.enclosing(value);
         if let Kind::FieldAddress(_) = self.kind(value) { self.arg(value, 0) } else { value }
     }
 
     /// Whether a pure instruction is cheap, and harmless where its guards have not been tested.
     pub(crate) fn can_speculate(&self, value: Value) -> bool {
         match self.kind(value) {
-            Kind::Binary(op) if op.divides() && self.ty(value) == Type::INT => {
-                self.as_int(self.arg(value, 1)).is_some_and(|divisor| divisor != 0)
+            Kind::Binary(op) if op.divides() && matches!(self.ty(value).repr(), Repr::Int | Repr::Long) => {
+                self.as_const(self.arg(value, 1)).is_some_and(|divisor| divisor != Const::zero(divisor.ty()))
             }
             Kind::Convert => self.ty(value).as_reference().is_none(),
             Kind::ClassOf | Kind::Lookup(_) | Kind::Call(_) | Kind::Select(Test::InstanceOf(_)) => false,

@@ -47,6 +47,24 @@ impl Body {
         value
     }
 
+    /// Appends a call, and gives all its results.
+    pub(crate) fn append_call(
+        &mut self,
+        block: Block,
+        kind: Kind,
+        args: &[Value],
+        results: impl IntoIterator<Item = Type>,
+        pos: Pos,
+    ) -> Values {
+        let mut results = results.into_iter();
+        let first = results.next();
+        let call = self.append(block, kind, args, first, pos);
+        let more = (1..)
+            .zip(results)
+            .map(|(number, ty)| self.append(block, Kind::Result(number), &[call], Some(ty), pos));
+        first.map(|_| call).into_iter().chain(more).collect()
+    }
+
     /// Appends an instruction that cannot fail, and so needs no place of its own.
     pub(crate) fn compute(&mut self, block: Block, kind: Kind, args: &[Value], ty: Type) -> Value {
         self.append(block, kind, args, Some(ty), self.blocks[block].exit.pos)
@@ -161,7 +179,8 @@ impl Body {
     }
 
     /// Offers each instruction, with its block, for replacement by new blocks. An answer is the edge into
-    /// them, and the empty block in which they meet; that block's parameter, if any, is the result.
+    /// them, and the empty block in which they meet; that block's parameter, if any, is the result. It gets
+    /// one more for each further result of a call.
     pub(crate) fn expand(
         &mut self,
         mut expansion: impl FnMut(&mut Body, Block, Value) -> Option<(Edge, Block)>,
@@ -169,7 +188,13 @@ impl Body {
         let mut changed = false;
         for block in self.blocks.keys() {
             let (mut current, room) = (block, Vec::with_capacity(self.blocks[block].insts.len()));
+            let mut expanded = None;
             for value in std::mem::replace(&mut self.blocks[block].insts, room) {
+                if matches!(self.kind(value), Kind::Result(_)) && Some(self.arg(value, 0)) == expanded {
+                    let result = self.add_param(current, self.ty(value));
+                    self.replace(value, result);
+                    continue;
+                }
                 self.resolve_args(value);
                 let Some((edge, after)) = expansion(self, block, value) else {
                     self.blocks[current].insts.push(value);
@@ -180,7 +205,7 @@ impl Body {
                 if let Some(&result) = self.blocks[after].params.first() {
                     self.replace(value, result);
                 }
-                (current, changed) = (after, true);
+                (current, expanded, changed) = (after, Some(value), true);
             }
         }
         self.sweep();

@@ -9,10 +9,12 @@
 use cranelift_entity::SecondaryMap;
 use oedc_quads::{
     Call, Callee, Check, Condition, Const, Function, Label, Library, LocalId, LocalKind, Op, Operand, Place,
-    Pos, Program, Type,
+    Pos, Program, Repr, Type,
 };
+use smallvec::SmallVec;
 
 use super::body::{Block, Body, ENTRY, Edge, Exit, ExitKind, Guard, Kind, Test, Value, Values, table};
+use super::failure::Raise;
 use super::region::Region;
 
 struct Reader<'a> {
@@ -49,7 +51,7 @@ impl Reader<'_> {
         let mut writes: SecondaryMap<LocalId, u32> = table(function.locals.len());
         function.parameters.iter().for_each(|&parameter| writes[parameter] += 1);
         for quad in &function.quads {
-            if let Some(Place::Local(local)) = quad.op.destination() {
+            for local in quad.op.written_locals() {
                 writes[local] += 1;
             }
             quad.op.for_each_operand(|operand| {
@@ -59,7 +61,7 @@ impl Reader<'_> {
             });
         }
         for (id, local) in &function.locals {
-            if writes[id] != 1 || local.storage.is_array() || local.kind == LocalKind::Result {
+            if writes[id] != 1 || local.storage.is_aggregate() || local.kind == LocalKind::Result {
                 self.slots[id] = Some(self.body.add_slot(&local.name, local.storage));
             }
         }
@@ -85,6 +87,11 @@ impl Reader<'_> {
             Place::Field(object, field) => {
                 let object = self.operand(object.into());
                 self.emit(Kind::FieldAddress(field), &[object], Some(ty))
+            }
+            Place::Member(local, member) => {
+                let is_itself = self.function.local_type(local).repr() == Repr::Struct;
+                let owner = self.address(if is_itself { Place::Local(local) } else { Place::Deref(local) });
+                self.emit(Kind::MemberAddress(member), &[owner], Some(ty))
             }
         }
     }
@@ -169,7 +176,12 @@ impl Reader<'_> {
                 self.exit(ExitKind::Switch, &[index], edges, None);
             }
             Op::Return => {
-                self.exit(ExitKind::Return, self.function.result.map(Operand::from).as_slice(), [], None)
+                let results: SmallVec<[_; 2]> = self.function.results().map(Operand::from).collect();
+                self.exit(ExitKind::Return, &results, [], None)
+            }
+            Op::Fail(ref failure) => {
+                let operands: Vec<_> = failure.operands().collect();
+                self.exit(ExitKind::Fail(Raise::of(failure)), &operands, [], None)
             }
             Op::Call(ref call) => self.call(call),
             Op::Copy { from, to } => {
@@ -185,6 +197,11 @@ impl Reader<'_> {
             Op::ClassOf { object, to } => self.operation(Kind::ClassOf, &[object], to),
             Op::Lookup { table, index, to } => self.operation(Kind::Lookup(table), &[index], to),
             Op::New { count, to } => self.operation(Kind::New, &[count], to),
+            Op::Extent { pointer, to } => self.operation(Kind::Extent, &[pointer], to),
+            Op::Move { from, to, count } => {
+                let element = self.program.type_of(self.function, from).pointee();
+                self.operation(Kind::Move(element), &[from, to, count], None);
+            }
             Op::Delete(pointer) => self.operation(Kind::Delete, &[pointer], None),
             Op::Destroy { object, to } => {
                 self.operation(Kind::Destroy, &[object], None);
@@ -192,7 +209,7 @@ impl Reader<'_> {
             }
             Op::Allocate { class, to } => self.operation(Kind::Allocate(class), &[], to),
             Op::Free { object, class } => self.operation(Kind::Free(class), &[object], None),
-            Op::Clear(local) if self.function.locals[local].storage.is_array() => {
+            Op::Clear(local) if self.function.locals[local].storage.is_aggregate() => {
                 self.operation(Kind::Clear(Region::ANY), &[Operand::Address(Place::Local(local))], None);
             }
             Op::Clear(local) => self.zero(local),
@@ -211,7 +228,13 @@ impl Reader<'_> {
                 let pi = self.body.constant(Const::double(std::f64::consts::PI));
                 self.write(Place::Local(to), pi);
             }
-            _ => self.operation(Kind::Call(call.callee), &call.arguments, call.result),
+            _ => {
+                let (args, function) = (self.operands(&call.arguments), self.function);
+                let types = call.results().map(|to| function.local_type(to));
+                let results =
+                    self.body.append_call(self.block, Kind::Call(call.callee), &args, types, self.pos);
+                call.results().zip(results).for_each(|(to, value)| self.write(Place::Local(to), value));
+            }
         }
     }
 
@@ -221,6 +244,9 @@ impl Reader<'_> {
             Check::Divisor(_) => Guard::Divisor,
             Check::ArraySize(_) => Guard::ArraySize,
             Check::Downcast(_, ty) => Guard::Downcast(ty),
+            Check::Bounds { index, length } => {
+                return self.operation(Kind::Check(Guard::Bounds), &[index, length], None);
+            }
             Check::MissingReturn => return self.exit(ExitKind::MissingReturn, &[], [], None),
         };
         self.operation(Kind::Check(guard), check.operand().as_slice(), None);

@@ -5,6 +5,7 @@ mod cfg;
 mod compact;
 mod copy;
 mod edit;
+mod failure;
 mod from_quads;
 mod loops;
 mod region;

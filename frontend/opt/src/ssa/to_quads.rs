@@ -1,4 +1,4 @@
-//! SSA form to quads. Each value gets a temporary, and the address of a field, a slot or a static is
+//! SSA form to quads. Each value gets a temporary, and the address of a field, a member, a slot or a static is
 //! spelt out wherever it is used.
 //!
 //! Arguments are copied into their parameters before the branch, for both of its edges, so that a loop
@@ -27,19 +27,21 @@ struct Writer<'a> {
     labels: SecondaryMap<Block, Option<Label>>,
 }
 
-/// A function with no quads, and no locals but its parameters and result.
+/// A function with no quads, and no locals but its parameters and results.
 pub(crate) fn signature(original: &Function) -> Function {
     let mut locals =
-        PrimaryMap::with_capacity(original.parameters.len() + usize::from(original.result.is_some()));
+        PrimaryMap::with_capacity(original.parameters.len() + original.results().count());
     let parameters =
         original.parameters.iter().map(|&local| locals.push(original.locals[local].clone())).collect();
     let result = original.result.map(|local| locals.push(original.locals[local].clone()));
+    let more_results = original.more_results.iter().map(|&local| locals.push(original.locals[local].clone())).collect();
     let (name, labels, quads) = (original.name.clone(), PrimaryMap::new(), Vec::new());
-    Function { name, parameters, result, locals, labels, quads, ..*original }
+    Function { name, parameters, result, more_results, locals, labels, quads, ..*original }
 }
 
 /// `original` gives the function's name and signature.
 pub(crate) fn to_quads(mut body: Body, original: &Function, program: &Program) -> Function {
+    body.unfold_failures();
     split_edges(&mut body);
     let body = &body;
     let function = Function { quads: Vec::with_capacity(body.size()), ..signature(original) };
@@ -104,6 +106,13 @@ impl Writer<'_> {
         match self.body.kind(address) {
             Kind::StaticAddress(variable) => Place::Static(variable),
             Kind::FieldAddress(field) => Place::Field(self.in_local(self.body.arg(address, 0)), field),
+            Kind::MemberAddress(member) => match self.operand(self.body.arg(address, 0)) {
+                Operand::Read(Place::Local(pointer)) => Place::Member(pointer, member),
+                Operand::Address(Place::Local(owner)) if !self.function.locals[owner].storage.is_array() => {
+                    Place::Member(owner, member)
+                }
+                pointer => Place::Member(self.copy(pointer), member),
+            },
             Kind::SlotAddress(slot) => Place::Local(*self.slots[slot].get_or_insert_with(|| {
                 let slot = &self.body.slots[slot];
                 let name = if slot.name.is_empty() { "@spill".into() } else { slot.name.to_string() };
@@ -131,9 +140,10 @@ impl Writer<'_> {
     fn operand(&mut self, value: Value) -> Operand {
         match self.body.kind(value) {
             Kind::Const(constant) => Operand::Const(constant),
-            Kind::StaticAddress(_) | Kind::SlotAddress(_) | Kind::FieldAddress(_) => {
-                Operand::Address(self.place(value))
-            }
+            Kind::StaticAddress(_)
+            | Kind::SlotAddress(_)
+            | Kind::FieldAddress(_)
+            | Kind::MemberAddress(_) => Operand::Address(self.place(value)),
             _ => self.temporary(value).into(),
         }
     }
@@ -146,7 +156,8 @@ impl Writer<'_> {
         let inst = &self.body.insts[value];
         self.pos = inst.pos;
         let op = match inst.kind {
-            Kind::FieldAddress(_) => return,
+            Kind::FieldAddress(_) | Kind::MemberAddress(_) => return,
+            Kind::Result(_) => return self.add_result(value),
             Kind::Load(_) => Op::Copy {
                 from: Operand::Read(self.cell(inst.args[0])),
                 to: Place::Local(self.temporary(value)),
@@ -164,6 +175,15 @@ impl Writer<'_> {
             }
         };
         self.emit(op);
+    }
+
+    /// Gives the latest call one more result.
+    fn add_result(&mut self, value: Value) {
+        let result = self.temporary(value);
+        match self.function.quads.last_mut() {
+            Some(Quad { op: Op::Call(call), .. }) => call.more_results.push(result),
+            _ => unreachable!("a result stays behind its call"),
+        }
     }
 
     fn exit(&mut self, exit: &Exit, next: Option<Block>) {
@@ -191,12 +211,13 @@ impl Writer<'_> {
                 return self.emit(Op::Switch { index: args[0], targets, default });
             }
             ExitKind::Return => {
-                if let Some(result) = self.function.result {
-                    self.emit(Op::Copy { from: args[0], to: Place::Local(result) });
+                for (result, from) in self.function.results().zip(args).collect::<Vec<_>>() {
+                    self.emit(Op::Copy { from, to: Place::Local(result) });
                 }
                 return self.emit(Op::Return);
             }
             ExitKind::MissingReturn => return self.emit(Op::Check(Check::MissingReturn)),
+            ExitKind::Fail(raise) => return self.emit(Op::Fail(Box::new(raise.with(&args)))),
         }
         if Some(targets[0]) != next {
             self.emit(Op::Jump(targets[0]));
@@ -295,8 +316,11 @@ fn computation(kind: Kind, args: &[Operand], to: LocalId) -> Op {
         Kind::ClassOf => Op::ClassOf { object: args[0], to },
         Kind::Lookup(table) => Op::Lookup { table, index: args[0], to },
         Kind::New => Op::New { count: args[0], to },
+        Kind::Extent => Op::Extent { pointer: args[0], to },
         Kind::Allocate(class) => Op::Allocate { class, to },
-        Kind::Call(callee) => Op::Call(Call { callee, arguments: args.into(), result: Some(to) }),
+        Kind::Call(callee) => {
+            Op::Call(Call { callee, arguments: args.into(), result: Some(to), more_results: Vec::new() })
+        }
         _ => unreachable!("{kind:?} gives no value in a block"),
     }
 }
@@ -304,13 +328,17 @@ fn computation(kind: Kind, args: &[Operand], to: LocalId) -> Op {
 fn action(kind: Kind, args: &[Operand], is_on_pointer: bool) -> Op {
     match kind {
         Kind::Delete => Op::Delete(args[0]),
+        Kind::Move(_) => Op::Move { from: args[0], to: args[1], count: args[2] },
         Kind::Free(class) => Op::Free { object: args[0], class },
         Kind::Destroy => Op::Destroy { object: args[0], to: None },
-        Kind::Call(callee) => Op::Call(Call { callee, arguments: args.into(), result: None }),
+        Kind::Call(callee) => {
+            Op::Call(Call { callee, arguments: args.into(), result: None, more_results: Vec::new() })
+        }
         Kind::Check(Guard::NotEmpty) if is_on_pointer => Op::Check(Check::NotNull(args[0])),
         Kind::Check(Guard::NotEmpty) => Op::Check(Check::NotNil(args[0])),
         Kind::Check(Guard::Divisor) => Op::Check(Check::Divisor(args[0])),
         Kind::Check(Guard::ArraySize) => Op::Check(Check::ArraySize(args[0])),
+        Kind::Check(Guard::Bounds) => Op::Check(Check::Bounds { index: args[0], length: args[1] }),
         Kind::Check(Guard::Downcast(ty)) => Op::Check(Check::Downcast(args[0], ty)),
         _ => unreachable!("{kind:?} gives a value"),
     }

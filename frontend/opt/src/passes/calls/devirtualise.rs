@@ -57,8 +57,9 @@ fn bind_call(
             args[0] = as_class(body, block, args[0], class_of(world, target));
         }
         let kind = target.map_or(inst.kind, |target| Kind::Call(Callee::Direct(target)));
-        let result = body.append(block, kind, &args, inst.ty, inst.pos);
-        body.blocks[block].exit = Exit::jump(Edge::new(after, inst.ty.map(|_| result).as_slice()), inst.pos);
+        let types = inst.ty.into_iter().chain(world.program.selectors[selector].more_results.iter().copied());
+        let results = body.append_call(block, kind, &args, types, inst.pos);
+        body.blocks[block].exit = Exit::jump(Edge::new(after, &results), inst.pos);
         Edge::new(block, &[])
     };
     // Subclasses are tested first, so the chain is built from its end.

@@ -7,7 +7,7 @@
 //! ```
 //!
 //! - **Needs** its constructor, methods and `destroy` to have been inlined.
-//! - **Keeps** every object that is compared, passed, stored or returned, or whose array is used.
+//! - **Keeps** every object that is compared, passed, stored or returned, or whose array or struct is used.
 //! - **Validity.** An access after the `free` would now succeed, but it is undefined. An allocation that is
 //!   not made cannot run out of memory. **Wrapping** does not arise.
 //! - **Frame.** The fields move from the heap to the frame; see `analysis::frame`.
@@ -79,7 +79,7 @@ impl Uses {
                     made_here.insert(value);
                     args
                 }
-                Kind::FieldAddress(field) if !world.program.fields[field].storage.is_array() => {
+                Kind::FieldAddress(field) if !world.program.fields[field].storage.is_aggregate() => {
                     self.fields.entry(args[0]).or_default().push(field);
                     &args[1..]
                 }

@@ -13,7 +13,7 @@
 //! - **Wrapping.** Sums and products of `int`s are regrouped, which is exact modulo any width.
 //! - **Frame.** Only a small function is unfolded, and its larger frame then serves several levels.
 
-use oedc_quads::{BinaryOp, Callee, Const, FuncId, Machine, Type};
+use oedc_quads::{BinaryOp, Callee, Const, FuncId, Function, Machine, Type};
 
 use super::inline::splice;
 use crate::analysis::frame::slot_bytes;
@@ -31,10 +31,10 @@ pub(crate) fn unwind_recursion(body: &mut Body, id: FuncId, world: &World) -> bo
     let own_call = Kind::Call(Callee::Direct(id));
     let calls = |body: &Body| body.placed().filter(|&value| body.kind(value) == own_call).count();
     // A callee may hold the address of a slot, so each activation needs its own.
-    if calls(body) == 0 || slot_bytes(body, world.program.target) > 0 {
+    if calls(body) == 0 || slot_bytes(body, world) > 0 {
         return false;
     }
-    let base_case = base_case(body, own_call);
+    let base_case = base_case(body, own_call, &world.program.functions[id]);
     // A function's own loops need the registers that copies of it would take.
     let has_loops = Cfg::new(body).has_loops();
     let changed = loop_last_calls(body, own_call);
@@ -59,7 +59,7 @@ pub(crate) fn unwind_recursion(body: &mut Body, id: FuncId, world: &World) -> bo
 }
 
 /// If the function starts by testing whether to return at once: one that does that much, and else calls it.
-fn base_case(body: &Body, own_call: Kind) -> Option<Body> {
+fn base_case(body: &Body, own_call: Kind, function: &Function) -> Option<Body> {
     let entry = &body.blocks[ENTRY];
     let can_repeat = |block: Block| {
         let is_harmless = |&value: &Value| {
@@ -74,11 +74,10 @@ fn base_case(body: &Body, own_call: Kind) -> Option<Body> {
         .iter()
         .position(returns)
         .filter(|_| matches!(entry.exit.kind, ExitKind::Branch(_)) && can_repeat(ENTRY))?;
-    let ty = body.placed().find(|&value| body.kind(value) == own_call).and_then(|call| body.insts[call].ty);
     let mut copy = body.clone();
     let slow = copy.add_block();
-    let result = copy.append(slow, own_call, &entry.params, ty, entry.exit.pos);
-    copy.blocks[slow].exit.args.extend(ty.map(|_| result));
+    let types = function.results().map(|result| function.local_type(result));
+    copy.blocks[slow].exit.args = copy.append_call(slow, own_call, &entry.params, types, entry.exit.pos);
     copy.blocks[ENTRY].exit.edges[1 - quick] = Edge::new(slow, &[]);
     Some(copy)
 }

@@ -110,7 +110,7 @@ impl Writes {
 
 /// Whether an instruction can neither stop the program nor be seen from outside.
 fn is_quiet(kind: Kind) -> bool {
-    kind.is_pure() || matches!(kind, Kind::Load(_) | Kind::Store(_) | Kind::Clear(_))
+    kind.is_pure() || matches!(kind, Kind::Load(_) | Kind::Store(_) | Kind::Clear(_) | Kind::Result(_))
 }
 
 impl Hoister<'_> {
@@ -151,6 +151,7 @@ impl Hoister<'_> {
             Kind::Load(region) if is_reached || self.readable.before(body, body.arg(value, 0), the_loop) => {
                 return writes.fate_of_load(body, region, body.arg(value, 0));
             }
+            Kind::Result(_) => true,
             Kind::Check(_) => is_reached,
             kind @ Kind::Call(_) => {
                 let effects = self.world.effects(kind);

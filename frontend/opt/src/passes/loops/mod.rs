@@ -1,5 +1,6 @@
 //! Passes on loops.
 
+mod failures;
 mod fast_path;
 mod hoist;
 mod peel;
@@ -10,6 +11,7 @@ mod stride;
 mod unroll;
 mod vectorise;
 
+pub(crate) use failures::fold_failures;
 pub(crate) use hoist::hoist;
 pub(crate) use peel::peel;
 pub(crate) use rotate::rotate;

@@ -76,7 +76,7 @@ fn is_worth_peeling(body: &Body, cfg: &Cfg, the_loop: &Loop) -> bool {
     let data = || the_loop.blocks.iter().map(|&block| &body.blocks[block]);
     let varying: FxHashSet<_> = data().flat_map(|data| data.params.iter().chain(&data.insts)).collect();
     let is_held_back = |&value: &Value| match body.kind(value) {
-        Kind::Check(_) => !varying.contains(&body.arg(value, 0)),
+        Kind::Check(_) => !body.insts[value].args.iter().any(|arg| varying.contains(arg)),
         Kind::Load(region) => {
             let address = body.arg(value, 0);
             let is_rival =

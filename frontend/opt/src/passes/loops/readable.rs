@@ -9,6 +9,7 @@
 //! | A static | None is needed. |
 //! | A field, of a class that the program never destroys | The reference is not `nil`. |
 //! | Any other field | The object is `this`, or has been made or accessed; and nothing has been freed yet. |
+//! | A member, but not a tail | Its struct is a local or is readable, or another member has just been accessed. |
 //! | Anything | The very address has just been accessed. |
 
 use std::collections::BTreeMap;
@@ -57,9 +58,18 @@ impl<'a> Readable<'a> {
     }
 
     pub(super) fn before(&self, body: &Body, address: Value, the_loop: &Loop) -> bool {
+        if let Some(owner) = self.owner(body, address) {
+            return matches!(body.kind(owner), Kind::SlotAddress(_)) || self.before(body, owner, the_loop);
+        }
         matches!(body.kind(address), Kind::StaticAddress(_))
             || self.is_field_of_live_object(body, address, the_loop)
             || self.was_just_used(body, address, the_loop.entries[0])
+    }
+
+    /// The address of a member's struct, which is as readable as the member is.
+    fn owner(&self, body: &Body, address: Value) -> Option<Value> {
+        matches!(body.kind(address), Kind::MemberAddress(member) if !self.world.program.is_tail(member))
+            .then(|| body.arg(address, 0))
     }
 
     fn is_field_of_live_object(&self, body: &Body, address: Value, the_loop: &Loop) -> bool {
@@ -90,7 +100,9 @@ impl<'a> Readable<'a> {
             .take(LOOK_BACK)
             .take_while(|&&value| !self.world.effects(body.kind(value)).frees)
             .any(|&value| {
-                matches!(body.kind(value), Kind::Load(_) | Kind::Store(_)) && body.arg(value, 0) == address
+                matches!(body.kind(value), Kind::Load(_) | Kind::Store(_))
+                    && std::iter::successors(Some(body.arg(value, 0)), |&used| self.owner(body, used))
+                        .any(|used| used == address)
             })
     }
 }

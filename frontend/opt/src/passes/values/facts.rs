@@ -10,7 +10,7 @@
 //! - **Validity.** That a reference is not `nil` does not say that its object is alive.
 //! - **Wrapping.** Claims compare whole values, and nothing is inferred through arithmetic.
 
-use oedc_quads::{Comparison, Const, RefType, Repr};
+use oedc_quads::{Base, Comparison, Const, RefType, Repr, Type};
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use crate::analysis::world::World;
@@ -94,6 +94,11 @@ impl<'a> Facts<'a> {
                 | Kind::SlotAddress(_)
                 | Kind::FieldAddress(_)
                 | Kind::Allocate(_) => Some(false),
+                Kind::Convert
+                    if body.root(value) == value && matches!(body.ty(value).base, Base::Struct(_)) =>
+                {
+                    self.ask(body, block, Claim::Empty(body.arg(value, 0)))
+                }
                 _ => self.solid.contains(&value).then_some(false),
             },
             Claim::Fits(value, _) if body.as_const(value).is_some() => Some(true),
@@ -167,13 +172,26 @@ impl<'a> Facts<'a> {
     }
 
     /// Whether a check is sure to pass. Either way it has passed from here on.
-    pub(super) fn pass(&mut self, body: &mut Body, block: Block, guard: Guard, value: Value) -> bool {
-        let zero = body.constant(Const::Int(0));
+    pub(super) fn pass(&mut self, body: &mut Body, block: Block, guard: Guard, args: &[Value]) -> bool {
+        let value = args[0];
+        let zero = body.constant(if body.ty(value) == Type::LONG { Const::Long(0) } else { Const::Int(0) });
         let (claim, wanted) = match guard {
             Guard::NotEmpty => (Claim::Empty(value), false),
             Guard::Divisor => (Claim::Equal(value.min(zero), value.max(zero)), false),
             Guard::ArraySize => (Claim::Less(value, zero), false),
             Guard::Downcast(ty) => (Claim::Fits(value, ty), true),
+            Guard::Bounds => {
+                let claims = [(Claim::Less(value, zero), false), (Claim::Less(value, args[1]), true)];
+                let passes =
+                    claims.iter().all(|&(claim, wanted)| self.ask(body, block, claim) == Some(wanted));
+                claims.into_iter().for_each(|(claim, wanted)| self.learn(body, block, claim, wanted));
+                return passes;
+            }
+            Guard::Fails { test, when, .. } => {
+                let passes = self.decide(body, block, test, args) == Some(!when);
+                self.assume(body, block, test, args, !when);
+                return passes;
+            }
         };
         let is_positive =
             guard == Guard::Divisor && self.ask(body, block, Claim::Less(zero, value)) == Some(true);

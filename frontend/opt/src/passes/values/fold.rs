@@ -29,6 +29,11 @@ pub(super) fn fold(body: &mut Body, world: &World, value: Value) -> Option<Value
         },
         Kind::Convert => return conversion(body, world, value),
         Kind::Index => return (body.as_int(body.arg(value, 1)) == Some(0)).then(|| body.arg(value, 0)),
+        // The header of a text is zero.
+        Kind::Load(_) if let Kind::MemberAddress(_) = body.kind(body.arg(value, 0)) => {
+            let Const::Text(_, header) = body.as_const(body.arg(body.arg(value, 0), 0))? else { return None };
+            (Some(header) != world.program.text_block).then(|| Const::zero(body.ty(value)))?
+        }
         Kind::Lookup(table) => Const::Int(
             *world.program.tables[table].get(usize::try_from(body.as_int(body.arg(value, 0))?).ok()?)?,
         ),
@@ -109,6 +114,9 @@ fn conversion(body: &mut Body, world: &World, value: Value) -> Option<Value> {
             arith::convert(world.bits(), constant, ty.repr()).map(|converted| body.constant(converted))
         }
         _ if body.ty(from).is_like(ty) => Some(from),
+        Kind::Convert if ty.depth == 1 && ty.pointee().as_struct().is_some() => {
+            Some(body.arg(from, 0)).filter(|&first| body.ty(first) == ty)
+        }
         Kind::Convert if ty.repr() == Repr::Char && body.ty(from) == Type::INT => {
             Some(body.arg(from, 0)).filter(|&narrow| body.ty(narrow) == ty)
         }

@@ -1,6 +1,7 @@
 //! Passes that work out what values are, and which way branches go.
 
 mod available;
+mod bounds;
 mod facts;
 mod fold;
 mod number;

@@ -116,11 +116,13 @@ impl Numbering<'_> {
                 body.remove(value)
             }
             (Kind::Store(region), &[address, stored]) => available.store(body, region, address, stored),
-            (Kind::Check(guard), &[checked]) => {
-                if self.facts.pass(body, block, guard, checked) {
+            (Kind::Check(guard), checked) => {
+                let checked = Values::from_slice(checked);
+                if self.facts.pass(body, block, guard, &checked) {
                     body.remove(value);
                 }
             }
+            (Kind::Move(_), &[.., count]) if body.as_int(count) == Some(0) => body.remove(value),
             (Kind::Destroy | Kind::Delete, &[freed])
                 if matches!(body.kind(freed), Kind::Const(Const::Null(_))) =>
             {
@@ -154,9 +156,7 @@ impl Numbering<'_> {
             ExitKind::Branch(test) => {
                 self.facts.decide(body, block, test, &exit.args).map(|holds| usize::from(!holds))
             }
-            ExitKind::Switch => body
-                .as_int(exit.args[0])
-                .map(|index| usize::try_from(index).unwrap_or(usize::MAX).min(exit.edges.len() - 1)),
+            ExitKind::Switch => body.as_int(exit.args[0]).map(|index| exit.case(index)),
             _ => None,
         };
     }

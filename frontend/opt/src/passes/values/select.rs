@@ -109,6 +109,8 @@ impl Diamond {
         let differing = self.choices().filter(|[first, second]| first != second);
         let selects = differing.map(|[first, _]| can_select(first).then_some(1));
         let work = self.instructions().map(|value| match body.kind(value) {
+            // A member may be the count of a text, which is never written.
+            Kind::Store(_) if matches!(body.kind(body.arg(value, 0)), Kind::MemberAddress(_)) => None,
             // On the other path it stores the old contents, which needs that path to store nothing.
             Kind::Store(_) if self.arms.iter().any(Vec::is_empty) && can_select(body.arg(value, 1)) => {
                 loaded(body, self.block, body.arg(value, 0)).map(|_| 2)

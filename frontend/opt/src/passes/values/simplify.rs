@@ -2,6 +2,7 @@
 //! decides branches, cleaning up joins the blocks that are left, and threading shows numbering more
 //! constants. A fixed number of rounds keeps the time linear.
 
+use super::bounds::remove_bounds_checks;
 use super::number::number_values;
 use super::thread::thread_jumps;
 use crate::analysis::world::World;
@@ -18,5 +19,8 @@ pub(crate) fn simplify(body: &mut Body, world: &World) {
             break;
         }
         run(body, world, ROUND);
+    }
+    if remove_bounds_checks(body, world) {
+        run(body, world, &[remove_dead_code]);
     }
 }

@@ -1,0 +1,45 @@
+//! Turns each branch from a loop to a bare failure into a check. The loop then has fewer blocks and ways out,
+//! and the test is hoisted, peeled and unrolled as any check is.
+//!
+//! ```text
+//! a: if tag ≠ 1 goto bad else b;   bad: fail wrong case       →       a: check tag = 1; goto b
+//! ```
+//!
+//! - **Needs** to run after inlining and threading, which learn more from a branch.
+//! - **Keeps** the failure's place. Leaving SSA form makes it a branch again.
+//! - **Validity, wrapping, frame.** It assumes nothing of them: each path does what it did before.
+
+use crate::analysis::world::World;
+use crate::passes::tidy::clean_up;
+use crate::ssa::{Block, Body, Cfg, Exit, ExitKind, Guard, Kind, Loops, Value, Values};
+
+pub(crate) fn fold_failures(body: &mut Body, world: &World) -> bool {
+    if body.cold_blocks().is_empty() {
+        return false;
+    }
+    let loops = Loops::new(&Cfg::new(body));
+    let in_loops = body.blocks.keys().filter(|&block| loops.innermost(block).is_some());
+    let changed = in_loops.filter(|&block| fold(body, block).is_some()).count() > 0;
+    clean_up(body, world);
+    changed
+}
+
+fn fold(body: &mut Body, block: Block) -> Option<()> {
+    let exit = &body.blocks[block].exit;
+    let ExitKind::Branch(test) = exit.kind else { return None };
+    let (side, raise) =
+        exit.edges.iter().enumerate().find_map(|(side, edge)| match &body.blocks[edge.to] {
+            data if let ExitKind::Fail(raise) = data.exit.kind => {
+                data.insts.is_empty().then_some((side, raise))
+            }
+            _ => None,
+        })?;
+    let (edge, failure) = (&exit.edges[side], &body.blocks[exit.edges[side].to]);
+    let passed =
+        |&arg: &Value| failure.params.iter().position(|&param| param == arg).map_or(arg, |at| edge.args[at]);
+    let args: Values = exit.args.iter().copied().chain(failure.exit.args.iter().map(passed)).collect();
+    let (onward, pos) = (Exit::jump(exit.edges[1 - side].clone(), exit.pos), failure.exit.pos);
+    body.append(block, Kind::Check(Guard::Fails { test, when: side == 0, raise }), &args, None, pos);
+    body.blocks[block].exit = onward;
+    Some(())
+}
