@@ -54,7 +54,11 @@ fn names(program: &Program) -> impl Iterator<Item = &str> {
     let classes = program.classes.values().map(|class| class.name.as_str());
     let interfaces = program.interfaces.values().map(|interface| interface.name.as_str());
     let raised = raises_errors(program).then(raised_faults).into_iter().flatten();
-    files.chain(FAULTS.map(Fault::kind)).chain(classes).chain(interfaces).chain(raised.map(|fault| fault.kind()))
+    files
+        .chain(FAULTS.map(Fault::kind))
+        .chain(classes)
+        .chain(interfaces)
+        .chain(raised.map(|fault| fault.kind()))
 }
 
 /// The descriptor, followed by the tables that it points to.

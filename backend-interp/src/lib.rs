@@ -56,7 +56,8 @@ pub fn run(
 ) -> u8 {
     let listing = options.trace.then(|| Listing::new(program));
     let layouts = Layouts::new(program);
-    let routines = program.functions.keys().map(|id| decode::decode(program, &layouts, id, listing.as_ref())).collect();
+    let routines =
+        program.functions.keys().map(|id| decode::decode(program, &layouts, id, listing.as_ref())).collect();
     let mut machine = Machine::new(
         program,
         layouts,
