@@ -17,7 +17,7 @@ use oedc_quads::FuncId;
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::world::{Effects, Routine, World};
-use crate::ssa::{Bodies, Cfg, Kind, Loops};
+use crate::ssa::{Bodies, Cfg, ExitKind, Kind, Loops};
 
 pub(crate) struct CallGraph {
     callees: FxHashMap<Routine, Vec<Routine>>,
@@ -160,6 +160,11 @@ impl CallGraph {
         let mut summaries: FxHashMap<Routine, Effects> = FxHashMap::default();
         for (id, body) in bodies {
             let summary = summaries.entry(Routine::Function(id)).or_default();
+            for data in body.blocks.values() {
+                if let ExitKind::Fail(raise) = data.exit.kind {
+                    summary.reads |= raise.reads();
+                }
+            }
             for inst in body.placed().map(|value| &body.insts[value]) {
                 let is_access = matches!(inst.kind, Kind::Load(_) | Kind::Store(_) | Kind::Clear(_));
                 if !(is_access

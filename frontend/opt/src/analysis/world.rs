@@ -18,7 +18,7 @@ use oedc_quads::{Callee, ClassId, FuncId, IntBits, ObjectLayouts, Program, RefTy
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::alias::RegionMap;
-use crate::ssa::{Bodies, Body, Kind, Region, Regions, Value};
+use crate::ssa::{Bodies, Body, Guard, Kind, Region, Regions, Value};
 
 #[derive(Clone, Copy, Default, PartialEq, Eq)]
 pub(crate) struct Effects {
@@ -105,6 +105,7 @@ impl<'a> World<'a> {
                 (effects.reads, effects.writes) = (self.regions.of_type(ty), self.regions.of_type(ty))
             }
             Kind::New | Kind::Extent | Kind::Allocate(_) => effects.is_unique = true,
+            Kind::Check(Guard::Fails { raise, .. }) => effects.reads = raise.reads(),
             Kind::Delete | Kind::Free(_) | Kind::Destroy => (effects.is_unique, effects.frees) = (true, true),
             Kind::Call(Callee::Library(function)) if !function.is_pure() => {
                 effects.is_unique = function.header() != oedc_quads::Header::String;

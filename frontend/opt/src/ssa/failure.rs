@@ -4,6 +4,7 @@ use cranelift_entity::EntitySet;
 use oedc_quads::{Detail, Failure, Fault, Operand};
 
 use super::body::{Block, Body, Edge, Exit, ExitKind, Guard, Kind};
+use super::region::{Region, Regions};
 
 /// A [`Failure`] without its operands, which become arguments.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -28,6 +29,11 @@ impl Raise {
             Detail::Index { .. } => DetailKind::Index,
         };
         Raise { fault: failure.fault, has_site: failure.site.is_some(), detail }
+    }
+
+    /// What it reads, to word its detail.
+    pub(crate) fn reads(self) -> Regions {
+        if self.detail == DetailKind::Text { Region::CHARS.set() } else { 0 }
     }
 
     pub(super) fn with(self, operands: &[Operand]) -> Failure {

@@ -152,8 +152,7 @@ impl Hoister<'_> {
                 return writes.fate_of_load(body, region, body.arg(value, 0));
             }
             Kind::Result(_) => true,
-            Kind::Check(_) => is_reached,
-            kind @ Kind::Call(_) => {
+            kind @ (Kind::Check(_) | Kind::Call(_)) => {
                 let effects = self.world.effects(kind);
                 is_reached && !effects.is_unique && effects.writes == 0 && effects.reads & writes.all == 0
             }

@@ -90,8 +90,8 @@ pub(crate) fn powers(b: &mut Builder) {
         [0.0, -0.0, 1.0, -1.0, 0.25, -0.25, 3.0, -3.0, 2048.0, f64::INFINITY, f64::NEG_INFINITY, f64::NAN];
     for (base, exponent) in specials.into_iter().flat_map(|base| specials.map(|exponent| (base, exponent))) {
         let expected = f64::powf(base, exponent);
-        if b.has_infinities() || [base, exponent, expected].iter().all(|it| it.is_finite()) {
-            let power = b.library(Library::Pow, &[real(base), real(exponent)])[0];
+        let power = b.library(Library::Pow, &[real(base), real(exponent)])[0];
+        if b.has_infinities() || expected.is_finite() {
             b.print(power);
             b.lines.push((format!("{expected:.3}").to_lowercase(), format!("pow({base}, {exponent})")));
         }

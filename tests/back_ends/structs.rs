@@ -140,18 +140,21 @@ pub(crate) fn loops_over_indices(b: &mut Builder) {
 
 pub(crate) fn failure_at_a_site(b: &mut Builder) {
     b.program.sites = (10..400).map(line).collect();
-    let bytes = b.string("too far!");
+    let bytes = b.string("too ...!");
     b.for_each(&[0, 299, 300, 301].map(Const::Int), |b, site| {
+        let site = b.compute(Type::INT, |to| Op::Copy { from: site, to: Local(to) }).into();
         let failure = Failure {
             fault: Fault::AssertionFailed,
             site: Some(site),
             detail: Detail::Text { bytes, length: int(7) },
         };
+        let letter = b.index(bytes, int(4));
+        b.set(Place::Deref(letter), Operand::Const(Const::Char(b'a')));
         b.unless(site, Less, int(300), |b| b.emit(Op::Fail(Box::new(failure))));
         b.print(site);
     });
     [0, 299].into_iter().for_each(|site| b.expect(Const::Int(site), "a site"));
-    (b.errors, b.status) = ("p.oed:310:1: runtime error: assertion failed: too far\n", 70);
+    (b.errors, b.status) = ("p.oed:310:1: runtime error: assertion failed: too a..\n", 70);
 }
 
 pub(crate) fn function_values(b: &mut Builder) {

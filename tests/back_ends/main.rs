@@ -3,6 +3,7 @@
 mod builder;
 mod longs;
 mod primitives;
+mod reports;
 mod structs;
 
 use std::process::{Command, Stdio};
@@ -118,6 +119,12 @@ fn main() {
                 Ok(())
             }));
         }
+    }
+    for (name, test) in [("misuse", reports::misuse as fn()), ("listings", reports::listings)] {
+        trials.push(Trial::test(name, move || {
+            test();
+            Ok(())
+        }));
     }
     libtest_mimic::run(&Arguments::from_args(), trials).exit();
 }
