@@ -165,6 +165,10 @@ pub(crate) enum Instruction {
         object: P,
         to: W,
     },
+    Identity {
+        of: P,
+        to: W,
+    },
     Lookup {
         table: TableId,
         index: W,
@@ -255,6 +259,8 @@ pub(crate) struct TracedQuad {
 /// A decoded function.
 #[derive(Default)]
 pub(crate) struct Routine {
+    /// Whether it is part of the library that is written in Ooedsger.
+    pub(crate) is_library: bool,
     pub(crate) code: Vec<Instruction>,
     /// The source position of each instruction.
     pub(crate) positions: Vec<Pos>,

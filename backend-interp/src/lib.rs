@@ -68,7 +68,7 @@ pub fn run(
     let flushed = machine.console.flush();
 
     let reporter = Reporter { machine: &machine, source_line };
-    let leaks = || if options.leaks { reporter.leaks() } else { String::new() };
+    let leaks = |has_exited| if options.leaks { reporter.leaks(has_exited) } else { String::new() };
     let stream_error = |kind: &str| {
         let report = format!("{}: runtime error: {kind}\n", program.files[FileId::from_u32(0)]);
         (Fault::EXIT_CODE, report.into_bytes())
@@ -80,8 +80,8 @@ pub fn run(
             ErrorKind::BrokenPipe => (BROKEN_PIPE_STATUS, Vec::new()),
             _ => stream_error("cannot write the output"),
         },
-        (Err(Stop::Exit(status)), Ok(())) => (status, leaks().into()),
-        (Ok(()), Ok(())) => (0, leaks().into()),
+        (Err(Stop::Exit(status)), Ok(())) => (status, leaks(true).into()),
+        (Ok(()), Ok(())) => (0, leaks(false).into()),
     };
     machine.console.report(&report);
     status

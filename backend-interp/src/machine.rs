@@ -188,6 +188,7 @@ impl<'a> Machine<'a> {
                     stack[to] = convert(bits, stack[from], is_double, into);
                 }
                 Instruction::ClassOf { object, to } => stack[to] = class_of(&stack[object])?.as_u32().into(),
+                Instruction::Identity { of, to } => stack[to] = bits.wrap(stack[of].identity()),
                 Instruction::Lookup { table, index, to } => {
                     // Only an unchecked downcast can bring a class that the table has no entry for.
                     let entry = self.program.tables[table].get(stack[index] as usize);
@@ -211,13 +212,15 @@ impl<'a> Machine<'a> {
                 Instruction::Move { from, to, count, element } => {
                     self.layouts.copy(&stack[from], &stack[to], stack[count], element)?;
                 }
-                Instruction::Delete(pointer) => self.heap.delete(&stack[pointer], stack.top.pos())?,
+                Instruction::Delete(pointer) => {
+                    self.heap.delete(&stack[pointer], stack.place(self.program))?
+                }
                 Instruction::Allocate { class, to } => {
-                    let origin = Origin::Object { class, made: stack.top.pos() };
+                    let origin = Origin::Object { class, made: stack.place(self.program) };
                     let object = self.heap.allocate(origin, self.layouts.extents[class]);
                     stack[to] = object.ok_or_else(|| Trap::fault(Fault::OutOfMemory))?;
                 }
-                Instruction::Free(object) => self.heap.free(&stack[object], stack.top.pos())?,
+                Instruction::Free(object) => self.heap.free(&stack[object], stack.place(self.program))?,
 
                 Instruction::CheckPresent(pointer, fault) => require(stack[pointer].block.is_some(), fault)?,
                 Instruction::CheckDivisor(number) => require(stack[number] != 0, Fault::DivisionByZero)?,
@@ -264,7 +267,7 @@ impl<'a> Machine<'a> {
     fn new_block(&mut self, count: i64, element: Access) -> Option<Pointer> {
         let (ty, (fixed, step)) = (element.ty, self.layouts.native.block_size(element.ty));
         let size = usize::try_from(u64::try_from(count).ok()?.checked_mul(step)?.checked_add(fixed)?).ok()?;
-        let origin = Origin::Values { owner: Owner::New(self.stack.top.pos()), ty, size };
+        let origin = Origin::Values { owner: Owner::New(self.stack.place(self.program)), ty, size };
         self.heap.allocate(origin, self.layouts.extent(ty, size))
     }
 
@@ -281,7 +284,9 @@ impl<'a> Machine<'a> {
                 format::index(stack[index], stack[length], |piece| text.extend(piece))
             }
         }
-        let place = site.and_then(|site| self.program.site(stack[site]));
+        let place = site
+            .and_then(|site| self.program.site(stack[site]))
+            .filter(|pos| !self.program.is_library(pos.file));
         Trap::of(Cause::Raised { fault, place, detail: text })
     }
 
@@ -314,7 +319,7 @@ impl<'a> Machine<'a> {
         let reference = &self.stack[object];
         let Some(block) = &reference.block else { return Ok(()) };
         let State::Live = block.state.get() else { return Err(Trap::through(Cause::DoubleFree, reference)) };
-        block.state.set(State::Dying(self.stack.top.pos()));
+        block.state.set(State::Dying(self.stack.place(self.program)));
         match self.program.classes[class_of(reference)?].destructor {
             Some(destructor) => {
                 self.stack.push((destructor, &self.routines[destructor]), (&[], &[object]), None)

@@ -142,6 +142,15 @@ impl Pointer {
         Pointer { offset: self.offset_of(count, size), ..self.clone() }
     }
 
+    /// A number that equal pointers share, the same on every run.
+    pub(crate) fn identity(&self) -> i64 {
+        let (serial, field) = (
+            self.block.as_ref().map_or(0, |block| block.serial),
+            self.field.expand().map_or(0, FieldId::as_u32),
+        );
+        (serial as i64 + i64::from(field)).wrapping_add(self.offset / POINTER_SIZE as i64)
+    }
+
     #[inline]
     pub(crate) fn compare(&self, other: &Pointer) -> Ordering {
         let key = |pointer: &Pointer| {

@@ -27,7 +27,7 @@ impl Reporter<'_, '_> {
     pub(crate) fn error(&self, trap: &Trap) -> Vec<u8> {
         let pos = match trap.cause {
             Cause::Raised { place: Some(place), .. } => place,
-            _ => self.machine.stack.top.pos(),
+            _ => self.machine.stack.place(self.machine.program),
         };
         let place = self.machine.program.locate(pos);
         let mut report = format!("{place}: runtime error: {}", trap.cause.kind()).into_bytes();

@@ -2,7 +2,7 @@
 
 use std::ops::{Index, IndexMut};
 
-use oedc_quads::{Fault, FuncId, Pos};
+use oedc_quads::{Fault, FuncId, Pos, Program};
 
 use crate::code::{P, Register, Routine, W};
 use crate::heap::host_has_room;
@@ -22,6 +22,8 @@ pub(crate) struct Frame<'a> {
     /// Where its registers start in each bank.
     words: usize,
     pointers: usize,
+    /// Which of the callers is the innermost that is not the library's.
+    own_caller: u32,
     /// The caller's register for its result.
     result: Option<Register>,
 }
@@ -48,7 +50,7 @@ impl Frame<'_> {
 impl<'a> Stack<'a> {
     /// A stack whose one frame has no registers yet, and stands for whatever calls the program.
     pub(crate) fn new(function: FuncId, routine: &'a Routine) -> Stack<'a> {
-        let top = Frame { function, routine, next: 0, words: 0, pointers: 0, result: None };
+        let top = Frame { function, routine, next: 0, words: 0, pointers: 0, own_caller: 0, result: None };
         Stack {
             top,
             callers: Vec::new(),
@@ -58,6 +60,14 @@ impl<'a> Stack<'a> {
             bytes: 0,
             granted: 0,
         }
+    }
+
+    /// Where the program is. Within the library, that is at the innermost call in the program's own code.
+    #[inline]
+    pub(crate) fn place(&self, program: &Program) -> Pos {
+        let (top, pos) = (&self.top, self.top.pos());
+        let is_inside = top.routine.is_library && top.own_caller > 0 && program.is_library(pos.file);
+        if is_inside { self.callers[top.own_caller as usize].pos() } else { pos }
     }
 
     /// The program's frames, innermost first.
@@ -86,8 +96,10 @@ impl<'a> Stack<'a> {
             self.pointers.push(self[argument].clone());
         }
         self.pointers.resize_with(pointers + routine.pointer_count as usize, Pointer::default);
+        let own_caller =
+            if self.top.routine.is_library { self.top.own_caller } else { self.callers.len() as u32 };
         self.callers.push(self.top);
-        self.top = Frame { function, routine, next: 0, words, pointers, result };
+        self.top = Frame { function, routine, next: 0, words, pointers, own_caller, result };
         Ok(())
     }
 

@@ -120,7 +120,11 @@ fn main() {
             }));
         }
     }
-    for (name, test) in [("misuse", reports::misuse as fn()), ("listings", reports::listings)] {
+    for (name, test) in [
+        ("misuse", reports::misuse as fn()),
+        ("listings", reports::listings),
+        ("in_the_library", reports::in_the_library),
+    ] {
         trials.push(Trial::test(name, move || {
             test();
             Ok(())

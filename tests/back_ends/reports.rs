@@ -2,7 +2,7 @@
 
 use oedc_quads::Operand::{Address, Read};
 use oedc_quads::Place::{Deref, Local, Member};
-use oedc_quads::{IntBits, Listing, LocalId, MemberId, Op, Target, Type};
+use oedc_quads::{IntBits, Library, Listing, LocalId, MemberId, Op, Target, Type};
 
 use crate::builder::{Builder, int};
 
@@ -67,6 +67,36 @@ pub(crate) fn misuse() {
         misuse(&mut b, block, &members);
         let report = interpret(&b, false);
         assert!(report.contains(expected), "{report}");
+    }
+}
+
+/// Two functions of the library stand between `main` and a block, which is leaked or freed twice.
+pub(crate) fn in_the_library() {
+    for (deletes, exits, expected) in
+        [(0, false, "p.oed:1:1: leak"), (0, true, ""), (2, true, "p.oed:1:1: runtime error: double free")]
+    {
+        let mut b = Builder::new(Target::native(IntBits::B32));
+        let (header, _) = b.structure("Header", &[Type::INT; 2], false);
+        let (text, _) = b.structure("Text", &[header, Type::CHAR], true);
+        b.program.text_block = text.as_struct();
+        let inner = b.define("inner", &[], |b, _| {
+            let block = b.compute(text.pointer(), |to| Op::New { count: int(1), to });
+            (0..deletes).for_each(|_| b.emit(Op::Delete(block.into())));
+            Vec::new()
+        });
+        let outer = b.define("outer", &[], |b, _| b.call(inner, &[]));
+        let file = b.program.files.push("<std>/prelude.oed".into());
+        for id in [inner, outer] {
+            let function = &mut b.program.functions[id];
+            function.start.file = file;
+            function.quads.iter_mut().for_each(|quad| quad.pos.file = file);
+        }
+        b.call(outer, &[]);
+        if exits {
+            b.library(Library::Exit, &[int(0)]);
+        }
+        let report = interpret(&b, false);
+        assert!(report.starts_with(expected) && report.is_empty() == expected.is_empty(), "{report}");
     }
 }
 

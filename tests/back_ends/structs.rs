@@ -42,6 +42,13 @@ pub(crate) fn blocks(b: &mut Builder) {
     let distance = b.compute(Type::INT, |to| Op::Distance { left: second.into(), right: last.into(), to });
     b.show(distance, Const::Int(-3));
     let again = b.convert(held, block.pointer());
+    let [first, same, other] =
+        [made, again, items].map(|of| b.compute(Type::INT, |to| Op::Identity { of: of.into(), to }));
+    for (hash, differs) in [(same, false), (other, true)] {
+        let difference = b.binary(BinaryOp::Xor, first, hash);
+        let truth = b.convert(difference, Type::BOOL);
+        b.show(truth, Const::Bool(differs));
+    }
     let inner = b.convert(Address(Member(again, block_parts[0])), header.pointer());
     b.show(Read(Member(inner, counts[0])), Const::Long(7));
     let greeting = b.convert(Read(Member(last, parts[2])), text.pointer());

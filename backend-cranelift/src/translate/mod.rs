@@ -211,6 +211,12 @@ impl Translator<'_> {
                 let class = t.class_of(object);
                 t.resize_unsigned(class, t.int)
             }),
+            Op::Identity { of, to } => self.compute(to, |t| {
+                // The low bits of a block's address are always 0.
+                let address = t.read(of);
+                let words = t.builder.ins().ushr_imm_u(address, 3);
+                t.resize_unsigned(words, t.int)
+            }),
             Op::Lookup { table, index, to } => self.compute(to, |t| {
                 let index = t.read(index);
                 t.look_up(t.int, t.data.table_offsets[table], index)

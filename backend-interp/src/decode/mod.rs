@@ -26,7 +26,7 @@ pub(crate) fn decode(program: &Program, layouts: &Layouts, id: FuncId, listing: 
         id,
         function,
         listing,
-        routine: Routine::default(),
+        routine: Routine { is_library: program.is_library(function.start.file), ..Routine::default() },
         homes: SecondaryMap::new(),
         mentions: shortcuts::count_mentions(function),
         last_label: 0,
@@ -203,6 +203,9 @@ impl Decoder<'_> {
             },
             Op::ClassOf { object, to } => {
                 Instruction::ClassOf { object: self.pointer(object), to: self.destination(to).word() }
+            }
+            Op::Identity { of, to } => {
+                Instruction::Identity { of: self.pointer(of), to: self.destination(to).word() }
             }
             Op::Lookup { table, index, to } => {
                 Instruction::Lookup { table, index: self.word(index), to: self.destination(to).word() }

@@ -3,7 +3,7 @@
 use oedc_quads::{ClassId, Const, FieldId, InterfaceId, LocalId, Operand, Place, RefType, TableId};
 
 use super::Emitter;
-use crate::asm::Mnemonic::{Add, Call, Idiv, Lea, Mov, Sbb, Shl, Sub};
+use crate::asm::Mnemonic::{Add, Call, Idiv, Lea, Mov, Sbb, Shl, Shr, Sub};
 use crate::asm::Reg::{Ax, Bx, Cx, Di, Dx, Si};
 use crate::asm::{self, Memory, word};
 use crate::classes::NUMBER_OFFSET;
@@ -123,6 +123,13 @@ impl Emitter<'_, '_> {
         self.load(Si, object);
         put!(self, Mov, Bx, Memory::at(Si, 0));
         put!(self, Mov, Ax, Memory::at(Bx, NUMBER_OFFSET));
+        self.store(to, Ax);
+    }
+
+    /// A block's address is even, so the lowest bit tells nothing.
+    pub(super) fn hash_address(&mut self, of: Operand, to: LocalId) {
+        self.load(Ax, of);
+        put!(self, Shr, Ax, 1);
         self.store(to, Ax);
     }
 

@@ -169,6 +169,7 @@ impl Emitter<'_, '_> {
             Op::Distance { left, right, to } => self.distance(left, right, to),
             Op::Dot { object, field, to } => self.dot(object, field, to),
             Op::ClassOf { object, to } => self.class_of(object, to),
+            Op::Identity { of, to } => self.hash_address(of, to),
             Op::Lookup { table, index, to } => self.lookup(table, index, to),
             Op::New { count, to } => self.new_block(count, to),
             Op::Extent { pointer, to } => self.extent(pointer, to),

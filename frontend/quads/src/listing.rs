@@ -201,6 +201,7 @@ impl Unit<'_> {
                 row("dot", value(object), &program.fields[*field].name, local(to))
             }
             Op::ClassOf { object, to } => row("classof", value(object), NONE, local(to)),
+            Op::Identity { of, to } => row("identity", value(of), NONE, local(to)),
             Op::Lookup { table, index, to } => {
                 row("lookup", format!("@table{}", table.as_u32()), value(index), local(to))
             }

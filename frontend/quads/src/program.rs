@@ -269,6 +269,11 @@ impl Program {
         self.sites.get(unsigned as usize).copied()
     }
 
+    /// Whether a file is part of the library that is written in Ooedsger.
+    pub fn is_library(&self, file: FileId) -> bool {
+        self.files[file].starts_with("<std>/")
+    }
+
     /// `FILE:LINE:COL`.
     pub fn locate(&self, pos: Pos) -> String {
         format!("{}:{}:{}", self.files[pos.file], pos.line, pos.column)

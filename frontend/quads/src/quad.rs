@@ -152,6 +152,12 @@ pub enum Op {
         object: Operand,
         to: LocalId,
     },
+    /// An `int` to hash a pointer or a reference by: the same for the same address or object. It may be `NULL`
+    /// or `nil`.
+    Identity {
+        of: Operand,
+        to: LocalId,
+    },
     /// `to := table[index]`, with `index` in range.
     Lookup {
         table: TableId,
@@ -319,6 +325,7 @@ impl Op {
             | Op::Distance { to, .. }
             | Op::Dot { to, .. }
             | Op::ClassOf { to, .. }
+            | Op::Identity { to, .. }
             | Op::Lookup { to, .. }
             | Op::New { to, .. }
             | Op::Extent { to, .. }
@@ -371,6 +378,7 @@ impl Op {
             | Op::Convert { from: operand, .. }
             | Op::Dot { object: operand, .. }
             | Op::ClassOf { object: operand, .. }
+            | Op::Identity { of: operand, .. }
             | Op::Lookup { index: operand, .. }
             | Op::New { count: operand, .. }
             | Op::Extent { pointer: operand, .. }

@@ -84,6 +84,12 @@ impl Program {
         self.structs[self.text_block?].tail()
     }
 
+    /// Whether it is a struct that starts with a header, as a text's block does.
+    pub fn is_counted(&self, ty: Type) -> bool {
+        let first = |id: StructId| self.structs[id].members.first().map(|&member| self.members[member].ty);
+        self.text_block.and_then(first).is_some_and(|header| ty.as_struct().and_then(first) == Some(header))
+    }
+
     /// `int x`, or for a tail `int x[]`.
     pub fn member_declaration(&self, id: MemberId) -> String {
         let member = &self.members[id];

@@ -188,6 +188,9 @@ impl<'a> Verifier<'a> {
                 self.is(object, &[Object])
             }
             Op::ClassOf { object, to } => self.is(object, REFERENCES).and(self.is(to, &[Int])),
+            Op::Identity { of, to } => {
+                self.is(of, &[Pointer, Object, Repr::Interface]).and(self.is(to, &[Int]))
+            }
             Op::Lookup { index, to, .. } => self.is(index, &[Int]).and(self.is(to, &[Int])),
             Op::New { count, to } => self.is(count, &[Int]).and(self.is(to, &[Pointer])),
             Op::Extent { pointer, to } => {

@@ -82,6 +82,7 @@ pub(crate) enum Kind {
     /// Takes the address of the struct.
     MemberAddress(MemberId),
     ClassOf,
+    Identity,
     Lookup(TableId),
 
     /// These three take an address first.
@@ -181,7 +182,7 @@ impl Kind {
         use Kind::*;
         match self {
             Unary(_) | Binary(_) | Convert | Select(_) | Index | Distance | FieldAddress(_) | ClassOf
-            | Lookup(_) | MemberAddress(_) => true,
+            | Lookup(_) | MemberAddress(_) | Identity => true,
             Call(Callee::Library(function)) => function.is_pure(),
             _ => false,
         }

@@ -195,6 +195,7 @@ impl Reader<'_> {
             Op::Distance { left, right, to } => self.operation(Kind::Distance, &[left, right], to),
             Op::Dot { object, field, to } => self.operation(Kind::FieldAddress(field), &[object], to),
             Op::ClassOf { object, to } => self.operation(Kind::ClassOf, &[object], to),
+            Op::Identity { of, to } => self.operation(Kind::Identity, &[of], to),
             Op::Lookup { table, index, to } => self.operation(Kind::Lookup(table), &[index], to),
             Op::New { count, to } => self.operation(Kind::New, &[count], to),
             Op::Extent { pointer, to } => self.operation(Kind::Extent, &[pointer], to),

@@ -29,12 +29,12 @@ struct Writer<'a> {
 
 /// A function with no quads, and no locals but its parameters and results.
 pub(crate) fn signature(original: &Function) -> Function {
-    let mut locals =
-        PrimaryMap::with_capacity(original.parameters.len() + original.results().count());
+    let mut locals = PrimaryMap::with_capacity(original.parameters.len() + original.results().count());
     let parameters =
         original.parameters.iter().map(|&local| locals.push(original.locals[local].clone())).collect();
     let result = original.result.map(|local| locals.push(original.locals[local].clone()));
-    let more_results = original.more_results.iter().map(|&local| locals.push(original.locals[local].clone())).collect();
+    let more_results =
+        original.more_results.iter().map(|&local| locals.push(original.locals[local].clone())).collect();
     let (name, labels, quads) = (original.name.clone(), PrimaryMap::new(), Vec::new());
     Function { name, parameters, result, more_results, locals, labels, quads, ..*original }
 }
@@ -314,6 +314,7 @@ fn computation(kind: Kind, args: &[Operand], to: LocalId) -> Op {
         Kind::Index => Op::Index { base: args[0], index: args[1], to },
         Kind::Distance => Op::Distance { left: args[0], right: args[1], to },
         Kind::ClassOf => Op::ClassOf { object: args[0], to },
+        Kind::Identity => Op::Identity { of: args[0], to },
         Kind::Lookup(table) => Op::Lookup { table, index: args[0], to },
         Kind::New => Op::New { count: args[0], to },
         Kind::Extent => Op::Extent { pointer: args[0], to },
