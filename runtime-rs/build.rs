@@ -8,6 +8,10 @@ use std::{env, fs};
 /// Where the template expects a program: above its own segments, and within reach of a 32-bit call.
 const PROGRAM_ADDRESS: u64 = 0x100_0000;
 
+/// Each template, and the directory that keeps its routines from being dropped.
+const TEMPLATES: [(&str, &str); 2] =
+    [("template", "oed_directory"), ("basic_template", "oed_basic_directory")];
+
 /// See `static_glibc` in `src/native/os/valgrind.rs`.
 const STATIC_OPTIONS: [&str; 2] =
     ["-static", "-Wl,--wrap=__sbrk,--wrap=_dl_early_allocate,--wrap=_dl_non_dynamic_init"];
@@ -18,23 +22,28 @@ fn main() {
     if env::var_os("CARGO_FEATURE_NATIVE").is_none() {
         return;
     }
-    let (object, template) = (compile("runtime", &[]), PathBuf::from(variable("OUT_DIR")).join("template"));
+    let object = compile("runtime", &[]);
 
     let has_linker =
         variable("CARGO_CFG_TARGET_OS") == "linux" && variable("CARGO_CFG_TARGET_ARCH") == "x86_64";
     // A static executable starts sooner and runs anywhere, but not every system has a static libc.
-    let link_static =
-        || link(&compile("static_runtime", &["--cfg=static_template"]), &template, &STATIC_OPTIONS);
-    if !(has_linker && (link_static() || link(&object, &template, &[]))) {
+    let link_static = || link(&compile("static_runtime", &["--cfg=static_template"]), &STATIC_OPTIONS);
+    if !(has_linker && (link_static() || link(&object, &[]))) {
         if has_linker {
             println!("cargo::warning=the runtime does not link, so oedc will have no built-in linker");
         }
-        fs::write(&template, []).expect("the build folder is writable");
+        for (name, _) in TEMPLATES {
+            fs::write(output(name), []).expect("the build folder is writable");
+        }
     }
 }
 
 fn variable(name: &str) -> String {
     env::var(name).unwrap_or_else(|_| panic!("Cargo sets {name}"))
+}
+
+fn output(name: &str) -> PathBuf {
+    Path::new(&variable("OUT_DIR")).join(name)
 }
 
 /// Gives the path of the object.
@@ -48,16 +57,20 @@ fn compile(name: &str, options: &[&str]) -> PathBuf {
         .args(["--target", &variable("TARGET"), "--out-dir", &variable("OUT_DIR")])
         .status();
     assert!(status.is_ok_and(|status| status.success()), "the runtime does not compile by itself");
-    Path::new(&variable("OUT_DIR")).join(name).with_extension("o")
+    output(name).with_extension("o")
 }
 
-fn link(object: &Path, template: &Path, options: &[&str]) -> bool {
+fn link(object: &Path, options: &[&str]) -> bool {
+    TEMPLATES.iter().all(|(name, directory)| link_template(object, &output(name), directory, options))
+}
+
+fn link_template(object: &Path, template: &Path, directory: &str, options: &[&str]) -> bool {
     Command::new(env::var("RUSTC_LINKER").unwrap_or("cc".into()))
         .args(options)
         .arg(object)
         // The built-in linker rewrites the build ID and the unwinding index, so both must be there.
         .args(["-lm", "-no-pie", "-s", "-Wl,--gc-sections,--build-id=sha1,--eh-frame-hdr,-z,noexecstack"])
-        .arg(format!("-Wl,--undefined=oed_directory,--defsym=oed_program={PROGRAM_ADDRESS:#x}"))
+        .arg(format!("-Wl,--undefined={directory},--defsym=oed_program={PROGRAM_ADDRESS:#x}"))
         .arg("-o")
         .arg(template)
         .output()

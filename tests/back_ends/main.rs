@@ -38,6 +38,7 @@ const CASES: [(&str, Case); 10] = [
 enum BackEnd {
     Interpreter,
     Jit(IntBits),
+    Executable,
     Dos,
 }
 
@@ -45,6 +46,7 @@ fn build(case: Case, back_end: BackEnd, optimises: bool) -> Builder {
     let (target, repertoire) = match back_end {
         BackEnd::Interpreter => (Target::native(IntBits::B32), Repertoire::Scalar),
         BackEnd::Jit(bits) => (Target::native(bits), Repertoire::Vector),
+        BackEnd::Executable => (Target::native(IntBits::B32), Repertoire::Vector),
         BackEnd::Dos => (Target::DOS, Repertoire::Scalar),
     };
     let mut builder = Builder::new(target);
@@ -57,7 +59,7 @@ fn build(case: Case, back_end: BackEnd, optimises: bool) -> Builder {
     builder
 }
 
-/// `None` if DOSBox is missing.
+/// `None` if this host lacks DOSBox or the built-in linker.
 fn run(built: &Builder, back_end: BackEnd, name: &str) -> Option<Outcome> {
     let (program, mut input) = (&built.program, built.input);
     match back_end {
@@ -69,19 +71,37 @@ fn run(built: &Builder, back_end: BackEnd, name: &str) -> Option<Outcome> {
             stderr.truncate(String::from_utf8_lossy(&stderr).find("call stack:").unwrap_or(stderr.len()));
             Some(Outcome { stdout, stderr, status: Some(status) })
         }
-        BackEnd::Jit(_) => {
-            let file = tempfile::NamedTempFile::new().unwrap();
-            fs::write(&file, input).unwrap();
-            let stdin = Stdio::from(file.reopen().unwrap());
-            let output =
-                Command::new(env::current_exe().unwrap()).env(JIT_TRIAL, name).stdin(stdin).output().unwrap();
-            let status = output.status.code().map(|code| code as u8);
-            Some(Outcome { stdout: output.stdout, stderr: output.stderr, status })
+        BackEnd::Jit(_) => Some(spawn(Command::new(env::current_exe().unwrap()).env(JIT_TRIAL, name), input)),
+        BackEnd::Executable => {
+            let folder = tempfile::tempdir().unwrap();
+            let (image, path) = (folder.path().join("image"), folder.path().join("program"));
+            fs::write(
+                &image,
+                oedc_cranelift::has_builtin_linker()
+                    .then(|| oedc_cranelift::executable(program))?
+                    .unwrap()
+                    .concat(),
+            )
+            .unwrap();
+            // A file that this process wrote could still be open in another trial's child, and so be busy.
+            assert!(Command::new("install").args([&image, &path]).status().unwrap().success());
+            Some(spawn(&mut Command::new(path), input))
         }
         BackEnd::Dos => {
             let job = Job { com: &oedc_x86asm::build(program).unwrap(), input };
             oedc_harness::find_dosbox()?.run_batch(&[job], Duration::from_secs(120)).unwrap().pop()
         }
+    }
+}
+
+fn spawn(command: &mut Command, input: &[u8]) -> Outcome {
+    let file = tempfile::NamedTempFile::new().unwrap();
+    fs::write(&file, input).unwrap();
+    let output = command.stdin(Stdio::from(file.reopen().unwrap())).output().unwrap();
+    Outcome {
+        stdout: output.stdout,
+        stderr: output.stderr,
+        status: output.status.code().map(|code| code as u8),
     }
 }
 
@@ -100,6 +120,7 @@ fn main() {
         BackEnd::Jit(IntBits::B16),
         BackEnd::Jit(IntBits::B32),
         BackEnd::Jit(IntBits::B64),
+        BackEnd::Executable,
         BackEnd::Dos,
     ];
     let mut trials = Vec::new();
@@ -114,7 +135,7 @@ fn main() {
                 let built = build(case, back_end, optimises);
                 match run(&built, back_end, &name) {
                     Some(outcome) => check(&built, &outcome),
-                    None => eprintln!("skipped: DOSBox is missing"),
+                    None => eprintln!("skipped: this host cannot run {name}"),
                 }
                 Ok(())
             }));

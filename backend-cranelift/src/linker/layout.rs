@@ -3,7 +3,6 @@
 use std::ops::Range;
 
 use object::LittleEndian as LE;
-use oedc_runtime::TEMPLATE;
 use oedc_runtime::abi::Routine;
 use rustc_hash::FxHashMap;
 
@@ -14,6 +13,7 @@ pub(super) const PAGE_SIZE: u64 = 4096;
 
 /// The addresses that each new section spans, in order.
 pub(super) struct Layout {
+    pub template_size: usize,
     pub addresses: FxHashMap<Symbol, u64>,
     pub tables: Range<u64>,
     pub code: Range<u64>,
@@ -49,11 +49,20 @@ impl Layout {
         let strings = place(frame_index.end.next_multiple_of(PAGE_SIZE), &mut [&image.strings].into_iter());
         let zeroed = after(&strings, image.zeroed);
         addresses.insert(Symbol::Zeroed, zeroed.start);
-        Layout { addresses, tables, code, frames, frame_index, strings, zeroed }
+        Layout {
+            template_size: template.bytes.len(),
+            addresses,
+            tables,
+            code,
+            frames,
+            frame_index,
+            strings,
+            zeroed,
+        }
     }
 
     /// Where an address lies in the file. The loader maps whole pages, so both start a page together.
     pub(super) fn offset(&self, address: u64) -> u64 {
-        (TEMPLATE.len() as u64).next_multiple_of(PAGE_SIZE) + (address - self.tables.start)
+        (self.template_size as u64).next_multiple_of(PAGE_SIZE) + (address - self.tables.start)
     }
 }

@@ -41,12 +41,12 @@ pub fn has_builtin_linker() -> bool {
 /// The program and the runtime, as the consecutive parts of an executable for this host. Joining them
 /// would take longer than compiling a small program.
 pub fn executable(program: &Program) -> Result<Vec<Cow<'static, [u8]>>, String> {
-    let template =
-        Template::read().ok_or("the built-in linker does not serve this host; use `--linker cc`")?;
     let image = Unit::new(program, &Platform::host(), Purpose::Running)?.compile()?;
+    let template =
+        Template::serving(&image).ok_or("the built-in linker does not serve this host; use `--linker cc`")?;
     let layout = Layout::new(&template, &image);
     let loaded = loaded_part(&template, &layout, &image).ok_or("the program is larger than 2 GiB")?;
-    let tail_start = TEMPLATE.len() + loaded.len();
+    let tail_start = template.bytes.len() + loaded.len();
     let (tail, section_count) = headers::sections(&template, &layout, &image, program, tail_start as u64);
     let segments =
         headers::segments(&template, &layout).ok_or("the runtime has no spare headers; use `--linker cc`")?;
@@ -56,7 +56,7 @@ pub fn executable(program: &Program) -> Result<Vec<Cow<'static, [u8]>>, String> 
     header
         .e_shoff
         .set(LE, (tail_start + tail.len() - section_count * size_of::<SectionHeader64<LE>>()) as u64);
-    let mut head = TEMPLATE[..template.build_id.offset + template.build_id.bytes.len()].to_vec();
+    let mut head = template.bytes[..template.build_id.offset + template.build_id.bytes.len()].to_vec();
     for (offset, bytes) in [
         (0, pod::bytes_of(&header)),
         (header.e_phoff.get(LE) as usize, pod::bytes_of_slice(&segments)),
@@ -64,13 +64,13 @@ pub fn executable(program: &Program) -> Result<Vec<Cow<'static, [u8]>>, String> 
     ] {
         head[offset..][..bytes.len()].copy_from_slice(bytes);
     }
-    let rest = &TEMPLATE[head.len()..];
+    let rest = &template.bytes[head.len()..];
     Ok(vec![head.into(), rest.into(), loaded.into(), tail.into()])
 }
 
 /// Where a range of addresses lies in what follows the template.
 fn span(layout: &Layout, memory: Range<u64>) -> Range<usize> {
-    let position = |address| layout.offset(address) as usize - TEMPLATE.len();
+    let position = |address| layout.offset(address) as usize - layout.template_size;
     position(memory.start)..position(memory.end)
 }
 

@@ -3,10 +3,13 @@
 use object::elf::{FileHeader64, ProgramHeader64, SectionHeader64};
 use object::read::elf::{FileHeader, SectionHeader};
 use object::{LittleEndian as LE, U64, pod};
-use oedc_runtime::TEMPLATE;
-use oedc_runtime::abi::{DIRECTORY_SECTION, Routine};
+use oedc_runtime::abi::{BASIC_DIRECTORY_SECTION, DIRECTORY_SECTION, Routine};
+use oedc_runtime::{BASIC_TEMPLATE, TEMPLATE};
+
+use crate::image::{Image, Symbol};
 
 pub(super) struct Template {
+    pub bytes: &'static [u8],
     pub header: &'static FileHeader64<LE>,
     pub segments: &'static [ProgramHeader64<LE>],
     pub sections: &'static [SectionHeader64<LE>],
@@ -16,7 +19,7 @@ pub(super) struct Template {
     pub frame_index: Section,
     /// Where it expects the program's descriptor.
     pub program_address: u64,
-    /// The address of each of [`Routine::ALL`].
+    /// The address of each of [`Routine::ALL`], as far as it has them.
     pub routines: &'static [U64<LE>],
 }
 
@@ -28,21 +31,34 @@ pub(super) struct Section {
 }
 
 impl Template {
-    /// `None` on a host that has no template.
-    pub(super) fn read() -> Option<Template> {
-        let header = FileHeader64::<LE>::parse(TEMPLATE).ok()?;
-        let table = header.sections(LE, TEMPLATE).ok()?;
+    /// The smaller template that has every routine that the image calls. `None` on a host that has none.
+    pub(super) fn serving(image: &Image) -> Option<Template> {
+        let mut targets =
+            image.pieces().flat_map(|piece| &piece.relocations).map(|relocation| relocation.target);
+        if targets
+            .any(|target| matches!(target, Symbol::Routine(routine) if !Routine::BASIC.contains(&routine)))
+        {
+            Template::read(TEMPLATE, DIRECTORY_SECTION, Routine::ALL)
+        } else {
+            Template::read(BASIC_TEMPLATE, BASIC_DIRECTORY_SECTION, Routine::BASIC)
+        }
+    }
+
+    fn read(bytes: &'static [u8], directory: &str, routines: &[Routine]) -> Option<Template> {
+        let header = FileHeader64::<LE>::parse(bytes).ok()?;
+        let table = header.sections(LE, bytes).ok()?;
         let section = |name: &str| {
             let (index, found) = table.section_by_name(LE, name.as_bytes())?;
             let (address, offset) = (found.sh_addr(LE), found.sh_offset(LE) as usize);
-            Some(Section { number: index.0, address, offset, bytes: found.data(LE, TEMPLATE).ok()? })
+            Some(Section { number: index.0, address, offset, bytes: found.data(LE, bytes).ok()? })
         };
         let directory: &[U64<LE>] =
-            pod::slice_from_bytes(section(DIRECTORY_SECTION)?.bytes, 1 + Routine::ALL.len()).ok()?.0;
+            pod::slice_from_bytes(section(directory)?.bytes, 1 + routines.len()).ok()?.0;
         Some(Template {
+            bytes,
             header,
-            segments: header.program_headers(LE, TEMPLATE).ok()?,
-            sections: header.section_headers(LE, TEMPLATE).ok()?,
+            segments: header.program_headers(LE, bytes).ok()?,
+            sections: header.section_headers(LE, bytes).ok()?,
             section_names: section(".shstrtab")?,
             build_id: section(".note.gnu.build-id")?,
             frames: section(".eh_frame")?,

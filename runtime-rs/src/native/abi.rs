@@ -12,6 +12,9 @@ pub const PROGRAM_SYMBOL: &str = "oed_program";
 /// The template's section that lists addresses: the descriptor's, then those of [`Routine::ALL`].
 pub const DIRECTORY_SECTION: &str = ".oed_directory";
 
+/// The same for the basic template, and [`Routine::BASIC`].
+pub const BASIC_DIRECTORY_SECTION: &str = ".oed_basic_directory";
+
 macro_rules! routines {
     ($($variant:ident => $module:ident::$function:ident,)*) => {
         /// A function that compiled code calls, by the C convention. Each parameter and result is a
@@ -75,4 +78,9 @@ routines! {
     ParseReal => primitives::oed_parse_real,
     Floor => primitives::oed_floor,
     Pow => primitives::oed_pow,
+}
+
+impl Routine {
+    /// Those that the older dialects need, which come first. A program that calls no other does not carry the rest.
+    pub const BASIC: &[Routine] = Routine::ALL.split_at(Routine::NewWithHead as usize).0;
 }

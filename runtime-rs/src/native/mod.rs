@@ -44,3 +44,7 @@ pub static OBJECT: &[u8] = include_bytes!(concat!(env!("OUT_DIR"), "/runtime.o")
 /// [`abi::DIRECTORY_SECTION`]. Empty on a host that the built-in linker does not serve.
 #[cfg(not(standalone))]
 pub static TEMPLATE: &[u8] = include_bytes!(concat!(env!("OUT_DIR"), "/template"));
+
+/// [`TEMPLATE`] with only [`abi::Routine::BASIC`], which it lists in [`abi::BASIC_DIRECTORY_SECTION`].
+#[cfg(not(standalone))]
+pub static BASIC_TEMPLATE: &[u8] = include_bytes!(concat!(env!("OUT_DIR"), "/basic_template"));

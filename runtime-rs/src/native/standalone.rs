@@ -16,22 +16,28 @@ extern "C" fn main() -> c_int {
     unsafe { crate::start(&oed_program) }
 }
 
-/// The contents of [`DIRECTORY_SECTION`](crate::abi::DIRECTORY_SECTION).
+/// The contents of [`DIRECTORY_SECTION`](crate::abi::DIRECTORY_SECTION), and of the basic template's.
 #[cfg(target_os = "linux")]
 mod directory {
     use crate::abi::Routine;
 
     #[unsafe(export_name = "oed_directory")]
     #[unsafe(link_section = ".oed_directory")]
-    static mut DIRECTORY: [*const u8; 1 + Routine::ALL.len()] = {
+    static mut DIRECTORY: [*const u8; 1 + Routine::ALL.len()] = addresses();
+
+    #[unsafe(export_name = "oed_basic_directory")]
+    #[unsafe(link_section = ".oed_basic_directory")]
+    static mut BASIC_DIRECTORY: [*const u8; 1 + Routine::BASIC.len()] = addresses();
+
+    const fn addresses<const N: usize>() -> [*const u8; N] {
         let mut addresses = [(&raw const super::oed_program).cast(); _];
         let mut index = 0;
-        while index < Routine::ALL.len() {
+        while 1 + index < N {
             addresses[1 + index] = Routine::ALL[index].address();
             index += 1;
         }
         addresses
-    };
+    }
 }
 
 #[panic_handler]
