@@ -18,7 +18,8 @@ fn main() {
     let mut add = |name: &str, seeds: Range<u64>, modes: &[Mode]| {
         for start in seeds.step_by(BATCH as usize) {
             let compiler = Compiler::at(env!("CARGO_BIN_EXE_oedc"));
-            let campaign = Campaign { compiler, modes: modes.to_vec(), dosbox: dosbox.clone() };
+            let campaign =
+                Campaign { compiler, modes: modes.to_vec(), dialect: None, dosbox: dosbox.clone() };
             trials.push(Trial::test(format!("{name}::from_{start}"), move || {
                 run(&campaign, start..start + BATCH)
             }));

@@ -19,6 +19,8 @@ pub enum Dialect {
     Original,
     Edsger,
     Modern,
+    /// 2027, as far as its values go.
+    Values,
 }
 
 #[derive(Clone, Copy, Debug)]
@@ -54,8 +56,10 @@ pub fn source(seed: u64) -> String {
 }
 
 impl Dialect {
+    pub const ALL: [Dialect; 4] = [Dialect::Original, Dialect::Edsger, Dialect::Modern, Dialect::Values];
+
     fn is_modern(self) -> bool {
-        self == Dialect::Modern
+        matches!(self, Dialect::Modern | Dialect::Values)
     }
 
     /// Its name after `--std`.
@@ -64,6 +68,7 @@ impl Dialect {
             Dialect::Original => "2005",
             Dialect::Edsger => "edsger",
             Dialect::Modern => "modern",
+            Dialect::Values => "2027",
         }
     }
 }
@@ -146,51 +151,4 @@ fn sample(model: &Model, omissions: &Omissions, ending: Ending) -> Option<Sample
 }
 
 #[cfg(test)]
-mod tests {
-    use super::*;
-
-    fn samples() -> Vec<Sample> {
-        (0..200).map(|seed| Program::generate(seed, Config::native(seed)).sample).collect()
-    }
-
-    #[test]
-    fn a_seed_always_gives_the_same_program() {
-        assert_eq!(source(7), source(7));
-        assert_ne!(source(7), source(15));
-    }
-
-    #[test]
-    fn the_seeds_of_the_test_suite_reach_every_feature_and_error() {
-        let samples = samples();
-        let features = "extends implements interface abstract instanceof super. destructor destroy delete byref \
-                        continue break (char*) multi enum .name switch while var final override >>> exit( strcmp \
-                        readChar readString eof() private protected public (double*) (bool*)";
-        for feature in features.split(' ').chain([" as ", "do {", "#include"]) {
-            assert!(samples.iter().any(|sample| sample.source.contains(feature)), "no `{feature}`");
-        }
-        for kind in model::FaultKind::ALL.map(model::FaultKind::name) {
-            assert!(
-                samples.iter().flat_map(|sample| &sample.error).any(|error| error.contains(kind)),
-                "no {kind}"
-            );
-        }
-    }
-
-    #[test]
-    fn some_programs_are_long_and_some_leave_nothing_behind() {
-        let samples = samples();
-        assert!(samples.iter().any(|sample| sample.source.lines().count() > 1_000));
-        for leaks in [false, true] {
-            assert!(samples.iter().filter(|sample| sample.leaks == Some(leaks)).count() >= 20);
-        }
-    }
-
-    #[test]
-    fn shrinking_keeps_the_failure_and_little_else() {
-        let mut program = Program::generate(1, Config::native(1));
-        let before = program.sample.source.len();
-        program.shrink(|sample| !sample.output.is_empty());
-        assert!(!program.sample.output.is_empty());
-        assert!(program.sample.source.len() < before / 8, "{}", program.sample.source);
-    }
-}
+mod tests;

@@ -5,13 +5,15 @@ use std::fs;
 use std::path::{Path, PathBuf};
 
 use oedc_dosbox::DosBox;
-use oedc_generator::{Config, Program, Sample};
+use oedc_generator::{Config, Dialect, Program, Sample};
 
 use crate::{Compiler, Engine, Expected, Mode, Outcome, Subject};
 
 pub struct Campaign {
     pub compiler: Compiler,
     pub modes: Vec<Mode>,
+    /// Without it, the seed chooses one of those before 2027.
+    pub dialect: Option<Dialect>,
     /// Without it, DOS programs are only assembled.
     pub dosbox: Option<DosBox>,
 }
@@ -36,11 +38,9 @@ impl Campaign {
     }
 
     fn config(&self, seed: u64) -> Config {
-        if self.modes.iter().any(|mode| mode.engine == Engine::Dos) {
-            Config::dos(seed)
-        } else {
-            Config::native(seed)
-        }
+        let is_for_dos = self.modes.iter().any(|mode| mode.engine == Engine::Dos);
+        let config = if is_for_dos { Config::dos(seed) } else { Config::native(seed) };
+        Config { dialect: self.dialect.unwrap_or(config.dialect), ..config }
     }
 
     /// The flags that a seed's program needs.

@@ -6,7 +6,7 @@ use std::process::ExitCode;
 
 use clap::Parser;
 use oedc_dosbox::DosBox;
-use oedc_generator::Sample;
+use oedc_generator::{Dialect, Sample};
 use oedc_harness::differential::Campaign;
 use oedc_harness::{Compiler, Engine, Mode};
 
@@ -25,6 +25,9 @@ struct Arguments {
     /// Each is interp, jit, exe, cc or dos, then -O0 or -O2.
     #[arg(long, value_delimiter = ',', default_value = "interp-O0,jit-O0,jit-O2,exe-O0,exe-O2")]
     modes: Vec<Mode>,
+    /// The dialect of all the programs. Otherwise they are a mix of 2005, edsger and modern.
+    #[arg(long, value_parser = parse_dialect)]
+    std: Option<Dialect>,
     /// How many of the failures to shrink and print.
     #[arg(long, default_value_t = 1)]
     shrink: usize,
@@ -42,8 +45,13 @@ fn parse_seeds(text: &str) -> Result<Range<u64>, String> {
     if seeds.is_empty() { Err("the range is empty".to_string()) } else { Ok(seeds) }
 }
 
+fn parse_dialect(name: &str) -> Result<Dialect, String> {
+    let found = Dialect::ALL.into_iter().find(|dialect| dialect.name() == name);
+    found.ok_or_else(|| format!("the dialects are {}", Dialect::ALL.map(Dialect::name).join(", ")))
+}
+
 fn main() -> ExitCode {
-    let Arguments { seeds, oedc, modes, shrink, print } = Arguments::parse();
+    let Arguments { seeds, oedc, modes, std, shrink, print } = Arguments::parse();
     let needs_dosbox = !print && modes.iter().any(|mode| mode.engine == Engine::Dos);
     let dosbox = match needs_dosbox.then(DosBox::find).transpose() {
         Ok(dosbox) => dosbox,
@@ -55,7 +63,7 @@ fn main() -> ExitCode {
             oedc.display()
         ));
     }
-    let campaign = Campaign { compiler: Compiler::at(oedc), modes, dosbox };
+    let campaign = Campaign { compiler: Compiler::at(oedc), modes, dialect: std, dosbox };
     if print {
         seeds.for_each(|seed| show(&campaign, seed, &campaign.generate(seed).sample));
         return ExitCode::SUCCESS;

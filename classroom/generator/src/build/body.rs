@@ -2,11 +2,13 @@
 
 use super::{Builder, Context};
 use crate::Dialect;
-use crate::model::{Base, FaultKind, FuncId, FunctionKind, Home, Type, VarId};
+use crate::model::{Base, FaultKind, FuncId, FunctionKind, Home, Role, Type, VarId};
 use crate::syntax::{Binary, Callee, Expr, Library, Stmt};
 
 impl Builder {
     pub(super) fn define(&mut self) {
+        // Those that come later, such as lambdas, are made with their bodies.
+        let declared = self.model.function_ids();
         for class in self.model.class_ids() {
             self.context.class = Some(class);
             for index in 0..self.model[class].fields.len() {
@@ -20,7 +22,7 @@ impl Builder {
             }
         }
         self.context.class = None;
-        for function in self.model.function_ids() {
+        for function in declared {
             self.context.rank = self.model[function].family.0;
             self.define_function(function);
         }
@@ -28,34 +30,48 @@ impl Builder {
 
     fn initial_value(&mut self, variable: VarId) -> Option<Expr> {
         let variable = self.model[variable];
-        variable.length.is_none().then(|| self.assignable(variable.ty, 1))
+        variable.length.is_none().then(|| self.assignable(variable.ty, 1 + u8::from(variable.ty.is_value())))
+    }
+
+    /// Builds something in the scope of a function's body.
+    pub(super) fn inside<T>(&mut self, id: FuncId, build: impl FnOnce(&mut Builder) -> T) -> T {
+        self.scoped(|this| {
+            match this.model[id].kind {
+                FunctionKind::Method(class)
+                | FunctionKind::Constructor(class)
+                | FunctionKind::Destructor(class) => {
+                    this.context.class = Some(class);
+                }
+                FunctionKind::Generic => this.context.witness = this.model[id].parameters.first().copied(),
+                FunctionKind::Nested => {
+                    let visible = this.context.variables.iter().copied();
+                    this.model[id].captures =
+                        visible.filter(|&id| this.model[id].home != Home::Global).collect();
+                }
+                _ => {}
+            }
+            this.context.function = Some(id);
+            this.context.targets.clear();
+            this.context.variables.extend(&this.model[id].parameters);
+            build(this)
+        })
     }
 
     pub(super) fn define_function(&mut self, id: FuncId) {
         if self.model[id].body.is_none() {
             return;
         }
-        let body = self.scoped(|this| {
-            this.context.function = Some(id);
-            this.context.targets.clear();
-            this.context.variables.extend(&this.model[id].parameters);
-            if let FunctionKind::Method(class)
-            | FunctionKind::Constructor(class)
-            | FunctionKind::Destructor(class) = this.model[id].kind
-            {
-                this.context.class = Some(class);
+        let body = self.inside(id, |this| match this.model[id].kind {
+            _ if id == this.model.main => this.main(),
+            _ if this.model[id].is_recursive => this.recursion(id),
+            FunctionKind::Overload | FunctionKind::Multi => {
+                let value = this.expr(Type::INT, 1).binary(Binary::Add, Expr::int(100 * id.0 as i64));
+                vec![this.optional(Stmt::Return(Some(value)))]
             }
-            match this.model[id].kind {
-                _ if id == this.model.main => this.main(),
-                _ if this.model[id].is_recursive => this.recursion(id),
-                FunctionKind::Overload | FunctionKind::Multi => {
-                    let value = this.expr(Type::INT, 1).binary(Binary::Add, Expr::int(100 * id.0 as i64));
-                    vec![this.optional(Stmt::Return(Some(value)))]
-                }
-                FunctionKind::Constructor(_) | FunctionKind::Destructor(_) => this.life_event(id),
-                FunctionKind::Static => this.ordinary_body(2..5, 2),
-                _ => this.ordinary_body(0..3, 1),
-            }
+            FunctionKind::Constructor(_) | FunctionKind::Destructor(_) => this.life_event(id),
+            FunctionKind::Member(role) => this.member_body(id, role),
+            FunctionKind::Static | FunctionKind::Generic => this.ordinary_body(2..5, 2),
+            _ => this.ordinary_body(0..3, 1),
         });
         self.model[id].body = Some(body);
     }
@@ -71,18 +87,27 @@ impl Builder {
         let parameters: Vec<VarId> = types.iter().map(|&ty| self.variable(ty, Home::Local)).collect();
         parameters.iter().for_each(|&parameter| self.model[parameter].is_fixed = true);
         let names: Vec<Expr> = parameters.iter().copied().map(Expr::Variable).collect();
+        self.static_helper(parameters, result, |this, id| body(this, id, &names))
+    }
+
+    pub(super) fn static_helper(
+        &mut self,
+        parameters: Vec<VarId>,
+        result: Option<Type>,
+        body: impl FnOnce(&mut Builder, FuncId) -> Vec<Stmt>,
+    ) -> FuncId {
         let id = self.function(FunctionKind::Static, parameters.clone(), result);
         let globals = self.model.globals.iter().map(|global| global.variable);
         let variables = globals.chain(parameters).collect();
         self.model[id].body = Some(self.scoped(|this| {
             this.context =
                 Context { variables, function: Some(id), rank: this.context.rank, ..Context::default() };
-            body(this, id, &names)
+            body(this, id)
         }));
         id
     }
 
-    fn ordinary_body(&mut self, length: std::ops::Range<u8>, depth: u8) -> Vec<Stmt> {
+    pub(super) fn ordinary_body(&mut self, length: std::ops::Range<u8>, depth: u8) -> Vec<Stmt> {
         let mut body = self.statements(length, depth);
         let mut last = self.return_statement();
         if self.risks(FaultKind::MissingReturn) {
@@ -143,7 +168,11 @@ impl Builder {
         for function in
             self.model.function_ids().filter(|function| function.0 < self.context.rank).collect::<Vec<_>>()
         {
-            if let FunctionKind::Static | FunctionKind::Selector = self.model[function].kind {
+            if let FunctionKind::Static
+            | FunctionKind::Selector
+            | FunctionKind::Generic
+            | FunctionKind::Member(Role::Ordinary) = self.model[function].kind
+            {
                 body.extend(self.statements(1..3, 2));
                 body.extend(self.exercise(function));
             }
@@ -209,12 +238,12 @@ impl Builder {
                 (None, Base::Class(class)) if variable.is_fixed && variable.ty.is_class() => {
                     for field in self.visible_fields(class) {
                         let ty = self.model[field].value_type();
-                        if ty.is_simple() && self.chance(60) {
+                        if (ty.is_simple() || ty.is_value()) && self.chance(60) {
                             shown.push(self.show(Expr::Field(Expr::Variable(id).into(), field), ty));
                         }
                     }
                 }
-                (None, _) if variable.ty.is_simple() => {
+                (None, _) if variable.ty.is_simple() || variable.ty.is_value() => {
                     shown.push(self.show(Expr::Variable(id), variable.ty))
                 }
                 _ => {}

@@ -6,31 +6,51 @@ use crate::model::{Base, FuncId, FunctionKind, Home, Model, Type};
 use crate::syntax::{Callee, Expr};
 
 /// A call, and the static type of its result.
-type TypedCall = (Expr, Option<Type>);
+pub(super) type TypedCall = (Expr, Option<Type>);
 
 impl Builder {
-    /// A call of something whose declared result suits.
-    pub(super) fn call(&mut self, suits: impl Fn(Option<Type>) -> bool, depth: u8) -> Option<TypedCall> {
-        let is_callable = |&id: &FuncId| match self.model[id].kind {
+    /// Whether random code here may call a function as it is declared, which a generic one never is.
+    pub(super) fn is_callable(&self, id: FuncId) -> bool {
+        match self.model[id].kind {
             FunctionKind::Nested => self.context.nested_functions.contains(&id),
             FunctionKind::Method(_) | FunctionKind::Constructor(_) | FunctionKind::Destructor(_) => false,
+            FunctionKind::Generic | FunctionKind::Lambda => false,
             _ => self.model[id].family == id && id.0 < self.context.rank,
-        };
-        let functions = self.model.function_ids().filter(is_callable);
+        }
+    }
+
+    /// A call of something whose declared result suits.
+    pub(super) fn call(&mut self, suits: impl Fn(Option<Type>) -> bool, depth: u8) -> Option<TypedCall> {
+        let functions = self.model.function_ids().filter(|&id| self.is_callable(id));
         let functions: Vec<FuncId> = functions.filter(|&id| suits(self.model[id].result)).collect();
         let function = self.pick(&functions)?;
         self.call_to(function, depth)
     }
 
     pub(super) fn call_to(&mut self, function: FuncId, depth: u8) -> Option<TypedCall> {
-        match self.model[function].kind {
+        let kind = self.model[function].kind;
+        match kind {
             FunctionKind::Selector => self.virtual_call(function, depth),
             FunctionKind::Overload | FunctionKind::Multi => self.overloaded_call(function, depth),
+            FunctionKind::Generic => {
+                let argument = self.closed_value_type();
+                self.generic_call(function, argument, depth)
+            }
+            FunctionKind::Member(_) => Some(self.dot_call(function, depth)),
+            FunctionKind::Static if self.allows_dot(function) && self.chance_of_values(40) => {
+                Some(self.dot_call(function, depth))
+            }
             _ => Some((
                 Expr::Call(Callee::Named(function), self.arguments(function, depth)),
                 self.model[function].result,
             )),
         }
+    }
+
+    fn allows_dot(&self, function: FuncId) -> bool {
+        !self.model.has_main_class
+            && !self.model[function].is_recursive
+            && !self.model[function].parameters.is_empty()
     }
 
     pub(super) fn arguments(&mut self, function: FuncId, depth: u8) -> Vec<Expr> {
@@ -39,8 +59,8 @@ impl Builder {
             let parameter = self.model[parameter];
             arguments.push(match parameter.home {
                 Home::ByRef => self.by_reference(parameter.ty, depth),
-                _ if parameter.is_fixed => self.disguised(0..7),
-                _ => self.passable(parameter.ty, depth),
+                _ if parameter.is_fixed && parameter.ty == Type::INT => self.disguised(0..7),
+                _ => self.expected(parameter.ty, depth),
             });
         }
         arguments
@@ -48,7 +68,7 @@ impl Builder {
 
     /// Falls back on the variable from which the parameter took its type, declared or not as yet.
     fn by_reference(&mut self, ty: Type, depth: u8) -> Expr {
-        self.place(ty, Use::Address, depth).unwrap_or_else(|| {
+        self.place(ty, Use::Lend, depth).unwrap_or_else(|| {
             let globals = self.model.globals.iter().map(|global| global.variable);
             let mut writable =
                 globals.filter(|&id| !self.model[id].is_fixed && self.model[id].length.is_none());

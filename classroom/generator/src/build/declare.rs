@@ -3,7 +3,7 @@
 use super::{Builder, SHORT_ARRAY};
 use crate::Dialect;
 use crate::model::{
-    Base, Class, ClassId, FuncId, Function, FunctionKind, Home, Interface, InterfaceId, Type, VarId,
+    Base, Class, ClassId, FuncId, Function, FunctionKind, Home, Interface, InterfaceId, Type, VarId, Variable,
 };
 use crate::syntax::{Declaration, Style};
 
@@ -21,6 +21,9 @@ impl Builder {
         if !self.is(Dialect::Edsger) && self.chance(90) {
             self.hierarchy();
         }
+        if self.is(Dialect::Values) {
+            self.choose_palette();
+        }
         self.globals();
         for class in self.model.class_ids() {
             self.fields(class);
@@ -32,11 +35,17 @@ impl Builder {
         if self.is_modern() && self.chance(50) {
             self.multimethods();
         }
-        for _ in 0..self.rng.u8(3..6) * self.scale {
+        let mut count = self.rng.u8(3..6) * self.scale;
+        if self.is(Dialect::Values) {
+            self.declare_value_functions();
+            count -= 2;
+        }
+        for _ in 0..count {
             if self.model.classes.is_empty() || self.chance(50) {
                 self.static_function();
             } else {
-                self.methods();
+                let selector = self.any_function(FunctionKind::Selector);
+                self.methods(selector);
             }
         }
         self.model.main = self.function(FunctionKind::Static, Vec::new(), None);
@@ -48,10 +57,25 @@ impl Builder {
         parameters: Vec<VarId>,
         result: Option<Type>,
     ) -> FuncId {
+        for &parameter in &parameters {
+            // The language makes these `final`, and a `T` may turn out to be one.
+            let Variable { ty, home, .. } = self.model[parameter];
+            self.model[parameter].is_fixed |=
+                home == Home::Local && (ty == Type::PARAMETER || self.model.is_aggregate(ty));
+        }
         let family = FuncId(self.model.functions.len());
         let body = (kind != FunctionKind::Selector).then(Vec::new);
-        let function =
-            Function { kind, family, parameters, result, is_recursive: false, descent: None, body };
+        let function = Function {
+            kind,
+            family,
+            parameters,
+            result,
+            is_recursive: false,
+            descent: None,
+            captures: Vec::new(),
+            surely_captures: false,
+            body,
+        };
         self.model.functions.push(function);
         if let FunctionKind::Method(class)
         | FunctionKind::Constructor(class)
@@ -81,7 +105,11 @@ impl Builder {
     }
 
     fn hierarchy(&mut self) {
-        let most = if self.model.config.fits_dos { 5 } else { 7 };
+        let most = match (self.model.config.fits_dos, self.is(Dialect::Values)) {
+            (true, true) => 2,
+            (false, false) => 7,
+            _ => 5,
+        };
         for count in 0..self.rng.usize(1..=most) {
             let parent = (count > 0 && self.chance(85)).then(|| ClassId(self.rng.usize(..count)));
             self.model.classes.push(Class { parent, ..Class::default() });
@@ -114,13 +142,16 @@ impl Builder {
             let object = self.global(Type::class(class));
             self.model[object].is_fixed = true;
         }
+        for ty in self.palette.clone() {
+            self.global(ty);
+        }
         for _ in 0..self.rng.u8(1..4) {
             let ty = self.any_type();
             self.global(ty);
         }
     }
 
-    fn global(&mut self, ty: Type) -> VarId {
+    pub(super) fn global(&mut self, ty: Type) -> VarId {
         let variable = self.variable(ty, Home::Global);
         self.model.globals.push(uninitialised(variable));
         self.context.variables.push(variable);
@@ -170,9 +201,8 @@ impl Builder {
         }
     }
 
-    /// A selector, and its declarations down the hierarchy.
-    fn methods(&mut self) {
-        let selector = self.any_function(FunctionKind::Selector);
+    /// The declarations of a selector, down the hierarchy.
+    pub(super) fn methods(&mut self, selector: FuncId) {
         // The more classes share a method, the harder it is for the optimiser to bind its calls.
         let owners: Vec<Type> = (0..3).filter_map(|_| self.reference_type(|_, _| true)).collect();
         let heirs = |&owner: &Type| {

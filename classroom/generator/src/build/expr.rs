@@ -30,15 +30,21 @@ impl Builder {
     /// An expression of exactly this type, nested at most about `depth` deep.
     pub(super) fn expr(&mut self, ty: Type, depth: u8) -> Expr {
         let expr = if depth == 0 || self.chance(15) { self.leaf(ty) } else { self.compound(ty, depth - 1) };
-        if !ty.is_simple() || matches!(expr, Expr::Literal(_)) {
+        if ty.is_pointer() || ty.is_reference() || matches!(expr, Expr::Literal(_)) {
             return expr;
         }
-        Expr::Optional(self.part(), self.literal(ty), expr.into())
+        self.optional_operand(expr, ty)
+    }
+
+    pub(super) fn optional_operand(&mut self, operand: Expr, ty: Type) -> Expr {
+        Expr::Optional(self.part(), self.stand_in(ty).into(), operand.into())
     }
 
     /// What may be converted implicitly to this type in the modern language, and in 2005 if it is a subtype.
     pub(super) fn passable(&mut self, ty: Type, depth: u8) -> Expr {
         let from = match ty {
+            Type::LONG if self.chance(25) => self.one_of([Type::INT, Type::INT, Type::CHAR]),
+            Type::DOUBLE if self.chance_of_values(5) => Type::LONG,
             Type::INT if self.is_modern() && self.chance(10) => Type::CHAR,
             Type::DOUBLE if self.is_modern() && self.chance(20) => self.one_of([Type::INT, Type::CHAR]),
             _ => self.reference_type(|model, from| model.is_subtype(from, ty)).unwrap_or(ty),
@@ -48,6 +54,9 @@ impl Builder {
 
     /// The right side of an assignment or an initialisation.
     pub(super) fn assignable(&mut self, ty: Type, depth: u8) -> Expr {
+        if ty.is_value() {
+            return self.expected(ty, depth);
+        }
         let kind = if ty.is_pointer() { FaultKind::NullPointer } else { FaultKind::NilReference };
         if !ty.is_simple() && (self.risks(kind) || self.chance(3)) {
             return Expr::Literal(Literal::zero(ty));
@@ -76,6 +85,12 @@ impl Builder {
                 1 => self.model.wrap(self.rng.i64(..)),
                 2 => (1 << self.rng.u32(..self.model.config.int_bits - 1)) - self.rng.i64(0..2),
                 3 => self.one_of([127, 128, 255, 256, -128, 1000, -1]),
+                _ => self.rng.i64(-4..13),
+            }),
+            Type::LONG => Literal::Long(match self.rng.u8(..8) {
+                0 => self.one_of([i64::MAX, i64::MIN, max, -max - 1]),
+                1 | 2 => self.rng.i64(..) >> self.rng.u32(..48),
+                3 => (1 << self.rng.u32(..63)) - self.rng.i64(0..2),
                 _ => self.rng.i64(-4..13),
             }),
             Type::DOUBLE => Literal::Double(match self.rng.u8(..8) {
@@ -109,6 +124,9 @@ impl Builder {
     }
 
     fn leaf(&mut self, ty: Type) -> Expr {
+        if ty.is_value() {
+            return self.value_leaf(ty);
+        }
         if ty.is_simple() {
             return self
                 .named(ty, Use::Read)
@@ -136,6 +154,12 @@ impl Builder {
     }
 
     fn compound(&mut self, ty: Type, depth: u8) -> Expr {
+        if !ty.is_pointer()
+            && self.chance_of_values(40)
+            && let Some(expr) = self.by_way_of_values(ty, depth)
+        {
+            return expr;
+        }
         self.attempt(&[
             (20, &|this| this.specific(ty, depth)),
             (8, &|this| this.place(ty, Use::Read, depth + 1)),
@@ -160,20 +184,30 @@ impl Builder {
     /// An assignment or an increment.
     pub(super) fn mutation(&mut self, ty: Type, depth: u8) -> Option<Expr> {
         let target = self.place(ty, Use::Write, depth + 1)?;
-        let is_number = ty == Type::INT || ty == Type::DOUBLE;
+        Some(self.mutation_of(target, ty, depth))
+    }
+
+    pub(super) fn mutation_of(&mut self, target: Expr, ty: Type, depth: u8) -> Expr {
+        if ty.is_value() {
+            return self.value_mutation(target, ty, depth);
+        }
+        let is_number = ty.is_whole_number() || ty == Type::DOUBLE;
         let can_step = is_number || ty.is_pointer() || (ty == Type::CHAR && self.is_modern());
-        Some(match self.rng.u8(..10) {
+        match self.rng.u8(..10) {
             0..=1 if can_step => target.step(self.one_of([1, 1, -1]), self.rng.bool()),
-            2..=5 if is_number => target.update(self.operator(ty), self.mixed(ty, depth)),
+            2..=5 if is_number => {
+                let op = self.operator(ty);
+                target.update(op, self.mixed(if op.is_shift() { Type::INT } else { ty }, depth))
+            }
             2 if ty.is_pointer() => target.update(Binary::Add, self.small(depth)),
             _ => target.assign(self.assignable(ty, depth)),
-        })
+        }
     }
 
     pub(super) fn operator(&mut self, ty: Type) -> Binary {
         match self.rng.u8(..10) {
-            0..=2 if ty == Type::INT && self.is_modern() => self.one_of(BITWISE),
-            3 if ty == Type::INT => Binary::Remainder,
+            0..=2 if ty.is_whole_number() && self.is_modern() => self.one_of(BITWISE),
+            3 if ty.is_whole_number() => Binary::Remainder,
             4 | 5 => Binary::Add,
             _ => self.one_of(ARITHMETIC),
         }
@@ -188,24 +222,32 @@ impl Builder {
     }
 
     fn operation(&mut self, op: Binary, ty: Type, depth: u8) -> Expr {
+        if ty == Type::LONG && op.is_shift() {
+            return self.expr(ty, depth).binary(op, self.expr(Type::INT, depth));
+        }
         let (exact, mixed) = (self.expr(ty, depth), self.mixed(ty, depth));
         if self.rng.bool() { exact.binary(op, mixed) } else { mixed.binary(op, exact) }
     }
 
     fn specific(&mut self, ty: Type, depth: u8) -> Option<Expr> {
         match ty {
-            Type::INT | Type::DOUBLE => Some(self.number(ty, depth)),
+            Type::INT | Type::LONG | Type::DOUBLE => Some(self.number(ty, depth)),
             Type::BOOL => Some(self.condition(depth)),
             Type::CHAR if self.chance(25) => Some(Expr::library(Library::Chr, [self.expr(Type::INT, depth)])),
             Type::CHAR => self.conversion(ty, depth),
             _ if ty.is_pointer() => self.pointer(ty, depth),
+            _ if ty.is_value() => self.value_operation(ty, depth),
             _ if ty.is_reference() => self.reference(ty, depth),
             _ => None,
         }
     }
 
     fn conversion(&mut self, to: Type, depth: u8) -> Option<Expr> {
-        let from = self.one_of([Type::BOOL, Type::CHAR, Type::INT, Type::DOUBLE]);
+        let from = if self.chance_of_values(25) {
+            Type::LONG
+        } else {
+            self.one_of([Type::BOOL, Type::CHAR, Type::INT, Type::DOUBLE])
+        };
         let is_allowed = from != to && !(self.is(Dialect::Original) && [from, to].contains(&Type::BOOL));
         is_allowed.then(|| self.expr(from, depth).cast(to))
     }
@@ -219,13 +261,13 @@ impl Builder {
             }),
             (2, &|this| Some(Expr::Unary(Unary::Negate, this.expr(ty, depth).into()))),
             (1, &|this| {
-                if_int
-                    .and(this.if_modern())
-                    .map(|()| Expr::Unary(Unary::Complement, this.expr(ty, depth).into()))
+                (ty.is_whole_number() && this.is_modern())
+                    .then(|| Expr::Unary(Unary::Complement, this.expr(ty, depth).into()))
             }),
             (6, &|this| this.conversion(ty, depth)),
             (3, &|this| {
                 let (function, parameter) = match ty {
+                    Type::LONG => return None,
                     Type::DOUBLE => (this.one_of([Library::Fabs, Library::Sqrt]), ty),
                     _ => this.one_of([
                         (Library::Abs, ty),
@@ -277,6 +319,9 @@ impl Builder {
             }),
             (3, &|this| {
                 let (ty, op) = (this.any_type(), this.one_of([Binary::Equal, Binary::NotEqual]));
+                if ty.is_value() {
+                    return this.value_comparison(ty, depth);
+                }
                 let zero = Expr::Literal(Literal::zero(ty));
                 Some(if this.chance(30) {
                     this.expr(ty, depth).binary(op, zero)

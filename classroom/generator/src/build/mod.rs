@@ -7,6 +7,7 @@ mod expr;
 mod place;
 mod shapes;
 mod stmt;
+mod values;
 
 use fastrand::Rng;
 
@@ -33,6 +34,8 @@ struct Builder {
     owes_descent: bool,
     /// It makes no object or block without also ending it, so it may well leave nothing behind.
     is_tidy: bool,
+    /// The value types that it uses. There are none before 2027.
+    palette: Vec<Type>,
     context: Context,
 }
 
@@ -49,23 +52,32 @@ struct Context {
     /// It calls only functions whose family is numbered below this, so that few programs recurse by accident.
     rank: usize,
     targets: Vec<Target>,
+    /// In a lambda, what it has captured and cannot change.
+    copies: Option<Vec<VarId>>,
+    /// In a generic function, a variable of the type `T`.
+    witness: Option<VarId>,
+    /// A variable to use and to change more than any other.
+    focus: Option<VarId>,
 }
 
 pub(crate) fn model(seed: u64, config: Config) -> Model {
     let mut rng = Rng::with_seed(seed);
-    let wanted_fault =
-        rng.choice(FaultKind::ALL).filter(|_| rng.u8(..3) == 0).map(|kind| (kind, rng.usize(..50)));
+    let has_values = config.dialect == Dialect::Values;
+    let kinds: &[FaultKind] =
+        if has_values && rng.u8(..4) > 0 { &FaultKind::OF_VALUES } else { &FaultKind::COMMON };
+    let wanted_fault = rng.choice(kinds).filter(|_| rng.u8(..3) == 0).map(|&kind| (kind, rng.usize(..50)));
     let model = Model {
         config,
         classes: Vec::new(),
         interfaces: Vec::new(),
+        compounds: Vec::new(),
+        data: Vec::new(),
         members: Vec::new(),
         functions: Vec::new(),
         main: FuncId(0),
         variables: Vec::new(),
         globals: Vec::new(),
-        has_main_class: config.dialect == Dialect::Original
-            || (config.dialect == Dialect::Modern && rng.bool()),
+        has_main_class: config.dialect == Dialect::Original || (config.dialect.is_modern() && rng.bool()),
         wanted_fault,
     };
     let is_roomy = !config.fits_dos;
@@ -74,8 +86,9 @@ pub(crate) fn model(seed: u64, config: Config) -> Model {
         serial: 0,
         long_array: if is_roomy { [44, 44, 80, 150][rng.usize(..4)] } else { 44 },
         scale: if is_roomy && rng.u8(..30) == 0 { rng.u8(3..16) } else { 1 },
-        owes_descent: is_roomy && rng.u8(..25) == 0,
-        is_tidy: rng.u8(..4) == 0,
+        owes_descent: is_roomy && rng.u8(..40) == 0,
+        is_tidy: rng.u8(..4) < if has_values { 3 } else { 1 },
+        palette: Vec::new(),
         context: Context::default(),
         rng,
     };
@@ -126,6 +139,11 @@ impl Builder {
         self.model.config.dialect.is_modern()
     }
 
+    /// A chance that only a 2027 program has.
+    fn chance_of_values(&mut self, percent: u8) -> bool {
+        self.is(Dialect::Values) && self.chance(percent)
+    }
+
     fn if_modern(&self) -> Option<()> {
         self.is_modern().then_some(())
     }
@@ -148,7 +166,14 @@ impl Builder {
 
     fn variable(&mut self, ty: Type, home: Home) -> VarId {
         let name = VarId(self.model.variables.len());
-        self.model.variables.push(Variable { name, ty, length: None, home, is_fixed: false });
+        self.model.variables.push(Variable {
+            name,
+            ty,
+            length: None,
+            home,
+            is_fixed: false,
+            is_receiver: false,
+        });
         name
     }
 
@@ -166,6 +191,7 @@ impl Builder {
 
     fn simple_type(&mut self) -> Type {
         match self.rng.u8(..12) {
+            _ if self.chance_of_values(12) => Type::LONG,
             0 if !self.model.members.is_empty() => Type::ENUM,
             1 => Type::BOOL,
             2 => Type::CHAR,
@@ -175,6 +201,9 @@ impl Builder {
     }
 
     fn element_type(&mut self) -> Type {
+        if self.chance_of_values(50) {
+            return self.closed_value_type();
+        }
         self.attempt(&[
             (12, &|this| Some(this.simple_type())),
             (1, &|_| Some(Type::INT.pointer())),
@@ -183,6 +212,9 @@ impl Builder {
     }
 
     fn any_type(&mut self) -> Type {
+        if self.chance_of_values(55) {
+            return self.value_type();
+        }
         self.attempt(&[
             (12, &|this| Some(this.simple_type())),
             (3, &|this| {
@@ -200,7 +232,11 @@ impl Builder {
         let ty = if is_array { self.element_type() } else { self.any_type() };
         let variable = self.variable(ty, home);
         self.model[variable].length = is_array.then(|| {
-            if self.model.config.fits_dos || self.chance(70) { SHORT_ARRAY } else { self.big_length() }
+            if self.model.config.fits_dos || ty.is_value() || self.chance(70) {
+                SHORT_ARRAY
+            } else {
+                self.big_length()
+            }
         });
         variable
     }

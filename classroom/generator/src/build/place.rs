@@ -8,7 +8,9 @@ use crate::syntax::{Binary, Expr, Library};
 pub(super) enum Use {
     Read,
     Write,
-    /// For `&` or `byref`.
+    /// For `byref`.
+    Lend,
+    /// For `&`.
     Address,
 }
 
@@ -31,8 +33,15 @@ impl Builder {
     }
 
     pub(super) fn writable_variables(&self) -> Vec<VarId> {
-        let is_writable = |&id: &VarId| !self.model[id].is_fixed && self.model[id].length.is_none();
+        let is_copy = |id: &VarId| self.context.copies.as_ref().is_some_and(|copies| copies.contains(id));
+        let is_writable =
+            |id: &VarId| !self.model[*id].is_fixed && self.model[*id].length.is_none() && !is_copy(id);
         self.named_variables().into_iter().filter(is_writable).collect()
+    }
+
+    /// The variable in focus, if it can be changed from here.
+    pub(super) fn focus(&self) -> Option<VarId> {
+        self.context.focus.filter(|focus| self.writable_variables().contains(focus))
     }
 
     /// Prefers the nearest, since optimisers do most with locals.
@@ -40,6 +49,10 @@ impl Builder {
         let mut variables =
             if usage == Use::Read { self.named_variables() } else { self.writable_variables() };
         variables.retain(|&variable| self.model[variable].value_type() == ty);
+        variables.retain(|&variable| usage != Use::Address || !self.model[variable].is_receiver);
+        if let Some(focus) = self.context.focus.filter(|focus| variables.contains(focus) && self.chance(60)) {
+            return Some(Expr::Variable(focus));
+        }
         if variables.iter().any(|&variable| self.model[variable].home != Home::Global) && self.chance(60) {
             variables.retain(|&variable| self.model[variable].home != Home::Global);
         }
@@ -48,10 +61,20 @@ impl Builder {
 
     /// To read, it may also be an array.
     pub(super) fn place(&mut self, ty: Type, usage: Use, depth: u8) -> Option<Expr> {
+        let path = if usage != Use::Address && self.chance_of_values(40) {
+            self.path(ty, usage, depth, 3)
+        } else {
+            None
+        };
+        path.or_else(|| self.root(ty, usage, depth))
+    }
+
+    /// A place that is no part of a value.
+    pub(super) fn root(&mut self, ty: Type, usage: Use, depth: u8) -> Option<Expr> {
         let found = match self.rng.u8(..10) {
             _ if depth == 0 => None,
             0..=2 => self.field(ty, usage, depth),
-            3 if ty == Type::CHAR && usage != Use::Address => {
+            3 if ty == Type::CHAR && matches!(usage, Use::Read | Use::Write) => {
                 let byte = self.rng.i64(0..i64::from(self.model.config.int_bits / 8));
                 Some(self.bytes_of_number(depth - 1).index(Expr::int(byte)))
             }

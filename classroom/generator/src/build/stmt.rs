@@ -5,7 +5,9 @@ use std::ops::Range;
 use super::Builder;
 use crate::Dialect;
 use crate::model::{FunctionKind, Home, Type, VarId};
-use crate::syntax::{Binary, Declaration, Expr, Library, Literal, LoopForm, Stmt, Style, Target};
+use crate::syntax::{
+    Arm, Binary, Declaration, Expr, Library, Literal, LoopForm, Pattern, Prelude, Stmt, Style, Target,
+};
 
 /// An exact factor that brings the last bits of a `double` before the point, where they are printed.
 const MAGNIFIER: f64 = (1u64 << 60) as f64;
@@ -25,8 +27,20 @@ impl Builder {
     }
 
     fn statement(&mut self, depth: u8) -> Stmt {
+        let statement = if self.chance_of_values(62) {
+            self.value_statement(depth)
+        } else {
+            self.common_statement(depth)
+        };
+        match statement {
+            Stmt::Declare(_) | Stmt::Function(_) | Stmt::Optional(..) => statement,
+            _ => self.optional(statement),
+        }
+    }
+
+    fn common_statement(&mut self, depth: u8) -> Stmt {
         let inner = depth.checked_sub(1);
-        let statement = self.attempt(&[
+        self.attempt(&[
             (14, &|this| Some(Stmt::Expr(this.effect(2)))),
             (10, &|this| Some(this.declaration())),
             (7, &|this| Some(this.show_anything())),
@@ -41,7 +55,11 @@ impl Builder {
             }),
             (6, &|this| inner.map(|depth| this.repetition(depth))),
             (4, &|this| this.if_modern().and(inner).map(|depth| this.switch(depth))),
-            (2, &|this| inner.filter(|_| !this.is(Dialect::Original)).map(|_| this.nested_function())),
+            (2, &|this| {
+                inner
+                    .filter(|_| !this.is(Dialect::Original) && this.context.copies.is_none())
+                    .map(|_| this.nested_function())
+            }),
             (5, &|this| inner.map(|_| this.array_loop())),
             (1, &|this| inner.and_then(|_| this.stray_pointer())),
             (5, &|this| this.short_life(inner?)),
@@ -49,11 +67,7 @@ impl Builder {
             (2, &|this| inner.and_then(|_| this.parade())),
             (1, &|this| this.may_declare_array().then(|| this.read_line())),
             (6, &|this| this.hazard()),
-        ]);
-        match statement {
-            Stmt::Declare(_) | Stmt::Function(_) | Stmt::Optional(..) => statement,
-            _ => self.optional(statement),
-        }
+        ])
     }
 
     /// An expression that is evaluated for what it does.
@@ -84,6 +98,9 @@ impl Builder {
 
     /// Prints a value or, for a pointer or a reference, whether there is one.
     pub(super) fn show(&mut self, value: Expr, ty: Type) -> Stmt {
+        if ty.is_value() || ty == Type::LONG || (ty.is_simple() && self.chance_of_values(50)) {
+            return self.optional(Stmt::Expr(Expr::prelude(Prelude::Println, [value])));
+        }
         let is_magnified = ty == Type::DOUBLE && self.chance(50);
         let value =
             if is_magnified { value.binary(Binary::Multiply, Expr::double(MAGNIFIER)) } else { value };
@@ -96,6 +113,13 @@ impl Builder {
                 Expr::library(Library::WriteReal, [value, self.disguised(0..19)])
             }
             Type::DOUBLE => Expr::library(Library::WriteReal, [value]),
+            _ if ty.is_pointer()
+                && Type::of(ty.base).is_simple()
+                && !self.is(Dialect::Original)
+                && self.chance(20) =>
+            {
+                Expr::library(Library::WriteBoolean, [value.cast(Type::BOOL)])
+            }
             _ => Expr::library(
                 Library::WriteBoolean,
                 [value.binary(Binary::Equal, Expr::Literal(Literal::zero(ty)))],
@@ -118,7 +142,7 @@ impl Builder {
         self.declare_local(variable, None, Style::Plain)
     }
 
-    fn declare_local(&mut self, variable: VarId, value: Option<Expr>, style: Style) -> Stmt {
+    pub(super) fn declare_local(&mut self, variable: VarId, value: Option<Expr>, style: Style) -> Stmt {
         self.context.variables.push(variable);
         Stmt::Declare(Declaration { variable, initialiser: value.map(|value| (self.part(), value)), style })
     }
@@ -137,6 +161,10 @@ impl Builder {
 
     fn declaration(&mut self) -> Stmt {
         let variable = self.any_variable(Home::Local, self.may_declare_array());
+        self.declaration_of(variable)
+    }
+
+    pub(super) fn declaration_of(&mut self, variable: VarId) -> Stmt {
         let ty = self.model[variable].ty;
         let style = match self.rng.u8(..8) {
             0 | 1 if self.is_modern() => Style::Var,
@@ -164,10 +192,12 @@ impl Builder {
 
     pub(super) fn return_statement(&mut self) -> Stmt {
         let result = self.context.function.and_then(|function| self.model[function].result);
-        Stmt::Return(result.map(|ty| self.passable(ty, 2)))
+        // What a lambda returns may be all that tells its type.
+        let is_exact = self.context.copies.is_some();
+        Stmt::Return(result.map(|ty| if is_exact { self.expr(ty, 2) } else { self.expected(ty, 2) }))
     }
 
-    fn jump(&mut self) -> Option<Stmt> {
+    pub(super) fn jump(&mut self) -> Option<Stmt> {
         let targets = self.context.targets.clone();
         let Some(target) = self.pick(&targets).filter(|_| self.chance(85)) else {
             return (self.context.function != Some(self.model.main) && self.chance(50))
@@ -182,7 +212,7 @@ impl Builder {
         })
     }
 
-    fn target(&mut self, is_loop: bool) -> Target {
+    pub(super) fn target(&mut self, is_loop: bool) -> Target {
         let target = Target { number: self.next_serial(), is_loop, has_label: is_loop && self.chance(40) };
         self.context.targets.push(target);
         target
@@ -284,14 +314,18 @@ impl Builder {
         self.rng.shuffle(&mut labels);
         let has_default = self.chance(60);
         labels.truncate(labels.len() - usize::from(has_default));
-        let mut groups: Vec<Vec<Literal>> =
-            labels.chunks(self.rng.usize(2..5)).map(<[Literal]>::to_vec).collect();
-        groups.extend(has_default.then(Vec::new));
+        let constants = |labels: &[Literal]| labels.iter().copied().map(Pattern::Constant).collect();
+        let mut groups: Vec<Vec<Pattern>> = labels.chunks(self.rng.usize(2..5)).map(constants).collect();
+        groups.extend(has_default.then(|| vec![Pattern::Wildcard]));
         self.scoped(|this| {
             let target = this.target(false);
             let arms = groups
                 .into_iter()
-                .map(|labels| (labels, this.scoped(|this| this.statements(1..2, depth))))
+                .map(|labels| Arm {
+                    labels,
+                    guard: None,
+                    body: this.scoped(|this| this.statements(1..2, depth)),
+                })
                 .collect();
             Stmt::Switch { target, subject, arms }
         })

@@ -1,12 +1,28 @@
 //! Calls, dispatch, and the lives of objects.
 
-use super::memory::{Object, Value};
-use super::{Evaluation, Evaluator, Fault, Flow, Reason, Site, fault, stop, undefined};
+use super::memory::Object;
+use super::path::Place;
+use super::value::Value;
+use super::{Evaluation, Evaluator, Fault, Flow, Reason, Site, Surroundings, fault, stop, undefined};
 use crate::model::{ClassId, Descent, FaultKind, FuncId, FunctionKind, Home, Type};
 use crate::syntax::{Callee, Expr};
 
 /// What an object's header and interface slots may take, in cells.
 const OBJECT_OVERHEAD: usize = 2;
+
+pub(super) enum Argument {
+    Copied(Value),
+    Lent(Place),
+}
+
+/// The values of arguments of which none is passed `byref`.
+fn values(arguments: &[Argument]) -> Vec<Value> {
+    let value = |argument: &Argument| match argument {
+        Argument::Copied(value) => value.clone(),
+        Argument::Lent(_) => unreachable!("this callee has no `byref` parameter"),
+    };
+    arguments.iter().map(value).collect()
+}
 
 impl<'m> Evaluator<'m> {
     pub(super) fn call(
@@ -15,38 +31,99 @@ impl<'m> Evaluator<'m> {
         arguments: &'m [Expr],
         at: &'m Expr,
     ) -> Evaluation<'m, Value> {
-        match *callee {
-            Callee::Library(function) => {
-                let values =
-                    arguments.iter().map(|argument| self.value(argument)).collect::<Result<Vec<_>, _>>()?;
-                self.library(function, &values, at)
-            }
-            Callee::Super(function) => {
-                let arguments = self.arguments(function, arguments)?;
-                self.activate(function, self.this, arguments)
-            }
-            Callee::Virtual(ref receiver, selector) => {
-                let receiver =
-                    receiver.as_ref().map_or(Ok(Value::Reference(self.this)), |expr| self.value(expr))?;
-                let arguments = self.arguments(selector, arguments)?;
-                let object = self.object(receiver, at)?;
-                let method = self.model.method(self.memory.objects[object].class, selector);
-                let method = method.expect("an object's class has all its methods");
-                // A covariant result is converted on its way out.
-                self.activate(method, Some(object), arguments).and_then(|result| self.memory.alive(result))
-            }
-            Callee::Named(function) => {
-                let arguments = self.arguments(function, arguments)?;
-                match self.model[function].kind {
-                    FunctionKind::Constructor(class) => self.construct(class, function, arguments),
-                    FunctionKind::Multi => self.dispatch(self.model[function].family, arguments, at),
-                    _ => match self.model[function].descent {
-                        Some(descent) => self.descend(function, descent, arguments[0].int(), at),
-                        None => self.activate(function, self.this, arguments),
-                    },
-                }
+        let receiver = match callee {
+            Callee::Virtual(Some(receiver), _) | Callee::Value(receiver, _) => self.value(receiver)?,
+            _ => Value::Reference(self.surroundings.this),
+        };
+        let arguments = self.arguments(callee, arguments)?;
+        let earlier_loans = self.loans.len();
+        for argument in &arguments {
+            if let Argument::Lent(place) = argument {
+                self.loans.push(place.clone());
             }
         }
+        let result = self.enter(callee, &receiver, arguments, at)?;
+        self.loans.truncate(earlier_loans);
+        Ok(result)
+    }
+
+    fn is_by_reference(&self, callee: &Callee, position: usize) -> bool {
+        let model = self.model;
+        match *callee {
+            Callee::Library(_) => false,
+            Callee::Prelude(function, _) => position < function.references(),
+            Callee::Value(_, ty) => {
+                model.signature(ty).is_some_and(|signature| signature.parameters[position].1 == Home::ByRef)
+            }
+            Callee::Named(function)
+            | Callee::Virtual(_, function)
+            | Callee::Super(function)
+            | Callee::Dotted(function)
+            | Callee::Generic { function, .. } => {
+                model[model[function].parameters[position]].home == Home::ByRef
+            }
+        }
+    }
+
+    /// The route of a `byref` argument is followed only after all the arguments.
+    fn arguments(&mut self, callee: &Callee, exprs: &'m [Expr]) -> Evaluation<'m, Vec<Argument>> {
+        let (mut arguments, mut routes) = (Vec::new(), Vec::new());
+        for (position, expr) in exprs.iter().enumerate() {
+            if self.is_by_reference(callee, position) {
+                routes.push((position, self.route(expr)?));
+            } else {
+                arguments.push(Argument::Copied(self.value(expr)?));
+            }
+        }
+        for (position, route) in routes {
+            arguments.insert(position, Argument::Lent(self.follow(&route)?.0));
+        }
+        Ok(arguments)
+    }
+
+    fn enter(
+        &mut self,
+        callee: &Callee,
+        receiver: &Value,
+        arguments: Vec<Argument>,
+        at: &'m Expr,
+    ) -> Evaluation<'m, Value> {
+        match *callee {
+            Callee::Library(function) => self.library(function, &values(&arguments), at),
+            Callee::Prelude(function, _) => self.prelude(function, &arguments, at),
+            Callee::Value(ref called, _) => {
+                self.call_value(receiver, arguments, matches!(**called, Expr::Variable(_)).then_some(at))
+            }
+            Callee::Super(function) | Callee::Dotted(function) => self.invoke(function, arguments),
+            Callee::Generic { function, argument, .. } => self.activate(
+                function,
+                Surroundings { type_argument: Some(argument), ..self.surroundings },
+                arguments,
+            ),
+            Callee::Virtual(_, selector) => {
+                let object = self.object(receiver, at)?;
+                let result =
+                    self.activate(self.method_of(object, selector), self.inside(object), arguments)?;
+                // A covariant result is converted on its way out.
+                self.memory.check_alive(&result).map(|()| result)
+            }
+            Callee::Named(function) => match (self.model[function].kind, self.model[function].descent) {
+                (FunctionKind::Constructor(class), _) => self.construct(class, function, arguments),
+                (FunctionKind::Multi, _) => self.dispatch(self.model[function].family, arguments, at),
+                (_, Some(descent)) => self.descend(function, descent, values(&arguments)[0].int(), at),
+                _ => self.invoke(function, arguments),
+            },
+        }
+    }
+
+    pub(super) fn method_of(&self, object: usize, selector: FuncId) -> FuncId {
+        self.model
+            .method(self.memory.objects[object].class, selector)
+            .expect("an object's class has all its methods")
+    }
+
+    fn inside(&self, object: usize) -> Surroundings {
+        Surroundings { this: Some(object), ..self.surroundings }
     }
 
     /// Runs the busy levels of a recursion, and works out those above them without frames.
@@ -57,63 +134,48 @@ impl<'m> Evaluator<'m> {
         top: i64,
         at: &'m Expr,
     ) -> Evaluation<'m, Value> {
-        let below = self.activate(function, None, vec![Value::Int(top.min(descent.busy))])?;
+        let below = self.invoke(function, vec![Argument::Copied(Value::Int(top.min(descent.busy)))])?;
         (descent.busy + 1..=top)
             .try_fold(below, |below, level| self.binary(descent.op, below, Value::Int(level), at))
     }
 
-    fn object(&self, reference: Value, at: &'m Expr) -> Evaluation<'m, usize> {
-        match self.memory.alive(reference)? {
+    fn object(&self, reference: &Value, at: &'m Expr) -> Evaluation<'m, usize> {
+        self.memory.check_alive(reference)?;
+        match *reference {
             Value::Reference(Some(object)) => Ok(object),
             _ => Err(fault(FaultKind::NilReference, at)),
         }
     }
 
-    /// A `byref` argument gives a pointer.
-    fn arguments(&mut self, function: FuncId, arguments: &'m [Expr]) -> Evaluation<'m, Vec<Value>> {
-        let model = self.model;
-        let mut values = Vec::new();
-        for (&parameter, argument) in model[function].parameters.iter().zip(arguments) {
-            values.push(match model[parameter].home {
-                Home::ByRef => Value::Pointer(Some(self.place(argument)?)),
-                _ => self.value(argument)?,
-            });
-        }
-        Ok(values)
+    /// All the parameters of a generated multimethod are dispatched on.
+    fn dispatch(&mut self, family: FuncId, arguments: Vec<Argument>, at: &'m Expr) -> Evaluation<'m, Value> {
+        let class = |argument| Ok(Type::class(self.memory.objects[self.object(argument, at)?].class));
+        let classes = values(&arguments).iter().map(class).collect::<Evaluation<Vec<Type>>>()?;
+        let method = self.model.select(family, &classes, false).expect("the builder leaves no ambiguity");
+        self.invoke(method, arguments)
     }
 
-    /// All the parameters of a generated multimethod are dispatched on.
-    fn dispatch(&mut self, family: FuncId, arguments: Vec<Value>, at: &'m Expr) -> Evaluation<'m, Value> {
-        let class = |&argument| Ok(Type::class(self.memory.objects[self.object(argument, at)?].class));
-        let classes = arguments.iter().map(class).collect::<Evaluation<Vec<Type>>>()?;
-        let method = self.model.select(family, &classes, false).expect("the builder leaves no ambiguity");
-        self.activate(method, None, arguments)
+    /// Runs a function that has the caller's `this` and `T`, or no use for them.
+    pub(super) fn invoke(&mut self, function: FuncId, arguments: Vec<Argument>) -> Evaluation<'m, Value> {
+        self.activate(function, self.surroundings, arguments)
     }
 
     pub(super) fn activate(
         &mut self,
         id: FuncId,
-        this: Option<usize>,
-        arguments: Vec<Value>,
+        surroundings: Surroundings,
+        arguments: Vec<Argument>,
     ) -> Evaluation<'m, Value> {
-        let model = self.model;
-        let function = &model[id];
-        let outer = self.locals.len();
-        for (&parameter, argument) in function.parameters.iter().zip(arguments) {
-            if let (Home::ByRef, Value::Pointer(Some(cell))) = (model[parameter].home, argument) {
-                self.bindings[parameter.0].push(cell);
-            } else {
-                self.create(parameter);
-                self.memory.store(self.variable(parameter), argument)?;
-            }
-        }
+        let function = &self.model[id];
         let body = function.body.as_deref().expect("nothing calls an abstract method");
-        let flow = self.within(this, |evaluator| evaluator.block(body))?;
+        let outer = self.locals.len();
+        let flow = self.within(surroundings, |evaluator| {
+            for (&parameter, argument) in function.parameters.iter().zip(arguments) {
+                evaluator.bind(parameter, argument);
+            }
+            evaluator.block(body)
+        })?;
         self.end_scope(outer);
-        for parameter in function.parameters.iter().filter(|&&parameter| model[parameter].home == Home::ByRef)
-        {
-            self.bindings[parameter.0].pop();
-        }
         match flow {
             Flow::Return(value) => Ok(value),
             _ if function.result.is_none() => Ok(Value::Void),
@@ -125,12 +187,14 @@ impl<'m> Evaluator<'m> {
     }
 
     /// Runs something one frame deeper.
-    fn within<T>(&mut self, this: Option<usize>, run: impl FnOnce(&mut Self) -> T) -> T {
-        let caller = std::mem::replace(&mut self.this, this);
-        self.depth += 1;
+    fn within<T>(&mut self, surroundings: Surroundings, run: impl FnOnce(&mut Self) -> T) -> T {
+        self.latest_activation += 1;
+        let activation = self.latest_activation;
+        let caller = std::mem::replace(&mut self.surroundings, Surroundings { activation, ..surroundings });
+        self.activations.push(activation);
         let result = run(self);
-        self.depth -= 1;
-        self.this = caller;
+        self.activations.pop();
+        self.surroundings = caller;
         result
     }
 
@@ -138,18 +202,20 @@ impl<'m> Evaluator<'m> {
         &mut self,
         class: ClassId,
         constructor: FuncId,
-        arguments: Vec<Value>,
+        arguments: Vec<Argument>,
     ) -> Evaluation<'m, Value> {
         let model = self.model;
         let ancestry: Vec<ClassId> = model.ancestry(class).collect();
         let declarations = || ancestry.iter().rev().flat_map(|&class| &model[class].fields);
         let fields = declarations().map(|field| (field.variable, self.allocate(field.variable))).collect();
-        let object = Some(self.memory.objects.len());
+        let object = self.memory.objects.len();
         self.memory.objects.push(Object { class, fields, is_dying: false, is_dead: false });
         self.memory.live_cells += OBJECT_OVERHEAD;
         self.memory.unfreed += 1;
-        self.within(object, |evaluator| declarations().try_for_each(|field| evaluator.initialise(field)))?;
-        self.activate(constructor, object, arguments).map(|_| Value::Reference(object))
+        self.within(self.inside(object), |evaluator| {
+            declarations().try_for_each(|field| evaluator.initialise(field))
+        })?;
+        self.activate(constructor, self.inside(object), arguments).map(|_| Value::Reference(Some(object)))
     }
 
     pub(super) fn destroy(&mut self, object: usize) -> Evaluation<'m, ()> {
@@ -158,7 +224,7 @@ impl<'m> Evaluator<'m> {
         }
         let destructor = self.model.destructor(self.memory.objects[object].class);
         if let Some(destructor) = destructor.filter(|&id| !self.omissions.contains(&self.model.part_of(id))) {
-            self.activate(destructor, Some(object), Vec::new())?;
+            self.activate(destructor, self.inside(object), Vec::new())?;
         }
         self.memory.objects[object].is_dead = true;
         self.memory.live_cells -= OBJECT_OVERHEAD;

@@ -1,6 +1,6 @@
 //! Writes a program's input while it runs, so that each read finds what it is meant to.
 
-use super::memory::Value;
+use super::value::Value;
 use super::{Evaluation, Evaluator, fault_with};
 use crate::model::FaultKind;
 use crate::syntax::{Expr, Literal, Reading};
@@ -101,6 +101,8 @@ impl<'m> Evaluator<'m> {
                 return Err(fault_with(FaultKind::InvalidInput, format!(": \"{BAD_TOKEN}\""), at));
             }
             Reading::Char(byte) => Value::Char(if script.text(&[byte]) { byte } else { 0 }),
+            Reading::Line(_) if script.remaining == Some(0) => Value::option(None),
+            Reading::Line(line) => Value::option(Some(Value::String(script.line(line, usize::MAX).into()))),
             Reading::IsAtEnd { after } => Value::Bool(*script.remaining.get_or_insert(after) == 0),
         })
     }

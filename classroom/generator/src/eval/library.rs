@@ -1,7 +1,7 @@
 //! The library functions whose results are exact.
 
-use super::memory::Value;
 use super::pointer::Cell;
+use super::value::Value;
 use super::{Evaluation, Evaluator, Reason, fault, stop, undefined};
 use crate::model::{FaultKind, Type};
 use crate::syntax::{Expr, Library};
@@ -16,30 +16,26 @@ impl<'m> Evaluator<'m> {
         if arguments.contains(&Value::Pointer(None)) {
             return Err(fault(FaultKind::NullPointer, at));
         }
-        let first = arguments[0];
+        let first = &arguments[0];
         let cell = |index: usize| match arguments[index] {
             Value::Pointer(Some(cell)) => cell,
             _ => unreachable!("the program is well typed"),
         };
         Ok(match function {
-            Library::WriteInteger => self.write(first.int().to_string()),
-            Library::WriteBoolean => self.write(first.is_true().to_string()),
-            Library::WriteChar => self.write([first.int() as u8]),
+            Library::WriteInteger => self.write(first.int().to_string())?,
+            Library::WriteBoolean => self.write(first.is_true().to_string())?,
+            Library::WriteChar => self.write([first.int() as u8])?,
             Library::WriteReal => {
                 let decimals = arguments.get(1).map_or(6, |decimals| decimals.int() as usize);
-                self.write(format!("{:.decimals$}", first.double()).to_lowercase())
+                self.write(format!("{:.decimals$}", first.double()).to_lowercase())?
             }
-            Library::WriteString => {
-                let text = self.memory.string(cell(0))?;
-                // DOS's line ends are undone before comparing, which a carriage return would confuse.
-                if text.contains(&b'\r') { Err(undefined())? } else { self.write(text) }
-            }
+            Library::WriteString => self.write(self.memory.string(cell(0))?)?,
             Library::Abs => Value::Int(self.model.wrap(first.int().wrapping_abs())),
             Library::Fabs => Value::Double(first.double().abs()),
             Library::Sqrt => Value::Double(first.double().sqrt()),
-            Library::Trunc | Library::Ord => self.convert(first, Type::INT),
+            Library::Trunc | Library::Ord => self.convert(first.clone(), Type::INT),
             Library::Round => self.convert(Value::Double(first.double().round()), Type::INT),
-            Library::Chr => self.convert(first, Type::CHAR),
+            Library::Chr => self.convert(first.clone(), Type::CHAR),
             Library::Strlen => Value::Int(self.memory.string(cell(0))?.len() as i64),
             Library::Strcmp => {
                 Value::Int(self.memory.string(cell(0))?.cmp(&self.memory.string(cell(1))?) as i64)
@@ -57,9 +53,13 @@ impl<'m> Evaluator<'m> {
         })
     }
 
-    fn write(&mut self, text: impl AsRef<[u8]>) -> Value {
+    pub(super) fn write(&mut self, text: impl AsRef<[u8]>) -> Evaluation<'m, Value> {
+        // DOS's line ends are undone before comparing, which a carriage return would confuse.
+        if text.as_ref().contains(&b'\r') {
+            return Err(undefined());
+        }
         self.output.extend(text.as_ref());
-        Value::Void
+        Ok(Value::Void)
     }
 
     fn copy_string(&mut self, target: Cell, source: Cell) -> Evaluation<'m, Value> {

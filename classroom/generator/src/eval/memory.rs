@@ -1,23 +1,11 @@
-//! Values, and memory that refuses whatever the language leaves undefined.
+//! Memory that refuses whatever the language leaves undefined.
 
 use std::collections::BTreeMap;
 
 use super::pointer::Cell;
+use super::value::Value;
 use super::{Evaluation, undefined};
 use crate::model::{ClassId, Model, Type, VarId};
-use crate::syntax::Literal;
-
-#[derive(Clone, Copy, Debug, PartialEq)]
-pub(super) enum Value {
-    Void,
-    Bool(bool),
-    Char(u8),
-    Int(i64),
-    Double(f64),
-    Member(usize),
-    Pointer(Option<Cell>),
-    Reference(Option<usize>),
-}
 
 pub(super) struct Object {
     pub(super) class: ClassId,
@@ -30,6 +18,7 @@ pub(super) struct Object {
 /// A variable, a field, or what `new` made.
 struct Block {
     element: Type,
+    start: Value,
     /// 0 once it has ended.
     length: usize,
     /// Its first elements.
@@ -52,73 +41,46 @@ pub(super) struct Memory<'m> {
     pub(super) cleared_cells: usize,
 }
 
-impl From<Literal> for Value {
-    fn from(literal: Literal) -> Value {
-        match literal {
-            Literal::Bool(value) => Value::Bool(value),
-            Literal::Char(value) => Value::Char(value),
-            Literal::Int(value) => Value::Int(value),
-            Literal::Double(value) => Value::Double(value),
-            Literal::Member(index) => Value::Member(index),
-            Literal::Null => Value::Pointer(None),
-            Literal::Nil => Value::Reference(None),
-        }
-    }
-}
-
-impl Value {
-    /// A `bool` or a `char` gives its code.
-    pub(super) fn int(self) -> i64 {
-        match self {
-            Value::Bool(value) => value.into(),
-            Value::Char(value) => value.into(),
-            Value::Int(value) => value,
-            _ => unreachable!("the program is well typed, yet {self:?} is used as an `int`"),
-        }
-    }
-
-    pub(super) fn double(self) -> f64 {
-        if let Value::Double(value) = self { value } else { self.int() as f64 }
-    }
-
-    /// A NaN's bytes differ between machines.
-    fn bytes<'m>(self) -> Evaluation<'m, [u8; 8]> {
-        match self {
-            Value::Double(real) if real.is_nan() => Err(undefined()),
-            Value::Double(real) => Ok(real.to_le_bytes()),
-            _ => Ok(self.int().to_le_bytes()),
-        }
-    }
-
-    pub(super) fn is_true(self) -> bool {
-        self == Value::Bool(true)
-    }
-}
-
 impl Memory<'_> {
     pub(super) fn new(model: &Model) -> Memory<'_> {
         Memory { model, blocks: Vec::new(), objects: Vec::new(), live_cells: 0, unfreed: 0, cleared_cells: 0 }
     }
 
-    pub(super) fn allocate(&mut self, element: Type, length: usize) -> usize {
-        self.live_cells += length;
-        self.cleared_cells += length;
-        let near = vec![Literal::zero(element).into(); length.min(NEAR)];
-        self.blocks.push(Block { element, length, near, far: BTreeMap::new() });
+    pub(super) fn allocate(&mut self, element: Type, length: usize, argument: Option<Type>) -> usize {
+        let start = Value::start(self.model, element, argument);
+        let near = vec![start.clone(); length.min(NEAR)];
+        let block = Block { element, start, length, near, far: BTreeMap::new() };
+        self.live_cells += block.cells();
+        self.cleared_cells += block.cells();
+        self.blocks.push(block);
+        self.blocks.len() - 1
+    }
+
+    /// A block of one element.
+    pub(super) fn hold(&mut self, element: Type, value: Value) -> usize {
+        self.live_cells += 1 + value.weight();
+        self.blocks.push(Block {
+            element,
+            start: Value::Void,
+            length: 1,
+            near: vec![value],
+            far: BTreeMap::new(),
+        });
         self.blocks.len() - 1
     }
 
     /// A string that takes no room on the heap or the stack.
     pub(super) fn text(&mut self, text: &str) -> Value {
         let near: Vec<Value> = text.bytes().chain([0]).map(Value::Char).collect();
-        self.blocks.push(Block { element: Type::CHAR, length: near.len(), near, far: BTreeMap::new() });
+        let (length, far) = (near.len(), BTreeMap::new());
+        self.blocks.push(Block { element: Type::CHAR, start: Value::Char(0), length, near, far });
         Value::Pointer(Some(Cell::first(self.blocks.len() - 1)))
     }
 
     pub(super) fn release(&mut self, block: usize) {
         let block = &mut self.blocks[block];
-        self.live_cells -= std::mem::take(&mut block.length);
-        (block.near, block.far) = Default::default();
+        self.live_cells -= block.cells();
+        (block.length, block.near, block.far) = Default::default();
     }
 
     pub(super) fn element_type(&self, block: usize) -> Type {
@@ -139,20 +101,22 @@ impl Memory<'_> {
     pub(super) fn load<'m>(&self, cell: Cell) -> Evaluation<'m, Value> {
         let (index, byte) = self.locate(cell)?;
         let value = self.blocks[cell.block].get(index);
-        byte.map_or(Ok(value), |byte| Ok(Value::Char(value.bytes()?[byte])))
+        byte.map_or_else(|| Ok(value.clone()), |byte| Ok(Value::Char(value.representation()?[byte])))
     }
 
     pub(super) fn store<'m>(&mut self, cell: Cell, mut value: Value) -> Evaluation<'m, ()> {
         let (index, byte) = self.locate(cell)?;
         let block = &mut self.blocks[cell.block];
         if let Some(byte) = byte {
-            let mut bytes = block.get(index).bytes()?;
+            let mut bytes = block.get(index).representation()?;
             bytes[byte] = value.int() as u8;
             value = match block.element {
                 Type::DOUBLE => Value::Double(f64::from_le_bytes(bytes)),
+                Type::LONG => Value::Long(i64::from_le_bytes(bytes)),
                 _ => Value::Int(self.model.wrap(i64::from_le_bytes(bytes))),
             };
         }
+        self.live_cells = self.live_cells + value.weight() - block.get(index).weight();
         match block.near.get_mut(index) {
             Some(element) => *element = value,
             None => _ = block.far.insert(index, value),
@@ -161,17 +125,26 @@ impl Memory<'_> {
     }
 
     /// A reference to a destroyed object may be copied, but not looked at: its address may be in use again.
-    pub(super) fn alive<'m>(&self, value: Value) -> Evaluation<'m, Value> {
-        match value {
+    pub(super) fn check_alive<'m>(&self, value: &Value) -> Evaluation<'m, ()> {
+        match *value {
             Value::Reference(Some(object)) if self.objects[object].is_dead => Err(undefined()),
-            _ => Ok(value),
+            _ => Ok(()),
         }
     }
 }
 
 impl Block {
-    fn get(&self, index: usize) -> Value {
-        let stored = self.near.get(index).or_else(|| self.far.get(&index));
-        stored.copied().unwrap_or_else(|| Literal::zero(self.element).into())
+    fn get(&self, index: usize) -> &Value {
+        self.near.get(index).or_else(|| self.far.get(&index)).unwrap_or(&self.start)
+    }
+
+    /// Its elements, with all that they hold.
+    fn cells(&self) -> usize {
+        if !self.element.is_value() {
+            return self.length;
+        }
+        let untouched = self.length - self.near.len() - self.far.len();
+        let stored: usize = self.near.iter().chain(self.far.values()).map(Value::weight).sum();
+        self.length + stored + untouched * self.start.weight()
     }
 }

@@ -1,30 +1,45 @@
 //! Works out what a program does, straight from its syntax.
 
 mod call;
+mod closure;
 mod expr;
 mod input;
 mod library;
 mod memory;
 mod operator;
+mod path;
+mod pattern;
 mod pointer;
+mod prelude;
+mod stmt;
+mod text;
+mod value;
 
+use self::call::Argument;
 use self::input::Script;
-use self::memory::{Memory, Value};
+use self::memory::Memory;
+use self::path::Place;
 use self::pointer::Cell;
-use crate::model::{FaultKind, FuncId, Model, Omissions, Part, VarId};
-use crate::syntax::{Declaration, Expr, LoopForm, Stmt, Target};
+use self::value::Value;
+use crate::model::{FaultKind, FuncId, Model, Omissions, Part, Type, VarId};
+use crate::syntax::{Declaration, Expr, Target};
 
 /// What a program may use.
 struct Budget {
     steps: u32,
     live_cells: usize,
     output: usize,
+    /// The most elements in one `new` block, and the most cells in one value.
+    block_length: usize,
+    value_weight: usize,
 }
 
 /// All of this fits DOS's one segment.
-const DOS_BUDGET: Budget = Budget { steps: 60_000, live_cells: 1_200, output: 4_000 };
-const NATIVE_BUDGET: Budget = Budget { steps: 250_000, live_cells: 2_000_000, output: 20_000 };
-const MAX_DEPTH: u32 = 20;
+const DOS_BUDGET: Budget =
+    Budget { steps: 60_000, live_cells: 1_200, output: 4_000, block_length: 200, value_weight: 60 };
+const NATIVE_BUDGET: Budget =
+    Budget { steps: 250_000, live_cells: 2_000_000, output: 20_000, block_length: 40_000, value_weight: 250 };
+const MAX_DEPTH: usize = 20;
 const MAX_CLEARED_CELLS: usize = 8_000_000;
 
 pub(crate) struct Ending<'m> {
@@ -70,17 +85,41 @@ enum Flow {
     Return(Value),
 }
 
+impl Flow {
+    /// How a loop ends whose body has ended so, if it does.
+    fn leaving(self, the_loop: Target) -> Option<Flow> {
+        match self {
+            Flow::Next => None,
+            Flow::Continue(continued) if continued == the_loop => None,
+            Flow::Break(left) if left == the_loop => Some(Flow::Next),
+            flow => Some(flow),
+        }
+    }
+}
+
+/// What the running code has besides its variables.
+#[derive(Clone, Copy, Debug, Default, PartialEq)]
+struct Surroundings {
+    this: Option<usize>,
+    type_argument: Option<Type>,
+    activation: u32,
+}
+
 struct Evaluator<'m> {
     model: &'m Model,
     omissions: &'m Omissions,
     memory: Memory<'m>,
-    /// Each variable's activations. With no functions as values, the latest is the one that is in scope.
-    bindings: Vec<Vec<Cell>>,
-    /// The local variables that exist, oldest first.
-    locals: Vec<VarId>,
-    this: Option<usize>,
+    /// Each variable's activations, of which the latest is in scope. A closure binds its own for its call.
+    bindings: Vec<Vec<Place>>,
+    /// The variables that are bound, oldest first, each with its block if it has one of its own.
+    locals: Vec<(VarId, Option<usize>)>,
+    /// What is being passed `byref`.
+    loans: Vec<Place>,
+    surroundings: Surroundings,
+    /// The calls that have not returned.
+    activations: Vec<u32>,
+    latest_activation: u32,
     steps: u32,
-    depth: u32,
     script: Script,
     output: Vec<u8>,
 }
@@ -93,9 +132,11 @@ pub(crate) fn run<'m>(model: &'m Model, omissions: &'m Omissions) -> Result<Endi
         memory: Memory::new(model),
         bindings: vec![Vec::new(); model.variables.len()],
         locals: Vec::new(),
-        this: None,
+        loans: Vec::new(),
+        surroundings: Surroundings::default(),
+        activations: Vec::new(),
+        latest_activation: 0,
         steps: 0,
-        depth: 0,
         script: Script::default(),
         output: Vec::new(),
     };
@@ -149,17 +190,34 @@ impl<'m> Evaluator<'m> {
         for global in &self.model.globals {
             self.initialise(global)?;
         }
-        self.activate(self.model.main, None, Vec::new()).map(drop)
+        self.invoke(self.model.main, Vec::new()).map(drop)
     }
 
     fn allocate(&mut self, variable: VarId) -> usize {
-        self.memory.allocate(self.model[variable].ty, self.model[variable].length.unwrap_or(1))
+        let variable = self.model[variable];
+        self.memory.allocate(variable.ty, variable.length.unwrap_or(1), self.surroundings.type_argument)
     }
 
     fn create(&mut self, variable: VarId) {
         let block = self.allocate(variable);
-        self.bindings[variable.0].push(Cell::first(block));
-        self.locals.push(variable);
+        self.bindings[variable.0].push(Cell::first(block).into());
+        self.locals.push((variable, Some(block)));
+    }
+
+    /// Brings a variable into scope, with a value of its own or as another name for a place.
+    fn bind(&mut self, variable: VarId, argument: Argument) {
+        match argument {
+            Argument::Copied(value) => {
+                // The value is at hand, so the block need not start as a `T`, which may be unknown here.
+                let block = self.memory.hold(self.model[variable].ty, value);
+                self.bindings[variable.0].push(Cell::first(block).into());
+                self.locals.push((variable, Some(block)));
+            }
+            Argument::Lent(place) => {
+                self.bindings[variable.0].push(place);
+                self.locals.push((variable, None));
+            }
+        }
     }
 
     fn initialise(&mut self, declaration: &'m Declaration) -> Evaluation<'m, ()> {
@@ -169,7 +227,7 @@ impl<'m> Evaluator<'m> {
             && is_kept(Part::Variable(declaration.variable))
         {
             let value = blame(*part, self.value(initialiser))?;
-            let cell = self.variable(declaration.variable);
+            let cell = self.variable(declaration.variable).cell;
             blame(*part, self.memory.store(cell, value))?;
         }
         Ok(())
@@ -177,95 +235,21 @@ impl<'m> Evaluator<'m> {
 
     /// Ends the locals that are newer than the first `count`.
     fn end_scope(&mut self, count: usize) {
-        for variable in self.locals.split_off(count) {
-            let cell = self.bindings[variable.0].pop().expect("it was created");
-            self.memory.release(cell.block);
+        for (variable, block) in self.locals.split_off(count) {
+            self.bindings[variable.0].pop();
+            block.into_iter().for_each(|block| self.memory.release(block));
         }
     }
 
-    fn block(&mut self, statements: &'m [Stmt]) -> Evaluation<'m, Flow> {
-        let outer = self.locals.len();
-        let mut flow = Flow::Next;
-        for statement in statements {
-            flow = self.statement(statement)?;
-            if !matches!(flow, Flow::Next) {
-                break;
-            }
-        }
-        self.end_scope(outer);
-        Ok(flow)
-    }
-
-    fn statement(&mut self, statement: &'m Stmt) -> Evaluation<'m, Flow> {
-        match statement {
-            Stmt::Expr(expr) => _ = self.value(expr)?,
-            Stmt::Line(exprs) => exprs.iter().try_for_each(|expr| self.value(expr).map(drop))?,
-            Stmt::Declare(declaration) => {
-                self.create(declaration.variable);
-                self.initialise(declaration)?;
-            }
-            Stmt::Function(_) => {}
-            Stmt::Block(statements) => return self.block(statements),
-            Stmt::If(condition, then, otherwise) => {
-                let holds = self.value(condition)?.is_true();
-                return self.block(if holds { then } else { otherwise });
-            }
-            Stmt::Loop { target, form, condition, body } => {
-                let outer = self.locals.len();
-                let flow = self.repeat(*target, form, condition, body)?;
-                self.end_scope(outer);
-                return Ok(flow);
-            }
-            Stmt::Switch { target, subject, arms } => {
-                let subject = self.value(subject)?;
-                let arm = arms.iter().find(|(labels, _)| labels.iter().any(|&label| subject == label.into()));
-                if let Some((_, body)) = arm.or_else(|| arms.iter().find(|(labels, _)| labels.is_empty())) {
-                    return self.block(body).map(|flow| match flow {
-                        Flow::Break(left) if left == *target => Flow::Next,
-                        flow => flow,
-                    });
-                }
-            }
-            Stmt::Jump { target, continues: true, .. } => return Ok(Flow::Continue(*target)),
-            Stmt::Jump { target, .. } => return Ok(Flow::Break(*target)),
-            Stmt::Return(None) => return Ok(Flow::Return(Value::Void)),
-            Stmt::Return(Some(result)) => return self.value(result).map(Flow::Return),
-            Stmt::Optional(part, _) if self.omissions.contains(part) => {}
-            Stmt::Optional(part, statement) => return blame(*part, self.statement(statement)),
-        }
-        Ok(Flow::Next)
-    }
-
-    fn repeat(
-        &mut self,
-        target: Target,
-        form: &'m LoopForm,
-        condition: &'m Expr,
-        body: &'m [Stmt],
-    ) -> Evaluation<'m, Flow> {
-        if let LoopForm::For(start, _) = form {
-            self.statement(start)?;
-        }
-        let mut skips_test = matches!(form, LoopForm::Do);
-        while std::mem::take(&mut skips_test) || self.value(condition)?.is_true() {
-            match self.block(body)? {
-                Flow::Next => {}
-                Flow::Continue(continued) if continued == target => {}
-                Flow::Break(left) if left == target => break,
-                flow => return Ok(flow),
-            }
-            if let LoopForm::For(_, step) = form {
-                self.value(step)?;
-            }
-        }
-        Ok(Flow::Next)
+    fn budget(&self) -> Budget {
+        if self.model.config.fits_dos { DOS_BUDGET } else { NATIVE_BUDGET }
     }
 
     fn spend_step(&mut self) -> Evaluation<'m, ()> {
         self.steps += 1;
-        let budget = if self.model.config.fits_dos { DOS_BUDGET } else { NATIVE_BUDGET };
+        let budget = self.budget();
         let is_within_limits = self.steps <= budget.steps
-            && self.depth <= MAX_DEPTH
+            && self.activations.len() <= MAX_DEPTH
             && self.memory.live_cells <= budget.live_cells
             && self.memory.cleared_cells <= MAX_CLEARED_CELLS
             && self.output.len() <= budget.output;

@@ -2,19 +2,35 @@
 
 use std::cmp::Ordering;
 
-use super::memory::Value;
+use super::value::Value;
 use super::{Evaluation, Evaluator, fault, undefined};
-use crate::model::{FaultKind, Type};
+use crate::model::{DataId, FaultKind, Type};
 use crate::syntax::{Binary, Expr, Unary};
+
+/// More copies than this would be too many for any value.
+const MAX_REPEATS: i64 = 1_000;
+
+pub(super) fn repeated<'m, T: Clone>(items: &[T], count: i64, at: &'m Expr) -> Evaluation<'m, Vec<T>> {
+    match count {
+        ..0 => Err(fault(FaultKind::NegativeArraySize, at)),
+        0..=MAX_REPEATS => Ok(vec![items; count as usize].concat()),
+        _ => Err(undefined()),
+    }
+}
 
 impl<'m> Evaluator<'m> {
     pub(super) fn unary(&self, op: Unary, operand: Value) -> Value {
-        match (op, operand) {
+        match (op, &operand) {
             (Unary::Not, _) => Value::Bool(!operand.is_true()),
-            (Unary::Complement, _) => Value::Int(!operand.int()),
+            (Unary::Complement, _) => self.like(&operand, !operand.int()),
             (Unary::Negate, Value::Double(real)) => Value::Double(-real),
-            (Unary::Negate, _) => Value::Int(self.model.wrap(operand.int().wrapping_neg())),
+            (Unary::Negate, _) => self.like(&operand, operand.int().wrapping_neg()),
         }
+    }
+
+    /// The low bits of a number, as a `long` if the model is one and otherwise as an `int`.
+    pub(super) fn like(&self, model: &Value, number: i64) -> Value {
+        if let Value::Long(_) = model { Value::Long(number) } else { Value::Int(self.model.wrap(number)) }
     }
 
     pub(super) fn binary(
@@ -32,24 +48,51 @@ impl<'m> Evaluator<'m> {
             Binary::GreaterOrEqual => Ordering::is_ge,
             _ => return self.arithmetic(op, left, right, at),
         };
-        let order = match (left, right) {
-            (Value::Double(left), _) => left.partial_cmp(&right.double()),
-            (Value::Reference(Some(_)), Value::Reference(Some(_))) => {
-                (self.memory.alive(left)? == self.memory.alive(right)?).then_some(Ordering::Equal)
-            }
-            (Value::Member(_) | Value::Reference(_), _) => (left == right).then_some(Ordering::Equal),
-            (Value::Pointer(left), Value::Pointer(right)) => match self.memory.compare(left, right)? {
-                None if !matches!(op, Binary::Equal | Binary::NotEqual) => return Err(undefined()),
-                order => order,
-            },
-            _ => Some(left.int().cmp(&right.int())),
-        };
+        let order = self.order(&left, &right)?;
+        if let (None, Value::Pointer(_), false) =
+            (order, &left, matches!(op, Binary::Equal | Binary::NotEqual))
+        {
+            return Err(undefined());
+        }
         Ok(Value::Bool(order.is_some_and(holds) != (op == Binary::NotEqual)))
     }
 
-    fn arithmetic(&self, op: Binary, left: Value, right: Value, at: &'m Expr) -> Evaluation<'m, Value> {
+    /// `None` for values that differ and have no order. The first parts that are not equal decide.
+    pub(super) fn order(&self, left: &Value, right: &Value) -> Evaluation<'m, Option<Ordering>> {
         Ok(match (left, right) {
-            (Value::Pointer(Some(left)), Value::Pointer(Some(right))) => {
+            (&Value::NIL, _) | (_, &Value::NIL) | (Value::Member(_), _) => {
+                (left == right).then_some(Ordering::Equal)
+            }
+            (Value::Reference(_), _) => {
+                self.memory.check_alive(left).and(self.memory.check_alive(right))?;
+                (left == right).then_some(Ordering::Equal)
+            }
+            (Value::Double(left), _) => left.partial_cmp(&right.double()),
+            (&Value::Pointer(left), &Value::Pointer(right)) => self.memory.compare(left, right)?,
+            (Value::String(left), _) => Some(left[..].cmp(right.bytes())),
+            (Value::Data(_, left, _), Value::Data(_, right, _)) if left != right => None,
+            (Value::Array(_) | Value::Tuple(_) | Value::Data(..), _) => {
+                for (left, right) in left.parts().iter().zip(right.parts()) {
+                    match self.order(left, right)? {
+                        Some(Ordering::Equal) => {}
+                        decided => return Ok(decided),
+                    }
+                }
+                Some(left.length().cmp(&right.length()))
+            }
+            _ => Some(left.int().cmp(&right.int())),
+        })
+    }
+
+    fn arithmetic(&mut self, op: Binary, left: Value, right: Value, at: &'m Expr) -> Evaluation<'m, Value> {
+        Ok(match (&left, &right) {
+            _ if op == Binary::Range => Value::Data(DataId::RANGE, 0, vec![left, right]),
+            (Value::String(_), _) | (_, Value::String(_)) => {
+                Value::String([self.text(&left)?, self.text(&right)?].concat())
+            }
+            (Value::Array(left), Value::Array(right)) => Value::Array([&left[..], right].concat()),
+            (Value::Array(elements), count) => Value::Array(repeated(elements, count.int(), at)?),
+            (&Value::Pointer(Some(left)), &Value::Pointer(Some(right))) => {
                 Value::Int(self.memory.distance(right, left)?)
             }
             (_, Value::Pointer(_)) => return Err(undefined()),
@@ -64,15 +107,15 @@ impl<'m> Evaluator<'m> {
                 _ => left / right.double(),
             }),
             _ => {
-                let exact = self.exactly(op, left.int().into(), right.int().into());
-                Value::Int(self.model.wrap(exact.ok_or_else(|| fault(FaultKind::DivisionByZero, at))? as i64))
+                let width = if let Value::Long(_) = left { 64 } else { self.model.config.int_bits };
+                let exact = self.exactly(op, width, left.int().into(), right.int().into());
+                self.like(&left, exact.ok_or_else(|| fault(FaultKind::DivisionByZero, at))? as i64)
             }
         })
     }
 
     /// In numbers too wide to overflow.
-    fn exactly(&self, op: Binary, left: i128, right: i128) -> Option<i128> {
-        let width = self.model.config.int_bits;
+    fn exactly(&self, op: Binary, width: u32, left: i128, right: i128) -> Option<i128> {
         let shift = right.rem_euclid(width.into());
         Some(match op {
             Binary::Add => left + right,
@@ -94,12 +137,15 @@ impl<'m> Evaluator<'m> {
         let max = self.model.max_int();
         let whole = || match value {
             Value::Double(real) => (real as i64).clamp(-max - 1, max),
-            _ => value.int(),
+            _ => self.model.wrap(value.int()),
         };
         match to {
             Type::BOOL => Value::Bool(value.double() != 0.0),
             Type::CHAR => Value::Char(whole() as u8),
             Type::INT => Value::Int(whole()),
+            Type::LONG => {
+                Value::Long(if let Value::Double(real) = value { real as i64 } else { value.int() })
+            }
             Type::DOUBLE => Value::Double(value.double()),
             _ => value,
         }

@@ -2,7 +2,8 @@
 
 use std::cmp::Ordering;
 
-use super::memory::{Memory, Value};
+use super::memory::Memory;
+use super::value::Value;
 use super::{Evaluation, undefined};
 use crate::model::Type;
 
@@ -48,6 +49,7 @@ impl Memory<'_> {
     fn number_size(&self, block: usize) -> Option<i64> {
         match self.element_type(block) {
             Type::INT => Some((self.model.config.int_bits / 8).into()),
+            Type::LONG => Some(8),
             Type::DOUBLE if !self.model.config.fits_dos => Some(8),
             _ => None,
         }

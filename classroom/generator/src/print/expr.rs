@@ -3,12 +3,12 @@
 use super::Printer;
 use crate::Dialect;
 use crate::eval::Site;
-use crate::model::{FunctionKind, Home};
-use crate::syntax::{Binary, Callee, Conversion, Expr, Library, Literal, Reading, Unary};
+use crate::model::{Home, VarId};
+use crate::syntax::{Binary, Conversion, Expr, Literal, Unary};
 
 /// From the loosest binding to the tightest.
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
-enum Level {
+pub(super) enum Level {
     Comma,
     Assignment,
     Conditional,
@@ -18,12 +18,15 @@ enum Level {
     BitXor,
     BitAnd,
     Comparison,
+    Range,
     Shift,
     Sum,
     Product,
     TypeTest,
     Prefix,
     Postfix,
+    /// Nothing binds so tightly, so whatever stands here gets parentheses.
+    Enclosed,
 }
 
 /// An operator's symbol, its level, and the next tighter one.
@@ -46,6 +49,7 @@ fn describe(op: Binary) -> (&'static str, Level, Level) {
         Binary::LessOrEqual => ("<=", Level::Comparison, Level::Shift),
         Binary::Greater => (">", Level::Comparison, Level::Shift),
         Binary::GreaterOrEqual => (">=", Level::Comparison, Level::Shift),
+        Binary::Range => ("..", Level::Range, Level::Shift),
         Binary::And => ("&&", Level::And, Level::BitOr),
         Binary::Or => ("||", Level::Or, Level::And),
         Binary::Comma => (",", Level::Comma, Level::Assignment),
@@ -57,6 +61,8 @@ pub(super) fn literal(literal: Literal) -> String {
         Literal::Bool(value) => value.to_string(),
         Literal::Char(code) => format!("'{}'", code.escape_ascii()),
         Literal::Int(value) => value.to_string(),
+        Literal::Long(value) => format!("{value}L"),
+        Literal::String(text) => format!("\"{}\"", text.as_bytes().escape_ascii()),
         Literal::Double(value) => match format!("{value:?}") {
             text if text.contains('.') => text,
             text => text.replace('e', ".0e"),
@@ -72,13 +78,14 @@ fn level(expr: &Expr) -> Level {
         Expr::Literal(value) if literal(value).starts_with('-') => Level::Prefix,
         Expr::Binary(op, ..) => describe(op).1,
         Expr::Conditional(_) => Level::Conditional,
-        Expr::Assign(..) => Level::Assignment,
+        Expr::Assign(..) | Expr::Switch(..) | Expr::Lambda { .. } => Level::Assignment,
         Expr::InstanceOf(..) | Expr::Convert(Conversion::As, ..) => Level::TypeTest,
         Expr::Deref(_)
         | Expr::Address(_)
         | Expr::Unary(..)
         | Expr::Step { is_prefix: true, .. }
         | Expr::Convert(Conversion::Cast, ..)
+        | Expr::Unboxed(..)
         | Expr::New(..)
         | Expr::Delete(_)
         | Expr::Destroy(_) => Level::Prefix,
@@ -91,27 +98,51 @@ impl Printer<'_> {
         self.operand(expr, Level::Comma);
     }
 
-    /// ` = value`. An implicit downcast fails at the sign.
-    pub(super) fn assigned(&mut self, value: &Expr) {
+    /// ` = value`. An implicit downcast fails at the sign, as does the assignment itself.
+    pub(super) fn assigned(&mut self, value: &Expr, assignment: Option<&Expr>) {
         self.write(" ");
         self.token("=", value);
+        assignment.into_iter().for_each(|assignment| self.mark_if_site(1, assignment));
         self.write(" ");
         self.operand(value, Level::Assignment);
     }
 
     /// Writes the token at which an expression's errors are reported.
-    fn token(&mut self, token: &str, of: &Expr) {
+    pub(super) fn token(&mut self, token: &str, of: &Expr) {
         self.write(token);
+        self.mark_if_site(token.len(), of);
+    }
+
+    fn mark_if_site(&mut self, back: usize, of: &Expr) {
         if matches!(self.site, Some(Site::Expr(site)) if std::ptr::eq(site, of)) {
-            self.mark(token.len());
+            self.mark(back);
         }
     }
 
-    fn operand(&mut self, expr: &Expr, loosest: Level) {
+    /// What is written for an expression, which may be within it.
+    pub(super) fn written<'e>(&self, expr: &'e Expr) -> &'e Expr {
+        match expr {
+            Expr::Optional(part, constant, _) if self.omissions.contains(part) => self.written(constant),
+            Expr::Optional(_, _, inner) | Expr::Convert(Conversion::Implicit, _, inner) => {
+                self.written(inner)
+            }
+            _ => expr,
+        }
+    }
+
+    pub(super) fn variable(&mut self, variable: VarId, of: &Expr) {
+        let is_foreign = self.is_outside_main && self.model[variable].home == Home::Global;
+        let name = self.variable_name(variable);
+        self.write(if is_foreign { "Main." } else { "" });
+        self.token(&name, of);
+    }
+
+    pub(super) fn operand(&mut self, expr: &Expr, loosest: Level) {
         match *expr {
             Expr::Optional(part, _, ref inner) if self.keeps(part) => self.operand(inner, loosest),
-            Expr::Optional(_, constant, _) => self.operand(&Expr::Literal(constant), loosest),
-            Expr::Convert(Conversion::Implicit, _, ref inner) => self.operand(inner, loosest),
+            Expr::Optional(_, ref inner, _)
+            | Expr::Convert(Conversion::Implicit, _, ref inner)
+            | Expr::Boxed(_, ref inner) => self.operand(inner, loosest),
             _ if level(expr) >= loosest => self.bare(expr),
             _ => {
                 self.write("(");
@@ -126,7 +157,7 @@ impl Printer<'_> {
         self.operand(operand, loosest);
     }
 
-    fn suffixed(&mut self, operand: &Expr, loosest: Level, token: &str, of: &Expr) {
+    pub(super) fn suffixed(&mut self, operand: &Expr, loosest: Level, token: &str, of: &Expr) {
         self.operand(operand, loosest);
         self.token(token, of);
     }
@@ -140,22 +171,15 @@ impl Printer<'_> {
     fn bare(&mut self, expr: &Expr) {
         match *expr {
             Expr::Literal(value) => self.write(&literal(value)),
-            Expr::Read(Reading::Number(Literal::Double(_))) => self.library("readReal()", expr),
-            Expr::Read(Reading::Number(_) | Reading::Malformed) => self.library("readInteger()", expr),
-            Expr::Read(Reading::Char(_)) => self.library("readChar()", expr),
-            Expr::Read(Reading::IsAtEnd { .. }) => self.library("eof()", expr),
+            Expr::Read(reading) => self.reading(reading, expr),
             Expr::Text(text) => self.write(&format!("\"{text}\"")),
-            Expr::Variable(variable) => {
-                let is_foreign = self.is_outside_main && self.model[variable].home == Home::Global;
-                let name = self.variable_name(variable);
-                self.write(&if is_foreign { format!("Main.{name}") } else { name });
-            }
+            Expr::Variable(variable) => self.variable(variable, expr),
             Expr::This => self.write("this"),
             Expr::Field(ref object, field) => {
                 let name = self.variable_name(field);
                 self.suffixed(object, Level::Postfix, &format!(".{name}"), expr);
             }
-            Expr::Index(ref pointer, ref index) => {
+            Expr::Index(ref pointer, ref index) | Expr::Element(ref pointer, ref index) => {
                 self.suffixed(pointer, Level::Postfix, "[", expr);
                 self.operand(index, Level::Assignment);
                 self.write("]");
@@ -170,7 +194,10 @@ impl Printer<'_> {
                 self.infix(
                     symbol,
                     expr,
-                    [(left, if own == Level::Comparison { tighter } else { own }), (right, tighter)],
+                    [
+                        (left, if matches!(own, Level::Comparison | Level::Range) { tighter } else { own }),
+                        (right, tighter),
+                    ],
                 );
             }
             Expr::Conditional(ref operands) => {
@@ -180,7 +207,7 @@ impl Printer<'_> {
             }
             Expr::Assign(None, ref target, ref value) => {
                 self.operand(target, Level::Prefix);
-                self.assigned(value);
+                self.assigned(value, Some(expr));
             }
             Expr::Assign(Some(op), ref target, ref value) => {
                 self.infix(
@@ -194,66 +221,43 @@ impl Printer<'_> {
                 (symbol, false) => self.suffixed(target, Level::Postfix, symbol, expr),
             },
             Expr::Convert(Conversion::As, to, ref operand) => {
-                self.suffixed(operand, Level::TypeTest, &format!(" as {}", to.name()), expr);
+                self.suffixed(operand, Level::TypeTest, &format!(" as {}", to.base_name()), expr);
             }
             // `(C) *p` would be a product.
-            Expr::Convert(_, to, ref operand) => {
+            Expr::Convert(_, to, ref operand) | Expr::Unboxed(to, ref operand) => {
                 let loosest = if to.is_reference() { Level::Postfix } else { Level::Prefix };
-                self.prefixed(&format!("({})", to.name()), expr, operand, loosest);
+                let cast = format!("({})", self.type_name(to));
+                self.prefixed(&cast, expr, operand, loosest);
             }
             Expr::InstanceOf(ref operand, ty) => {
-                self.suffixed(operand, Level::TypeTest, &format!(" instanceof {}", ty.name()), expr);
+                let test = format!(" instanceof {}", self.type_name(ty));
+                self.suffixed(operand, Level::TypeTest, &test, expr);
             }
             Expr::MemberValue(ref operand) => self.suffixed(operand, Level::Postfix, ".value", expr),
             Expr::MemberName(ref operand) => self.suffixed(operand, Level::Postfix, ".name", expr),
-            Expr::Call(ref callee, ref arguments) => {
-                self.callee(callee, expr);
-                self.write("(");
-                for (index, argument) in arguments.iter().enumerate() {
-                    self.write(if index > 0 { ", " } else { "" });
-                    self.operand(argument, Level::Assignment);
-                }
-                self.write(")");
-            }
+            Expr::Call(ref callee, ref arguments) => self.call(callee, arguments, expr),
             Expr::New(element, ref count) => {
                 let needs_parentheses = element.is_pointer() && self.is(Dialect::Original);
-                let element =
-                    if needs_parentheses { format!("({})", element.name()) } else { element.name() };
+                let element = self.one_word(element);
+                let element = if needs_parentheses { format!("({element})") } else { element };
                 self.prefixed(&format!("new {element}["), expr, count, Level::Assignment);
                 self.write("]");
             }
             Expr::Delete(ref pointer) => self.prefixed("delete ", expr, pointer, Level::Prefix),
             Expr::Destroy(ref object) => self.prefixed("destroy ", expr, object, Level::Prefix),
-            Expr::Optional(..) => self.expression(expr),
+            Expr::Optional(..) | Expr::Boxed(..) => self.expression(expr),
+            Expr::Compose(ty, case, ref parts) => self.composition(ty, case, parts),
+            Expr::Component(ref subject, ty, number) => self.component(subject, ty, number, expr),
+            Expr::Slice(ref subject, ref bounds) => self.slice(subject, bounds, expr),
+            Expr::Length(ref subject) => self.suffixed(subject, Level::Postfix, ".length", expr),
+            Expr::Interpolation(ref holes) => self.interpolation(holes),
+            Expr::Switch(ref subject, ref arms) => self.switch(subject, arms, |printer, result| {
+                printer.operand(result, Level::Assignment);
+                printer.write(";");
+            }),
+            Expr::Lambda { function, has_types } => self.lambda(function, has_types),
+            Expr::Function(function) => self.named_function(function, expr),
+            Expr::Bound(ref receiver, method) => self.method(receiver, method, expr),
         }
-    }
-
-    fn library(&mut self, name: &str, call: &Expr) {
-        self.write(if self.is(Dialect::Edsger) { "" } else { "System." });
-        self.token(name, call);
-    }
-
-    fn callee(&mut self, callee: &Callee, call: &Expr) {
-        let (qualifier, function) = match *callee {
-            Callee::Library(Library::ReadString(_)) => return self.library("readString", call),
-            Callee::Library(function) => {
-                let name = format!("{function:?}");
-                return self.library(&(name[..1].to_lowercase() + &name[1..]), call);
-            }
-            Callee::Virtual(Some(ref receiver), selector) => {
-                self.note_function(selector, true);
-                let name = self.function_name(selector);
-                return self.suffixed(receiver, Level::Postfix, &format!(".{name}"), call);
-            }
-            Callee::Virtual(None, selector) => ("", selector),
-            Callee::Super(function) => ("super.", function),
-            Callee::Named(function) => match self.model[function].kind {
-                FunctionKind::Constructor(_) | FunctionKind::Nested => ("", function),
-                _ => (if self.is_outside_main { "Main." } else { "" }, function),
-            },
-        };
-        let name = self.function_name(function);
-        self.write(qualifier);
-        self.token(&name, call);
     }
 }

@@ -1,14 +1,18 @@
 //! Writes a program as source text.
 
 mod access;
+mod call;
 mod expr;
 mod stmt;
+mod types;
+mod values;
 
 use self::access::Needs;
+use self::types::Named;
 use crate::Dialect;
 use crate::eval::Site;
 use crate::model::{
-    Base, ClassId, FuncId, FunctionKind, Home, InterfaceId, Model, Omissions, Part, Type, VarId,
+    Base, ClassId, FuncId, FunctionKind, Home, InterfaceId, Model, Omissions, Part, Role, Type, VarId,
 };
 use crate::syntax::{Declaration, Style};
 
@@ -30,6 +34,9 @@ struct Printer<'m> {
     is_outside_main: bool,
     class: Option<ClassId>,
     needs: Needs,
+    mentioned: Vec<Named>,
+    /// Within `$"…"`, where a line cannot end.
+    is_in_string: bool,
     is_complete: bool,
 }
 
@@ -50,6 +57,8 @@ pub(crate) fn program<'m>(
             is_outside_main: false,
             class: None,
             needs,
+            mentioned: Vec::new(),
+            is_in_string: false,
             is_complete: true,
         };
         printer.program();
@@ -59,7 +68,7 @@ pub(crate) fn program<'m>(
 }
 
 fn interface_list(keyword: &str, interfaces: &[InterfaceId]) -> String {
-    let names: Vec<String> = interfaces.iter().map(|&id| Type::of(Base::Interface(id)).name()).collect();
+    let names: Vec<String> = interfaces.iter().map(|&id| Type::of(Base::Interface(id)).base_name()).collect();
     if names.is_empty() { String::new() } else { format!(" {keyword} {}", names.join(", ")) }
 }
 
@@ -71,6 +80,7 @@ impl Printer<'_> {
         // Children before parents, and all after their uses: order must not matter.
         (0..model.classes.len()).rev().for_each(|index| self.class(ClassId(index)));
         (0..model.interfaces.len()).for_each(|index| self.interface(InterfaceId(index)));
+        self.mentioned_types();
         if !model.members.is_empty() {
             let members =
                 model.members.iter().enumerate().map(|(index, value)| format!("M{index} = {value}"));
@@ -85,7 +95,9 @@ impl Printer<'_> {
 
     /// Starts a line.
     fn line(&mut self, text: &str) {
-        if !self.text.source.is_empty() {
+        if self.is_in_string {
+            self.write(" ");
+        } else if !self.text.source.is_empty() {
             self.write(&format!("\n{:1$}", "", 4 * self.indent));
         }
         self.write(text);
@@ -124,6 +136,7 @@ impl Printer<'_> {
         self.note_variable(variable);
         self.is_complete &= !self.omissions.contains(&Part::Variable(variable));
         let letter = match self.model[variable].home {
+            _ if self.model[variable].is_receiver => return "this".to_string(),
             Home::Local => 'v',
             Home::ByRef => 'r',
             Home::Global => 'g',
@@ -137,10 +150,14 @@ impl Printer<'_> {
         self.is_complete &= !self.omissions.contains(&self.model.part_of(function));
         let word = match self.model[function].kind {
             _ if function == self.model.main => return "main".to_string(),
-            FunctionKind::Static => "run",
+            FunctionKind::Member(Role::ToString) => return "toString".to_string(),
+            FunctionKind::Member(Role::Iterator) => return "iterator".to_string(),
+            FunctionKind::Member(Role::Next) => return "next".to_string(),
+            FunctionKind::Member(Role::Ordinary) => "use",
+            FunctionKind::Static | FunctionKind::Generic => "run",
             FunctionKind::Overload => "pick",
             FunctionKind::Multi => "meet",
-            FunctionKind::Nested => "inner",
+            FunctionKind::Nested | FunctionKind::Lambda => "inner",
             FunctionKind::Selector | FunctionKind::Method(_) => "act",
             FunctionKind::Constructor(_) => "make",
             FunctionKind::Destructor(_) => "end",
@@ -151,7 +168,10 @@ impl Printer<'_> {
     fn statics(&mut self) {
         let model = self.model;
         let is_static = |&id: &FuncId| {
-            matches!(model[id].kind, FunctionKind::Static | FunctionKind::Overload | FunctionKind::Multi)
+            matches!(
+                model[id].kind,
+                FunctionKind::Static | FunctionKind::Generic | FunctionKind::Overload | FunctionKind::Multi
+            )
         };
         let members = |printer: &mut Self| {
             let modifier =
@@ -186,10 +206,11 @@ impl Printer<'_> {
         let model = self.model;
         let class = &model[id];
         let modifier = if class.is_abstract && self.is_modern() { "abstract " } else { "" };
-        let parent =
-            class.parent.map_or(String::new(), |parent| format!(" extends {}", Type::class(parent).name()));
+        let parent = class
+            .parent
+            .map_or(String::new(), |parent| format!(" extends {}", Type::class(parent).base_name()));
         let interfaces = interface_list("implements", &class.interfaces);
-        self.line(&format!("{modifier}class {}{parent}{interfaces} ", Type::class(id).name()));
+        self.line(&format!("{modifier}class {}{parent}{interfaces} ", Type::class(id).base_name()));
         self.class = Some(id);
         self.braces(|printer| {
             for field in &class.fields {
@@ -208,24 +229,28 @@ impl Printer<'_> {
     fn interface(&mut self, id: InterfaceId) {
         let interface = &self.model[id];
         let extends = interface_list("extends", &interface.extends);
-        self.line(&format!("interface {}{extends} ", Type::of(Base::Interface(id)).name()));
+        self.line(&format!("interface {}{extends} ", Type::of(Base::Interface(id)).base_name()));
         self.braces(|printer| interface.methods.iter().for_each(|&method| printer.function("", method)));
+    }
+
+    fn parameter(&mut self, id: VarId) -> String {
+        format!("{} {}", self.parameter_type(self.model[id].ty, self.model[id].home), self.variable_name(id))
     }
 
     fn signature(&mut self, modifier: &str, id: FuncId) {
         let model = self.model;
-        let result = match (model[id].kind, model[id].result.map_or("void".to_string(), Type::name)) {
+        let result = match (model[id].kind, self.result_name(model[id].result)) {
             (FunctionKind::Constructor(_), _) => "constructor".to_string(),
             (FunctionKind::Destructor(_), _) => "destructor".to_string(),
             (FunctionKind::Multi, result) => format!("multi {result}"),
+            (FunctionKind::Member(_), result) if model[model[id].parameters[0]].home == Home::ByRef => {
+                format!("mutating {result}")
+            }
             (_, result) => result,
         };
-        let name = self.function_name(id);
-        let parameter = |&variable: &VarId| {
-            let mode = if model[variable].home == Home::ByRef { "byref " } else { "" };
-            format!("{mode}{} {}", model[variable].ty.name(), self.variable_name(variable))
-        };
-        let parameters: Vec<String> = model[id].parameters.iter().map(parameter).collect();
+        let name = self.function_name(id) + if model[id].kind == FunctionKind::Generic { "<T>" } else { "" };
+        let written = model[id].parameters.iter().filter(|&&parameter| !model[parameter].is_receiver);
+        let parameters: Vec<String> = written.map(|&parameter| self.parameter(parameter)).collect();
         self.line(&format!("{modifier}{result} {name}({})", parameters.join(", ")));
     }
 
@@ -259,14 +284,14 @@ impl Printer<'_> {
         let initialiser = declaration.initialiser.as_ref().filter(|(part, _)| self.keeps(*part));
         let ty = match declaration.style {
             Style::Var if initialiser.is_some() => "var".to_string(),
-            Style::Final if initialiser.is_some() => format!("final {}", variable.ty.name()),
-            _ => variable.ty.name(),
+            Style::Final if initialiser.is_some() => format!("final {}", self.type_name(variable.ty)),
+            _ => self.type_name(variable.ty),
         };
         let name = self.variable_name(declaration.variable);
         let length = variable.length.map_or(String::new(), |length| format!("[{length}]"));
         self.write(&format!("{ty} {name}{length}"));
         if let Some((_, value)) = initialiser {
-            self.assigned(value);
+            self.assigned(value, None);
         }
         self.write(";");
     }

@@ -1,10 +1,10 @@
 //! Writes statements.
 
 use super::Printer;
-use super::expr::literal;
+use super::expr::Level;
 use crate::Dialect;
 use crate::model::Part;
-use crate::syntax::{Declaration, Expr, Literal, LoopForm, Stmt, Style};
+use crate::syntax::{Declaration, Expr, Literal, LoopForm, Stmt, Style, Target};
 
 impl Printer<'_> {
     pub(super) fn statement(&mut self, statement: &Stmt) {
@@ -29,13 +29,29 @@ impl Printer<'_> {
                 }
             }
             Stmt::Loop { target, form, condition, body } => {
-                self.line(&if target.has_label { format!("loop{}: ", target.number) } else { String::new() });
+                self.label(*target);
                 self.repetition(form, condition, body);
+            }
+            Stmt::Each { target, pattern, source, iterator, body } => {
+                // The loop calls these, so they cannot be left out.
+                iterator.iter().flatten().for_each(|&method| _ = self.function_name(method));
+                self.label(*target);
+                self.write("for (");
+                self.binder(pattern);
+                self.write(" in ");
+                self.operand(source, Level::Assignment);
+                self.write(") ");
+                self.block(body);
+            }
+            Stmt::Unpack(pattern, source) => {
+                self.line("");
+                self.binder(pattern);
+                self.assigned(source, None);
+                self.write(";");
             }
             Stmt::Switch { subject, arms, .. } => {
                 self.line("");
-                self.heading("switch", subject);
-                self.braces(|printer| arms.iter().for_each(|(labels, body)| printer.arm(labels, body)));
+                self.switch(subject, arms, |printer, body| printer.block(body));
             }
             Stmt::Jump { target, continues, names_label } => {
                 self.line(if *continues { "continue" } else { "break" });
@@ -64,24 +80,18 @@ impl Printer<'_> {
         }
     }
 
-    fn block(&mut self, statements: &[Stmt]) {
+    pub(super) fn block(&mut self, statements: &[Stmt]) {
         self.braces(|printer| statements.iter().for_each(|statement| printer.statement(statement)));
     }
 
-    fn heading(&mut self, keyword: &str, subject: &Expr) {
+    pub(super) fn heading(&mut self, keyword: &str, subject: &Expr) {
         self.write(&format!("{keyword} ("));
         self.expression(subject);
         self.write(") ");
     }
 
-    fn arm(&mut self, labels: &[Literal], body: &[Stmt]) {
-        let labels: Vec<String> = labels.iter().map(|&label| literal(label)).collect();
-        self.line(&if labels.is_empty() {
-            "default -> ".to_string()
-        } else {
-            format!("case {} -> ", labels.join(", "))
-        });
-        self.block(body);
+    fn label(&mut self, target: Target) {
+        self.line(&if target.has_label { format!("loop{}: ", target.number) } else { String::new() });
     }
 
     fn repetition(&mut self, form: &LoopForm, condition: &Expr, body: &[Stmt]) {
@@ -149,8 +159,8 @@ impl Printer<'_> {
         let name = self.variable_name(declaration.variable);
         self.line(&name);
         match declaration.initialiser.as_ref().filter(|(part, _)| self.keeps(*part)) {
-            Some((_, value)) => self.assigned(value),
-            None => self.assigned(&Expr::Literal(Literal::zero(variable.ty))),
+            Some((_, value)) => self.assigned(value, None),
+            None => self.assigned(&Expr::Literal(Literal::zero(variable.ty)), None),
         }
         self.write(";");
     }

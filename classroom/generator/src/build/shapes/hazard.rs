@@ -20,6 +20,11 @@ impl Builder {
     /// Something that may well end in the error that the program is meant to have.
     pub(in crate::build) fn hazard(&mut self) -> Option<Stmt> {
         let (kind, _) = self.model.wanted_fault?;
+        if self.chance_of_values(70)
+            && let Some(statement) = self.value_hazard(kind)
+        {
+            return Some(statement);
+        }
         let (value, ty) = match kind {
             FaultKind::NullPointer => {
                 (self.perhaps_zero(Type::INT.pointer()).index(self.small(1)), Type::INT)
@@ -42,7 +47,7 @@ impl Builder {
             FaultKind::InvalidInput => {
                 (self.expr(Type::INT, 2).binary(Binary::Add, Expr::Read(Reading::Malformed)), Type::INT)
             }
-            FaultKind::MissingReturn => return None,
+            _ => return None,
         };
         // A check must fire even when nothing uses the value.
         Some(if self.chance(30) { Stmt::Expr(value) } else { self.show(value, ty) })

@@ -97,6 +97,6 @@ impl Builder {
             }
             _ => element,
         };
-        Expr::Optional(self.part(), self.literal(ty), value.into())
+        self.optional_operand(value, ty)
     }
 }

@@ -1,14 +1,19 @@
-//! A generated program's types and declarations.
+//! A generated program's declarations, and the language's rules for finding one.
+
+mod fault;
+mod types;
 
 use std::collections::HashSet;
 use std::iter::successors;
 
+pub(crate) use self::fault::FaultKind;
+pub(crate) use self::types::{Base, Compound, Data, DataKind, Shape, Signature, Type};
 use crate::Config;
 use crate::syntax::{Binary, Declaration, Stmt};
 
 macro_rules! ids {
     ($($name:ident in $table:ident: $item:ty;)*) => {$(
-        #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+        #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
         pub(crate) struct $name(pub(crate) usize);
 
         impl std::ops::Index<$name> for Model {
@@ -30,26 +35,10 @@ macro_rules! ids {
 ids! {
     ClassId in classes: Class;
     InterfaceId in interfaces: Interface;
+    CompoundId in compounds: Compound;
+    DataId in data: Data;
     FuncId in functions: Function;
     VarId in variables: Variable;
-}
-
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(crate) enum Base {
-    Bool,
-    Char,
-    Int,
-    Double,
-    /// The program's one enum.
-    Enum,
-    Class(ClassId),
-    Interface(InterfaceId),
-}
-
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(crate) struct Type {
-    pub(crate) base: Base,
-    pub(crate) depth: usize,
 }
 
 pub(crate) struct Model {
@@ -57,6 +46,8 @@ pub(crate) struct Model {
     /// A parent comes before its children.
     pub(crate) classes: Vec<Class>,
     pub(crate) interfaces: Vec<Interface>,
+    pub(crate) compounds: Vec<Compound>,
+    pub(crate) data: Vec<Data>,
     /// The value of each member of the enum.
     pub(crate) members: Vec<i64>,
     pub(crate) functions: Vec<Function>,
@@ -96,6 +87,20 @@ pub(crate) enum FunctionKind {
     Method(ClassId),
     Constructor(ClassId),
     Destructor(ClassId),
+    /// A static function whose first parameter is a `T`.
+    Generic,
+    Lambda,
+    /// A method of a record or a union. Its first parameter is `this`, by reference if it is `mutating`.
+    Member(Role),
+}
+
+/// The language itself calls some methods, by their names.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Role {
+    Ordinary,
+    ToString,
+    Iterator,
+    Next,
 }
 
 pub(crate) struct Function {
@@ -107,6 +112,10 @@ pub(crate) struct Function {
     /// Its first parameter counts down to the end of the recursion.
     pub(crate) is_recursive: bool,
     pub(crate) descent: Option<Descent>,
+    /// The outer variables that a lambda or a nested function may use.
+    pub(crate) captures: Vec<VarId>,
+    /// It uses one of them, whatever is left out of it.
+    pub(crate) surely_captures: bool,
     pub(crate) body: Option<Vec<Stmt>>,
 }
 
@@ -135,6 +144,8 @@ pub(crate) struct Variable {
     pub(crate) home: Home,
     /// Random code does not assign to it.
     pub(crate) is_fixed: bool,
+    /// It is the `this` of a record or a union.
+    pub(crate) is_receiver: bool,
 }
 
 /// Something that can be left out of a program.
@@ -147,99 +158,6 @@ pub(crate) enum Part {
 }
 
 pub(crate) type Omissions = HashSet<Part>;
-
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(crate) enum FaultKind {
-    NilReference,
-    NullPointer,
-    DivisionByZero,
-    InvalidDowncast,
-    MissingReturn,
-    NegativeArraySize,
-    InvalidInput,
-}
-
-impl FaultKind {
-    pub(crate) const ALL: [FaultKind; 7] = [
-        FaultKind::NilReference,
-        FaultKind::NullPointer,
-        FaultKind::DivisionByZero,
-        FaultKind::InvalidDowncast,
-        FaultKind::MissingReturn,
-        FaultKind::NegativeArraySize,
-        FaultKind::InvalidInput,
-    ];
-
-    pub(crate) fn name(self) -> &'static str {
-        match self {
-            FaultKind::NilReference => "nil reference",
-            FaultKind::NullPointer => "null pointer",
-            FaultKind::DivisionByZero => "division by zero",
-            FaultKind::InvalidDowncast => "invalid downcast",
-            FaultKind::MissingReturn => "missing return",
-            FaultKind::NegativeArraySize => "negative array size",
-            FaultKind::InvalidInput => "invalid input",
-        }
-    }
-}
-
-impl Type {
-    pub(crate) const BOOL: Type = Type::of(Base::Bool);
-    pub(crate) const CHAR: Type = Type::of(Base::Char);
-    pub(crate) const INT: Type = Type::of(Base::Int);
-    pub(crate) const DOUBLE: Type = Type::of(Base::Double);
-    pub(crate) const ENUM: Type = Type::of(Base::Enum);
-
-    pub(crate) const fn of(base: Base) -> Type {
-        Type { base, depth: 0 }
-    }
-
-    pub(crate) const fn class(class: ClassId) -> Type {
-        Type::of(Base::Class(class))
-    }
-
-    pub(crate) fn pointer(self) -> Type {
-        Type { depth: self.depth + 1, ..self }
-    }
-
-    pub(crate) fn pointee(self) -> Type {
-        Type { depth: self.depth - 1, ..self }
-    }
-
-    pub(crate) fn is_pointer(self) -> bool {
-        self.depth > 0
-    }
-
-    pub(crate) fn is_reference(self) -> bool {
-        self.depth == 0 && matches!(self.base, Base::Class(_) | Base::Interface(_))
-    }
-
-    pub(crate) fn is_class(self) -> bool {
-        self.depth == 0 && matches!(self.base, Base::Class(_))
-    }
-
-    /// A basic type or the enum.
-    pub(crate) fn is_simple(self) -> bool {
-        !self.is_pointer() && !self.is_reference()
-    }
-
-    pub(crate) fn widens_to(self, wider: Type) -> bool {
-        matches!((self, wider), (Type::CHAR, Type::INT | Type::DOUBLE) | (Type::INT, Type::DOUBLE))
-    }
-
-    pub(crate) fn name(self) -> String {
-        let base = match self.base {
-            Base::Bool => "bool".to_string(),
-            Base::Char => "char".to_string(),
-            Base::Int => "int".to_string(),
-            Base::Double => "double".to_string(),
-            Base::Enum => "E".to_string(),
-            Base::Class(class) => format!("C{}", class.0),
-            Base::Interface(interface) => format!("I{}", interface.0),
-        };
-        base + &"*".repeat(self.depth)
-    }
-}
 
 impl Variable {
     /// The type of its name in an expression.
@@ -296,6 +214,10 @@ impl Model {
             .iter()
             .copied()
             .find(|&function| self[function].kind == FunctionKind::Destructor(class))
+    }
+
+    pub(crate) fn member(&self, data: DataId, role: Role) -> Option<FuncId> {
+        self[data].methods.iter().copied().find(|&method| self[method].kind == FunctionKind::Member(role))
     }
 
     pub(crate) fn parameter_types(&self, function: FuncId) -> Vec<Type> {

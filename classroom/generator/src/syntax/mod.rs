@@ -1,5 +1,9 @@
 //! A generated program's statements and expressions, with every conversion made explicit.
 
+mod library;
+mod shorthand;
+
+pub(crate) use self::library::{Library, Notation, Prelude, Reading};
 use crate::model::{Base, FuncId, Part, Type, VarId};
 
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -7,7 +11,9 @@ pub(crate) enum Literal {
     Bool(bool),
     Char(u8),
     Int(i64),
+    Long(i64),
     Double(f64),
+    String(&'static str),
     Member(usize),
     Null,
     Nil,
@@ -42,42 +48,7 @@ pub(crate) enum Binary {
     And,
     Or,
     Comma,
-}
-
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(crate) enum Library {
-    WriteInteger,
-    WriteBoolean,
-    WriteChar,
-    WriteReal,
-    WriteString,
-    Abs,
-    Fabs,
-    Sqrt,
-    Trunc,
-    Round,
-    Ord,
-    Chr,
-    Strlen,
-    Strcmp,
-    Strcpy,
-    Strcat,
-    /// With the line that it is to find in the input.
-    ReadString(&'static str),
-    Exit,
-}
-
-/// A call that reads, with what it is to find in the input. The compiler cannot know that.
-#[derive(Clone, Copy)]
-pub(crate) enum Reading {
-    Number(Literal),
-    /// Something that is not an `int`.
-    Malformed,
-    Char(u8),
-    /// `eof()`. The first to run ends the input `after` so many more characters or lines.
-    IsAtEnd {
-        after: u8,
-    },
+    Range,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -96,12 +67,53 @@ pub(crate) enum Callee {
     /// An ancestor's method, constructor or destructor, run on `this`.
     Super(FuncId),
     Library(Library),
+    /// A static function or a value's method, written after its first argument.
+    Dotted(FuncId),
+    Generic {
+        function: FuncId,
+        argument: Type,
+        is_inferred: bool,
+    },
+    /// An expression of this function type.
+    Value(Box<Expr>, Type),
+    Prelude(Prelude, Notation),
+}
+
+/// One `{…}` of an interpolated string, with the text before it.
+#[derive(Clone)]
+pub(crate) struct Hole {
+    pub(crate) before: &'static str,
+    pub(crate) value: Expr,
+    /// Negative to pad on the right, and 0 for no padding.
+    pub(crate) width: i8,
+    pub(crate) pads_with_zeros: bool,
+    pub(crate) decimals: Option<usize>,
+}
+
+#[derive(Clone)]
+pub(crate) enum Pattern {
+    Wildcard,
+    Constant(Literal),
+    /// It matches anything, whether it is written with `var` or with its type.
+    Bind(VarId, Style),
+    /// It matches what has the variable's type at run time.
+    Test(VarId),
+    /// A tuple, a record, or the numbered case of a union.
+    Parts(Type, usize, Vec<Pattern>),
+}
+
+#[derive(Clone)]
+pub(crate) struct Arm<Body> {
+    pub(crate) labels: Vec<Pattern>,
+    pub(crate) guard: Option<Expr>,
+    pub(crate) body: Body,
 }
 
 #[derive(Clone)]
 pub(crate) enum Expr {
     Literal(Literal),
     Read(Reading),
+    /// A literal that is a `char*`.
     Text(&'static str),
     /// A field of `this` too.
     Variable(VarId),
@@ -127,8 +139,30 @@ pub(crate) enum Expr {
     New(Type, Box<Expr>),
     Delete(Box<Expr>),
     Destroy(Box<Expr>),
-    /// An operand, and the constant that stands for it once it is left out.
-    Optional(Part, Literal, Box<Expr>),
+    /// The constant that stands for an operand once that is left out, and the operand.
+    Optional(Part, Box<Expr>, Box<Expr>),
+    /// An array, a tuple, a record, or the numbered case of a union, from its parts.
+    Compose(Type, usize, Vec<Expr>),
+    /// A numbered part of a tuple, a record or a union of this type.
+    Component(Box<Expr>, Type, usize),
+    /// Of an array or a string.
+    Element(Box<Expr>, Box<Expr>),
+    Slice(Box<Expr>, Box<[Option<Expr>; 2]>),
+    Length(Box<Expr>),
+    Interpolation(Vec<Hole>),
+    Switch(Box<Expr>, Vec<Arm<Expr>>),
+    /// A value of this type, on its way into an `Any`. It is not written.
+    Boxed(Type, Box<Expr>),
+    /// The cast of an `Any`.
+    Unboxed(Type, Box<Expr>),
+    Lambda {
+        function: FuncId,
+        has_types: bool,
+    },
+    /// The name of a static or nested function.
+    Function(FuncId),
+    /// A selector with its object, or a value's method with that value.
+    Bound(Box<Expr>, FuncId),
 }
 
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -173,11 +207,20 @@ pub(crate) enum Stmt {
         condition: Expr,
         body: Vec<Stmt>,
     },
-    /// An arm without labels is the default.
+    /// `for (… in source)`. A record goes through its iterator.
+    Each {
+        target: Target,
+        pattern: Pattern,
+        source: Expr,
+        iterator: Option<[FuncId; 2]>,
+        body: Vec<Stmt>,
+    },
+    /// `var #(…) = source;`
+    Unpack(Pattern, Expr),
     Switch {
         target: Target,
         subject: Expr,
-        arms: Vec<(Vec<Literal>, Vec<Stmt>)>,
+        arms: Vec<Arm<Vec<Stmt>>>,
     },
     Jump {
         target: Target,
@@ -188,79 +231,25 @@ pub(crate) enum Stmt {
     Optional(Part, Box<Stmt>),
 }
 
+impl Binary {
+    pub(crate) fn is_shift(self) -> bool {
+        matches!(self, Binary::ShiftLeft | Binary::ShiftRight | Binary::ShiftUnsigned)
+    }
+}
+
 impl Literal {
-    /// What a variable starts as.
+    /// What a variable starts as, unless it is an array, a tuple, a record or a union.
     pub(crate) fn zero(ty: Type) -> Literal {
         match ty.base {
             _ if ty.is_pointer() => Literal::Null,
             Base::Bool => Literal::Bool(false),
             Base::Char => Literal::Char(0),
             Base::Int => Literal::Int(0),
+            Base::Long => Literal::Long(0),
+            Base::String => Literal::String(""),
             Base::Double => Literal::Double(0.0),
             Base::Enum => Literal::Member(0),
-            Base::Class(_) | Base::Interface(_) => Literal::Nil,
+            _ => Literal::Nil,
         }
-    }
-}
-
-impl Stmt {
-    pub(crate) fn return_if(condition: Expr, result: Expr) -> Stmt {
-        Stmt::If(condition, vec![Stmt::Return(Some(result))], Vec::new())
-    }
-}
-
-impl Expr {
-    pub(crate) fn int(value: i64) -> Expr {
-        Expr::Literal(Literal::Int(value))
-    }
-
-    /// An `int` that comes from the input.
-    pub(crate) fn hidden(value: i64) -> Expr {
-        Expr::Read(Reading::Number(Literal::Int(value)))
-    }
-
-    pub(crate) fn call<const N: usize>(function: FuncId, arguments: [Expr; N]) -> Expr {
-        Expr::Call(Callee::Named(function), arguments.into())
-    }
-
-    /// Adds a constant, unless it is 0.
-    pub(crate) fn plus(self, constant: i64) -> Expr {
-        if constant == 0 { self } else { self.binary(Binary::Add, Expr::int(constant)) }
-    }
-
-    pub(crate) fn double(value: f64) -> Expr {
-        Expr::Literal(Literal::Double(value))
-    }
-
-    pub(crate) fn library<const N: usize>(function: Library, arguments: [Expr; N]) -> Expr {
-        Expr::Call(Callee::Library(function), arguments.into())
-    }
-
-    pub(crate) fn binary(self, op: Binary, right: Expr) -> Expr {
-        Expr::Binary(op, self.into(), right.into())
-    }
-
-    pub(crate) fn index(self, index: Expr) -> Expr {
-        Expr::Index(self.into(), index.into())
-    }
-
-    pub(crate) fn assign(self, value: Expr) -> Expr {
-        Expr::Assign(None, self.into(), value.into())
-    }
-
-    pub(crate) fn update(self, op: Binary, value: Expr) -> Expr {
-        Expr::Assign(Some(op), self.into(), value.into())
-    }
-
-    pub(crate) fn step(self, by: i64, is_prefix: bool) -> Expr {
-        Expr::Step { target: self.into(), by, is_prefix }
-    }
-
-    pub(crate) fn cast(self, to: Type) -> Expr {
-        Expr::Convert(Conversion::Cast, to, self.into())
-    }
-
-    pub(crate) fn implicit(self, to: Type) -> Expr {
-        Expr::Convert(Conversion::Implicit, to, self.into())
     }
 }

@@ -1,0 +1,82 @@
+//! Runs statements.
+
+use super::value::Value;
+use super::{Evaluation, Evaluator, Flow, blame};
+use crate::syntax::{Expr, LoopForm, Stmt, Target};
+
+impl<'m> Evaluator<'m> {
+    pub(super) fn block(&mut self, statements: &'m [Stmt]) -> Evaluation<'m, Flow> {
+        let outer = self.locals.len();
+        let mut flow = Flow::Next;
+        for statement in statements {
+            flow = self.statement(statement)?;
+            if !matches!(flow, Flow::Next) {
+                break;
+            }
+        }
+        self.end_scope(outer);
+        Ok(flow)
+    }
+
+    fn statement(&mut self, statement: &'m Stmt) -> Evaluation<'m, Flow> {
+        match statement {
+            Stmt::Expr(expr) => _ = self.value(expr)?,
+            Stmt::Line(exprs) => exprs.iter().try_for_each(|expr| self.value(expr).map(drop))?,
+            Stmt::Declare(declaration) => {
+                self.create(declaration.variable);
+                self.initialise(declaration)?;
+            }
+            Stmt::Function(_) => {}
+            Stmt::Block(statements) => return self.block(statements),
+            Stmt::If(condition, then, otherwise) => {
+                let holds = self.value(condition)?.is_true();
+                return self.block(if holds { then } else { otherwise });
+            }
+            Stmt::Loop { target, form, condition, body } => {
+                let outer = self.locals.len();
+                let flow = self.repeat(*target, form, condition, body)?;
+                self.end_scope(outer);
+                return Ok(flow);
+            }
+            Stmt::Each { target, pattern, source, iterator, body } => {
+                return self.for_each(*target, pattern, (source, *iterator), body);
+            }
+            Stmt::Unpack(pattern, source) => {
+                _ = self.value(source).and_then(|value| self.matches(pattern, &value))?
+            }
+            Stmt::Switch { target, subject, arms } => {
+                let flow = self.switch(subject, arms, |evaluator, body| evaluator.block(body))?;
+                return Ok(flow.and_then(|flow| flow.leaving(*target)).unwrap_or(Flow::Next));
+            }
+            Stmt::Jump { target, continues: true, .. } => return Ok(Flow::Continue(*target)),
+            Stmt::Jump { target, .. } => return Ok(Flow::Break(*target)),
+            Stmt::Return(None) => return Ok(Flow::Return(Value::Void)),
+            Stmt::Return(Some(result)) => return self.value(result).map(Flow::Return),
+            Stmt::Optional(part, _) if self.omissions.contains(part) => {}
+            Stmt::Optional(part, statement) => return blame(*part, self.statement(statement)),
+        }
+        Ok(Flow::Next)
+    }
+
+    fn repeat(
+        &mut self,
+        target: Target,
+        form: &'m LoopForm,
+        condition: &'m Expr,
+        body: &'m [Stmt],
+    ) -> Evaluation<'m, Flow> {
+        if let LoopForm::For(start, _) = form {
+            self.statement(start)?;
+        }
+        let mut skips_test = matches!(form, LoopForm::Do);
+        while std::mem::take(&mut skips_test) || self.value(condition)?.is_true() {
+            if let Some(flow) = self.block(body)?.leaving(target) {
+                return Ok(flow);
+            }
+            if let LoopForm::For(_, step) = form {
+                self.value(step)?;
+            }
+        }
+        Ok(Flow::Next)
+    }
+}
