@@ -86,7 +86,7 @@ pub(crate) fn model(seed: u64, config: Config) -> Model {
         serial: 0,
         long_array: if is_roomy { [44, 44, 80, 150][rng.usize(..4)] } else { 44 },
         scale: if is_roomy && rng.u8(..30) == 0 { rng.u8(3..16) } else { 1 },
-        owes_descent: is_roomy && rng.u8(..40) == 0,
+        owes_descent: is_roomy && rng.u8(..25) == 0,
         is_tidy: rng.u8(..4) < if has_values { 3 } else { 1 },
         palette: Vec::new(),
         context: Context::default(),

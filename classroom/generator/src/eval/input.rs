@@ -43,7 +43,7 @@ impl Script {
 
     fn token(&mut self, token: &str) {
         if self.last == Last::Token {
-            self.bytes.extend(self.vary(&[" ", "\n", " \t", "\r\n", " \n\n"]));
+            self.bytes.extend(self.vary(&[" ", "\n", " \t", "\r\n", "\r", " \n\n"]));
         }
         self.bytes.extend(token.bytes());
         self.last = Last::Token;
