@@ -92,7 +92,10 @@ fn an_array_in_use_shrinks_to_its_loan_and_is_reported_at_the_change() {
     let mut program = Program::generate(seed, of_2027(Config::native(seed)));
     program.shrink(fails);
     let Sample { source, error, .. } = &program.sample;
-    assert!(source.lines().count() < 50 && source.contains("byref"), "{source}");
+    assert!(
+        source.len() < WITH_VALUES[seed as usize].source.len() / 4 && source.contains("byref"),
+        "{source}"
+    );
     let place: Vec<usize> =
         error.iter().flat_map(|error| error.split(':')).map_while(|part| part.parse().ok()).collect();
     let culprit = &source.lines().nth(place[0] - 1).expect("the line exists")[place[1] - 1..];
