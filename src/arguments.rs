@@ -83,7 +83,7 @@ pub(crate) struct Input {
 pub(crate) struct Language {
     /// The dialect [default: the one that the program is written in]
     #[arg(long, value_name = "DIALECT")]
-    pub std: Option<Standard>,
+    pub std: Option<Std>,
     /// Leave out the run-time checks
     #[arg(long)]
     pub no_checks: bool,
@@ -154,10 +154,15 @@ pub(crate) struct Course {
 }
 
 #[derive(Clone, Copy, ValueEnum)]
-pub(crate) enum Standard {
+pub(crate) enum Std {
     #[value(name = "2005")]
     Thesis,
     Edsger,
+    #[value(name = "2026")]
+    Y2026,
+    #[value(name = "2027")]
+    Y2027,
+    /// 2026 if the program is valid there, and otherwise 2027
     Modern,
 }
 

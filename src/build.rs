@@ -6,7 +6,7 @@ use std::fmt::Write;
 use std::path::{Path, PathBuf};
 
 use oedc_quads::{Listing, Program};
-use oedc_syntax::{Diagnostic, Disk, Includes, TokenKind, tokenize};
+use oedc_syntax::{Diagnostic, Disk, Includes, tokenize};
 use oedc_x86asm::LibraryMode;
 
 use crate::arguments::{Build, Emit, Level};
@@ -19,7 +19,8 @@ use crate::streams;
 pub(crate) fn build(options: &Build) -> Result<(), Failure> {
     let input = &options.input;
     check_usage(options)?;
-    let mut compilation = Compilation::new(&input.file, &input.language, compile::target(input)?)?;
+    let mut compilation =
+        Compilation::for_debugger(&input.file, &input.language, compile::target(input)?, options.debug_info)?;
     let path =
         options.output.clone().or_else(|| default_path(options)).filter(|path| path != Path::new(STREAM));
     let destination = path.map(|path| Destination::new(path, &compilation.program.sources)).transpose()?;
@@ -95,11 +96,11 @@ fn translate(program: &Program, options: &Build) -> Result<Contents, Failure> {
 /// One line for each token: its place, its kind and its text.
 fn tokens(compilation: &mut Compilation) -> String {
     let oedc_frontend::Compilation { sources, root, analysis, .. } = &mut *compilation.program;
-    let dialect = analysis.dialect;
+    let standard = analysis.standard;
     let includes = Includes { files: &Disk, folders: &compilation.language.include };
     let mut text = String::new();
-    for token in tokenize(sources, *root, &includes, dialect.comments()).tokens {
-        let kind = if dialect.reads_as_name(token.kind) { TokenKind::Name } else { token.kind };
+    for token in tokenize(sources, *root, &includes, standard.dialect().comments()).tokens {
+        let kind = standard.read(token.kind, sources.text(token.span));
         let place = crate::diagnostics::place(sources, token.span);
         writeln!(text, "{place}\t{kind:?}\t{}", sources.text(token.span)).expect("a string takes any text");
     }

@@ -5,11 +5,11 @@ use std::io;
 use std::mem::ManuallyDrop;
 use std::path::{Path, PathBuf};
 
-use oedc_frontend::{Options, Purpose};
+use oedc_frontend::{Choice, Options, Purpose};
 use oedc_quads::{IntBits, Program, Target};
-use oedc_syntax::{Diagnostic, Dialect, Disk, Files};
+use oedc_syntax::{Diagnostic, Disk, Files, Standard};
 
-use crate::arguments::{Format, Input, Language, Level, Standard, Width};
+use crate::arguments::{Format, Input, Language, Level, Std, Width};
 use crate::diagnostics;
 use crate::failure::Failure;
 use crate::streams::{self, Stream};
@@ -75,15 +75,29 @@ impl<'a> Compilation<'a> {
         language: &'a Language,
         target: Target,
     ) -> Result<Compilation<'a>, Failure> {
+        Compilation::for_debugger(file, language, target, false)
+    }
+
+    /// The same, and with `debug_info` its quads keep what a debugger needs.
+    pub(crate) fn for_debugger(
+        file: &Path,
+        language: &'a Language,
+        target: Target,
+        debug_info: bool,
+    ) -> Result<Compilation<'a>, Failure> {
         let is_stream = file == Path::new(STREAM);
         let main = if is_stream { Path::new("<stdin>") } else { file };
         let mut options = Options::new(target);
         options.folders = language.include.clone();
-        options.dialect = language.std.map(|standard| match standard {
-            Standard::Thesis => Dialect::Thesis,
-            Standard::Edsger => Dialect::Edsger,
-            Standard::Modern => Dialect::Modern,
-        });
+        options.debug_info = debug_info;
+        options.dialect = match language.std {
+            None => Choice::Any,
+            Some(Std::Modern) => Choice::Modern,
+            Some(Std::Thesis) => Choice::Only(Standard::Thesis),
+            Some(Std::Edsger) => Choice::Only(Standard::Edsger),
+            Some(Std::Y2026) => Choice::Only(Standard::Y2026),
+            Some(Std::Y2027) => Choice::Only(Standard::Y2027),
+        };
         let program = oedc_frontend::analyse(main, &Loader { main, is_stream }, &options)
             .map_err(|error| format!("cannot read `{}`: {error}", main.display()))?;
         Ok(Compilation { language, program: ManuallyDrop::new(program) })

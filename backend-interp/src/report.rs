@@ -178,12 +178,12 @@ impl Reporter<'_, '_> {
         format!("{number} | {shown}\n{:1$} | {indent}^\n", "", number.len())
     }
 
-    /// Innermost first. Recursion through one call takes one line.
+    /// The program's own calls, innermost first. Recursion through one call takes one line.
     fn call_stack(&self) -> String {
         let program = self.machine.program;
         let frames = self.machine.stack.frames().map(|frame| (frame.function, frame.pos()));
         let (mut runs, mut omitted) = (Vec::<(_, usize)>::new(), 0);
-        for frame in frames {
+        for frame in frames.filter(|(_, pos)| !program.is_library(pos.file)) {
             match runs.last_mut() {
                 Some((last, count)) if *last == frame => *count += 1,
                 _ => runs.push((frame, 1)),

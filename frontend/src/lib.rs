@@ -20,13 +20,13 @@ use std::io;
 use std::path::Path;
 
 use oedc_check::Analysis;
-use oedc_lower::Checks;
+use oedc_lower::{Checks, Settings};
 use oedc_opt::Repertoire;
 use oedc_quads::{Machine, Program};
 pub use oedc_syntax::Files;
-use oedc_syntax::{Code, Diagnostic, FileId, Includes, Sources, Span, with_stack};
+use oedc_syntax::{Code, Diagnostic, Dialect, FileId, Includes, Sources, Span, with_stack};
 
-pub use crate::options::{Options, Purpose};
+pub use crate::options::{Choice, Options, Purpose};
 pub use crate::single_file::SingleFile;
 
 /// A program that has been read, parsed and checked.
@@ -37,6 +37,7 @@ pub struct Compilation {
     /// The main file.
     pub root: FileId,
     pub analysis: Analysis,
+    debug_info: bool,
 }
 
 /// Reads the program whose main file is `path`, picks its dialect, and parses and checks it.
@@ -51,14 +52,17 @@ pub fn analyse(path: &Path, files: &dyn Files, options: &Options) -> io::Result<
     let root = sources.add(path.into(), &bytes);
     drop(bytes);
     let includes = Includes { files, folders: &options.folders };
-    let settings =
-        oedc_check::Options { dialect: options.dialect, target: options.target, index: options.index };
-    let mut analysis = with_stack(|| oedc_check::analyse(&mut sources, root, &includes, &settings));
+    let dialect = (options.dialect == Choice::Modern).then_some(Dialect::Modern);
+    let settings = oedc_check::Options { dialect, target: options.target, index: options.index };
+    let mut analysis = with_stack(|| match options.dialect {
+        Choice::Only(standard) => oedc_check::analyse_as(standard, &mut sources, root, &includes, &settings),
+        Choice::Any | Choice::Modern => oedc_check::analyse(&mut sources, root, &includes, &settings),
+    });
     if let Some(excess) = excess {
         analysis.diagnostics =
             vec![Diagnostic::new(Code::LimitExceeded, Span::default(), excess.to_string())];
     }
-    Ok(Compilation { sources, root, analysis })
+    Ok(Compilation { sources, root, analysis, debug_info: options.debug_info })
 }
 
 impl Compilation {
@@ -69,7 +73,10 @@ impl Compilation {
             Purpose::Compile { checks: false, .. } => Checks::None,
             _ => Checks::Runtime,
         };
-        let mut program = oedc_lower::lower(self.analysis.program.as_ref()?, &self.sources, checks);
+        let mut settings = Settings::new(checks);
+        (settings.frees_statics, settings.keeps_variables) =
+            (matches!(purpose, Purpose::Interpret { .. }), self.debug_info);
+        let mut program = oedc_lower::lower_with(self.analysis.program.as_ref()?, &self.sources, settings);
         match (purpose, program.target.machine) {
             (Purpose::Compile { optimise: false, .. } | Purpose::Interpret { optimise: false }, _) => {}
             (Purpose::Compile { .. }, Machine::Native) => {

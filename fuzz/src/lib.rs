@@ -7,7 +7,7 @@ use std::{fs, io};
 
 use oedc_frontend::{Compilation, Options, Purpose};
 use oedc_quads::{IntBits, Machine, Target};
-use oedc_syntax::{Comments, Diagnostic, Dialect, FileId, Files, Includes, Sources, with_stack};
+use oedc_syntax::{Comments, Diagnostic, FileId, Files, Includes, Sources, Standard, with_stack};
 use oedc_x86asm::LibraryMode;
 
 const PLAIN: Purpose = Purpose::Compile { optimise: false, checks: true };
@@ -58,10 +58,10 @@ pub fn parser(bytes: &[u8]) {
     let (mut sources, root) = load(bytes);
     let includes = Includes { files: &SuiteFiles(bytes), folders: &[] };
     let stream = oedc_syntax::tokenize(&mut sources, root, &includes, Comments::Nested);
-    for dialect in [Dialect::Thesis, Dialect::Edsger, Dialect::Modern] {
+    for &standard in Standard::ALL {
         assert_printable(
             &sources,
-            &with_stack(|| oedc_syntax::parse(&sources, &stream, dialect)).diagnostics,
+            &with_stack(|| oedc_syntax::parse_as(&sources, &stream, standard)).diagnostics,
         );
     }
 }

@@ -5,7 +5,6 @@ use std::collections::HashSet;
 use iced_x86::{CpuidFeature, Decoder, DecoderOptions};
 use oedc_harness::case::{Case, discover};
 use oedc_quads::Program;
-use oedc_syntax::Dialect;
 use oedc_x86asm::{Image, LibraryMode, assemble, emit};
 
 use crate::compile_file;
@@ -15,8 +14,7 @@ fn cases() -> impl Iterator<Item = Case> {
 }
 
 fn program(case: &Case, optimises: bool) -> Program {
-    let dialects = [Dialect::Thesis, Dialect::Edsger, Dialect::Modern];
-    let dialect = dialects.into_iter().find(|dialect| case.dialect == Some(dialect.name()));
+    let dialect = case.dialect.and_then(oedc_frontend::Choice::named).unwrap_or_default();
     let folders: Vec<_> =
         case.flags.iter().filter_map(|flag| Some(flag.strip_prefix("-I")?.into())).collect();
     let mut options = oedc_frontend::Options::new(oedc_quads::Target::DOS);

@@ -48,6 +48,8 @@ impl Marker<'_> {
                 enumeration.members.iter().for_each(|(name, _)| self.open(name.span, 1));
                 self.close(enumeration.span, 0);
             }
+            Item::Data(data) => self.open(data.span, 0),
+            Item::Alias(alias) => self.open(alias.span, 0),
         }
     }
 

@@ -5,13 +5,13 @@
 
 use std::path::PathBuf;
 
+use oedc_frontend::Choice;
 use oedc_quads::IntBits;
-use oedc_syntax::Dialect;
 use serde_json::Value;
 
 /// What the flags `--std`, `--int-bits` and `-I` would say.
 pub(crate) struct Settings {
-    pub dialect: Option<Dialect>,
+    pub dialect: Choice,
     pub int_bits: IntBits,
     pub folders: Vec<PathBuf>,
 }
@@ -41,7 +41,7 @@ impl Abilities {
 
 impl Default for Settings {
     fn default() -> Settings {
-        Settings { dialect: None, int_bits: IntBits::B32, folders: Vec::new() }
+        Settings { dialect: Choice::Any, int_bits: IntBits::B32, folders: Vec::new() }
     }
 }
 
@@ -52,9 +52,9 @@ impl Settings {
             let refuse = |expected: &str| format!("the option `{name}` must be {expected}, not {value}");
             match name.as_str() {
                 "std" => {
-                    let dialects = [Dialect::Thesis, Dialect::Edsger, Dialect::Modern];
-                    let named = dialects.into_iter().find(|dialect| value == dialect.name());
-                    settings.dialect = Some(named.ok_or_else(|| refuse(r#""2005", "edsger" or "modern""#))?);
+                    let named = value.as_str().and_then(Choice::named);
+                    settings.dialect =
+                        named.ok_or_else(|| refuse(r#""2005", "edsger", "2026", "2027" or "modern""#))?;
                 }
                 "intBits" => {
                     let named = [IntBits::B16, IntBits::B32, IntBits::B64]

@@ -9,18 +9,23 @@ mod classes;
 mod declare;
 mod dialects;
 mod expr;
+mod functions;
+mod generics;
 pub mod index;
 mod names;
+mod patterns;
 mod phases;
+mod prelude;
 mod state;
 mod stmt;
 pub mod typed;
 mod types;
+mod values;
 
 use oedc_quads::Target;
-use oedc_syntax::{Diagnostic, Dialect};
+use oedc_syntax::{Diagnostic, Dialect, Standard};
 
-pub use dialects::analyse;
+pub use dialects::{analyse, analyse_as};
 
 #[derive(Clone, Copy, Debug)]
 pub struct Options {
@@ -35,6 +40,8 @@ pub struct Options {
 #[non_exhaustive]
 pub struct Analysis {
     /// Whose keywords the program was read with.
+    pub standard: Standard,
+    /// The family of that.
     pub dialect: Dialect,
     pub ast: oedc_syntax::ast::Ast,
     /// In source order. When there are errors, only the warnings that may explain them are kept.

@@ -1,27 +1,34 @@
 //! Typed tree in, quads out. Evaluation order, run-time checks and every dialect feature end here.
+//!
+//! | Folder | What it lowers |
+//! |---|---|
+//! | `program` | The tables, each function's frame, and the functions that have no source |
+//! | `stmt` | Statements, and the clean-ups on each way out of a block |
+//! | `expr` | Expressions that give one scalar, calls and l-values |
+//! | `values` | Strings, arrays, tuples, records, unions, functions and `Any`, as several scalars |
+//! | `heap` | The functions that count, grow and free the blocks of those values |
 
 mod analysis;
 mod expr;
+mod heap;
 mod program;
+mod settings;
 mod state;
 mod stmt;
+mod values;
 
 use oedc_check::typed;
 use oedc_quads::Program;
 use oedc_syntax::Sources;
 
-/// Which faults the quads look for.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Checks {
-    None,
-    /// Those that every back end reports.
-    Runtime,
-    /// Those, and it marks each access for a back end that checks memory.
-    Memory,
-}
+pub use crate::settings::{Checks, Settings};
 
 pub fn lower(program: &typed::Program, sources: &Sources, checks: Checks) -> Program {
-    let lowered = program::build(state::Unit::new(program, sources, checks));
+    lower_with(program, sources, Settings::new(checks))
+}
+
+pub fn lower_with(program: &typed::Program, sources: &Sources, settings: Settings) -> Program {
+    let lowered = program::build(state::Unit::new(program, sources, settings));
     debug_assert_eq!(oedc_quads::verify(&lowered), Ok(()));
     lowered
 }

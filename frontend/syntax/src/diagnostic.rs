@@ -60,6 +60,11 @@ codes! {
     FinalAssignment = E0410,
     BadSwitch = E0411,
     BadDeclaration = E0412,
+    CannotInfer = E0413,
+    BadPattern = E0414,
+    BadLambda = E0415,
+    BadTypeArguments = E0416,
+    RecursiveType = E0417,
 
     BadInheritance = E0501,
     BadOverride = E0502,
@@ -80,6 +85,7 @@ codes! {
     LiteralAsAddress = W0008,
     ConstantIndex = W0009,
     NotEdsger = W0010,
+    NeedlessDefault = W0011,
 }
 
 #[derive(Clone, Debug)]

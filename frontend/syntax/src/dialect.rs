@@ -1,26 +1,43 @@
 //! Every difference between the dialects.
+//!
+//! There is one grammar and one checker. They note each [`Feature`] that a program uses, and only this
+//! file says which dialect has which, and which words each reserves.
 
 use crate::{Code, Comments, Diagnostic, Span, TokenKind};
 
+/// A family of dialects.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Dialect {
     /// The language of the 2005 thesis.
     Thesis,
     /// Its parent, which has no classes.
     Edsger,
+    /// 2026 for a program that is valid there, and otherwise 2027. Its own methods answer for 2026.
     Modern,
+}
+
+/// One dialect exactly.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Standard {
+    Thesis,
+    Edsger,
+    /// Both of those, and more.
+    Y2026,
+    /// That, and values that free themselves.
+    Y2027,
 }
 
 macro_rules! features {
     ($($dialect:ident { $($variant:ident: $description:literal,)* })*) => {
-        /// Something that only the modern dialect and at most one other allow.
+        /// Something that some dialect lacks.
         #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
         #[non_exhaustive]
         pub enum Feature { $($($variant,)*)* }
 
         impl Feature {
-            fn origin(self) -> Dialect {
-                match self { $($(Feature::$variant => Dialect::$dialect,)*)* }
+            fn origin(self) -> Standard {
+                match self { $($(Feature::$variant => Standard::$dialect,)*)* }
             }
 
             /// What it is, as the subject of a sentence.
@@ -48,7 +65,7 @@ features! {
         BoolCast: "a cast to or from `bool`",
         PointerCast: "a cast between a pointer and an `int` or `bool`",
     }
-    Modern {
+    Y2026 {
         ObjectArray: "an array of, or pointer to, references",
         While: "a `while` loop",
         DoWhile: "a `do … while` loop",
@@ -73,13 +90,30 @@ features! {
         Multimethod: "a multimethod (`multi`)",
         LibraryAddition: "`exit`, `eof` or `writeReal` with decimals",
     }
+    Y2027 {
+        Long: "`long`",
+        String: "`string`",
+        Template: "`$\"…\"`",
+        GrowingArray: "an array that grows (`T[]`, `[…]`)",
+        Range: "a range (`..`)",
+        Tuple: "a tuple",
+        FunctionValue: "a lambda or function value",
+        Record: "a `record`",
+        Union: "a `union`",
+        Alias: "`alias`",
+        Generic: "a generic type or function",
+        Pattern: "a pattern",
+        SwitchValue: "`switch` as an expression",
+        ForIn: "`for … in`",
+        DefaultArgument: "a default for a parameter",
+    }
 }
 
 impl Feature {
     /// Whether a program that has this feature has `other` as a matter of course, so that one error serves both.
     pub fn brings(self, other: Feature) -> bool {
         match self {
-            Feature::Class => other != self && other.origin() == Dialect::Thesis,
+            Feature::Class => other != self && other.origin() == Standard::Thesis,
             Feature::BuiltinHeader => other == Feature::TopLevel,
             Feature::AbstractClass => other == Feature::AbstractConstructor,
             _ => false,
@@ -106,7 +140,7 @@ impl Dialect {
     }
 
     pub fn allows(self, feature: Feature) -> bool {
-        self == Dialect::Modern || self == feature.origin()
+        Standard::from(self).allows(feature)
     }
 
     pub fn comments(self) -> Comments {
@@ -118,7 +152,7 @@ impl Dialect {
         self == Dialect::Edsger
     }
 
-    /// Whether a token that is a keyword in the modern dialect is only a name in this one.
+    /// Whether a token that the lexer gives as a keyword is only a name in this dialect.
     pub fn reads_as_name(self, token: TokenKind) -> bool {
         use TokenKind::*;
         match token {
@@ -132,14 +166,69 @@ impl Dialect {
 
     /// The error for a feature that this dialect does not allow.
     pub fn refusal(self, feature: Feature, span: Span) -> Diagnostic {
+        Standard::from(self).refusal(feature, span)
+    }
+}
+
+impl From<Dialect> for Standard {
+    fn from(dialect: Dialect) -> Standard {
+        match dialect {
+            Dialect::Thesis => Standard::Thesis,
+            Dialect::Edsger => Standard::Edsger,
+            Dialect::Modern => Standard::Y2026,
+        }
+    }
+}
+
+impl Standard {
+    pub const ALL: &[Standard] = &[Standard::Thesis, Standard::Edsger, Standard::Y2026, Standard::Y2027];
+
+    pub fn dialect(self) -> Dialect {
+        match self {
+            Standard::Thesis => Dialect::Thesis,
+            Standard::Edsger => Dialect::Edsger,
+            Standard::Y2026 | Standard::Y2027 => Dialect::Modern,
+        }
+    }
+
+    /// As `--std` spells it.
+    pub fn name(self) -> &'static str {
+        match self {
+            Standard::Y2026 => "2026",
+            Standard::Y2027 => "2027",
+            old => old.dialect().name(),
+        }
+    }
+
+    pub fn allows(self, feature: Feature) -> bool {
+        match self {
+            Standard::Y2027 => true,
+            Standard::Y2026 => feature.origin() != Standard::Y2027,
+            old => old == feature.origin(),
+        }
+    }
+
+    /// What a token of the lexer's, with this text, is in this dialect.
+    pub fn read(self, token: TokenKind, text: &str) -> TokenKind {
+        match token {
+            TokenKind::Name if self == Standard::Y2027 => TokenKind::reserved_in_2027(text).unwrap_or(token),
+            TokenKind::Underscore if self == Standard::Y2027 => TokenKind::Name,
+            _ if self.dialect().reads_as_name(token) => TokenKind::Name,
+            _ => token,
+        }
+    }
+
+    /// The error for a feature that this dialect does not allow.
+    pub fn refusal(self, feature: Feature, span: Span) -> Diagnostic {
+        let needed = if feature.origin() == Standard::Y2027 { "2027" } else { Dialect::Modern.name() };
         let message = format!(
-            "{} is not part of `--std {}`; it needs `--std modern`",
+            "{} is not part of `--std {}`; it needs `--std {needed}`",
             feature.description(),
             self.name()
         );
         let error = Diagnostic::new(Code::NotInDialect, span, message);
         match feature.origin() {
-            Dialect::Modern => error,
+            Standard::Y2026 | Standard::Y2027 => error,
             origin => error.note(format!("`--std {}` has it too", origin.name())),
         }
     }

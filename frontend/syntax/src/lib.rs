@@ -1,7 +1,7 @@
 //! Source text in, syntax tree out.
 //!
 //! [`Sources`] holds the decoded files, [`tokenize`] lexes one and expands its includes, and [`parse`]
-//! builds the [`ast::Ast`]. There is one grammar, that of the modern dialect: the older dialects
+//! builds the [`ast::Ast`]. There is one grammar, that of the latest dialect: the older dialects
 //! reserve fewer words, and reject the [`Feature`]s that the tree says it uses.
 
 pub mod ast;
@@ -13,13 +13,13 @@ mod parse;
 mod text;
 
 pub use diagnostic::{Code, Diagnostic};
-pub use dialect::{Dialect, Feature};
+pub use dialect::{Dialect, Feature, Standard};
 pub use lex::files::{Disk, Files, Includes};
 pub use lex::include::{BuiltinHeader, TokenStream, tokenize};
 pub use lex::lexer::{Comments, Lexed, lex};
 pub use lex::token::{Token, TokenKind};
 pub use parse::advice::misspelt_keyword;
-pub use parse::{Parsed, parse};
+pub use parse::{Parsed, parse, parse_as, parse_fragment};
 pub use text::encoding::Encoding;
 pub use text::source::{FileId, Location, SourceFile, Sources, Span};
 

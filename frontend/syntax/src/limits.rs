@@ -12,6 +12,16 @@ pub const STATEMENT_DEPTH: u32 = 2_000;
 /// Operators on a path through one expression: a sum of n terms has n - 1.
 pub const EXPRESSION_DEPTH: u32 = 50_000;
 pub const POINTER_DEPTH: u8 = 200;
+/// Types within types: arrays, tuples, functions and type arguments.
+pub const TYPE_DEPTH: u32 = 200;
+/// Copies of generics that are made for the sake of other copies.
+pub const GENERIC_DEPTH: u32 = 64;
+/// Copies of generics in a program.
+pub const GENERIC_COPIES: usize = 50_000;
+/// Numbers and pointers in one tuple, record or union, with those of its parts.
+pub const VALUE_SCALARS: u32 = 1_000;
+/// Steps in finding whether the patterns of one `switch` cover every value.
+pub const PATTERN_STEPS: usize = 5_000_000;
 /// Bytes in the local variables of one function.
 pub const FRAME_BYTES: u64 = 128 << 20;
 /// Bytes in one object, or in all static variables together.

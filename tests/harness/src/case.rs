@@ -22,7 +22,7 @@ use std::path::{Path, PathBuf};
 
 use crate::{Engine, Expected, Mode, Subject};
 
-const DIALECTS: [&str; 3] = ["2005", "edsger", "modern"];
+const DIALECTS: [&str; 5] = ["2005", "edsger", "modern", "2026", "2027"];
 
 #[derive(Clone, Debug, Default)]
 pub struct Case {

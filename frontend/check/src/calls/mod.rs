@@ -1,86 +1,236 @@
-//! Calls: where each form looks for its function, and how it binds the receiver.
+//! Calls.
+//!
+//! `tiers` finds the functions that a name may mean, `overload` chooses one by the arguments, and this file
+//! then finishes the call: it makes the copy of a generic, converts the arguments, and binds the receiver.
 
+mod mismatch;
 mod overload;
+pub(crate) mod specificity;
 mod tiers;
+
+use std::rc::Rc;
 
 use oedc_syntax::ast::{self, ExprKind as Syntax, Name};
 use oedc_syntax::{Code, Diagnostic, Feature, Span};
-use smallvec::SmallVec;
 
-use self::overload::Argument;
+pub(crate) use self::overload::Choice;
 use crate::expr::places::Write;
-use crate::names::lookup::Qualifier;
-use crate::state::{Checker, Entity};
-use crate::typed::{Base, Binding, ExprId, ExprKind, FunctionId, FunctionKind, Owner, Type, VariableKind};
+use crate::state::{Call, Checker, Draft, Entity, Qualifier, Sketch};
+use crate::typed::{
+    Binding, ExprId, ExprKind, FunctionId, FunctionKind, Owner, Primitive, Type, VariableId, VariableKind,
+};
+use crate::types::conversion::Usage;
+
+/// What a call names: `receiver.name<type_arguments>`.
+#[derive(Clone, Copy)]
+pub(crate) struct Callee<'s> {
+    pub receiver: Option<ast::ExprId>,
+    pub name: Name,
+    pub type_arguments: &'s [ast::TypeName],
+    pub at: Span,
+}
 
 impl Checker<'_> {
-    pub(crate) fn call(
+    pub(crate) fn call(&mut self, callee: Callee, arguments: &[ast::ExprId], syntax: ast::ExprId) -> Draft {
+        let qualifier = callee.receiver.map(|receiver| self.qualifier(receiver, callee.at));
+        if let Some(function) = self.function_variable(qualifier, callee) {
+            return self.apply(function, arguments, callee.name.span).into();
+        }
+        let mut call = self.call_site(callee, qualifier, true);
+        call.arguments = arguments.iter().map(|&argument| self.draft(argument)).collect();
+        let may_be_case =
+            self.is_2027() && qualifier.is_none() && self.tables.cases.contains(&callee.name.symbol);
+        if may_be_case || call.tiers.iter().any(|tier| tier.functions.has_generic) {
+            return self.open(Sketch::Call(Rc::new(call)), syntax);
+        }
+        self.finish_call(&call, None).into()
+    }
+
+    /// A call that has no arguments yet. `is_called` is false for a function that is named as a value.
+    pub(crate) fn call_site(
         &mut self,
-        receiver: Option<ast::ExprId>,
-        name: Name,
-        arguments: &[ast::ExprId],
-        at: Span,
-    ) -> ExprId {
-        let qualifier = receiver.map(|receiver| self.qualifier(receiver, at));
-        let check = |&syntax: &ast::ExprId| {
-            let expr = self.expression(syntax);
-            Argument { syntax, expr, value: self.as_value(expr) }
+        callee: Callee,
+        qualifier: Option<Qualifier>,
+        is_called: bool,
+    ) -> Call {
+        let receiver = callee.receiver.map(|receiver| &self.ast.exprs[receiver].kind);
+        let mut tiers = match qualifier {
+            Some(qualifier) => self.member_tiers(qualifier, receiver, callee.name.symbol),
+            None => self.plain_tiers(callee.name.symbol),
         };
-        let arguments: SmallVec<[Argument; 4]> = arguments.iter().map(check).collect();
-        if self.ast.damage.doubts(name.symbol) {
-            return self.invalid();
+        if is_called && self.is_2027() && matches!(qualifier, Some(Qualifier::Value(..))) {
+            self.add_dot_tiers(&mut tiers, callee.name.symbol);
         }
-        let receiver_syntax = receiver.map(|receiver| &self.ast.exprs[receiver].kind);
-        let tiers = match qualifier {
-            Some(qualifier) => self.member_tiers(qualifier, receiver_syntax, name.symbol),
-            None => self.plain_tiers(name.symbol),
-        };
-        if tiers.0.is_empty() {
-            return match qualifier {
-                // It may be a constructor whose keyword is misspelt.
-                _ if self.is_distrusted(name.symbol) => self.invalid(),
-                Some(qualifier) => self.unknown_member(qualifier, name, true),
-                None => self.unknown_function(name),
-            };
-        }
-        let Some(function) = self.resolve(name, &tiers.0, &arguments) else { return self.invalid() };
-        self.refer(name.span, Entity::Function(function));
-        self.require_library_function(function, name.span);
-        if !self.program.functions[function].is_defined {
-            self.tables.first_calls.entry(function).or_insert(name.span);
-        }
-        let object = if let Some(Qualifier::Value(object)) = qualifier { Some(object) } else { None };
-        let binding =
-            self.binding(function, object, matches!(receiver_syntax, Some(Syntax::Super)), name.span);
-        let callee = &self.program.functions[function];
-        let ty = match (binding, callee.owner) {
-            (Binding::New, Owner::Class(class)) => Type::of(Base::Class(class)),
-            _ => callee.result,
-        };
-        if let (Owner::Function(_), Some(caller)) = (callee.owner, self.context.function) {
-            self.program.functions[caller].nested_callees.push(function);
-        }
-        let arguments = arguments
-            .iter()
-            .enumerate()
-            .map(|(index, argument)| self.pass(function, index, argument))
-            .collect();
-        let place = if let Binding::Virtual(_) | Binding::Exact(_) = binding { at } else { name.span };
-        let call = self.push(ExprKind::Call { function, binding, arguments }, ty, place);
-        match (object, binding) {
-            (Some(object), Binding::Static) => self.push(ExprKind::Comma(object, call), ty, at),
-            _ => call,
+        let type_arguments = callee.type_arguments.iter().map(|&ty| self.value_type(ty)).collect();
+        let (is_super, arguments) = (matches!(receiver, Some(Syntax::Super)), Default::default());
+        Call {
+            name: callee.name,
+            at: callee.at,
+            qualifier,
+            is_super,
+            tiers: tiers.0,
+            type_arguments,
+            arguments,
         }
     }
 
-    fn pass(&mut self, function: FunctionId, index: usize, argument: &Argument) -> ExprId {
-        let parameter = &self.program.variables[self.program.functions[function].parameters[index]];
-        let (ty, span) = (parameter.ty, self.span_of(argument.syntax));
-        if parameter.kind != VariableKind::ByRef {
-            return self.convert(argument.value, ty);
+    fn method_site(&mut self, object: ExprId, name: &str, at: Span) -> Call {
+        let name = Name { symbol: self.program.symbols.intern(name), span: at };
+        self.call_site(
+            Callee { receiver: None, name, type_arguments: &[], at },
+            Some(Qualifier::Value(object, at)),
+            true,
+        )
+    }
+
+    /// Calls a method without arguments, on the checker's behalf.
+    pub(crate) fn call_method(&mut self, object: ExprId, name: &str, at: Span) -> ExprId {
+        let call = self.method_site(object, name, at);
+        self.finish_call(&call, None)
+    }
+
+    pub(crate) fn has_method(&mut self, object: ExprId, name: &str, at: Span) -> bool {
+        let call = self.method_site(object, name, at);
+        !matches!(self.choose(&call, None), Err(overload::Refusal::NoMatch))
+    }
+
+    pub(crate) fn finish_call(&mut self, call: &Call, expected: Option<Type>) -> ExprId {
+        let mut choice = match self.choose(call, expected) {
+            Ok(choice) => choice,
+            Err(refusal) => return self.refuse(call, refusal),
+        };
+        let arguments = call.arguments_for(choice.takes_receiver);
+        let Some(function) = self.instantiate(call, &mut choice, &arguments) else { return self.invalid() };
+        let result = self.result_of_choice(call, &choice);
+        if self.sources.text(call.name.span) == self.program.name(call.name) {
+            self.refer(call.name.span, Entity::Function(choice.function));
         }
-        let place = self.writable(argument.expr, span, Write::TakeAddress);
+        self.note_call(function, call.name.span);
+        let parameters = self.program.functions[function].parameters.clone();
+        let pass = |(index, parameter)| match arguments.get(index) {
+            Some(&argument) => self.pass(parameter, argument),
+            None => self.default_of(parameter),
+        };
+        let arguments = parameters.into_iter().enumerate().map(pass).collect();
+        self.bind_call(call, function, !choice.takes_receiver, arguments, result)
+    }
+
+    /// Settles the type arguments, and gives the function that is really called. `None` has been reported.
+    fn instantiate(&mut self, call: &Call, choice: &mut Choice, arguments: &[Draft]) -> Option<FunctionId> {
+        let (template, at, known) = (choice.function, call.name.span, &mut choice.type_arguments);
+        if known.is_empty() {
+            return Some(template);
+        }
+        self.infer_from_functions(template, arguments, known, at).then_some(())?;
+        let Some(all) = known.iter().copied().collect::<Option<Vec<_>>>() else {
+            self.cannot_infer(call, template, arguments, known);
+            return None;
+        };
+        let function = self.copy_function(template, &all, at)?;
+        if self.program.functions[function].kind == FunctionKind::Constructor
+            && self.is_barred(function, false)
+        {
+            self.unusable(call.name, function);
+            return None;
+        }
+        // The copy knows no names of tuples' parts, but a lambda's parameters should have them.
+        for (index, &argument) in arguments.iter().enumerate().filter(|_| all.iter().any(|ty| ty.has_names()))
+        {
+            let pattern = self.program.variables[self.program.functions[template].parameters[index]].ty;
+            let expected = self.substitute(pattern, known, at);
+            self.settle(argument, Some(expected));
+        }
+        Some(function)
+    }
+
+    fn note_call(&mut self, function: FunctionId, at: Span) {
+        self.require_library_function(function, at);
+        self.use_function(function, at);
+        let callee = &self.program.functions[function];
+        if !callee.is_defined {
+            self.tables.first_calls.entry(function).or_insert(at);
+        }
+        if let Owner::Function(_) = callee.owner {
+            self.note_nested_call(function, at);
+        }
+    }
+
+    fn pass(&mut self, parameter: VariableId, argument: Draft) -> ExprId {
+        let parameter = &self.program.variables[parameter];
+        self.pass_as(parameter.ty, parameter.kind == VariableKind::ByRef, argument)
+    }
+
+    /// The argument of a `byref` parameter is known to be an l-value of its type.
+    pub(crate) fn pass_as(&mut self, ty: Type, by_ref: bool, argument: Draft) -> ExprId {
+        if !by_ref {
+            return self.conform(argument, ty, Usage::Argument);
+        }
+        let (place, span) = (self.settle(argument, None), self.span_of_draft(argument));
+        let place = self.writable(place, span, Write::Lend);
         self.push(ExprKind::Address(place), ty.pointer(), span)
+    }
+
+    fn default_of(&mut self, parameter: VariableId) -> ExprId {
+        self.check_default(parameter);
+        self.program.variables[parameter].initialiser.unwrap_or_else(|| self.invalid())
+    }
+
+    /// `is_member` is false for a dot call, whose receiver is already among the arguments.
+    fn bind_call(
+        &mut self,
+        call: &Call,
+        function: FunctionId,
+        is_member: bool,
+        mut arguments: Vec<ExprId>,
+        result: Type,
+    ) -> ExprId {
+        let (callee, name) = (&self.program.functions[function], call.name.span);
+        let mut object = match call.qualifier {
+            Some(Qualifier::Value(object, _)) if is_member => Some(object),
+            _ => None,
+        };
+        let (kind, place) = match (callee.kind, callee.receiver) {
+            (FunctionKind::Case(case), _) => (ExprKind::Construct { case, parts: arguments.into() }, name),
+            (FunctionKind::Primitive(primitive), _) => {
+                return self.primitive(primitive, arguments, result, name);
+            }
+            (_, Some(this)) => {
+                let receiver = object.take().unwrap_or_else(|| self.this(name));
+                arguments.insert(0, self.pass_receiver(call, this, receiver));
+                (ExprKind::Call { function, binding: Binding::Static, arguments: arguments.into() }, name)
+            }
+            _ => {
+                let binding = self.binding(function, object, call.is_super, name);
+                let place =
+                    if let Binding::Virtual(_) | Binding::Exact(_) = binding { call.at } else { name };
+                object = object.filter(|_| matches!(binding, Binding::Static));
+                (ExprKind::Call { function, binding, arguments: arguments.into() }, place)
+            }
+        };
+        let made = self.push(kind, result, place);
+        // What stands before a static member is still evaluated.
+        object.map_or(made, |object| self.push(ExprKind::Comma(object, made), result, call.at))
+    }
+
+    fn pass_receiver(&mut self, call: &Call, this: VariableId, receiver: ExprId) -> ExprId {
+        let (ty, span) = (self.type_of(receiver), call.receiver_span());
+        if self.program.variables[this].kind != VariableKind::ByRef {
+            return receiver;
+        }
+        let place = self.writable(receiver, span, Write::Lend);
+        self.push(ExprKind::Address(place), ty.pointer(), span)
+    }
+
+    fn primitive(&mut self, primitive: Primitive, arguments: Vec<ExprId>, result: Type, at: Span) -> ExprId {
+        match (primitive, &arguments[..]) {
+            (Primitive::AppendText, &[out, value]) => {
+                let ExprKind::Address(out) = self.program.exprs[out].kind else { return self.invalid() };
+                self.append_text(out, value, at)
+            }
+            (Primitive::Order, &[left, right]) => self.order(left, right, at),
+            (Primitive::Hash, &[value]) => self.hash(value, at),
+            _ => self.push(ExprKind::Primitive(primitive, arguments.into()), result, at),
+        }
     }
 
     fn binding(&mut self, id: FunctionId, object: Option<ExprId>, is_super: bool, name: Span) -> Binding {
@@ -104,6 +254,9 @@ impl Checker<'_> {
             }
             _ => {
                 let bind = if function.is_virtual() { Binding::Virtual } else { Binding::Exact };
+                if function.is_virtual() {
+                    self.use_virtually(id, name);
+                }
                 bind(object.unwrap_or_else(|| self.this(name)))
             }
         }

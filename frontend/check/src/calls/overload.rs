@@ -1,219 +1,237 @@
-//! Chooses among the functions that a call might mean.
+//! Chooses among the functions that a call might mean. Nothing here reports an error or finishes an argument.
+//!
+//! The rounds are tried in order. Within one, the least leeway wins, then the innermost tier, and within
+//! that the most specific function. So with `f(double)` in the class and `f(int)` at the top level, `f(1)`
+//! means the second: it needs no widening.
 
 use std::rc::Rc;
 
-use oedc_syntax::ast::{self, Name};
-use oedc_syntax::{Code, Diagnostic, Feature};
+use oedc_syntax::Feature;
 use smallvec::SmallVec;
 
-use crate::state::{Candidates, Checker};
-use crate::typed::{ExprId, FunctionId, FunctionKind, Owner, Type, VariableId, VariableKind};
+use super::specificity::most_specific;
+use crate::generics::inference::TypeArguments;
+use crate::state::{Call, Candidates, Checker, Draft, Leeway, Qualifier, Round, Sketch, Tier};
+use crate::typed::{Base, Form, FunctionId, FunctionKind, Owner, Type, VariableKind};
 
-/// The most candidates that an error lists.
-const LISTED: usize = 10;
-
-#[derive(Clone, Copy)]
-pub(crate) struct Argument {
-    pub syntax: ast::ExprId,
-    /// As written, so perhaps an l-value.
-    pub expr: ExprId,
-    pub value: ExprId,
+/// A function that applies to a call.
+#[derive(Clone)]
+pub(crate) struct Choice {
+    pub function: FunctionId,
+    /// Empty unless it is generic. Those that depend on a lambda's result are still unknown.
+    pub type_arguments: TypeArguments,
+    /// Of the parameters that have arguments.
+    pub types: SmallVec<[Type; 4]>,
+    pub leeway: Leeway,
+    pub takes_receiver: bool,
 }
 
-/// The functions of one scope. A call takes the first scope in which any applies.
-pub(crate) struct Tier {
-    pub functions: Rc<Candidates>,
-    /// Whether the call has an object to run an instance method, or a chained constructor, on.
-    pub has_object: bool,
+pub(crate) enum Refusal {
+    /// An argument or the name has been reported.
+    Faulty,
+    NoMatch,
+    Ambiguous(Vec<FunctionId>),
+    /// This one applies, but cannot be used here.
+    Unusable(FunctionId),
+}
+
+impl Refusal {
+    pub(crate) fn is_reported(&self) -> bool {
+        matches!(self, Refusal::Faulty)
+    }
 }
 
 impl Checker<'_> {
-    fn accepts(&self, parameter: VariableId, argument: &Argument, widens: bool) -> bool {
-        let (parameter, ty) = (&self.program.variables[parameter], self.type_of(argument.value));
-        match parameter.kind {
-            _ if parameter.ty.is_error() => true,
-            VariableKind::ByRef => ty == parameter.ty && self.is_lvalue(argument.expr),
-            _ => self.program.is_subtype(ty, parameter.ty) || (widens && ty.widens_to(parameter.ty)),
+    /// It is open if some type argument is still unknown.
+    pub(crate) fn result_of_choice(&mut self, call: &Call, choice: &Choice) -> Type {
+        let function = &self.program.functions[choice.function];
+        match (function.kind, function.owner) {
+            (FunctionKind::Constructor, Owner::Class(class))
+                if !matches!(call.qualifier, Some(Qualifier::Value(..))) =>
+            {
+                Type::of(Base::Class(class))
+            }
+            _ => {
+                let result = self.substitute(function.result, &choice.type_arguments, call.name.span);
+                call.qualifier
+                    .map_or(result, |qualifier| self.as_member_of(result, self.qualifier_type(qualifier)))
+            }
         }
     }
 
-    fn applies(&self, function: FunctionId, arguments: &[Argument], widens: bool) -> bool {
-        let parameters = &self.program.functions[function].parameters;
-        parameters.len() == arguments.len()
-            && parameters
-                .iter()
-                .zip(arguments)
-                .all(|(&parameter, argument)| self.accepts(parameter, argument, widens))
-    }
-
-    pub(crate) fn is_as_specific(&self, function: FunctionId, other: FunctionId, widens: bool) -> bool {
-        let types = |id: FunctionId| {
-            self.program.functions[id].parameters.iter().map(|&p| self.program.variables[p].ty)
-        };
-        let fits =
-            |(ty, other): (Type, Type)| self.program.is_subtype(ty, other) || (widens && ty.widens_to(other));
-        types(function).zip(types(other)).all(fits)
-    }
-
-    pub(crate) fn beats(&self, one: FunctionId, other: FunctionId, widens: bool) -> bool {
-        self.is_as_specific(one, other, widens) && !self.is_as_specific(other, one, widens)
-    }
-
-    /// The one function that is more specific than all the others, or else those that none beats.
-    pub(crate) fn most_specific(
-        &self,
-        functions: &[FunctionId],
-        widens: bool,
-    ) -> Result<FunctionId, Vec<FunctionId>> {
-        let beats = |one, other| self.beats(one, other, widens);
-        let best =
-            functions.iter().fold(functions[0], |best, &next| if beats(next, best) { next } else { best });
-        if functions.iter().all(|&other| other == best || beats(best, other)) {
-            return Ok(best);
-        }
-        let is_unbeaten = |&function: &FunctionId| !functions.iter().any(|&other| beats(other, function));
-        Err(functions.iter().copied().filter(is_unbeaten).take(LISTED).collect())
-    }
-
-    /// `None` has been reported.
-    pub(crate) fn resolve(
-        &mut self,
-        name: Name,
-        tiers: &[Tier],
-        arguments: &[Argument],
-    ) -> Option<FunctionId> {
-        if arguments.iter().any(|argument| self.type_of(argument.value).is_error()) {
-            return None;
-        }
-        // A candidate that applies but cannot be used is the error, unless a later one serves.
-        let mut obstacle = None;
-        for (widens, tier) in
-            [false, true].into_iter().flat_map(|widens| tiers.iter().map(move |tier| (widens, tier)))
+    pub(crate) fn choose(&mut self, call: &Call, expected: Option<Type>) -> Result<Choice, Refusal> {
+        let is_faulty =
+            |&draft: &Draft| self.finished(draft).is_some_and(|expr| self.type_of(expr).is_error());
+        if call.arguments_for(true).iter().any(is_faulty)
+            || call.type_arguments.contains(&Type::ERROR)
+            || self.ast.damage.doubts(call.name.symbol)
         {
-            let types = arguments.iter().map(|argument| self.type_of(argument.value));
-            let shortlist = tier.functions.shortlist(&self.program, types).into_iter();
-            let applicable =
-                shortlist.filter(|&id| self.is_visible(id) && self.applies(id, arguments, widens));
-            let (usable, barred): (SmallVec<[_; 4]>, SmallVec<[_; 4]>) =
-                applicable.partition(|&function| !self.is_barred(function, tier));
-            obstacle = obstacle.or(barred.first().copied());
-            if usable.is_empty() {
-                continue;
-            }
-            match self.most_specific(&usable, widens) {
-                Ok(best) if self.program.functions[best].kind == FunctionKind::Method && !tier.has_object => {
-                    obstacle = Some(best);
+            return Err(Refusal::Faulty);
+        }
+        let case = expected.filter(|_| call.qualifier.is_none()).and_then(|ty| self.case_tier(ty, call));
+        let mut refusal = Refusal::NoMatch;
+        for round in
+            case.as_slice().chunks(1).chain(call.tiers.chunk_by(|one, other| one.round == other.round))
+        {
+            let mut weighed = SmallVec::<[SmallVec<[Choice; 1]>; 2]>::new();
+            for (leeway, (index, tier)) in Leeway::ALL
+                .into_iter()
+                .flat_map(|leeway| round.iter().enumerate().map(move |tier| (leeway, tier)))
+            {
+                if index == weighed.len() {
+                    weighed.push(self.applicable(call, tier, expected, &mut refusal));
                 }
-                Ok(best) => {
-                    if widens {
-                        self.require(Feature::Widening, name.span);
+                let usable: SmallVec<[_; 2]> =
+                    weighed[index].iter().filter(|choice| choice.leeway == leeway).collect();
+                if usable.is_empty() {
+                    continue;
+                }
+                match most_specific(&usable, |one, other| self.is_better(one, other, leeway)) {
+                    Ok(best)
+                        if self.program.functions[best.function].kind == FunctionKind::Method
+                            && !tier.has_object =>
+                    {
+                        refusal = Refusal::Unusable(best.function);
                     }
-                    return Some(best);
-                }
-                Err(rivals) => {
-                    self.ambiguous(name, &rivals, arguments);
-                    return None;
+                    Ok(&best) => {
+                        if leeway != Leeway::None {
+                            self.require(Feature::Widening, call.name.span);
+                        }
+                        return Ok(best.clone());
+                    }
+                    Err(rivals) => {
+                        return Err(Refusal::Ambiguous(rivals.iter().map(|rival| rival.function).collect()));
+                    }
                 }
             }
         }
-        match obstacle {
-            Some(function) if self.is_faulty(function) => {}
-            Some(function) => self.unusable(name, function),
-            None => self.no_match(name, tiers, arguments),
+        Err(refusal)
+    }
+
+    /// The case of the expected union that has the call's name.
+    fn case_tier(&self, expected: Type, call: &Call) -> Option<Tier> {
+        let case = self.case_named(expected, call.name.symbol)?;
+        let constructor = self.program.union(expected)?.cases[case].constructor;
+        let functions = Rc::new(Candidates::plain([constructor].into_iter().collect()));
+        Some(Tier { functions, round: Round::ExpectedCase, has_object: false, takes_receiver: false })
+    }
+
+    /// A function that applies but is barred becomes the refusal, in case no other serves.
+    fn applicable(
+        &mut self,
+        call: &Call,
+        tier: &Tier,
+        expected: Option<Type>,
+        refusal: &mut Refusal,
+    ) -> SmallVec<[Choice; 1]> {
+        let arguments = call.arguments_for(tier.takes_receiver);
+        if tier.functions.all.len() > 1 {
+            // The result of a call with a lambda is known only once it is finished, and may tell overloads apart.
+            for &argument in &arguments {
+                if let Sketch::Call(_) = self.sketch(argument) {
+                    self.natural_type(argument);
+                }
+            }
         }
-        None
+        // To the index, what is unfinished may be anything, as `nil` may.
+        let types = arguments
+            .iter()
+            .map(|&argument| self.finished(argument).map_or(Type::NIL, |expr| self.value_type_of(expr)));
+        let mut found = SmallVec::new();
+        for function in tier.functions.shortlist(&self.program, types) {
+            let Some(choice) = self.weigh(function, call, &arguments, expected) else { continue };
+            if !self.is_barred(function, tier.has_object) {
+                found.push(Choice { takes_receiver: tier.takes_receiver, ..choice });
+            } else if let Refusal::NoMatch = refusal {
+                *refusal = Refusal::Unusable(function);
+            }
+        }
+        found
     }
 
-    fn is_barred(&self, id: FunctionId, tier: &Tier) -> bool {
+    pub(super) fn takes_count(&self, function: FunctionId, count: usize) -> bool {
+        let left_out = self.program.functions[function].parameters.get(count..);
+        left_out
+            .is_some_and(|rest| rest.iter().all(|&parameter| self.program.variables[parameter].has_default))
+    }
+
+    fn weigh(
+        &mut self,
+        id: FunctionId,
+        call: &Call,
+        arguments: &[Draft],
+        expected: Option<Type>,
+    ) -> Option<Choice> {
+        let (count, result) =
+            (self.program.functions[id].type_arguments.len(), self.program.functions[id].result);
+        if !self.is_visible(id) || !self.takes_count(id, arguments.len()) {
+            return None;
+        } else if count == 0 || !call.type_arguments.is_empty() {
+            let written = call.type_arguments.iter().copied().map(Some).collect();
+            return (count == call.type_arguments.len()).then(|| self.fit(id, call, arguments, written))?;
+        }
+        let mut from_result = vec![None; count];
+        let is_bare =
+            self.program.shapes.of(result).is_some_and(|shape| matches!(shape.form, Form::Parameter(_)));
+        let is_telling =
+            |&ty: &Type| !is_bare && self.program.shapes.is_open(result) && !self.program.shapes.is_open(ty);
+        if expected.filter(is_telling).is_some_and(|expected| self.unify(result, expected, &mut from_result))
+        {
+            let known = self.infer_arguments(id, arguments, from_result);
+            if let Some(choice) = self.fit(id, call, arguments, known) {
+                return Some(choice);
+            }
+        }
+        let known = self.infer_arguments(id, arguments, vec![None; count]);
+        self.fit(id, call, arguments, known)
+    }
+
+    fn fit(
+        &mut self,
+        function: FunctionId,
+        call: &Call,
+        arguments: &[Draft],
+        type_arguments: TypeArguments,
+    ) -> Option<Choice> {
+        let mut choice = Choice {
+            function,
+            type_arguments,
+            types: SmallVec::new(),
+            leeway: Leeway::None,
+            takes_receiver: false,
+        };
+        for (index, &argument) in arguments.iter().enumerate() {
+            let parameter = &self.program.variables[self.program.functions[function].parameters[index]];
+            let by_ref = parameter.kind == VariableKind::ByRef;
+            let ty = self.substitute(parameter.ty, &choice.type_arguments, call.name.span);
+            choice.leeway = choice.leeway.and(self.leeway_as(ty, by_ref, argument)?);
+            choice.types.push(ty);
+        }
+        Some(choice)
+    }
+
+    /// What it takes to pass an argument for a parameter, if anything will do it.
+    pub(crate) fn leeway_as(&mut self, ty: Type, by_ref: bool, argument: Draft) -> Option<Leeway> {
+        if !by_ref || ty.is_error() {
+            return self.leeway(argument, ty);
+        }
+        self.finished(argument)
+            .filter(|&place| self.value_type_of(place) == ty && self.is_lvalue(place))
+            .map(|_| Leeway::None)
+    }
+
+    pub(super) fn is_barred(&self, id: FunctionId, has_object: bool) -> bool {
         let function = &self.program.functions[id];
-        !self.can_access(function.access, function.owner)
-            || (!tier.has_object && self.makes_abstract_object(id))
+        !self.can_access(function.access, function.owner) || (!has_object && self.makes_abstract_object(id))
     }
 
-    fn makes_abstract_object(&self, id: FunctionId) -> bool {
+    pub(super) fn makes_abstract_object(&self, id: FunctionId) -> bool {
         let function = &self.program.functions[id];
         let is_abstract =
             matches!(function.owner, Owner::Class(class) if self.program.classes[class].is_abstract);
         // Where such a constructor is not allowed at all, its declaration is the error.
         function.kind == FunctionKind::Constructor
             && is_abstract
-            && self.dialect.allows(Feature::AbstractConstructor)
-    }
-
-    fn unusable(&mut self, name: Name, id: FunctionId) {
-        let (function, description) = (&self.program.functions[id], self.describe(id));
-        let error = if !self.can_access(function.access, function.owner) {
-            self.inaccessible(&description, function.access, name.span, function.name.span)
-        } else if let (true, Owner::Class(class)) = (self.makes_abstract_object(id), function.owner) {
-            let message = format!("`{description}` would make an object of an abstract class");
-            self.explain_abstract(Diagnostic::new(Code::AbstractUse, name.span, message), class)
-        } else {
-            Diagnostic::new(
-                Code::NeedsObject,
-                name.span,
-                format!("the method `{description}` needs an object"),
-            )
-            .related(function.name.span, "it is not `static`")
-        };
-        self.report(error);
-    }
-
-    fn spell_call(&self, name: Name, arguments: &[Argument]) -> String {
-        let types: Vec<_> =
-            arguments.iter().map(|argument| self.type_name(self.type_of(argument.value))).collect();
-        format!("{}({})", self.program.name(name), types.join(", "))
-    }
-
-    fn ambiguous(&mut self, name: Name, rivals: &[FunctionId], arguments: &[Argument]) {
-        if rivals.iter().any(|&rival| self.is_faulty(rival)) {
-            return;
-        }
-        let message = format!("the call `{}` is ambiguous", self.spell_call(name, arguments));
-        let mut error = Diagnostic::new(Code::AmbiguousCall, name.span, message);
-        error.notes.extend(rivals.iter().map(|&rival| format!("candidate: `{}`", self.describe(rival))));
-        self.report(error.help(match self.program.functions[rivals[0]].kind {
-            FunctionKind::Constructor => {
-                format!("name the class, as in `Class.{}(…)`", self.program.name(name))
-            }
-            _ => "cast an argument to the type that the intended one takes".into(),
-        }));
-    }
-
-    fn no_match(&mut self, name: Name, tiers: &[Tier], arguments: &[Argument]) {
-        let has_reference = arguments.iter().any(|argument| self.type_of(argument.value).is_reference());
-        if (self.tables.has_broken_hierarchy && has_reference) || self.is_distrusted(name.symbol) {
-            return;
-        }
-        let candidates = tiers.iter().flat_map(|tier| &tier.functions.all).copied();
-        let candidates: Vec<_> = candidates.filter(|&id| self.is_visible(id)).collect();
-        let message = format!("nothing matches the call `{}`", self.spell_call(name, arguments));
-        let mut error = Diagnostic::new(Code::NoMatchingCall, name.span, message);
-        error
-            .notes
-            .extend(candidates.iter().take(LISTED).map(|&id| format!("candidate: `{}`", self.describe(id))));
-        if candidates.len() > LISTED {
-            error.notes.push(format!("and {} more", candidates.len() - LISTED));
-        }
-        let mut same_arity = candidates.iter().map(|&id| &self.program.functions[id].parameters);
-        let same_arity: Vec<_> =
-            same_arity.by_ref().filter(|parameters| parameters.len() == arguments.len()).take(2).collect();
-        if let [parameters] = same_arity[..]
-            && let Some((&id, argument)) =
-                parameters.iter().zip(arguments).find(|&(&id, argument)| !self.accepts(id, argument, true))
-        {
-            let (parameter, span) = (&self.program.variables[id], self.span_of(argument.syntax));
-            let wanted = self.type_name(parameter.ty);
-            error =
-                match parameter.kind {
-                    VariableKind::ByRef => error.related(
-                        span,
-                        format!("a `byref` argument is an l-value of exactly the type `{wanted}`"),
-                    ),
-                    _ => error.related(span, format!("expected `{wanted}`")).maybe_help(
-                        self.conversion_advice(argument.syntax, self.type_of(argument.value), parameter.ty),
-                    ),
-                };
-        }
-        self.report(error);
+            && self.standard.allows(Feature::AbstractConstructor)
     }
 }

@@ -19,6 +19,7 @@ use oedc_quads::ClassId;
 use oedc_syntax::{Code, Diagnostic, limits, with_stack};
 use rustc_hash::FxHashMap;
 
+use crate::calls::specificity::most_specific;
 use crate::state::Checker;
 use crate::typed::{Base, DispatchStep, FunctionId, Type, VariableKind};
 
@@ -194,7 +195,7 @@ impl Builder<'_> {
     fn unbeaten(&self, depth: usize, mut set: MethodSet) -> MethodSet {
         let tail = |method: u32| self.levels[depth].tails[method as usize];
         let beats = |one: u32, other: u32| {
-            self.checker.beats(self.methods[one as usize], self.methods[other as usize], false)
+            self.checker.beats(self.methods[one as usize], self.methods[other as usize])
         };
         set.sort_unstable_by_key(|&method| (tail(method), method));
         let mut kept = Vec::new();
@@ -221,9 +222,9 @@ impl Builder<'_> {
 
     fn most_specific(&self, applicable: &[u32]) -> Verdict<u32> {
         let candidates: Vec<_> = applicable.iter().map(|&index| self.methods[index as usize]).collect();
-        match self.checker.most_specific(&candidates, false) {
-            Ok(best) => Ok(self.methods.partition_point(|&method| method < best) as u32),
-            Err(rivals) => Err(Box::new(self.ambiguity(&rivals))),
+        match most_specific(&candidates, |&one, &other| self.checker.beats(one, other)) {
+            Ok(&best) => Ok(self.methods.partition_point(|&method| method < best) as u32),
+            Err(rivals) => Err(Box::new(self.ambiguity(&rivals.into_iter().copied().collect::<Vec<_>>()))),
         }
     }
 

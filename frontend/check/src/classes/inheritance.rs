@@ -1,52 +1,38 @@
 //! Overrides, abstract classes and the duty to implement interfaces.
+//!
+//! Each class is checked after its parent, and starts from what the parent hands down: the methods that
+//! still have no body, and the interface methods that are still owed. So no class looks further up than
+//! that, and a deep hierarchy costs no more than a flat one.
 
-use std::collections::BTreeMap;
 use std::rc::Rc;
 
 use oedc_quads::{ClassId, InterfaceId, RefType};
 use oedc_syntax::{Code, Diagnostic, Feature, Span};
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use crate::state::Checker;
+use crate::state::{Checker, Heritage};
 use crate::typed::{Access, FunctionId, FunctionKind, Owner, SignatureId};
 
-/// What a class hands down. Classes that add nothing share their parent's.
-#[derive(Clone, Default)]
-struct Heritage {
-    /// The methods that have no body.
-    bodyless: Rc<BTreeMap<SignatureId, FunctionId>>,
-    /// The interface methods that an `abstract class` has left without one.
-    owed: Rc<Vec<FunctionId>>,
-    destructor: Option<FunctionId>,
-}
-
-/// For each signature, the interfaces that declare it.
-type Declarers = FxHashMap<SignatureId, Vec<(InterfaceId, FunctionId)>>;
-
 impl Checker<'_> {
+    /// Checks the classes and interfaces that are new since the last time. Their members are declared.
     pub(crate) fn check_inheritance(&mut self) {
-        let mut declarers = Declarers::default();
-        for (id, interface) in &self.program.interfaces {
-            for &method in &interface.methods {
-                declarers.entry(self.program.functions[method].signature).or_default().push((id, method));
-            }
+        let first = std::mem::replace(&mut self.tables.checked_interfaces, self.program.interfaces.len());
+        self.program.interfaces.keys().skip(first).for_each(|interface| self.check_interface(interface));
+        let first = std::mem::replace(&mut self.tables.checked_classes, self.program.classes.len());
+        for class in self.program.classes.keys().skip(first) {
+            let is_new = |ancestor: &ClassId| !self.tables.heritages.contains_key(ancestor);
+            let line: Vec<_> = self.program.ancestry(class).take_while(is_new).collect();
+            line.into_iter().rev().for_each(|class| self.check_class(class));
         }
-        let mut clashes = FxHashSet::default();
-        for interface in self.program.interfaces.keys() {
-            self.check_interface(interface, &mut clashes);
-        }
-        // The heritage of each ancestor of the class in hand.
-        let mut path: Vec<(ClassId, Heritage)> = Vec::new();
-        for class in self.program.classes.keys() {
-            while path.pop_if(|(ancestor, _)| Some(*ancestor) != self.program.classes[class].parent).is_some()
-            {
-            }
-            let mut heritage = path.last().map(|(_, heritage)| heritage.clone()).unwrap_or_default();
-            self.check_methods(class, &mut heritage, &declarers);
-            self.check_duties(class, &mut heritage, &mut clashes);
-            self.check_lifecycle(class, &mut heritage);
-            path.push((class, heritage));
-        }
+    }
+
+    fn check_class(&mut self, class: ClassId) {
+        let parent = self.program.classes[class].parent;
+        let mut heritage = parent.map(|parent| self.tables.heritages[&parent].clone()).unwrap_or_default();
+        self.check_methods(class, &mut heritage);
+        self.check_duties(class, &mut heritage);
+        self.check_lifecycle(class, &mut heritage);
+        self.tables.heritages.insert(class, heritage);
     }
 
     /// The nearest method with this signature that a class has or inherits.
@@ -59,7 +45,7 @@ impl Checker<'_> {
         self.program.ancestry(class).filter_map(declared).find(is_visible)
     }
 
-    fn check_interface(&mut self, id: InterfaceId, clashes: &mut FxHashSet<(FunctionId, FunctionId)>) {
+    fn check_interface(&mut self, id: InterfaceId) {
         let interface = &self.program.interfaces[id];
         let (own, name, has_many_parents) =
             (interface.methods.clone(), interface.name, interface.extends.len() > 1);
@@ -74,7 +60,7 @@ impl Checker<'_> {
                 None => {}
             }
         }
-        self.check_agreement(&inherited, name.span, clashes);
+        self.check_agreement(&inherited, name.span);
         for method in own {
             self.check_override_mark(
                 method,
@@ -92,12 +78,7 @@ impl Checker<'_> {
     }
 
     /// Equal signatures from several interfaces are one method. Gives whether they all agree.
-    fn check_agreement(
-        &mut self,
-        methods: &[FunctionId],
-        at: Span,
-        clashes: &mut FxHashSet<(FunctionId, FunctionId)>,
-    ) -> bool {
+    fn check_agreement(&mut self, methods: &[FunctionId], at: Span) -> bool {
         let (mut narrowest, mut agree) = (FxHashMap::default(), true);
         for &method in methods {
             let first: &mut FunctionId =
@@ -114,7 +95,7 @@ impl Checker<'_> {
                 continue;
             }
             agree = false;
-            if clashes.insert((*first, method)) {
+            if self.tables.clashes.insert((*first, method)) {
                 let message = format!(
                     "`{}` and `{}` cannot be one method",
                     self.describe(*first),
@@ -131,7 +112,7 @@ impl Checker<'_> {
         agree
     }
 
-    fn check_methods(&mut self, class: ClassId, heritage: &mut Heritage, declarers: &Declarers) {
+    fn check_methods(&mut self, class: ClassId, heritage: &mut Heritage) {
         let parent = self.program.classes[class].parent;
         for id in self.program.classes[class].functions.clone() {
             let method = &self.program.functions[id];
@@ -146,8 +127,9 @@ impl Checker<'_> {
             let is_marked = self.tables.overrides.contains(&id);
             if fits && is_marked {
                 let implements =
-                    |&(interface, _): &_| self.program.is_instance(class, RefType::Interface(interface));
-                let in_interface = declarers.get(&signature).is_some_and(|all| all.iter().any(implements));
+                    |&interface: &InterfaceId| self.program.is_instance(class, RefType::Interface(interface));
+                let in_interface =
+                    self.tables.declarers.get(&signature).is_some_and(|all| all.iter().any(implements));
                 self.check_override_mark(id, inherited.is_some() || in_interface);
             }
             if !is_defined && !self.is_faulty(id) {
@@ -192,12 +174,7 @@ impl Checker<'_> {
     }
 
     /// Checks the class against the interface methods that are new to it, or still owed.
-    fn check_duties(
-        &mut self,
-        id: ClassId,
-        heritage: &mut Heritage,
-        clashes: &mut FxHashSet<(FunctionId, FunctionId)>,
-    ) {
+    fn check_duties(&mut self, id: ClassId, heritage: &mut Heritage) {
         let class = &self.program.classes[id];
         let (name, may_owe) = (class.name, class.is_abstract);
         let duties = [heritage.owed.to_vec(), self.methods_of(&class.interfaces)].concat();
@@ -218,7 +195,7 @@ impl Checker<'_> {
             }
         }
         owed.retain(|&duty| !self.is_faulty(duty));
-        if self.check_agreement(&open, name.span, clashes)
+        if self.check_agreement(&open, name.span)
             && !may_owe
             && !owed.is_empty()
             && !self.tables.has_broken_hierarchy
@@ -262,9 +239,9 @@ impl Checker<'_> {
         match (constructor, heritage.destructor) {
             (Some(span), _)
                 if self.tables.bodyless.contains_key(&id)
-                    && !self.dialect.allows(Feature::AbstractConstructor) =>
+                    && !self.standard.allows(Feature::AbstractConstructor) =>
             {
-                let error = self.dialect.refusal(Feature::AbstractConstructor, span);
+                let error = self.standard.refusal(Feature::AbstractConstructor, span);
                 self.report(self.explain_abstract(error, id));
             }
             (Some(span), _) if class.is_abstract => self.require(Feature::AbstractConstructor, span),

@@ -4,3 +4,4 @@ mod dispatch;
 mod hierarchy;
 mod inheritance;
 mod multimethods;
+mod numbering;

@@ -23,21 +23,34 @@ impl Checker<'_> {
             }
         }
         families.retain(|&first, _| !self.is_faulty(first));
-        let concrete: Vec<_> =
-            self.program.classes.keys().filter(|&id| !self.program.classes[id].is_abstract).collect();
         for methods in families.into_values() {
-            match self.check_family(&methods).and_then(|()| self.dispatch_steps(&methods, &concrete)) {
-                Ok(steps) => {
+            match self.check_family(&methods) {
+                Ok(()) => {
                     let id = self.program.multimethods.next_key();
                     methods.iter().for_each(|&method| self.program.functions[method].multimethod = Some(id));
-                    self.program.multimethods.push(Multimethod { methods, steps });
+                    self.program.multimethods.push(Multimethod { methods, steps: Vec::new() });
                 }
-                Err(error) => {
-                    self.report(*error);
-                    self.distrust(self.program.functions[methods[0]].name);
-                }
+                Err(error) => self.reject_family(methods[0], *error),
             }
         }
+    }
+
+    /// Needs every class, in preorder.
+    pub(crate) fn build_dispatch(&mut self) {
+        let concrete: Vec<_> =
+            self.program.classes.keys().filter(|&id| !self.program.classes[id].is_abstract).collect();
+        for id in self.program.multimethods.keys() {
+            let methods = self.program.multimethods[id].methods.clone();
+            match self.dispatch_steps(&methods, &concrete) {
+                Ok(steps) => self.program.multimethods[id].steps = steps,
+                Err(error) => self.reject_family(methods[0], *error),
+            }
+        }
+    }
+
+    fn reject_family(&mut self, method: FunctionId, error: Diagnostic) {
+        self.report(error);
+        self.distrust(self.program.functions[method].name);
     }
 
     fn check_family(&self, methods: &[FunctionId]) -> Result<(), Box<Diagnostic>> {
@@ -79,7 +92,7 @@ impl Checker<'_> {
             }
             let is_widened = |&&general: &&FunctionId| {
                 !program.is_subtype(result, program.functions[general].result)
-                    && self.is_as_specific(method, general, false)
+                    && self.is_as_specific(method, general)
             };
             let types = program.functions[method].parameters.iter().map(|&id| program.variables[id].ty);
             if result.is_reference()

@@ -9,14 +9,17 @@ impl Checker<'_> {
     pub(crate) fn find_main(&mut self) {
         let is_named_main = |&id: &FunctionId| {
             let name = self.program.functions[id].name;
-            self.program.name(name) == "main" && name.span != Span::default()
+            self.program.name(name) == "main"
+                && name.span != Span::default()
+                && !self.on_demand.unused.contains_key(&id)
         };
         let (mains, lookalikes): (Vec<_>, Vec<_>) =
             self.program.functions.keys().filter(is_named_main).partition(|&id| {
                 let function = &self.program.functions[id];
                 function.kind == FunctionKind::Static
                     && function.parameters.is_empty()
-                    && function.result == Type::VOID
+                    && function.type_arguments.is_empty()
+                    && (function.result == Type::VOID || (function.result == Type::INT && self.is_2027()))
             });
         let span = |id: FunctionId| self.program.functions[id].name.span;
         let has_classes = self.program.classes.len() > 1;
@@ -38,7 +41,10 @@ impl Checker<'_> {
                 let is_member = self.program.functions[other].owner != Owner::Program;
                 let wanted = if is_member { "static void main()" } else { "void main()" };
                 Diagnostic::new(Code::BadMain, span(other), format!("`main` must be declared `{wanted}`"))
-                    .note("it takes no arguments and returns nothing; `exit` sets the exit code")
+                    .note(match self.is_2027() {
+                        true => "it takes no arguments; it may return an `int`, which is the exit code",
+                        false => "it takes no arguments and returns nothing; `exit` sets the exit code",
+                    })
             }
             (_, None) if self.program.symbols.get("main").is_some_and(|main| self.is_distrusted(main)) => {
                 return;

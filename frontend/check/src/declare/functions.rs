@@ -1,4 +1,7 @@
 //! Functions: their headers and their bodies.
+//!
+//! A header gives the function its parameters, its result and its signature. The body is checked later, in
+//! a scope that holds the parameters, and then `flow` follows control through it.
 
 use oedc_quads::Library;
 use oedc_syntax::ast::{self, Name, TypeBase};
@@ -7,7 +10,8 @@ use oedc_syntax::{Code, Diagnostic, Feature, Span};
 use crate::declare::modifiers::Subject;
 use crate::state::{Checker, Context};
 use crate::typed::{
-    Access, Function, FunctionId, FunctionKind, Owner, SignatureId, Type, VariableId, VariableKind,
+    Access, Fixity, Function, FunctionId, FunctionKind, Owner, SignatureId, Stmt, Type, VariableId,
+    VariableKind,
 };
 
 impl<'a> Checker<'a> {
@@ -33,6 +37,11 @@ impl<'a> Checker<'a> {
             captures: Vec::new(),
             nested_callees: Vec::new(),
             multimethod: None,
+            receiver: None,
+            outer_this: None,
+            activation: None,
+            is_library: self.environment.package == Owner::Prelude,
+            type_arguments: Vec::new(),
             is_defined: true,
             is_final: false,
             access: Access::Public,
@@ -48,24 +57,18 @@ impl<'a> Checker<'a> {
     ) -> FunctionId {
         let result = match syntax.result.base {
             _ if matches!(kind, FunctionKind::Constructor | FunctionKind::Destructor) => Type::VOID,
-            TypeBase::Void if syntax.result.depth == 0 => Type::VOID,
+
             TypeBase::Constructor | TypeBase::Destructor if syntax.result.depth == 0 => {
                 let message = format!("only a class has a {}", self.sources.text(syntax.result.span));
                 self.error(Code::BadDeclaration, syntax.result.span, message);
                 Type::ERROR
             }
-            _ => self.value_type(syntax.result),
+            _ => self.result_type(syntax.result),
         };
-        let home = Owner::Function(self.program.functions.next_key());
-        let declare = |parameter: &ast::Parameter| {
-            let kind = if parameter.by_ref { VariableKind::ByRef } else { VariableKind::Parameter };
-            let ty = self.value_type(parameter.ty);
-            let id = self.new_variable(parameter.name, kind, home, ty);
-            let variable = &mut self.program.variables[id];
-            (variable.is_final, variable.scope_end) = (parameter.is_final, syntax.span.end);
-            id
-        };
-        let parameters: Vec<_> = syntax.parameters.iter().map(declare).collect();
+        let parameters = self.parameters(&syntax.parameters, syntax.span.end);
+        if let Some(span) = syntax.parameters.iter().find_map(|parameter| parameter.private) {
+            self.error(Code::BadModifier, span, "a parameter cannot be `private`");
+        }
         if syntax.body.is_none() {
             // A scope is what finds a repeated name.
             self.in_scope(syntax.span.end, |checker| {
@@ -79,6 +82,65 @@ impl<'a> Checker<'a> {
         let function = &mut self.program.functions[id];
         (function.span, function.is_defined) = (syntax.span, syntax.body.is_some());
         id
+    }
+
+    /// Declares the parameters of the function that will be made next.
+    pub(crate) fn parameters(&mut self, syntax: &[ast::Parameter], scope_end: u32) -> Vec<VariableId> {
+        // Looking up a type may declare other functions, so that comes first.
+        let types: Vec<_> = syntax.iter().map(|parameter| self.value_type(parameter.ty)).collect();
+        let mut follows_default = false;
+        let declare = |(parameter, ty): (&ast::Parameter, Type)| {
+            let id = self.new_parameter(parameter.name, ty, parameter.by_ref);
+            let variable = &mut self.program.variables[id];
+            (variable.is_final, variable.scope_end) = (parameter.is_final, scope_end);
+            variable.has_default = parameter.default.is_some() && !parameter.by_ref;
+            match parameter.default {
+                Some(_) if parameter.by_ref => self.error(
+                    Code::BadDeclaration,
+                    parameter.name.span,
+                    "a `byref` parameter has no default",
+                ),
+                Some(default) => {
+                    follows_default = true;
+                    self.on_demand.defaults.insert(id, (default, self.environment.clone()));
+                }
+                None if std::mem::take(&mut follows_default) => {
+                    self.error(
+                        Code::BadDeclaration,
+                        parameter.name.span,
+                        "this needs a default too, since it follows one that has one",
+                    );
+                }
+                None => {}
+            }
+            id
+        };
+        syntax.iter().zip(types).map(declare).collect()
+    }
+
+    /// Declares a parameter of the function that will be made next.
+    pub(crate) fn new_parameter(&mut self, name: Name, ty: Type, by_ref: bool) -> VariableId {
+        let kind = if by_ref { VariableKind::ByRef } else { VariableKind::Parameter };
+        let id = self.new_variable(name, kind, Owner::Function(self.program.functions.next_key()), ty);
+        let shapes = &self.program.shapes;
+        let is_record = shapes.data(ty).is_some_and(|data| !self.program.data[data].is_union);
+        let has_parts = is_record || shapes.element(ty).is_some() || shapes.tuple(ty).is_some();
+        self.program.variables[id].fixity = (has_parts && !by_ref).then_some(Fixity::Parameter);
+        id
+    }
+
+    /// A method of a record or union has `this` as an ordinary parameter, by value unless it is `mutating`.
+    pub(crate) fn add_receiver(&mut self, id: FunctionId, is_mutating: bool) {
+        let Function { kind: FunctionKind::Method, owner: Owner::Data(data), .. } =
+            self.program.functions[id]
+        else {
+            return;
+        };
+        let name = Name { symbol: self.program.symbols.intern("this"), span: Span::default() };
+        let kind = if is_mutating { VariableKind::ByRef } else { VariableKind::Parameter };
+        let this = self.new_variable(name, kind, Owner::Function(id), self.program.data[data].ty);
+        self.program.variables[this].fixity = (!is_mutating).then_some(Fixity::Receiver);
+        self.program.functions[id].receiver = Some(this);
     }
 
     /// Whether a function of this one's name has a header that has been reported.
@@ -101,22 +163,40 @@ impl<'a> Checker<'a> {
         }
     }
 
-    pub(crate) fn check_bodies(&mut self) {
+    /// Checks the program's own plain functions, for as long as `goes_on` holds.
+    pub(crate) fn check_bodies(&mut self, goes_on: impl Fn(&Self) -> bool) {
         for (id, syntax, item) in std::mem::take(&mut self.tables.bodies) {
-            let function = &self.program.functions[id];
-            let class = if let Owner::Class(class) = function.owner { Some(class) } else { None };
-            let has_this = function.kind != FunctionKind::Static;
-            self.body(id, syntax, Context { class, has_this, item, ..Context::default() });
+            if goes_on(self) {
+                self.environment.home = self.program.functions[id].owner;
+                self.outer_body(id, syntax, item);
+            }
         }
+        self.environment.home = Owner::Program;
+    }
+
+    pub(crate) fn outer_body(&mut self, id: FunctionId, syntax: &'a ast::Function, item: u32) {
+        let function = &self.program.functions[id];
+        let class = if let Owner::Class(class) = function.owner { Some(class) } else { None };
+        let has_this = function.kind != FunctionKind::Static;
+        self.body(id, syntax, Context { class, has_this, item, ..Context::default() });
     }
 
     pub(crate) fn nested_function(&mut self, syntax: &'a ast::Function) {
         self.modifiers(&syntax.modifiers, Subject::NestedFunction);
-        let owner = Owner::Function(self.context.function.expect("a statement is in a function"));
-        let declared = self.function_header(syntax, FunctionKind::Static, owner);
+        if let Some(parameter) = syntax.type_parameters.first() {
+            let error = Diagnostic::new(
+                Code::BadTypeArguments,
+                parameter.span,
+                "a nested function cannot be generic",
+            );
+            self.distrust(syntax.name);
+            return self.report(error.help("move it to the top level"));
+        }
+        let declared = self.function_header(syntax, FunctionKind::Static, self.local_owner());
         let id = self.bind_function(declared);
         self.scopes.has_seen_prototype |= syntax.body.is_none();
         let Context { class, has_this, item, is_muted, .. } = self.context;
+        self.program.functions[id].outer_this = class.filter(|_| has_this);
         self.body(id, syntax, Context { class, has_this, item, is_muted, ..Context::default() });
     }
 
@@ -126,19 +206,31 @@ impl<'a> Checker<'a> {
         let context = Context { function: Some(id), position: syntax.position, is_muted, ..outer };
         self.within(context, |checker| {
             let known = checker.diagnostics.len();
-            let body = checker.in_scope(syntax.span.end, |checker| {
-                for parameter in checker.program.functions[id].parameters.clone() {
-                    checker.bind_variable(parameter);
-                }
-                checker.statement(block)
-            });
-            // A faulty statement may have been meant to assign a final field.
-            if !checker.context.has_faulty_expression
-                && !checker.diagnostics[known..].iter().any(Diagnostic::is_error)
-            {
-                checker.check_flow(id, &body);
-            }
-            checker.program.functions[id].body = Some(body);
+            let body = checker.with_parameters(id, syntax.span.end, |checker| checker.statement(block));
+            checker.finish_body(id, body, known);
         });
+    }
+
+    pub(crate) fn with_parameters<T>(
+        &mut self,
+        id: FunctionId,
+        end: u32,
+        check: impl FnOnce(&mut Checker<'a>) -> T,
+    ) -> T {
+        self.in_scope(end, |checker| {
+            let parameters: Vec<_> = checker.program.functions[id].all_parameters().collect();
+            parameters.into_iter().for_each(|parameter| checker.bind_variable(parameter));
+            check(checker)
+        })
+    }
+
+    /// `known` is the number of diagnostics from before the body.
+    pub(crate) fn finish_body(&mut self, id: FunctionId, body: Stmt, known: usize) {
+        // A faulty statement may have been meant to assign a final field.
+        if !self.context.has_faulty_expression && !self.diagnostics[known..].iter().any(Diagnostic::is_error)
+        {
+            self.check_flow(id, &body);
+        }
+        self.program.functions[id].body = Some(body);
     }
 }

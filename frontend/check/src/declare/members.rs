@@ -1,10 +1,14 @@
 //! Enters every member and top-level name in the tables, before any code is checked.
+//!
+//! Only headers are looked at here. A body is set aside, to be checked later if it is the program's own
+//! plain code, and otherwise when it is first used.
 
 use oedc_quads::{ClassId, Library};
 use oedc_syntax::ast::{self, Declaration, Item, Name, TypeBase};
 use oedc_syntax::{Code, Diagnostic, Span};
 
-use super::modifiers::Subject;
+use super::from_prelude::primitive;
+use super::modifiers::{Modifiers, Subject};
 use crate::state::Checker;
 use crate::typed::{Access, FunctionId, FunctionKind, Owner, Type, VariableKind};
 
@@ -16,10 +20,19 @@ impl<'a> Checker<'a> {
             match (item, self.tables.owners.get(&number)) {
                 (Item::Declaration(declaration), _) => self.declare(Owner::Program, declaration),
                 (Item::Class(class), Some(&owner)) => {
-                    class.members.iter().for_each(|member| self.declare(owner, member))
+                    self.environment.home = owner;
+                    class.members.iter().for_each(|member| self.declare(owner, member));
+                    self.environment.home = Owner::Program;
+                }
+                (Item::Class(generic), None) if !generic.type_parameters.is_empty() => {
+                    self.declare_constructor_templates(generic.name)
                 }
                 (Item::Class(duplicate), None) => self.distrust_members(duplicate),
-                (Item::Enum(_), _) => {}
+                (Item::Data(data), _) => {
+                    self.declare_constructor_templates(data.name);
+                    self.complete_in_order(data);
+                }
+                (Item::Enum(_) | Item::Alias(_), _) => {}
             }
         }
         for id in self.program.functions.keys() {
@@ -27,6 +40,10 @@ impl<'a> Checker<'a> {
                 self.settle_prototype(id);
             }
         }
+        self.resolve_aliases();
+        self.on_demand.may_complete = true;
+        self.complete_types();
+        self.check_inheritance();
     }
 
     /// A class that is declared twice has lost its members, which the program may still name.
@@ -55,7 +72,7 @@ impl<'a> Checker<'a> {
         }
     }
 
-    fn declare(&mut self, owner: Owner, declaration: &'a Declaration) {
+    pub(crate) fn declare(&mut self, owner: Owner, declaration: &'a Declaration) {
         match declaration {
             Declaration::Variables(variables) => self.declare_variables(owner, variables),
             Declaration::Function(function) => self.declare_function(owner, function),
@@ -68,8 +85,27 @@ impl<'a> Checker<'a> {
             self.tables.has_broken_hierarchy = true;
             return self.error(Code::BadDeclaration, span, "an interface has only methods, and no fields");
         }
-        let subject = if owner == Owner::Program { Subject::TopLevelVariable } else { Subject::Field };
+        let subject = match owner {
+            Owner::Program => Subject::TopLevelVariable,
+            Owner::Data(_) => Subject::DataVariable,
+            _ => Subject::Field,
+        };
         let modifiers = self.modifiers(&variables.modifiers, subject);
+        let span = variables.declarators[0].name.span;
+        if subject == Subject::DataVariable && !modifiers.is_static {
+            let error = Diagnostic::new(
+                Code::BadDeclaration,
+                span,
+                "the fields of a record or union stand in its parentheses",
+            );
+            self.report(error.help("write `record Point(int x, int y)`, or make this `static`"));
+        } else if modifiers.is_static && !modifiers.is_final && !self.environment.bindings.is_empty() {
+            self.error(
+                Code::BadDeclaration,
+                span,
+                "a static field of a generic type is a constant, and must be `final`",
+            );
+        }
         let is_field = subject == Subject::Field && !modifiers.is_static;
         let kind = if is_field { VariableKind::Field } else { VariableKind::Static };
         let ty = self.value_type(variables.ty);
@@ -78,7 +114,7 @@ impl<'a> Checker<'a> {
             let variable = &mut self.program.variables[id];
             (variable.access, variable.is_final) = (modifiers.access, modifiers.is_final);
             variable.length = declarator.length.map(|_| 1);
-            self.tables.unchecked.insert(id, *declarator);
+            self.tables.unchecked.insert(id, (*declarator, self.environment.clone()));
             let first = *self.tables.variables.entry((owner, declarator.name.symbol)).or_insert(id);
             if first != id {
                 let what = if owner == Owner::Program { "the variable" } else { "the field" };
@@ -86,6 +122,8 @@ impl<'a> Checker<'a> {
                 self.program.variables[first].ty = Type::ERROR;
             } else if let Owner::Class(class) = owner {
                 self.program.classes[class].variables.push(id);
+            } else if let Owner::Data(data) = owner {
+                self.program.data[data].variables.push(id);
             }
         }
     }
@@ -96,37 +134,31 @@ impl<'a> Checker<'a> {
             (Owner::Class(_), TypeBase::Destructor, 0) => Subject::Destructor,
             (Owner::Class(_), ..) => Subject::Method,
             (Owner::Interface(_), ..) => Subject::InterfaceMethod,
+            (Owner::Data(_), ..) => Subject::DataMethod,
+            (Owner::Prelude, ..) => Subject::OfPrelude,
             _ => Subject::TopLevelFunction,
         };
         let modifiers = self.modifiers(&syntax.modifiers, subject);
         let kind = match subject {
             Subject::Constructor => FunctionKind::Constructor,
             Subject::Destructor => FunctionKind::Destructor,
-            _ if modifiers.is_static || owner == Owner::Program => FunctionKind::Static,
+            Subject::OfPrelude if syntax.body.is_none() => {
+                primitive(self.program.name(syntax.name)).expect("a prototype of the prelude is a primitive")
+            }
+            Subject::TopLevelFunction | Subject::OfPrelude => FunctionKind::Static,
+            _ if modifiers.is_static => FunctionKind::Static,
             _ => FunctionKind::Method,
         };
-        let mut id = self.function_header(syntax, kind, owner);
+        let is_generic = !syntax.type_parameters.is_empty();
+        let mut id = if is_generic {
+            self.template_header(syntax, kind, owner, &modifiers)
+        } else {
+            self.function_header(syntax, kind, owner)
+        };
         let function = &mut self.program.functions[id];
-        (function.access, function.is_final) = (modifiers.access, modifiers.is_final);
-        let is_virtual = function.is_virtual();
-        match syntax.body {
-            _ if modifiers.is_faulty => {
-                (function.is_defined, function.access) =
-                    (function.is_defined || owner != Owner::Program, Access::Public);
-                self.distrust(syntax.name);
-            }
-            Some(_) if modifiers.is_abstract || subject == Subject::InterfaceMethod => {
-                let what = if modifiers.is_abstract { "an abstract method" } else { "an interface's method" };
-                self.error(Code::BadDeclaration, syntax.name.span, format!("{what} has no body"));
-                self.distrust(syntax.name);
-            }
-            None if owner != Owner::Program && (!is_virtual || modifiers.is_final) => {
-                let message = format!("`{}` needs a body, since it cannot be overridden", self.describe(id));
-                self.error(Code::MissingBody, syntax.name.span, message);
-                self.program.functions[id].is_defined = true;
-            }
-            _ => {}
-        }
+        (function.access, function.is_final) = (modifiers.access, modifiers.is_final || is_generic);
+        self.add_receiver(id, modifiers.is_mutating);
+        self.check_presence_of_body(id, syntax, &modifiers);
         match (kind, owner) {
             (FunctionKind::Constructor, Owner::Class(class)) => self.enter_constructor(class, id),
             (FunctionKind::Destructor, Owner::Class(class)) => self.enter_destructor(class, id),
@@ -135,11 +167,47 @@ impl<'a> Checker<'a> {
         if modifiers.is_override {
             self.tables.overrides.insert(id);
         }
-        if modifiers.is_multi {
+        if modifiers.is_multi && !self.environment.bindings.is_empty() {
+            self.error(Code::BadMultimethod, syntax.name.span, "a generic class has no multimethods");
+        } else if modifiers.is_multi && !is_generic {
             self.tables.multi_methods.insert(id);
         }
-        if syntax.body.is_some() && subject != Subject::InterfaceMethod {
-            self.tables.bodies.push((id, syntax, self.context.item));
+        if syntax.body.is_some() && subject != Subject::InterfaceMethod && !is_generic {
+            match (self.environment.package, &self.environment.reason) {
+                (Owner::Program, None) => self.tables.bodies.push((id, syntax, self.context.item)),
+                _ => _ = self.on_demand.unused.insert(id, (syntax, self.environment.clone())),
+            }
+        }
+    }
+
+    fn check_presence_of_body(&mut self, id: FunctionId, syntax: &ast::Function, modifiers: &Modifiers) {
+        let function = &mut self.program.functions[id];
+        let (owner, is_virtual) = (function.owner, function.is_virtual());
+        match syntax.body {
+            _ if modifiers.is_faulty => {
+                (function.is_defined, function.access) =
+                    (function.is_defined || owner != Owner::Program, Access::Public);
+                self.distrust(syntax.name);
+            }
+            Some(_) if modifiers.is_abstract || matches!(owner, Owner::Interface(_)) => {
+                let what = if modifiers.is_abstract { "an abstract method" } else { "an interface's method" };
+                self.error(Code::BadDeclaration, syntax.name.span, format!("{what} has no body"));
+                self.distrust(syntax.name);
+            }
+            None if owner == Owner::Prelude => function.is_defined = true,
+            None if (owner != Owner::Program && (!is_virtual || modifiers.is_final))
+                || !syntax.type_parameters.is_empty() =>
+            {
+                let reason =
+                    if owner == Owner::Program { "it is generic" } else { "it cannot be overridden" };
+                self.error(
+                    Code::MissingBody,
+                    syntax.name.span,
+                    format!("`{}` needs a body, since {reason}", self.describe(id)),
+                );
+                self.program.functions[id].is_defined = true;
+            }
+            _ => {}
         }
     }
 
@@ -157,7 +225,15 @@ impl<'a> Checker<'a> {
         self.tables.functions.entry((owner, name.symbol)).or_default().push(id);
         match owner {
             Owner::Class(class) => self.program.classes[class].functions.push(id),
-            Owner::Interface(interface) => self.program.interfaces[interface].methods.push(id),
+            Owner::Data(data) => self.program.data[data].functions.push(id),
+            Owner::Interface(interface) => {
+                self.program.interfaces[interface].methods.push(id);
+                self.tables
+                    .declarers
+                    .entry(self.program.functions[id].signature)
+                    .or_default()
+                    .push(interface);
+            }
             _ => {}
         }
         id
@@ -173,7 +249,10 @@ impl<'a> Checker<'a> {
             return self.duplicate_function(first, id);
         }
         overloads.push(id);
-        self.tables.constructors.entry((None, symbol)).or_default().push(id);
+        // A copy of a generic class is made through the constructor's template.
+        if self.environment.bindings.is_empty() {
+            self.tables.constructors.entry((None, symbol)).or_default().push(id);
+        }
         self.program.classes[class].functions.push(id);
     }
 

@@ -19,6 +19,10 @@ pub(crate) enum Subject {
     TopLevelFunction,
     Local,
     NestedFunction,
+    Data,
+    DataMethod,
+    DataVariable,
+    OfPrelude,
 }
 
 #[derive(Clone, Copy)]
@@ -29,6 +33,7 @@ pub(crate) struct Modifiers {
     pub is_final: bool,
     pub is_override: bool,
     pub is_multi: bool,
+    pub is_mutating: bool,
     /// Whether one was reported, which leaves in doubt what the author meant.
     pub is_faulty: bool,
 }
@@ -51,6 +56,10 @@ impl Subject {
             Subject::TopLevelFunction => ("a top-level function", &[Multi]),
             Subject::Local => ("a local variable", &[Final]),
             Subject::NestedFunction => ("a nested function", &[]),
+            Subject::Data => ("a record or union", &[Public]),
+            Subject::DataMethod => ("a method of a record or union", &[Static, Mutating, Public, Private]),
+            Subject::DataVariable => ("a field", &[Static, Final, Public, Private]),
+            Subject::OfPrelude => ("a declaration of the prelude", &[Private]),
         }
     }
 }
@@ -64,6 +73,7 @@ fn clash(first: Modifier, second: Modifier) -> bool {
                 | (Protected, Private)
                 | (Abstract, Static | Final | Private | Multi)
                 | (Override, Static | Multi)
+                | (Mutating, Static)
         )
     };
     one_way((first, second)) || one_way((second, first))
@@ -107,6 +117,7 @@ impl Checker<'_> {
             is_final: has(Modifier::Final) && !is_faulty,
             is_override: has(Modifier::Override),
             is_multi: has(Modifier::Multi),
+            is_mutating: has(Modifier::Mutating),
             is_faulty,
         }
     }

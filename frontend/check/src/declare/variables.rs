@@ -1,4 +1,7 @@
-//! Variables: their sizes and initialisers.
+//! Variables: their sizes, initialisers and defaults.
+//!
+//! A `final` with a constant initialiser may size an array that is declared before it. So the variables
+//! outside functions are checked on demand: each when it is first used, or else in source order.
 
 use cranelift_entity::SecondaryMap;
 use oedc_quads::{ClassId, Const};
@@ -6,7 +9,7 @@ use oedc_syntax::ast::{self, Declarator, Name, TypeBase};
 use oedc_syntax::{Code, Diagnostic, Feature, limits};
 
 use crate::declare::modifiers::Subject;
-use crate::state::{Checker, Context};
+use crate::state::Checker;
 use crate::typed::{Access, Owner, Type, Variable, VariableId, VariableKind};
 use crate::types::conversion::Usage;
 
@@ -28,6 +31,11 @@ impl Checker<'_> {
             scope_end: 0,
             is_aliased: false,
             may_be_read_early: false,
+            is_changed: false,
+            is_lent: false,
+            is_hidden: false,
+            has_default: false,
+            fixity: None,
             is_read: false,
             is_inferred_from_literal: false,
             is_final: false,
@@ -37,12 +45,20 @@ impl Checker<'_> {
         })
     }
 
-    /// Checks fields and top-level variables, and that they fit in memory.
+    /// Checks the fields, static variables and defaults that are still unchecked.
     pub(crate) fn check_outer_variables(&mut self) {
-        let outer: Vec<_> = self.tables.unchecked.keys().copied().collect();
-        outer.iter().for_each(|&id| self.check_outer_variable(id));
+        while let Some((&id, _)) = self.tables.unchecked.first_key_value() {
+            self.check_outer_variable(id);
+        }
+        while let Some((&id, _)) = self.on_demand.defaults.first_key_value() {
+            self.check_default(id);
+        }
+    }
+
+    /// Checks that the static variables, and the fields of each object, fit in memory.
+    pub(crate) fn check_room(&mut self) {
         let mut static_bytes = 0;
-        for &id in &outer {
+        for id in self.program.variables.keys() {
             if self.program.variables[id].kind == VariableKind::Static {
                 static_bytes = self.take_room(id, static_bytes, limits::DATA_BYTES, "the static variables");
             }
@@ -61,21 +77,39 @@ impl Checker<'_> {
 
     /// Does nothing the second time. A use of a `final` calls this early, to learn its value.
     pub(crate) fn check_outer_variable(&mut self, id: VariableId) {
-        let Some(declarator) = self.tables.unchecked.remove(&id) else { return };
-        let variable = &self.program.variables[id];
-        let class = if let Owner::Class(class) = variable.owner { Some(class) } else { None };
-        let has_this = variable.kind == VariableKind::Field;
-        let context =
-            Context { class, has_this, item: variable.item, position: u32::MAX, ..Context::default() };
-        self.within(context, |checker| {
+        let Some((declarator, environment)) = self.tables.unchecked.remove(&id) else { return };
+        self.elsewhere(environment, |checker| {
+            let variable = &checker.program.variables[id];
+            (checker.context.has_this, checker.context.item) =
+                (variable.kind == VariableKind::Field, variable.item);
             checker.check_length(id, declarator);
             checker.check_initialiser(id, declarator);
+            let variable = &checker.program.variables[id];
+            if variable.kind == VariableKind::Static && !checker.environment.bindings.is_empty() {
+                variable
+                    .initialiser
+                    .into_iter()
+                    .for_each(|value| checker.require_constant(value, "a static field of a generic type"));
+            }
         });
+    }
+
+    /// Gives the parameter its default as its initialiser. Does nothing the second time.
+    pub(crate) fn check_default(&mut self, id: VariableId) {
+        let Some((syntax, environment)) = self.on_demand.defaults.remove(&id) else { return };
+        let ty = self.program.variables[id].ty;
+        if !self.program.shapes.is_open(ty) {
+            self.elsewhere(environment, |checker| {
+                let value = checker.expect(syntax, ty, Usage::Operand);
+                checker.require_constant(value, "a default");
+                checker.program.variables[id].initialiser = Some(value);
+            });
+        }
     }
 
     pub(crate) fn locals(&mut self, variables: &ast::Variables) -> Vec<VariableId> {
         let modifiers = self.modifiers(&variables.modifiers, Subject::Local);
-        let owner = Owner::Function(self.context.function.expect("a statement is in a function"));
+        let owner = self.local_owner();
         let is_plain =
             |declarator: &Declarator| declarator.initialiser.is_some() && declarator.length.is_none();
         let is_inferred = variables.ty.base == TypeBase::Var
@@ -102,9 +136,9 @@ impl Checker<'_> {
 
     /// Adds a variable's size to `used`, and reports the variable that first passes the limit.
     fn take_room(&mut self, id: VariableId, used: u64, limit: u64, what: &str) -> u64 {
+        let room = self.room_for(self.program.variables[id].ty);
         let variable = &self.program.variables[id];
-        let total = used
-            + self.program.target.size_of(variable.ty.lowered()) * u64::from(variable.length.unwrap_or(1));
+        let total = used.saturating_add(room * u64::from(variable.length.unwrap_or(1)));
         if used <= limit && total > limit {
             let name = self.program.name(variable.name);
             let message = format!("with `{name}`, {what} take more than the limit of {} MB", limit >> 20);
@@ -179,7 +213,7 @@ impl Checker<'_> {
         self.report(error.help("write the type in place of `var`"));
     }
 
-    fn set_initialiser(&mut self, id: VariableId, value: crate::typed::ExprId) {
+    pub(crate) fn set_initialiser(&mut self, id: VariableId, value: crate::typed::ExprId) {
         let constant: Option<Const> =
             self.program.variables[id].is_final.then(|| self.constant(value)).flatten();
         let variable = &mut self.program.variables[id];

@@ -1,39 +1,75 @@
 //! Literals, constant expressions and the values of enums.
 
-use oedc_quads::{Const, arith};
+use oedc_quads::{Const, IntBits, arith};
 use oedc_syntax::{Code, Diagnostic, Span, ast, with_stack};
 use rustc_hash::FxHashMap;
 
 use crate::state::{Checker, Context};
-use crate::typed::{ExprId, ExprKind, Type};
+use crate::typed::{ExprId, ExprKind, Type, VariableId, VariableKind};
 use crate::types::conversion::Usage;
 
 impl Checker<'_> {
-    /// An integer literal. One that follows a minus may be one larger.
-    pub(crate) fn integer(
-        &mut self,
-        value: Option<u64>,
-        is_hex: bool,
-        is_negated: bool,
-        span: Span,
-    ) -> ExprId {
-        let bits = self.program.target.int_bits;
+    /// An `int` or `long` literal. One that follows a minus may be one larger.
+    pub(crate) fn integer(&mut self, literal: &ast::ExprKind, is_negated: bool, span: Span) -> ExprId {
+        let (value, is_hex, bits, ty) = match *literal {
+            ast::ExprKind::Long { value, is_hex } => (value, is_hex, IntBits::B64, Type::LONG),
+            ast::ExprKind::Int { value, is_hex } => (value, is_hex, self.program.target.int_bits, Type::INT),
+            _ => unreachable!("the literal is an integer"),
+        };
         let largest = bits.max().unsigned_abs();
         let limit = if is_hex { 2 * largest + 1 } else { largest + u64::from(is_negated) };
-        match value.filter(|&value| value <= limit) {
-            Some(value) => {
-                let value = if is_negated { value.wrapping_neg() } else { value };
-                self.push(ExprKind::Const(Const::Int(bits.wrap(value as i64))), Type::INT, span)
-            }
-            None => {
-                let message = format!(
-                    "this number does not fit in an `int` of {} bits (see `--int-bits`)",
-                    bits.count()
-                );
-                let note = format!("an `int` runs from {} to {}", bits.min(), bits.max());
-                self.fail(Diagnostic::new(Code::OutOfRange, span, message).note(note))
-            }
+        if let Some(value) = value.filter(|&value| value <= limit) {
+            let value = bits.wrap(if is_negated { value.wrapping_neg() } else { value } as i64);
+            return self.push(
+                ExprKind::Const(if ty == Type::LONG { Const::Long(value) } else { Const::Int(value) }),
+                ty,
+                span,
+            );
         }
+        let (what, size) = match ty {
+            Type::LONG => ("a `long`", String::new()),
+            _ => ("an `int`", format!(" of {} bits (see `--int-bits`)", bits.count())),
+        };
+        let help = (ty == Type::INT && self.is_2027() && value.is_some())
+            .then(|| "a `long` literal ends in `L`".into());
+        let error =
+            Diagnostic::new(Code::OutOfRange, span, format!("this number does not fit in {what}{size}"));
+        self.fail(error.note(format!("{what} runs from {} to {}", bits.min(), bits.max())).maybe_help(help))
+    }
+
+    /// Whether it is a constant number, or a value that is written out wholly with constants.
+    fn is_constant(&self, id: ExprId) -> bool {
+        with_stack(|| match &self.program.exprs[id].kind {
+            ExprKind::Null | ExprKind::Text(_) | ExprKind::Const(_) | ExprKind::Invalid => true,
+            ExprKind::Array(parts) | ExprKind::Construct { parts, .. } => {
+                parts.iter().all(|&part| self.is_constant(part))
+            }
+            &ExprKind::Hold(part) => self.is_constant(part),
+            &ExprKind::Variable(id) => {
+                self.program.variables[id].kind == VariableKind::Static && self.constant_text(id).is_some()
+            }
+            _ => self.constant(id).is_some(),
+        })
+    }
+
+    /// The literal that a `final string` is.
+    pub(crate) fn constant_text(&self, id: VariableId) -> Option<ExprId> {
+        let variable = &self.program.variables[id];
+        let is_own = variable.is_final && matches!(variable.kind, VariableKind::Static | VariableKind::Local);
+        variable
+            .initialiser
+            .filter(|&value| is_own && matches!(self.program.exprs[value].kind, ExprKind::Text(_)))
+    }
+
+    pub(crate) fn require_constant(&mut self, value: ExprId, what: &str) {
+        if !self.is_constant(value) && !self.type_of(value).is_error() {
+            self.not_constant(self.program.exprs[value].at, what);
+        }
+    }
+
+    pub(crate) fn not_constant(&mut self, span: Span, what: &str) {
+        let error = Diagnostic::new(Code::BadConstant, span, format!("{what} must be a constant"));
+        self.report(error.note("a constant is made of literals, constant `final`s, operators and casts, and does not divide by zero"));
     }
 
     /// The value of an expression made of literals, constant `final`s, operators and casts.
@@ -71,12 +107,7 @@ impl Checker<'_> {
             Some(Const::Char(value)) => Some(value.into()),
             _ if self.diagnostics.len() > errors || self.type_of(value).is_error() || ty.is_error() => None,
             _ => {
-                let error = Diagnostic::new(
-                    Code::BadConstant,
-                    self.span_of(syntax),
-                    format!("{what} must be a constant"),
-                );
-                self.report(error.note("a constant is made of literals, constant `final`s, operators and casts, and does not divide by zero"));
+                self.not_constant(self.span_of(syntax), what);
                 None
             }
         }

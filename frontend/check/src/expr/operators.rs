@@ -1,12 +1,16 @@
 //! The types that each operator takes and gives.
+//!
+//! Operands are brought to one type first, so the typed operator has nothing left to decide:
+//! `'a' + 1.5` becomes `Binary(Add, Convert('a'), 1.5)`.
 
 use oedc_quads::{BinaryOp, Comparison, Const, UnaryOp};
 use oedc_syntax::ast::{self, ExprKind as Syntax};
 use oedc_syntax::{Code, Diagnostic, Feature, Span};
 
 use crate::expr::places::Write;
-use crate::state::Checker;
+use crate::state::{Checker, Draft, Sketch};
 use crate::typed::{Base, ExprId, ExprKind, Type};
+use crate::types::conversion::Usage;
 
 enum Operator {
     Arithmetic(BinaryOp),
@@ -14,6 +18,7 @@ enum Operator {
     And,
     Or,
     Comma,
+    Range,
 }
 
 impl From<ast::BinaryOp> for Operator {
@@ -40,6 +45,7 @@ impl From<ast::BinaryOp> for Operator {
             And => Operator::And,
             Or => Operator::Or,
             Comma => Operator::Comma,
+            Range => Operator::Range,
         }
     }
 }
@@ -58,7 +64,25 @@ impl Checker<'_> {
         let help = match operator {
             "delete" if types[0].is_reference() => Some("an object is freed with `destroy`"),
             "destroy" if types[0].is_pointer() => Some("a block is freed with `delete`"),
-            "+" | "+=" if types.contains(&Type::STRING) => Some("strings are joined with `strcat`"),
+            "+=" if self.program.shapes.element(types[0]).is_some() => {
+                Some("add one element with `a.push(x)`")
+            }
+            "+" if types.iter().any(|&ty| self.program.shapes.element(ty).is_some()) => {
+                Some("add one element with `a + [x]`")
+            }
+            "*" if types.contains(&Type::STRING) => Some("write `s.repeat(n)`"),
+            "[" if self.program.shapes.tuple(types[0]).is_some() => {
+                Some("the parts of a tuple are `t.0`, `t.1` and so on")
+            }
+            "==" | "!=" if types.contains(&Type::STRING) && types.contains(&Type::CHAR) => {
+                Some("a `char` is written in single quotes, and a string in double ones")
+            }
+            "==" | "!="
+                if types.contains(&Type::NIL) && types.iter().any(|&ty| self.option_part(ty).is_some()) =>
+            {
+                Some("the empty `Option` is `None`")
+            }
+            "+" | "+=" if types.contains(&Type::CHARS) => Some("strings are joined with `strcat`"),
             "&" | "|" | "^" if types.contains(&Type::BOOL) && types.contains(&Type::INT) => {
                 Some("a comparison binds tighter than a bit operator; write `(a & b) == c`")
             }
@@ -78,10 +102,11 @@ impl Checker<'_> {
     pub(crate) fn unary(&mut self, op: ast::UnaryOp, syntax: ast::ExprId, at: Span) -> ExprId {
         use ast::UnaryOp::*;
         let operand = &self.ast.exprs[syntax];
-        if let (Negate, &Syntax::Int { value, is_hex }, true) =
-            (op, &operand.kind, operand.span == operand.at)
+        if op == Negate
+            && matches!(operand.kind, Syntax::Int { .. } | Syntax::Long { .. })
+            && operand.span == operand.at
         {
-            return self.integer(value, is_hex, true, at.to(operand.span));
+            return self.integer(&operand.kind, true, at.to(operand.span));
         }
         let mut operand = self.value(syntax);
         if self.type_of(operand) == Type::CHAR && matches!(op, Plus | Negate | Complement) {
@@ -92,7 +117,7 @@ impl Checker<'_> {
         let (kind, fits, wanted) = match op {
             Plus => (ExprKind::Convert(operand), ty.rank().is_some(), "a number"),
             Negate => (ExprKind::Unary(UnaryOp::Negate, operand), ty.rank().is_some(), "a number"),
-            Complement => (ExprKind::Unary(UnaryOp::Complement, operand), ty == Type::INT, "an `int`"),
+            Complement => (ExprKind::Unary(UnaryOp::Complement, operand), ty.is_whole_number(), "an `int`"),
             Not => (ExprKind::Not(operand), ty == Type::BOOL, "a `bool`"),
             Delete => (ExprKind::Delete(operand), ty.is_pointer() || ty == Type::NULL, "a pointer"),
             Destroy => (ExprKind::Destroy(operand), ty.is_reference() || ty == Type::NIL, "a reference"),
@@ -109,45 +134,87 @@ impl Checker<'_> {
         op: ast::BinaryOp,
         left: ast::ExprId,
         right: ast::ExprId,
-        at: Span,
-    ) -> ExprId {
-        let op = Operator::from(op);
-        let check = if matches!(op, Operator::And | Operator::Or) { Self::condition } else { Self::value };
-        let (left, right) = (check(self, left), check(self, right));
+        syntax: ast::ExprId,
+    ) -> Draft {
+        let at = self.ast.exprs[syntax].at;
+        Draft::from(match Operator::from(op) {
+            Operator::Arithmetic(op) => {
+                let sides = [left, right].map(|side| self.draft(side));
+                return self.sum_or_product(op, sides, syntax);
+            }
+            Operator::Comparison(op) => {
+                let sides = [left, right].map(|side| self.draft(side));
+                self.comparison(op, sides, at)
+            }
+            op @ (Operator::And | Operator::Or) => {
+                let [left, right] = [left, right].map(|side| self.condition(side));
+                let kind = if let Operator::And = op { ExprKind::And } else { ExprKind::Or };
+                self.push_unless_faulty(kind(left, right), Type::BOOL, at)
+            }
+            Operator::Comma => {
+                let [left, right] = [left, right].map(|side| self.value(side));
+                self.push(ExprKind::Comma(left, right), self.type_of(right), at)
+            }
+            Operator::Range => {
+                let [low, high] = [left, right].map(|side| self.expect(side, Type::INT, Usage::Operand));
+                self.range(low, high, at)
+            }
+        })
+    }
+
+    /// In 2027, `+` also joins strings and arrays, and `*` repeats an array.
+    fn sum_or_product(&mut self, op: BinaryOp, sides: [Draft; 2], syntax: ast::ExprId) -> Draft {
+        let at = self.ast.exprs[syntax].at;
+        let is_text = op == BinaryOp::Add
+            && self.is_2027()
+            && sides.iter().any(|&side| self.natural_type(side) == Some(Type::STRING));
         match op {
-            Operator::Arithmetic(op) => self.arithmetic(op, left, right, at),
-            Operator::Comparison(op) => self.comparison(op, left, right, at),
-            Operator::And => self.push_unless_faulty(ExprKind::And(left, right), Type::BOOL, at),
-            Operator::Or => self.push_unless_faulty(ExprKind::Or(left, right), Type::BOOL, at),
-            Operator::Comma => self.push(ExprKind::Comma(left, right), self.type_of(right), at),
+            _ if is_text || !self.is_2027() => {}
+            BinaryOp::Add if sides.iter().any(|&side| self.is_array(side)) => {
+                return self.open(Sketch::Joined(sides), syntax);
+            }
+            BinaryOp::Multiply if self.is_array(sides[0]) => {
+                let count = self.conform(sides[1], Type::INT, Usage::Operand);
+                return self.open(Sketch::Repeated(sides[0], count), syntax);
+            }
+            _ => {}
         }
+        let [left, right] = sides.map(|side| self.settled_value(side, None));
+        if is_text { self.concatenation(left, right, at) } else { self.arithmetic(op, left, right, at) }
+            .into()
     }
 
     fn arithmetic(&mut self, op: BinaryOp, left: ExprId, right: ExprId, at: Span) -> ExprId {
         let (first, second) = (self.type_of(left), self.type_of(right));
         let is_additive = matches!(op, BinaryOp::Add | BinaryOp::Subtract);
         let takes_doubles = op.on_doubles(1.0, 1.0).is_some();
-        let is_number =
-            |ty: Type| ty == Type::CHAR || ty == Type::INT || (ty == Type::DOUBLE && takes_doubles);
-        let (operands, result) = if is_number(first) && is_number(second) {
-            let ty = if [first, second].contains(&Type::DOUBLE) { Type::DOUBLE } else { Type::INT };
-            ([ty, ty], ty)
-        } else if is_additive && first.is_pointer() && [Type::CHAR, Type::INT].contains(&second) {
-            if op == BinaryOp::Add {
-                self.check_literal_sum(left, at);
-            }
-            ([first, Type::INT], first)
-        } else if op == BinaryOp::Subtract && first.is_pointer() && first == second {
-            self.require(Feature::PointerDifference, at);
-            ([first, first], Type::INT)
-        } else {
-            let wanted = match (is_additive, takes_doubles) {
-                (true, _) => "two numbers, or a pointer and then an `int`",
-                (_, true) => "two numbers",
-                _ => "two `int`s",
+        let is_number = |ty: Type| ty.is_whole_number() || (ty == Type::DOUBLE && takes_doubles);
+        let is_shift =
+            matches!(op, BinaryOp::ShiftLeft | BinaryOp::ShiftRight | BinaryOp::ShiftRightUnsigned);
+        let (operands, result) =
+            if is_number(first) && is_number(second) && !(is_shift && second == Type::LONG) {
+                let ty = [Type::DOUBLE, Type::LONG]
+                    .into_iter()
+                    .find(|wide| [first, second].contains(wide))
+                    .unwrap_or(Type::INT);
+                ([ty, ty], ty)
+            } else if is_additive && first.is_pointer() && [Type::CHAR, Type::INT].contains(&second) {
+                if op == BinaryOp::Add {
+                    self.check_literal_sum(left, at);
+                }
+                ([first, Type::INT], first)
+            } else if op == BinaryOp::Subtract && first.is_pointer() && first == second {
+                self.require(Feature::PointerDifference, at);
+                ([first, first], Type::INT)
+            } else {
+                let wanted = match (is_additive, takes_doubles) {
+                    (true, _) => "two numbers, or a pointer and then an `int`",
+                    (_, true) => "two numbers",
+                    _ if is_shift && second == Type::LONG => "an `int` as its count",
+                    _ => "two `int`s",
+                };
+                return self.bad_operands(at, &[left, right], wanted);
             };
-            return self.bad_operands(at, &[left, right], wanted);
-        };
         let kind =
             ExprKind::Binary(op, self.promote(left, operands[0], at), self.promote(right, operands[1], at));
         self.push(kind, result, at)
@@ -163,63 +230,48 @@ impl Checker<'_> {
         self.convert(operand, to)
     }
 
-    /// The one of two types to which the other converts.
-    fn common_type(&self, left: ExprId, right: ExprId) -> Option<Type> {
-        let (first, second) = (self.type_of(left), self.type_of(right));
-        let converts = |from: Type, to| self.program.is_subtype(from, to) || from.widens_to(to);
-        match () {
-            () if first.is_error() || second.is_error() => Some(Type::ERROR),
-            () if converts(first, second) => Some(second),
-            () if converts(second, first) => Some(first),
-            () => (self.tables.has_broken_hierarchy && first.is_reference() && second.is_reference())
-                .then_some(Type::ERROR),
-        }
-    }
-
-    fn comparison(&mut self, op: Comparison, left: ExprId, right: ExprId, at: Span) -> ExprId {
+    fn comparison(&mut self, op: Comparison, sides: [Draft; 2], at: Span) -> ExprId {
         let is_equality = matches!(op, Comparison::Equal | Comparison::NotEqual);
-        let has_order =
-            |ty: Type| ty.is_pointer() || ty.rank().is_some() || [Type::BOOL, Type::NULL].contains(&ty);
-        let common = self
-            .common_type(left, right)
-            .filter(|&ty| ty != Type::VOID && (is_equality || has_order(ty) || ty.is_error()));
-        if common == Some(Type::ERROR) {
-            return self.invalid();
+        let types = sides.map(|side| self.natural_type(side));
+        // Comparing a `char*` with a literal compares text.
+        let is_text = types.contains(&Some(Type::STRING)) && types.contains(&Some(Type::CHARS));
+        let common = if is_text { Some(Type::STRING) } else { self.common_type(&sides, false) };
+        let [left, right] = sides.map(|side| self.settled_value(side, common.or(types[0]).or(types[1])));
+        let has_nil = types.contains(&Some(Type::NIL));
+        match common {
+            Some(Type::ERROR) => self.invalid(),
+            Some(_) if is_text && is_equality => self.compare_chars(op, left, right, at),
+            Some(ty) if self.can_compare(ty, is_equality, has_nil) => {
+                self.check_literal_comparison([left, right], at);
+                let (left, right) = (self.promote(left, ty, at), self.promote(right, ty, at));
+                self.compare(op, left, right, at)
+            }
+            _ => {
+                let wanted = match (is_equality, self.is_2027()) {
+                    (true, true) if common.is_some_and(Type::is_value) => {
+                        "a function or an `Any` only beside `nil`"
+                    }
+                    (true, _) => "two numbers, or two values of which one has the other's type",
+                    (false, true) => "two numbers, `bool`s, strings, arrays, tuples or pointers of one type",
+                    (false, false) => "two numbers, two `bool`s or two pointers of one type",
+                };
+                self.bad_operands(at, &[left, right], wanted)
+            }
         }
-        let Some(ty) = common else {
-            let wanted = match is_equality {
-                true => "two numbers, or two values of which one has the other's type",
-                false => "two numbers, two `bool`s or two pointers of one type",
-            };
-            return self.bad_operands(at, &[left, right], wanted);
-        };
-        self.check_literal_comparison([left, right], at);
-        let kind = ExprKind::Compare(op, self.promote(left, ty, at), self.promote(right, ty, at));
-        self.push(kind, Type::BOOL, at)
     }
 
-    pub(crate) fn conditional(
-        &mut self,
-        condition: ast::ExprId,
-        then: ast::ExprId,
-        otherwise: ast::ExprId,
-        at: Span,
-    ) -> ExprId {
-        let (condition, then, otherwise) =
-            (self.condition(condition), self.value(then), self.value(otherwise));
-        let arms = [then, otherwise].map(|arm| self.type_of(arm));
-        let Some(ty) = self.common_type(then, otherwise) else {
-            let [first, second] = arms.map(|ty| self.type_name(ty));
-            let message = format!("the arms of `?:` have the different types `{first}` and `{second}`");
-            let help =
-                arms.iter().all(|ty| ty.is_reference()).then(|| "cast one to a type that both have".into());
-            return self.fail(Diagnostic::new(Code::TypeMismatch, at, message).maybe_help(help));
-        };
-        if arms.iter().any(|arm| arm.widens_to(ty)) {
-            self.require(Feature::Widening, at);
+    fn can_compare(&self, ty: Type, is_equality: bool, has_nil: bool) -> bool {
+        let shapes = &self.program.shapes;
+        match is_equality {
+            true => ty != Type::VOID && (has_nil || (ty != Type::ANY && !shapes.is_function(ty))),
+            false => {
+                let is_sequence = self.item_type(ty).is_some() || shapes.tuple(ty).is_some();
+                is_sequence
+                    || ty.is_pointer()
+                    || ty.rank().is_some()
+                    || [Type::BOOL, Type::NULL].contains(&ty)
+            }
         }
-        let (then, otherwise) = (self.convert(then, ty), self.convert(otherwise, ty));
-        self.push_unless_faulty(ExprKind::Conditional { condition, then, otherwise }, ty, at)
     }
 
     fn updated(&mut self, syntax: ast::ExprId) -> ExprId {
@@ -235,9 +287,15 @@ impl Checker<'_> {
         value: ast::ExprId,
         at: Span,
     ) -> ExprId {
-        let Operator::Arithmetic(op) = op.into() else { unreachable!("only arithmetic has an `op=` form") };
-        let (target, value) = (self.updated(target), self.value(value));
+        let (target, value) = (self.updated(target), self.draft(value));
         let ty = self.type_of(target);
+        if self.item_type(ty).is_some()
+            && let Some(extended) = self.extend(op, target, value, at)
+        {
+            return extended;
+        }
+        let Operator::Arithmetic(op) = op.into() else { unreachable!("only arithmetic has an `op=` form") };
+        let value = self.settled_value(value, Some(ty).filter(|ty| ty.is_error()));
         let is_char = ty == Type::CHAR && self.type_of(value).rank().is_some();
         let computed = if is_char { None } else { Some(self.arithmetic(op, target, value, at)) };
         let result = match computed.map(|computed| &self.program.exprs[computed]) {
@@ -262,6 +320,7 @@ impl Checker<'_> {
         let ty = self.type_of(target);
         let value = match ty.base {
             Base::Double if ty.depth == 0 => self.push(ExprKind::Const(Const::double(1.0)), ty, at),
+            Base::Long if ty.depth == 0 => self.push(ExprKind::Const(Const::Long(1)), ty, at),
             _ if ty.is_pointer() || ty.rank().is_some() => {
                 self.push(ExprKind::Const(Const::Int(1)), Type::INT, at)
             }

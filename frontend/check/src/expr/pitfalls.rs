@@ -28,7 +28,7 @@ impl Checker<'_> {
     }
 
     pub(crate) fn check_literal_comparison(&mut self, operands: [ExprId; 2], at: Span) {
-        if operands.iter().all(|&operand| self.type_of(operand) == Type::STRING)
+        if operands.iter().all(|&operand| self.type_of(operand) == Type::CHARS)
             && operands.iter().any(|&operand| self.is_literal(operand))
         {
             let help = format!("to compare the texts, write `strcmp(a, b) {} 0`", self.sources.text(at));

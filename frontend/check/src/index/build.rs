@@ -40,7 +40,19 @@ impl Checker<'_> {
                 let family = [&id].into_iter().chain(&program.interfaces[id].ancestors);
                 (Vec::new(), family.flat_map(|&id| &program.interfaces[id].methods).copied().collect())
             }
-            _ => return Vec::new(),
+            _ if self.item_type(ty).is_some() && is_value => return vec![Entity::Length],
+            _ => {
+                let Some(data) = program.shapes.data(ty).map(|id| &program.data[id]) else {
+                    return Vec::new();
+                };
+                let cases =
+                    data.cases.iter().filter(|_| data.is_union && !is_value).map(|case| case.constructor);
+                let fields = data.cases.iter().flat_map(|case| &case.fields);
+                (
+                    fields.chain(&data.variables).copied().collect(),
+                    cases.chain(data.functions.iter().copied()).collect(),
+                )
+            }
         };
         let (mut names, mut signatures) = (FxHashSet::default(), FxHashSet::default());
         let variables = variables.into_iter().filter(|&id| {
@@ -68,12 +80,18 @@ impl Checker<'_> {
             Entity::EnumMember(id, index) => program.enums[id].members[index].0,
             Entity::Variable(id) => program.variables[id].name,
             Entity::Function(id) => program.functions[id].name,
-            Entity::Type(_) | Entity::EnumValue | Entity::EnumName => return None,
+            Entity::Generic(id) => program.generics[id],
+            Entity::Type(base) => program.data[program.shapes.data(Type::of(base))?].name,
+            Entity::EnumValue | Entity::EnumName | Entity::Length => return None,
         })
     }
 
     pub(crate) fn entity_name(&self, entity: Entity) -> &str {
-        let built_in = if entity == Entity::EnumValue { "value" } else { "name" };
+        let built_in = match entity {
+            Entity::EnumValue => "value",
+            Entity::Length => "length",
+            _ => "name",
+        };
         self.declared_name(entity).map_or(built_in, |name| self.program.name(name))
     }
 
@@ -100,7 +118,7 @@ impl Checker<'_> {
     }
 
     /// An entity's kind and declaration, and what it is declared in.
-    fn sketch(&self, entity: Entity) -> (Kind, String, Option<Entity>) {
+    fn outline(&self, entity: Entity) -> (Kind, String, Option<Entity>) {
         let (program, name) = (&self.program, self.entity_name(entity));
         let container = |owner| match owner {
             Owner::Function(function) => Some(Entity::Function(function)),
@@ -109,6 +127,8 @@ impl Checker<'_> {
         match entity {
             Entity::Type(Base::Class(_)) => (Kind::Class, format!("class {name}"), None),
             Entity::Type(Base::Interface(_)) => (Kind::Interface, format!("interface {name}"), None),
+            Entity::Generic(_) | Entity::Type(Base::Compound(_)) => (Kind::Class, name.into(), None),
+            Entity::Length => (Kind::Field, "int length".into(), None),
             Entity::Type(_) => (Kind::Enum, format!("enum {name}"), None),
             Entity::EnumValue => (Kind::Field, "int value".into(), None),
             Entity::EnumName => (Kind::Field, "char* name".into(), None),
@@ -151,7 +171,7 @@ impl Checker<'_> {
     fn reach(&self, entity: Entity, recorder: &Recorder) -> Option<Span> {
         let everywhere = Some(Span { start: 0, end: u32::MAX });
         match entity {
-            Entity::Type(_) => everywhere,
+            Entity::Type(_) | Entity::Generic(_) => everywhere,
             Entity::Variable(id) => match &self.program.variables[id] {
                 variable if variable.owner == Owner::Program => everywhere,
                 variable => Some(Span { start: variable.name.span.end, end: variable.scope_end })
@@ -166,7 +186,7 @@ impl Checker<'_> {
                 function if function.owner == Owner::Library => everywhere.filter(|_| self.is_included(id)),
                 function => recorder.scope_ends.get(&id).map(|&end| Span { start: function.span.start, end }),
             },
-            Entity::EnumMember(..) | Entity::EnumValue | Entity::EnumName => None,
+            Entity::EnumMember(..) | Entity::EnumValue | Entity::EnumName | Entity::Length => None,
         }
     }
 
@@ -180,12 +200,13 @@ impl Checker<'_> {
         let type_extent = |item: &Item| match item {
             Item::Class(class) => Some((class.name.span, class.span)),
             Item::Enum(enumeration) => Some((enumeration.name.span, enumeration.span)),
-            Item::Declaration(_) => None,
+            Item::Data(data) => Some((data.name.span, data.span)),
+            Item::Declaration(_) | Item::Alias(_) => None,
         };
         let extents: FxHashMap<Span, Span> = self.ast.items.iter().filter_map(type_extent).collect();
         let mut index = Index::default();
         for (number, &entity) in entities.iter().enumerate() {
-            let (kind, detail, container) = self.sketch(entity);
+            let (kind, detail, container) = self.outline(entity);
             let span =
                 self.declared_name(entity).map(|name| name.span).filter(|&span| span != Span::default());
             let extent = match entity {
@@ -211,7 +232,7 @@ impl Checker<'_> {
         index.occurrences.dedup_by_key(|&mut (span, _)| span);
         let mut lists: FxHashMap<_, Rc<[usize]>> = FxHashMap::default();
         for Receiver { dot, ty, is_value, from } in recorder.receivers {
-            self.context.class = from;
+            (self.context.class, self.environment.home) = (None, from);
             let list = lists
                 .entry((ty, is_value, from))
                 .or_insert_with(|| number_all(self.members(ty, is_value)).into());

@@ -1,5 +1,6 @@
 //! Names: what each means where it stands, and what was meant by one that means nothing.
 
-pub(crate) mod lookup;
+mod habits;
+mod lookup;
 mod scopes;
 mod suggest;

@@ -1,9 +1,12 @@
 //! The names that are declared inside functions.
+//!
+//! One table holds just what is visible now. Each binding is logged with what it hid, and the end of a scope
+//! undoes its part of the log, so a lookup costs the same at any depth.
 
 use oedc_syntax::{Code, Diagnostic};
 
 use crate::state::{Bound, Checker, Overloads};
-use crate::typed::{FunctionId, Type, VariableId, VariableKind};
+use crate::typed::{FunctionId, FunctionKind, Owner, Type, VariableId, VariableKind};
 
 impl<'a> Checker<'a> {
     pub(crate) fn in_scope<T>(&mut self, end: u32, check: impl FnOnce(&mut Checker<'a>) -> T) -> T {
@@ -25,13 +28,16 @@ impl<'a> Checker<'a> {
         let variable = &mut self.program.variables[id];
         variable.scope_end = *self.scopes.ends.last().expect("a scope is open");
         let (name, owner, ty) = (variable.name, variable.owner, variable.ty);
+        if self.program.name(name) == "_" {
+            return;
+        }
         // `retrun x;` reads as a declaration, of a type that has been reported.
         let is_misread = ty.is_error() && !self.unknown.is_empty();
         let hidden = self.scopes.variables.insert(name.symbol, id);
         self.scopes.log.push(Bound::Variable { id, hidden });
         if let Some(first) = hidden
             .map(|first| &self.program.variables[first])
-            .filter(|first| first.owner == owner && !is_misread)
+            .filter(|first| self.is_same_scope(owner, first.owner) && !is_misread)
         {
             let (span, is_ambiguous) = (first.name.span, first.ty != ty);
             self.duplicate("the variable", name, span);
@@ -39,6 +45,20 @@ impl<'a> Checker<'a> {
                 self.program.variables[id].ty = Type::ERROR;
             }
         }
+    }
+
+    /// A nested function's variables may hide those around it, but a lambda's may not.
+    fn is_same_scope(&self, mut inner: Owner, outer: Owner) -> bool {
+        while let Owner::Function(id) = inner
+            && inner != outer
+            && matches!(
+                self.program.functions.get(id).map(|function| function.kind),
+                Some(FunctionKind::Lambda(_))
+            )
+        {
+            inner = self.program.functions[id].owner;
+        }
+        inner == outer
     }
 
     fn unbind_variable(&mut self, id: VariableId, hidden: Option<VariableId>) {

@@ -4,40 +4,11 @@ use oedc_quads::RefType;
 use oedc_syntax::ast::{Name, Symbol};
 use oedc_syntax::{Code, Diagnostic, Dialect, Feature, misspelt_keyword};
 
-use crate::names::lookup::Qualifier;
-use crate::state::{Checker, Entity};
-use crate::typed::{Base, ExprId, FunctionKind, Owner, Type};
+use crate::state::{Checker, Definition, Entity, Qualifier};
+use crate::typed::{Base, ExprId, FunctionKind, Owner};
 
 /// A search for a near name reads every name in scope, so only the first errors get one.
 const SUGGESTED_ERRORS: usize = 100;
-
-const PRINTING: &str =
-    "print with `System.writeString`, `writeInteger`, `writeReal`, `writeChar` or `writeBoolean`";
-
-/// The Ooedsger for a word from Java or C.
-fn habit(word: &str) -> Option<&'static str> {
-    Some(match word {
-        "null" | "nullptr" | "None" => "write `nil` for a reference, or `NULL` for a pointer",
-        "True" | "False" | "TRUE" | "FALSE" => "the `bool`s are `true` and `false`",
-        "boolean" | "Boolean" => "the type is called `bool`",
-        "String" | "string" => "a string is a `char*`",
-        "float" | "Double" => "the only real type is `double`",
-        "long" | "short" | "unsigned" | "byte" | "Integer" | "size_t" => {
-            "the only integer type is `int`; see `--int-bits`"
-        }
-        "auto" | "let" => "write the type, or `var`",
-        "out" | "println" | "print" | "printf" | "puts" | "cout" => PRINTING,
-        "in" | "scanf" | "cin" | "Scanner" => {
-            "read with `System.readInteger`, `readReal`, `readChar` or `readString`"
-        }
-        "malloc" | "calloc" | "sizeof" => "make a block with `new int[n]`",
-        "free" => "free a block with `delete p`, or an object with `destroy x`",
-        "goto" => "there is no `goto`; `break` and `continue` can name a loop's label",
-        "Math" => "the mathematical functions are in `System`, as in `System.sqrt(x)`",
-        "length" => "an array does not know its length; for a string call `System.strlen`",
-        _ => return None,
-    })
-}
 
 impl Checker<'_> {
     pub(crate) fn nearest<'n>(
@@ -62,11 +33,23 @@ impl Checker<'_> {
         symbols.map(|symbol| &self.program.symbols[symbol])
     }
 
+    fn type_symbols(&self) -> impl Iterator<Item = Symbol> {
+        self.tables.types.keys().map(|&(_, symbol)| symbol)
+    }
+
+    fn prelude_names(&self) -> impl Iterator<Item = &str> {
+        self.prelude.into_iter().flat_map(|prelude| prelude.public_names(self.sources))
+    }
+
     /// The names in a table that the class in hand, its ancestors or the top level declare.
     fn in_reach<'t>(&self, keys: impl Iterator<Item = &'t (Owner, Symbol)>) -> impl Iterator<Item = Symbol> {
         let is_near = |owner| match (owner, self.context.class) {
             (Owner::Class(owner), Some(class)) => self.program.is_instance(class, RefType::Class(owner)),
-            _ => owner == Owner::Program || (owner == Owner::Library && !self.ast.headers.is_empty()),
+            _ => {
+                owner == Owner::Program
+                    || owner == self.environment.home
+                    || (owner == Owner::Library && (self.is_2027() || !self.ast.headers.is_empty()))
+            }
         };
         keys.filter(move |&&(owner, _)| is_near(owner)).map(|&(_, symbol)| symbol)
     }
@@ -85,10 +68,12 @@ impl Checker<'_> {
             return;
         }
         let word = self.program.name(name);
-        let types =
-            self.spell(self.tables.types.keys().copied()).chain(["bool", "char", "int", "double", "void"]);
+        let types = self
+            .spell(self.type_symbols())
+            .chain(["bool", "char", "int", "double", "void"])
+            .chain(["long", "string", "Option", "Range"].into_iter().filter(|_| self.is_2027()));
         let keyword = || misspelt_keyword(word).into_iter();
-        let help = habit(word).map(String::from).or_else(|| self.nearest(word, types.chain(keyword())));
+        let help = self.habit(word).or_else(|| self.nearest(word, types.chain(keyword())));
         self.report(
             Diagnostic::new(Code::UnknownType, name.span, format!("there is no type `{word}`"))
                 .maybe_help(help),
@@ -101,7 +86,7 @@ impl Checker<'_> {
         }
         let word = self.program.name(name);
         let error = |message| Diagnostic::new(Code::UnknownName, name.span, message);
-        if self.tables.types.contains_key(&name.symbol) {
+        if self.tables.types.contains_key(&(Owner::Program, name.symbol)) {
             return self.fail(error(format!("`{word}` is a type, not a value")));
         }
         let error = error(format!("there is no variable `{word}` here"));
@@ -117,13 +102,9 @@ impl Checker<'_> {
         }
         let visible =
             self.scopes.variables.keys().copied().chain(self.in_reach(self.tables.variables.keys()));
-        let visible = self
-            .spell(visible.chain(self.tables.types.keys().copied()))
-            .chain(["true", "false", "nil", "NULL", "this"]);
-        let help = habit(word)
-            .map(String::from)
-            .or_else(|| self.enum_with(name))
-            .or_else(|| self.nearest(word, visible));
+        let visible =
+            self.spell(visible.chain(self.type_symbols())).chain(["true", "false", "nil", "NULL", "this"]);
+        let help = self.habit(word).or_else(|| self.enum_with(name)).or_else(|| self.nearest(word, visible));
         self.fail(error.maybe_help(help))
     }
 
@@ -161,10 +142,10 @@ impl Checker<'_> {
         }
         let help = match (
             declared(Owner::Library).map(|function| function.kind),
-            self.tables.types.get(&name.symbol),
+            self.tables.types.get(&(Owner::Program, name.symbol)),
         ) {
             (Some(FunctionKind::Library(_)), _)
-                if self.context.class.is_some() && self.dialect.allows(Feature::System) =>
+                if self.context.class.is_some() && self.standard.allows(Feature::System) =>
             {
                 Some(format!("write `System.{word}`"))
             }
@@ -175,12 +156,17 @@ impl Checker<'_> {
                 }
                 Some(format!("add `#include \"{header}\"` before this"))
             }
-            (_, Some(&base)) => Some(self.how_to_construct(Type::of(base))),
-            _ => habit(word).map(String::from).or_else(|| {
+            (_, Some(&Definition::Type(ty))) => Some(self.how_to_construct(ty)),
+            _ => self.habit(word).or_else(|| {
                 let constructors = self.tables.constructors.keys().map(|&(_, symbol)| symbol);
                 let visible =
                     self.in_reach(self.tables.functions.keys()).chain(self.scopes.functions.keys().copied());
-                self.nearest(word, self.spell(visible.chain(constructors)).chain(misspelt_keyword(word)))
+                self.nearest(
+                    word,
+                    self.spell(visible.chain(constructors))
+                        .chain(misspelt_keyword(word))
+                        .chain(self.prelude_names()),
+                )
             }),
         };
         self.fail(error.maybe_help(help))
@@ -221,13 +207,25 @@ impl Checker<'_> {
         }
         let (word, what) = (self.program.name(name), if is_call { "method" } else { "field" });
         let what = if let Base::Enum(_) = ty.base { "member" } else { what };
+        if let Qualifier::Generic(generic) = qualifier {
+            let generic = self.program.name(self.program.generics[generic]);
+            let error = Diagnostic::new(
+                Code::UnknownMember,
+                name.span,
+                format!("`{generic}` has no constructor or case `{word}`"),
+            );
+            return self
+                .fail(error.help(format!(
+                    "for any other member, write the type arguments: `{generic}<int>.{word}`"
+                )));
+        }
         let error = Diagnostic::new(
             Code::UnknownMember,
             name.span,
             format!("`{}` has no {what} `{word}`", self.type_name(ty)),
         );
         let members = match self.diagnostics.len() < SUGGESTED_ERRORS {
-            true => self.members(ty, matches!(qualifier, Qualifier::Value(_))),
+            true => self.members(ty, matches!(qualifier, Qualifier::Value(..))),
             false => Vec::new(),
         };
         let names = members.iter().map(|&member: &Entity| self.entity_name(member));
@@ -238,8 +236,14 @@ impl Checker<'_> {
                 format!("to call the method, write `{word}()`")
             })
         } else {
-            let is_foreign_place = ty.base == Base::Class(self.system()) || ty.is_pointer();
-            habit(word).filter(|_| is_foreign_place).map(String::from).or_else(|| self.nearest(word, names))
+            let is_function = self
+                .prelude_names()
+                .chain(self.spell(self.in_reach(self.tables.functions.keys())))
+                .any(|other| other == word);
+            let of_prelude = self.prelude_names().filter(|_| is_call && ty.is_value());
+            let call = (is_function && !is_call && self.is_2027())
+                .then(|| format!("to call the function, write `{word}()`"));
+            self.member_habit(ty, word).or(call).or_else(|| self.nearest(word, names.chain(of_prelude)))
         };
         self.fail(error.maybe_help(help))
     }

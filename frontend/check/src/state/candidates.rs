@@ -12,6 +12,7 @@ const FEW: usize = 16;
 
 pub(crate) struct Candidates {
     pub all: Overloads,
+    pub has_generic: bool,
     /// Those that take a type at a position.
     by_parameter: FxHashMap<(usize, Type), Overloads>,
 }
@@ -19,17 +20,20 @@ pub(crate) struct Candidates {
 impl Candidates {
     /// For a set that serves one call, and so would not repay an index.
     pub(crate) fn plain(all: Overloads) -> Candidates {
-        Candidates { all, by_parameter: FxHashMap::default() }
+        Candidates { all, has_generic: false, by_parameter: FxHashMap::default() }
     }
 
     pub(crate) fn indexed(program: &Program, all: Overloads) -> Candidates {
         let mut by_parameter = FxHashMap::<_, Overloads>::default();
         for &id in all.iter().filter(|_| all.len() > FEW) {
             for (position, &parameter) in program.functions[id].parameters.iter().enumerate() {
-                by_parameter.entry((position, program.variables[parameter].ty)).or_default().push(id);
+                // A type that is still open may take anything, as a faulty one does.
+                let ty = Some(program.variables[parameter].ty).filter(|&ty| !program.shapes.is_open(ty));
+                by_parameter.entry((position, ty.unwrap_or(Type::ERROR))).or_default().push(id);
             }
         }
-        Candidates { all, by_parameter }
+        let has_generic = all.iter().any(|&id| !program.functions[id].type_arguments.is_empty());
+        Candidates { all, has_generic, by_parameter }
     }
 
     /// Every function that applies to arguments of these types, and perhaps others.
@@ -52,7 +56,7 @@ impl Candidates {
 /// The types of the parameters that may take a value, unless it is `nil` or `NULL`, which fit too many.
 fn wider_types(program: &Program, ty: Type) -> Option<Vec<Type>> {
     let interface = |&id: &_| Type::from(RefType::Interface(id));
-    let mut types = vec![Type::ERROR];
+    let mut types = vec![Type::ERROR, Type::ANY];
     match ty.as_reference() {
         Some(RefType::Class(class)) => program.ancestry(class).for_each(|class| {
             types.push(RefType::Class(class).into());
@@ -62,8 +66,14 @@ fn wider_types(program: &Program, ty: Type) -> Option<Vec<Type>> {
             types.extend(program.interfaces[id].ancestors.iter().chain([&id]).map(interface));
         }
         None if ty == Type::NIL || ty == Type::NULL => return None,
-        None => types
-            .extend([Type::INT, Type::DOUBLE].into_iter().filter(|&wider| ty.widens_to(wider)).chain([ty])),
+        None if ty == Type::ANY => {}
+        None if ty == Type::CHARS || ty == Type::STRING => types.extend([Type::CHARS, Type::STRING]),
+        None => types.extend(
+            [Type::INT, Type::LONG, Type::DOUBLE]
+                .into_iter()
+                .filter(|&wider| ty.widens_to(wider))
+                .chain([ty]),
+        ),
     }
     Some(types)
 }

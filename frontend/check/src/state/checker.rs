@@ -1,25 +1,32 @@
-//! The checker's state, and how it reports errors and adds to the typed tree.
+//! The checker's state, and how it adds to the typed tree.
 
 use cranelift_entity::PrimaryMap;
 use cranelift_entity::packed_option::ReservedValue;
-
+use oedc_quads::Target;
 use oedc_syntax::ast::{self, Ast, Symbol};
-use oedc_syntax::{Code, Diagnostic, Dialect, Feature, Sources, Span};
+use oedc_syntax::{Diagnostic, Feature, Sources, Span, Standard};
 use rustc_hash::FxHashSet;
 
-use super::{Context, Entity, Recorder, Scopes, Tables};
-use crate::Options;
-use crate::typed::{Expr, ExprId, ExprKind, FunctionId, Program, Type};
+use super::{Context, Entity, Environment, OnDemand, Recorder, Scopes, Sketches, Tables};
+use crate::prelude::Prelude;
+use crate::typed::{Expr, ExprId, ExprKind, FunctionId, Owner, Program, Shapes, Type};
 
 pub(crate) struct Checker<'a> {
+    /// That of the environment.
     pub ast: &'a Ast,
     pub sources: &'a Sources,
-    pub dialect: Dialect,
+    pub standard: Standard,
+    /// Only 2027 has one.
+    pub prelude: Option<&'a Prelude>,
     pub program: Program,
     pub tables: Tables<'a>,
+    pub on_demand: OnDemand<'a>,
+    pub sketches: Sketches<'a>,
+    pub environment: Environment<'a>,
     pub scopes: Scopes,
     pub context: Context,
     pub diagnostics: Vec<Diagnostic>,
+    pub has_errors: bool,
     /// The first use of each feature that the dialect lacks.
     pub refused: Vec<(Feature, Span)>,
     /// The names already reported as unknown, with the function in which they were.
@@ -30,14 +37,9 @@ pub(crate) struct Checker<'a> {
 }
 
 impl<'a> Checker<'a> {
-    pub(crate) fn new(
-        sources: &'a Sources,
-        ast: &'a Ast,
-        dialect: Dialect,
-        options: &Options,
-    ) -> Checker<'a> {
+    pub(crate) fn new(sources: &'a Sources, ast: &'a Ast, standard: Standard, target: Target) -> Checker<'a> {
         let program = Program {
-            target: options.target,
+            target,
             symbols: ast.symbols.clone(),
             classes: PrimaryMap::new(),
             interfaces: PrimaryMap::new(),
@@ -48,11 +50,23 @@ impl<'a> Checker<'a> {
             exprs: PrimaryMap::with_capacity(ast.exprs.len()),
             strings: PrimaryMap::new(),
             main: FunctionId::reserved_value(),
+            shapes: Shapes::default(),
+            data: PrimaryMap::new(),
+            texts: PrimaryMap::new(),
+            held_types: Vec::new(),
+            generics: PrimaryMap::new(),
+            keeps_references: false,
+            is_in_preorder: true,
         };
         Checker {
             ast,
             sources,
-            dialect,
+            standard,
+            prelude: None,
+            on_demand: OnDemand::default(),
+            sketches: Sketches::default(),
+            environment: Environment::top_level(ast, Owner::Program),
+            has_errors: false,
             program,
             tables: Tables::default(),
             scopes: Scopes::default(),
@@ -61,63 +75,8 @@ impl<'a> Checker<'a> {
             refused: Vec::new(),
             unknown: FxHashSet::default(),
             missing_headers: FxHashSet::default(),
-            recorder: options.index.then(Recorder::default),
+            recorder: None,
         }
-    }
-
-    /// A syntax error casts doubt on the function or the declaration that it is in.
-    fn is_trusted(&self, span: Span) -> bool {
-        !self.context.is_muted && !self.ast.damage.covers(span)
-    }
-
-    pub(crate) fn report(&mut self, diagnostic: Diagnostic) {
-        let mut places = diagnostic.related.iter().map(|&(span, _)| span).chain([diagnostic.span]);
-        let misses_name = matches!(
-            diagnostic.code,
-            Code::UnknownName | Code::UnknownType | Code::UnknownMember | Code::BadMain
-        );
-        if places.all(|span| self.is_trusted(span)) && !(misses_name && self.ast.damage.has_lost_name) {
-            diagnostic.add_to(&mut self.diagnostics);
-        }
-    }
-
-    pub(crate) fn error(&mut self, code: Code, span: Span, message: impl Into<String>) {
-        self.report(Diagnostic::new(code, span, message));
-    }
-
-    /// Reports an error, and gives the expression that stands for the faulty one.
-    pub(crate) fn fail(&mut self, diagnostic: Diagnostic) -> ExprId {
-        self.report(diagnostic);
-        self.invalid()
-    }
-
-    pub(crate) fn invalid(&mut self) -> ExprId {
-        self.context.has_faulty_expression = true;
-        self.push(ExprKind::Invalid, Type::ERROR, Span::default())
-    }
-
-    /// Notes a use of a feature. If the dialect lacks it, checking goes on as if it did not.
-    pub(crate) fn require(&mut self, feature: Feature, span: Span) {
-        let is_new = || self.refused.iter().all(|&(refused, _)| refused != feature);
-        if !self.dialect.allows(feature) && self.is_trusted(span) && is_new() {
-            self.refused.push((feature, span));
-        }
-    }
-
-    /// Keeps quiet about the functions of this name from now on, since a header of theirs is faulty.
-    pub(crate) fn distrust(&mut self, function: ast::Name) {
-        self.tables.faulty_functions.insert(function.symbol);
-    }
-
-    pub(crate) fn is_distrusted(&self, function: Symbol) -> bool {
-        self.tables.faulty_functions.contains(&function) || self.ast.damage.doubts(function)
-    }
-
-    pub(crate) fn duplicate(&mut self, what: &str, name: ast::Name, first: Span) {
-        let message = format!("{what} `{}` is declared twice", self.program.name(name));
-        self.report(
-            Diagnostic::new(Code::Duplicate, name.span, message).related(first, "first declared here"),
-        );
     }
 
     pub(crate) fn push(&mut self, kind: ExprKind, ty: Type, at: Span) -> ExprId {
@@ -147,6 +106,31 @@ impl<'a> Checker<'a> {
         if let Some(recorder) = &mut self.recorder {
             recorder.uses.push((name, entity));
         }
+    }
+
+    pub(crate) fn is_2027(&self) -> bool {
+        self.standard == Standard::Y2027
+    }
+
+    /// The owner of a local that is declared here.
+    pub(crate) fn local_owner(&self) -> Owner {
+        self.context.function.map_or(Owner::Initialiser, Owner::Function)
+    }
+
+    /// Checks something that was declared elsewhere, and so sees none of the locals in hand.
+    pub(crate) fn elsewhere<T>(
+        &mut self,
+        environment: Environment<'a>,
+        check: impl FnOnce(&mut Checker<'a>) -> T,
+    ) -> T {
+        let class = if let Owner::Class(class) = environment.home { Some(class) } else { None };
+        self.ast = environment.ast;
+        let (outer, scopes) =
+            (std::mem::replace(&mut self.environment, environment), std::mem::take(&mut self.scopes));
+        let context = Context { class, item: u32::MAX, position: u32::MAX, ..Context::default() };
+        let result = oedc_syntax::with_stack(|| self.within(context, check));
+        (self.ast, self.environment, self.scopes) = (outer.ast, outer, scopes);
+        result
     }
 
     pub(crate) fn within<T>(&mut self, context: Context, check: impl FnOnce(&mut Checker<'a>) -> T) -> T {

@@ -6,8 +6,8 @@ use oedc_syntax::ast::Symbol;
 use rustc_hash::FxHashMap;
 use smallvec::SmallVec;
 
-use super::Overloads;
-use crate::typed::{FunctionId, VariableId};
+use super::{Draft, Overloads};
+use crate::typed::{ExprId, FunctionId, VariableId};
 
 /// Where the code that is being checked stands.
 #[derive(Default)]
@@ -25,6 +25,8 @@ pub(crate) struct Context {
     /// Set in a function that has a syntax error.
     pub is_muted: bool,
     pub has_faulty_expression: bool,
+    /// Set in a lambda whose result type is still to be inferred: the placeholder in each `return`, with its value.
+    pub returns: Option<Vec<(ExprId, Draft)>>,
 }
 
 #[derive(Clone, Copy, PartialEq, Eq)]

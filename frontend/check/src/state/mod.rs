@@ -3,11 +3,18 @@
 mod candidates;
 mod checker;
 mod context;
+mod drafts;
+mod environment;
+mod on_demand;
 mod recorder;
+mod reporting;
 mod tables;
 
 pub(crate) use candidates::{Candidates, Overloads};
 pub(crate) use checker::Checker;
 pub(crate) use context::{Bound, Context, JumpTarget, Scopes};
+pub(crate) use drafts::{Call, Draft, Leeway, Qualifier, Round, Sketch, Sketches, Stage, Tier};
+pub(crate) use environment::{Environment, Use, Used};
+pub(crate) use on_demand::{Alias, Definition, Derived, OnDemand, Template, TypeSyntax, Work};
 pub(crate) use recorder::{Entity, Receiver, Recorder};
-pub(crate) use tables::{Lookup, Tables};
+pub(crate) use tables::{Heritage, Lookup, Tables};

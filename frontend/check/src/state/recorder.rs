@@ -1,17 +1,18 @@
 //! What the checker notes for an editor's index as it goes. It does so only when one is wanted.
 
-use oedc_quads::ClassId;
 use oedc_syntax::Span;
 use rustc_hash::FxHashMap;
 
-use crate::typed::{Base, EnumId, FunctionId, Type, VariableId};
+use crate::typed::{Base, EnumId, FunctionId, GenericId, Owner, Type, VariableId};
 
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
 pub(crate) enum Entity {
     Type(Base),
+    Generic(GenericId),
     EnumMember(EnumId, usize),
     EnumValue,
     EnumName,
+    Length,
     Variable(VariableId),
     Function(FunctionId),
 }
@@ -28,6 +29,6 @@ pub(crate) struct Receiver {
     pub dot: u32,
     pub ty: Type,
     pub is_value: bool,
-    /// The class in which the dot stands.
-    pub from: Option<ClassId>,
+    /// The type, or else the package, in which the dot stands.
+    pub from: Owner,
 }

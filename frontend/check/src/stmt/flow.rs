@@ -1,7 +1,14 @@
 //! Follows control through a body: what cannot be reached, and where `final` fields are assigned.
+//!
+//! The state at a point is the set of fields that are surely assigned there, and the set that may be. Where
+//! paths join, the first sets are intersected and the second united. Code that no path reaches has no state.
+//!
+//! ```text
+//! if (c) x = 1;      surely: none, maybe: x      so `x = 2;` next may assign it twice
+//! ```
 
 use fixedbitset::FixedBitSet;
-use oedc_quads::Library;
+
 use oedc_syntax::{Code, Diagnostic, Span, with_stack};
 
 use crate::state::Checker;
@@ -101,10 +108,13 @@ impl Checker<'_> {
                     .related(field.span, "declared here"),
             );
         }
-        if can_end && result != Type::VOID {
+        // The end of `int main()` gives 0.
+        if can_end && result != Type::VOID && !result.is_error() && id != self.program.main {
             let brace = Span { start: body.span.end - 1, end: body.span.end };
-            let message =
-                format!("`{}` may reach its end without returning a value", self.program.name(name));
+            let is_lambda = matches!(self.program.functions[id].kind, FunctionKind::Lambda(_));
+            let what =
+                if is_lambda { "this lambda".into() } else { format!("`{}`", self.program.name(name)) };
+            let message = format!("{what} may reach its end without returning a value");
             self.report(Diagnostic::new(Code::MissingReturn, brace, message));
         }
     }
@@ -147,6 +157,19 @@ impl Flow<'_, '_> {
                     .iter()
                     .fold(None, |after, arm| join(after, self.branch(|flow| flow.statement(arm))));
                 self.state = self.state.take().filter(|_| switch.default.is_none());
+                let breaks = self.targets.pop().and_then(|jumps| jumps.breaks);
+                self.merge(join(after, breaks));
+            }
+            StmtKind::Unpack(_, value) => self.expression(*value),
+            StmtKind::Match(parts) => {
+                self.expression(parts.subject.1);
+                self.targets.push(Jumps::default());
+                let mut after = None;
+                for arm in &parts.arms {
+                    self.optional(arm.guard);
+                    after = join(after, self.branch(|flow| flow.statement(&arm.body)));
+                }
+                self.state = self.state.take().filter(|_| !parts.is_exhaustive);
                 let breaks = self.targets.pop().and_then(|jumps| jumps.breaks);
                 self.merge(join(after, breaks));
             }
@@ -196,10 +219,7 @@ impl Flow<'_, '_> {
 
     fn expression_statement(&mut self, expr: ExprId) {
         self.expression(expr);
-        let program = &self.checker.program;
-        if let ExprKind::Call { function, .. } = program.exprs[expr].kind
-            && program.functions[function].kind == FunctionKind::Library(Library::Exit)
-        {
+        if self.checker.never_returns(expr) {
             // A `return` after `exit` is a common courtesy, and earns no warning.
             (self.state, self.has_warned) = (None, true);
         }
@@ -216,7 +236,7 @@ impl Flow<'_, '_> {
         let expr = &self.checker.program.exprs[id];
         let (at, mut children) = (expr.at, Vec::new());
         expr.kind.for_each_child(|child| children.push(child));
-        let assigned = match expr.kind {
+        let assigned: Vec<_> = match expr.kind {
             ExprKind::And(..) | ExprKind::Or(..) | ExprKind::Conditional { .. } => {
                 return with_stack(|| {
                     self.expression(children[0]);
@@ -225,16 +245,30 @@ impl Flow<'_, '_> {
                     self.merge(taken);
                 });
             }
+            ExprKind::Match(ref parts) => {
+                let (subject, arms): (_, Vec<_>) =
+                    (parts.subject.1, parts.arms.iter().map(|arm| arm.body).collect());
+                return with_stack(|| {
+                    self.expression(subject);
+                    self.state = arms
+                        .into_iter()
+                        .fold(None, |after, arm| join(after, self.branch(|flow| flow.expression(arm))));
+                });
+            }
+            ExprKind::AssignParts { ref targets, .. } => {
+                let position = |field| self.finals.binary_search_by_key(&field, |known| known.field).ok();
+                targets.iter().filter_map(|target| position(self.checker.own_field(target.0?)?)).collect()
+            }
             ExprKind::Assign { target, .. } => {
                 let position = |field| self.finals.binary_search_by_key(&field, |known| known.field).ok();
-                self.checker.own_field(target).and_then(position).map_or(0..0, |index| index..index + 1)
+                self.checker.own_field(target).and_then(position).into_iter().collect()
             }
             ExprKind::Call { function, binding: Binding::Exact(_), .. } => {
                 let callee = &self.checker.program.functions[function];
                 let is_sibling = callee.kind == FunctionKind::Constructor && callee.owner == self.owner;
-                if is_sibling { 0..self.finals.len() } else { 0..0 }
+                (0..self.finals.len()).filter(|_| is_sibling).collect()
             }
-            _ => 0..0,
+            _ => Vec::new(),
         };
         with_stack(|| children.into_iter().for_each(|child| self.expression(child)));
         for index in assigned {

@@ -1,15 +1,16 @@
 //! Statements.
 
 mod flow;
+mod for_in;
 mod switch;
+mod unpack;
 
 use oedc_quads::Const;
 use oedc_syntax::ast::{self, Declaration, Name, StmtKind as Syntax};
 use oedc_syntax::{Code, Diagnostic, Span, with_stack};
 
-use crate::state::{Checker, JumpTarget};
+use crate::state::{Checker, JumpTarget, Sketch};
 use crate::typed::{ExprId, ExprKind, FunctionKind, Loop, Owner, Stmt, StmtKind, Type, VariableKind};
-use crate::types::conversion::Usage;
 
 const NOTHING: StmtKind = StmtKind::Block(Vec::new());
 
@@ -22,7 +23,9 @@ impl<'a> Checker<'a> {
     fn statement_kind(&mut self, kind: &'a Syntax, span: Span) -> StmtKind {
         match kind {
             Syntax::Empty => NOTHING,
-            Syntax::Expr(expr) => StmtKind::Expr(self.value(*expr)),
+            Syntax::Expr(expr) => StmtKind::Expr(self.effect(*expr)),
+            Syntax::Unpack { is_final, pattern, value } => self.unpack(*pattern, *value, *is_final),
+            Syntax::ForIn(syntax) => self.in_scope(span.end, |checker| checker.for_in(syntax, span)),
             Syntax::DeclarationOrProduct(ty, _, product) if self.variable_named(*ty).is_some() => {
                 StmtKind::Expr(self.value(*product))
             }
@@ -51,13 +54,31 @@ impl<'a> Checker<'a> {
             Syntax::Loop(syntax) => {
                 StmtKind::Loop(Box::new(self.in_scope(span.end, |checker| checker.repeat(syntax))))
             }
-            Syntax::Switch { subject, arms } => StmtKind::Switch(Box::new(self.switch(*subject, arms, span))),
+            Syntax::Switch { subject, arms } => self.switch(*subject, arms, span),
             Syntax::Break(label) => self.jump_target(*label, span, true).map_or(NOTHING, StmtKind::Break),
             Syntax::Continue(label) => {
                 self.jump_target(*label, span, false).map_or(NOTHING, StmtKind::Continue)
             }
             Syntax::Return(value) => StmtKind::Return(self.returned(*value, span)),
         }
+    }
+
+    /// An expression that is a statement.
+    fn effect(&mut self, syntax: ast::ExprId) -> ExprId {
+        let draft = self.draft(syntax);
+        if let Sketch::Name(call) = self.sketch(draft)
+            && !call.tiers.is_empty()
+            && !self.is_bare_case(&call, None)
+        {
+            let word = self.program.name(call.name);
+            let error = Diagnostic::new(
+                Code::UnknownName,
+                call.name.span,
+                format!("this names `{word}`, but does not call it"),
+            );
+            return self.fail(error.help(format!("to call the function, write `{word}()`")));
+        }
+        self.settled_value(draft, None)
     }
 
     /// Warns of a `;` that ends a header, when the block after it was evidently meant for the body.
@@ -70,6 +91,7 @@ impl<'a> Checker<'a> {
             {
                 "`if`"
             }
+            (Syntax::ForIn(parts), Syntax::Block(_)) if is_empty(parts.body) => "loop",
             (Syntax::Loop(parts), Syntax::Block(_)) if parts.tests_first && is_empty(parts.body) => "loop",
             (Syntax::Declaration(Declaration::Function(function)), Syntax::Block(_))
                 if function.body.is_none() =>
@@ -83,20 +105,28 @@ impl<'a> Checker<'a> {
         self.report(Diagnostic::new(Code::StraySemicolon, semicolon, message).help("remove the `;`"));
     }
 
-    fn repeat(&mut self, syntax: &ast::Loop) -> Loop {
-        if let Some(label) = syntax.label
-            && let Some(first) = self.context.labels.insert(label.symbol, label.span)
-        {
+    fn loop_label(&mut self, label: Option<Name>) -> Option<ast::Symbol> {
+        let label = label?;
+        if let Some(first) = self.context.labels.insert(label.symbol, label.span) {
             self.duplicate("the label", label, first);
         }
-        let label = syntax.label.map(|label| label.symbol);
+        Some(label.symbol)
+    }
+
+    fn loop_body(&mut self, label: Option<ast::Symbol>, body: ast::StmtId) -> Stmt {
+        self.context.targets.push(JumpTarget::Loop(label));
+        let body = self.statement(body);
+        self.context.targets.pop();
+        body
+    }
+
+    fn repeat(&mut self, syntax: &ast::Loop) -> Loop {
+        let label = self.loop_label(syntax.label);
         let init = syntax.init.map(|init| self.statement(init));
         let condition = syntax.condition.map(|condition| self.condition(condition));
         let condition = condition.filter(|&condition| self.constant(condition) != Some(Const::Bool(true)));
         let step = syntax.step.map(|step| self.value(step));
-        self.context.targets.push(JumpTarget::Loop(label));
-        let body = self.statement(syntax.body);
-        self.context.targets.pop();
+        let body = self.loop_body(label, syntax.body);
         Loop { label, init, condition, step, body, tests_first: syntax.tests_first }
     }
 
@@ -128,11 +158,7 @@ impl<'a> Checker<'a> {
         let (result, kind) = (self.program.functions[id].result, self.program.functions[id].kind);
         let Some(syntax) = syntax else {
             if result != Type::VOID && !result.is_error() {
-                self.error(
-                    Code::BadReturn,
-                    span,
-                    format!("`return` needs a value of type `{}`", self.type_name(result)),
-                );
+                self.bare_return(result, span);
             }
             return None;
         };
@@ -145,7 +171,8 @@ impl<'a> Checker<'a> {
             self.error(Code::BadReturn, self.span_of(syntax), format!("{what} returns no value"));
             return Some(self.value(syntax));
         }
-        let value = self.expect(syntax, result, Usage::Operand);
+        let value = self.draft(syntax);
+        let value = self.result_value(value);
         if let Some(local) = self.pointed_local(value) {
             let message = format!(
                 "this returns the address of `{}`, which ends with the call",
@@ -155,6 +182,14 @@ impl<'a> Checker<'a> {
             self.report(warning.related(local.span, "declared here").help("make the block with `new`"));
         }
         Some(value)
+    }
+
+    pub(crate) fn bare_return(&mut self, result: Type, span: Span) {
+        self.error(
+            Code::BadReturn,
+            span,
+            format!("`return` needs a value of type `{}`", self.type_name(result)),
+        );
     }
 
     /// The variable of this function that a pointer evidently points into.

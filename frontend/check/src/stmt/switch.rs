@@ -1,4 +1,4 @@
-//! `switch` on constants: its labels are distinct, and on an enum they leave no member out.
+//! `switch` before 2027: its labels are distinct constants, and on an enum they leave no member out.
 
 use std::collections::BTreeMap;
 
@@ -6,7 +6,7 @@ use oedc_syntax::ast::{self, Name};
 use oedc_syntax::{Code, Diagnostic, Span};
 
 use crate::state::{Checker, JumpTarget};
-use crate::typed::{Base, Switch, Type};
+use crate::typed::{Base, StmtKind, Switch, Type};
 
 impl Checker<'_> {
     pub(super) fn switch(
@@ -14,8 +14,12 @@ impl Checker<'_> {
         subject_syntax: ast::ExprId,
         syntax: &[ast::SwitchArm],
         span: Span,
-    ) -> Switch {
+    ) -> StmtKind {
         let subject = self.value(subject_syntax);
+        let keyword = Span { start: span.start, end: self.span_of(subject_syntax).end };
+        if self.is_2027() {
+            return StmtKind::Match(Box::new(self.match_statement(subject, syntax, keyword)));
+        }
         let mut ty = self.type_of(subject);
         if !matches!((ty.base, ty.depth), (Base::Int | Base::Char | Base::Enum(_) | Base::Error, 0)) {
             let message =
@@ -30,9 +34,7 @@ impl Checker<'_> {
             if arm.labels.is_empty()
                 && let Some(first) = default.replace(index)
             {
-                let error =
-                    Diagnostic::new(Code::BadSwitch, arm.keyword, "a `switch` has only one `default`");
-                self.report(error.related(syntax[first].keyword, "the first is here"));
+                self.second_default(syntax[first].keyword, arm.keyword);
             }
             for &label in &arm.labels {
                 let (value, span) = (self.constant_of_type(label, ty, "a `case` label"), self.span_of(label));
@@ -55,7 +57,6 @@ impl Checker<'_> {
                 .map(|&(name, _)| format!("`{}.{}`", self.type_name(ty), self.program.name(name)))
                 .collect();
             if !missing.is_empty() {
-                let keyword = Span { start: span.start, end: self.span_of(subject_syntax).end };
                 let error = Diagnostic::new(
                     Code::BadSwitch,
                     keyword,
@@ -65,11 +66,21 @@ impl Checker<'_> {
             }
             default = arms.len().checked_sub(1);
         }
-        Switch {
-            subject,
-            arms,
-            cases: cases.into_iter().map(|(value, (arm, _))| (value, arm)).collect(),
-            default,
-        }
+        let cases = cases.into_iter().map(|(value, (arm, _))| (value, arm)).collect();
+        StmtKind::Switch(Box::new(Switch { subject, arms, cases, default }))
+    }
+
+    pub(crate) fn second_default(&mut self, first: Span, second: Span) {
+        let error = Diagnostic::new(Code::BadSwitch, second, "a `switch` has only one `default`");
+        self.report(error.related(first, "the first is here"));
+    }
+
+    pub(crate) fn needless_default(&mut self, span: Span) {
+        let warning = Diagnostic::new(
+            Code::NeedlessDefault,
+            span,
+            "this arm never runs, since the others cover every value",
+        );
+        self.report(warning.help("without it, a case that is added later and forgotten here is an error"));
     }
 }

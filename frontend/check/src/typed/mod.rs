@@ -1,21 +1,31 @@
 //! The typed tree. Every name is resolved, every overload chosen and every conversion written out.
+//!
+//! Generics are gone from it: each use names a copy of its own. So are text, comparison of values, patterns
+//! and `for … in`, which have become calls of the library and of functions that the checker writes.
 
+mod captures;
 mod code;
+mod shapes;
+mod spelling;
 mod subtyping;
 mod types;
 
 use std::ops::RangeInclusive;
 
 use cranelift_entity::PrimaryMap;
-use oedc_quads::{ClassId, Const, InterfaceId, Library, StringId, Target};
+use oedc_quads::{ClassId, Const, InterfaceId, Library, StringId, Target, TextId};
 use oedc_syntax::Span;
 use oedc_syntax::ast::{Name, Symbols};
 
-pub use self::code::{Binding, Expr, ExprKind, Loop, Stmt, StmtKind, Switch};
-pub use self::types::{Base, Type};
+pub use self::code::{Arm, Binding, Expr, ExprKind, Loop, Match, Primitive, Stmt, StmtKind, Switch};
+pub use self::shapes::{Form, Shape, Shapes, Signature};
+pub use self::types::{Base, Compound, Type};
 
 oedc_quads::ids! {
     pub EnumId;
+    pub DataId;
+    pub GenericId;
+    pub ShapeId;
     pub VariableId;
     pub FunctionId;
     /// A name with parameter types.
@@ -41,6 +51,41 @@ pub struct Program {
     pub exprs: PrimaryMap<ExprId, Expr>,
     pub strings: PrimaryMap<StringId, Vec<u8>>,
     pub main: FunctionId,
+    pub shapes: Shapes,
+    pub data: PrimaryMap<DataId, Data>,
+    /// The `string` literals.
+    pub texts: PrimaryMap<TextId, Vec<u8>>,
+    /// The types that are ever put in an `Any`, which tells them apart by their positions here, from 1.
+    pub held_types: Vec<Type>,
+    /// Whether `&` is ever applied to what was passed `byref`, so that a pointer to it may outlast the call.
+    pub keeps_references: bool,
+    /// The names of the generic types.
+    pub(crate) generics: PrimaryMap<GenericId, Name>,
+    /// False while copies of generic classes have joined the hierarchy, and it has not been numbered again.
+    pub(crate) is_in_preorder: bool,
+}
+
+/// A record, which has one case, or a union.
+#[derive(Debug)]
+#[non_exhaustive]
+pub struct Data {
+    pub name: Name,
+    pub ty: Type,
+    pub is_union: bool,
+    pub cases: Vec<Case>,
+    /// Its static variables.
+    pub variables: Vec<VariableId>,
+    pub functions: Vec<FunctionId>,
+}
+
+#[derive(Debug)]
+#[non_exhaustive]
+pub struct Case {
+    pub name: Name,
+    pub fields: Vec<VariableId>,
+    /// Whether its fields lie on the heap, as they must when they contain the union itself.
+    pub is_boxed: bool,
+    pub(crate) constructor: FunctionId,
 }
 
 #[derive(Debug)]
@@ -59,6 +104,8 @@ pub struct Class {
     /// The interface methods for which this abstract class has no method.
     pub open_methods: Vec<FunctionId>,
     pub is_abstract: bool,
+    /// Those of a copy of a generic class.
+    pub arguments: Vec<Type>,
     pub(crate) is_final: bool,
 }
 
@@ -72,6 +119,8 @@ pub struct Interface {
     pub methods: Vec<FunctionId>,
     /// The classes that list it in [`Class::interfaces`], in order.
     pub implementors: Vec<ClassId>,
+    /// Those of a copy of a generic interface.
+    pub arguments: Vec<Type>,
 }
 
 #[derive(Debug)]
@@ -89,6 +138,13 @@ pub enum Owner {
     Class(ClassId),
     Interface(InterfaceId),
     Function(FunctionId),
+    Data(DataId),
+    /// The top level of the part of the library that is written in Ooedsger.
+    Prelude,
+    /// A generic type itself, and not a copy of it.
+    Generic(GenericId),
+    /// The initialiser of a field or static variable, which has locals of its own but is in no function.
+    Initialiser,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
@@ -126,14 +182,42 @@ pub struct Variable {
     /// Whether a local may be read before its declaration has given it a value: by its own
     /// initialiser, or by a nested function that a prototype makes callable early.
     pub may_be_read_early: bool,
+    /// Whether it, or a part of it, may change after its declaration.
+    pub is_changed: bool,
+    /// Whether a value is passed `byref`, or a part that lies in it. It then has an address, but no alias
+    /// outside that call.
+    pub is_lent: bool,
+    /// Whether the checker has made it up.
+    pub is_hidden: bool,
+    pub(crate) has_default: bool,
+    /// Why it cannot be changed, if it is `final` without saying so.
+    pub(crate) fixity: Option<Fixity>,
     pub(crate) is_read: bool,
     pub(crate) is_inferred_from_literal: bool,
-    pub(crate) is_final: bool,
+    pub is_final: bool,
     pub(crate) access: Access,
     /// The value of a `final` with a constant initialiser.
     pub(crate) constant: Option<Const>,
     /// The number of the top-level item that declares it.
     pub(crate) item: u32,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Fixity {
+    /// An array, tuple or record that is passed by value.
+    Parameter,
+    /// `this`, in a method of a record or union that is not `mutating`.
+    Receiver,
+    /// A loop's or a pattern's.
+    Bound,
+}
+
+/// How a function value holds the outer variables that its function needs.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Capture {
+    Copies,
+    /// It stands for a nested function, and lasts no longer than the call of the function given here.
+    Shares(FunctionId),
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -144,6 +228,11 @@ pub enum FunctionKind {
     Constructor,
     Destructor,
     Library(Library),
+    /// What makes a record, or this case of a union. A call of it becomes an [`ExprKind::Construct`].
+    Case(usize),
+    /// A call of it becomes an [`ExprKind::Primitive`], or code that the checker writes.
+    Primitive(Primitive),
+    Lambda(Capture),
 }
 
 #[derive(Debug)]
@@ -163,6 +252,16 @@ pub struct Function {
     /// The nested functions that it calls, with repeats.
     pub nested_callees: Vec<FunctionId>,
     pub multimethod: Option<MultimethodId>,
+    /// `this`, in a method of a record or union. It is passed before the parameters.
+    pub receiver: Option<VariableId>,
+    /// The class of the `this` that a lambda, or a function nested in one, takes from around it.
+    pub outer_this: Option<ClassId>,
+    /// A hidden local that tells whether this call is still under way, for the values of its nested functions.
+    pub activation: Option<VariableId>,
+    /// Whether it is the library's or the checker's work. Its run-time errors are then its caller's.
+    pub is_library: bool,
+    /// Those of a copy of a generic function, or the parameters of the generic function itself.
+    pub type_arguments: Vec<Type>,
     pub(crate) is_defined: bool,
     pub(crate) is_final: bool,
     pub(crate) access: Access,
@@ -204,12 +303,34 @@ impl DispatchStep {
 impl Function {
     /// Whether calls to it dispatch on the receiver's class.
     pub fn is_virtual(&self) -> bool {
-        self.kind == FunctionKind::Method && self.access != Access::Private
+        self.kind == FunctionKind::Method
+            && self.access != Access::Private
+            && self.receiver.is_none()
+            && self.type_arguments.is_empty()
+    }
+
+    /// What a call's arguments stand for, in order.
+    pub fn all_parameters(&self) -> impl Iterator<Item = VariableId> + Clone {
+        self.receiver.iter().chain(&self.parameters).copied()
     }
 }
 
 impl Program {
     pub fn name(&self, name: Name) -> &str {
         &self.symbols[name.symbol]
+    }
+
+    pub fn field_types(&self, case: &Case) -> Vec<Type> {
+        case.fields.iter().map(|&field| self.variables[field].ty).collect()
+    }
+
+    /// The types of a tuple's parts, or of a record's fields.
+    pub fn parts(&self, ty: Type) -> Option<Vec<Type>> {
+        let record = self.shapes.data(ty).map(|id| &self.data[id]).filter(|data| !data.is_union);
+        self.shapes.tuple(ty).map(<[Type]>::to_vec).or_else(|| Some(self.field_types(record?.cases.first()?)))
+    }
+
+    pub fn union(&self, ty: Type) -> Option<&Data> {
+        self.shapes.data(ty).map(|id| &self.data[id]).filter(|data| data.is_union)
     }
 }

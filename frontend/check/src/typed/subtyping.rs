@@ -21,6 +21,12 @@ impl Program {
     }
 
     pub(crate) fn is_instance(&self, class: ClassId, of: RefType) -> bool {
+        if !self.is_in_preorder {
+            return self.ancestry(class).any(|ancestor| match of {
+                RefType::Class(root) => ancestor == root,
+                RefType::Interface(interface) => self.classes[ancestor].interfaces.contains(&interface),
+            });
+        }
         let is_under = |root: ClassId| (root..=self.classes[root].last_descendant).contains(&class);
         match of {
             RefType::Class(root) => is_under(root),

@@ -1,7 +1,7 @@
 //! Casts and type tests: the conversions that a program writes out.
 
 use oedc_quads::RefType;
-use oedc_syntax::ast::{self, Name};
+use oedc_syntax::ast;
 use oedc_syntax::{Code, Diagnostic, Feature, Span};
 
 use crate::state::Checker;
@@ -13,6 +13,13 @@ impl Checker<'_> {
         let is_basic = |ty: Type| ty == Type::BOOL || ty.rank().is_some();
         match (from.as_reference(), to.as_reference()) {
             (Some(from), Some(to)) => self.test_feature(from, to),
+            _ if from == Type::ANY => Ok(None),
+            _ if from != to
+                && [from, to].iter().any(|ty| ty.is_pointer() && Type::of(ty.base).is_value())
+                && from != Type::NULL =>
+            {
+                Err("pointers to values have no casts")
+            }
             _ if is_basic(from) && is_basic(to) => {
                 Ok([from, to].contains(&Type::BOOL).then_some(Feature::BoolCast))
             }
@@ -32,7 +39,7 @@ impl Checker<'_> {
         }
     }
 
-    fn test_feature(&self, from: RefType, to: RefType) -> Result<Option<Feature>, &'static str> {
+    pub(crate) fn test_feature(&self, from: RefType, to: RefType) -> Result<Option<Feature>, &'static str> {
         let is_subtype = |sub: RefType, of: RefType| self.program.is_subtype(sub.into(), of.into());
         match (from, to) {
             _ if is_subtype(from, to) || self.tables.has_broken_hierarchy => Ok(None),
@@ -48,15 +55,30 @@ impl Checker<'_> {
     }
 
     pub(crate) fn cast(&mut self, ty: ast::TypeName, operand: ast::ExprId, at: Span) -> ExprId {
-        let (to, value) = (self.value_type(ty), self.value(operand));
+        let (to, draft) = (self.value_type(ty), self.draft(operand));
+        // A cast to a number converts its operand's value, and must not reach into the arms of a `?:`.
+        let mut value = self.settled_value(draft, Some(to).filter(|to| to.rank().is_none()));
+        if to.is_pointer() && self.is_string_literal(value) {
+            value = self.convert(value, Type::CHARS);
+        }
         let from = self.type_of(value);
+        if to.is_value() && self.leeway_of(value, to).is_some() {
+            let value = self.convert(value, to);
+            return self.push(ExprKind::Convert(value), to, at);
+        } else if from == Type::ANY {
+            return self.push(ExprKind::Release { any: value, is_checked: true }, to, at);
+        }
         match self.cast_feature(from, to) {
             _ if from.is_error() || to.is_error() => {}
             Ok(feature) => feature.into_iter().for_each(|feature| self.require(feature, at)),
             Err(reason) => {
                 let message = format!("cannot cast `{}` to `{}`", self.type_name(from), self.type_name(to));
+                let is_text = [from, to].contains(&Type::STRING);
+                let help = is_text.then(|| self.conversion_advice(operand, from, to)).flatten();
                 return self.fail(
-                    Diagnostic::new(Code::BadCast, at.to(self.span_of(operand)), message).note(reason),
+                    Diagnostic::new(Code::BadCast, at.to(self.span_of(operand)), message)
+                        .note(reason)
+                        .maybe_help(help),
                 );
             }
         }
@@ -68,9 +90,28 @@ impl Checker<'_> {
     }
 
     /// `e instanceof T`, or `e as T`.
-    pub(crate) fn type_test(&mut self, object: ast::ExprId, name: Name, at: Span, converts: bool) -> ExprId {
-        let (mut object, ty) = (self.value(object), self.type_named(name));
-        if self.type_of(object) == Type::NIL {
+    pub(crate) fn type_test(
+        &mut self,
+        object: ast::ExprId,
+        ty: ast::TypeName,
+        at: Span,
+        converts: bool,
+    ) -> ExprId {
+        let (mut object, ty) = (self.value(object), self.value_type(ty));
+        match (self.type_of(object), converts) {
+            (Type::ANY, false) => return self.push(ExprKind::Holds(object, ty), Type::BOOL, at),
+            (Type::ANY, true) if ty.is_reference() => {
+                return self.push(ExprKind::Release { any: object, is_checked: false }, ty, at);
+            }
+            (Type::ANY, true) if !ty.is_error() => {
+                let message = format!("`as` gives `nil` when it fails, which is no `{}`", self.type_name(ty));
+                return self.fail(
+                    Diagnostic::new(Code::BadCast, at, message).help("test with `instanceof`, and then cast"),
+                );
+            }
+            _ => {}
+        }
+        if self.type_of(object) == Type::NIL && ty.is_reference() {
             object = self.convert(object, ty);
         }
         let from = self.type_of(object);

@@ -1,11 +1,18 @@
-//! Implicit conversions, casts and type tests.
+//! Implicit conversions: which there are, where each is allowed, and what to advise when none fits.
+//!
+//! Every one is written out in the typed tree, so lowering never has to compare types.
+//!
+//! ```text
+//! double d = 'a';      Convert('a')         string s = p;     fromChars(p)
+//! Any a = 1;           Hold(1)              char* p = "hi";   a writable literal, as in the older dialects
+//! ```
 
-use oedc_quads::RefType;
+use oedc_quads::{Const, Library, RefType};
 use oedc_syntax::ast::{self, ExprKind as Syntax};
 use oedc_syntax::{Code, Diagnostic, Feature, Span};
 
-use crate::state::Checker;
-use crate::typed::{Base, ExprId, ExprKind, Type};
+use crate::state::{Checker, Draft, Leeway};
+use crate::typed::{Base, ExprId, ExprKind, FunctionKind, Owner, Type};
 
 /// Where a value goes, which decides the conversions that it may undergo.
 #[derive(Clone, Copy)]
@@ -14,6 +21,8 @@ pub(crate) enum Usage {
     Assignment(Span),
     /// An index, a count or a returned value.
     Operand,
+    /// Overloading has already allowed its conversion.
+    Argument,
     Condition,
     /// An array's size, a `case` label or an enum member's value.
     Constant,
@@ -26,13 +35,19 @@ impl Checker<'_> {
 
     /// Checks an expression, and converts its value to a type.
     pub(crate) fn expect(&mut self, syntax: ast::ExprId, to: Type, usage: Usage) -> ExprId {
-        let value = self.value(syntax);
-        let (from, span) = (self.type_of(value), self.span_of(syntax));
-        match usage {
-            _ if self.program.is_subtype(from, to) => {}
-            Usage::Assignment(_) if from.widens_to(to) => self.require(Feature::ImplicitConversion, span),
-            Usage::Operand if from.widens_to(to) => self.require(Feature::Widening, span),
-            Usage::Assignment(at) if self.is_class_downcast(from, to) => {
+        let draft = self.draft(syntax);
+        self.conform(draft, to, usage)
+    }
+
+    /// Finishes an expression as a value of the given type.
+    pub(crate) fn conform(&mut self, draft: Draft, to: Type, usage: Usage) -> ExprId {
+        let value = self.settled_value(draft, Some(to));
+        let (from, span) = (self.type_of(value), self.span_of_draft(draft));
+        match (self.leeway_of(value, to), usage) {
+            (Some(Leeway::None), _) | (Some(_), Usage::Argument) => {}
+            (Some(_), Usage::Assignment(_)) => self.require(Feature::ImplicitConversion, span),
+            (Some(_), Usage::Operand) => self.require(Feature::Widening, span),
+            (_, Usage::Assignment(at)) if self.is_class_downcast(from, to) => {
                 return self.push(ExprKind::Downcast(value), to, at);
             }
             _ if self.tables.has_broken_hierarchy && from.is_reference() && to.is_reference() => {
@@ -41,21 +56,96 @@ impl Checker<'_> {
             _ => {
                 let role = if let Usage::Condition = usage { "a condition must be" } else { "expected" };
                 let message = format!("{role} `{}`, found `{}`", self.type_name(to), self.type_name(from));
-                let help = self.conversion_advice(syntax, from, to);
+                let help = draft.syntax.and_then(|syntax| self.conversion_advice(syntax, from, to));
                 return self.fail(Diagnostic::new(Code::TypeMismatch, span, message).maybe_help(help));
             }
         }
         self.convert(value, to)
     }
 
+    /// What it takes for a finished expression's value to have a type, if anything will do it.
+    pub(crate) fn leeway_of(&self, expr: ExprId, to: Type) -> Option<Leeway> {
+        match self.leeway_between(self.value_type_of(expr), to) {
+            None if self.is_2027() && self.never_returns(expr) => Some(Leeway::None),
+            None if to == Type::CHARS && self.is_string_literal(expr) => Some(Leeway::Literal),
+            leeway => leeway,
+        }
+    }
+
+    /// The same, for any value of a type.
+    pub(crate) fn leeway_between(&self, from: Type, to: Type) -> Option<Leeway> {
+        Some(match () {
+            () if self.program.is_subtype(from, to)
+                || (from == Type::NIL && self.program.shapes.is_function(to)) =>
+            {
+                Leeway::None
+            }
+            () if self.widens(from, to) => Leeway::Widening,
+            () if to == Type::ANY && from != Type::VOID => Leeway::Any,
+            () => return None,
+        })
+    }
+
+    pub(crate) fn widens(&self, from: Type, to: Type) -> bool {
+        from.widens_to(to) || (from == Type::CHARS && to == Type::STRING)
+    }
+
+    /// Whether it is a `string` that the older dialects would have as a `char*`.
+    pub(crate) fn is_string_literal(&self, mut expr: ExprId) -> bool {
+        while let ExprKind::Comma(_, last) = self.program.exprs[expr].kind {
+            expr = last;
+        }
+        self.type_of(expr) == Type::STRING
+            && matches!(self.program.exprs[expr].kind, ExprKind::Text(_) | ExprKind::EnumName(_))
+    }
+
+    /// Whether it is a call of `exit` or `panic`, which can stand for a value of any type.
+    pub(crate) fn never_returns(&self, expr: ExprId) -> bool {
+        let ExprKind::Call { function, .. } = self.program.exprs[expr].kind else { return false };
+        let function = &self.program.functions[function];
+        function.kind == FunctionKind::Library(Library::Exit)
+            || (function.owner == Owner::Prelude && self.program.name(function.name) == "panic")
+    }
+
     /// Applies a conversion that is known to be allowed and cannot fail.
     pub(crate) fn convert(&mut self, value: ExprId, to: Type) -> ExprId {
-        let from = &self.program.exprs[value];
-        match from.kind {
-            _ if from.ty == to || from.ty.is_error() || to.is_error() => value,
-            ExprKind::Null => self.push(ExprKind::Null, to, from.at),
-            _ => self.push(ExprKind::Convert(value), to, from.at),
+        let (from, at) = (self.type_of(value), self.program.exprs[value].at);
+        let kind = match self.program.exprs[value].kind {
+            _ if from == to || from.is_error() || to.is_error() => return value,
+            ExprKind::Null if from == Type::NIL || to != Type::ANY => ExprKind::Null,
+            ExprKind::Text(text) if to == Type::CHARS => {
+                ExprKind::Const(Const::String(self.program.strings.push(self.program.texts[text].clone())))
+            }
+            ExprKind::EnumName(member) if to == Type::CHARS => ExprKind::EnumName(member),
+            ExprKind::Comma(first, last) if to == Type::CHARS && from == Type::STRING => {
+                ExprKind::Comma(first, oedc_syntax::with_stack(|| self.convert(last, to)))
+            }
+            _ if from == Type::VOID || (from == Type::NIL && to.is_value()) => {
+                ExprKind::Comma(value, self.push(ExprKind::Null, to, at))
+            }
+            _ if to == Type::STRING => return self.call_prelude("fromChars", &[value], at),
+            _ if to == Type::ANY => return self.hold(value),
+            _ => ExprKind::Convert(value),
+        };
+        self.push(kind, to, at)
+    }
+
+    fn hold(&mut self, value: ExprId) -> ExprId {
+        let value =
+            if self.type_of(value) == Type::NULL { self.convert(value, Type::INT.pointer()) } else { value };
+        let (ty, at) = (self.type_of(value), self.program.exprs[value].at);
+        if self.tables.held_types.insert(ty) {
+            self.program.held_types.push(ty);
         }
+        self.push(ExprKind::Hold(value), Type::ANY, at)
+    }
+
+    /// The `T` of an `Option<T>`.
+    pub(crate) fn option_part(&self, ty: Type) -> Option<Type> {
+        let generic = *self.on_demand.origins.get(&self.owner_of(ty)?)?;
+        let (syntax, environment) = &self.on_demand.generics[generic];
+        let is_option = environment.package == Owner::Prelude && self.program.name(syntax.name()) == "Option";
+        self.program.shapes.of(ty).filter(|_| is_option).map(|shape| shape.parts[0])
     }
 
     fn is_class_downcast(&self, from: Type, to: Type) -> bool {
@@ -77,8 +167,34 @@ impl Checker<'_> {
             (Syntax::String(_), Base::Char) if !to.is_pointer() => {
                 "a character is written in single quotes".into()
             }
-            (Syntax::Char(_), Base::Char) if to == Type::STRING => {
+            (Syntax::Char(_), _) if to == Type::CHARS || to == Type::STRING => {
                 "a string is written in double quotes".into()
+            }
+            (Syntax::New(..), _) if self.program.shapes.element(to).is_some() => {
+                "`new` gives a pointer; an array is written `[1, 2]`, or `[0] * n` for n zeros".into()
+            }
+            (Syntax::Binary(ast::BinaryOp::Comma, ..), _) if self.program.shapes.tuple(to).is_some() => {
+                "a tuple is written `#(a, b)`".into()
+            }
+            (Syntax::Nil | Syntax::Null, _) if self.option_part(to).is_some() => {
+                "the empty `Option` is `None`".into()
+            }
+            (Syntax::Nil | Syntax::Null, _) if to.is_value() => {
+                "a value is never `nil`; for one that may be absent, use an `Option`".into()
+            }
+            _ if self.program.shapes.signature(from).is_some_and(|it| it.result == to) => {
+                format!("to call it, write `{operand}(…)`")
+            }
+            _ if self.option_part(to) == Some(from) => format!("write `Some({})`", text.unwrap_or("…")),
+            _ if self.option_part(from) == Some(to) => {
+                format!("it may be `None`: write `{operand}.orElse(…)`, `{operand}.value` or a `switch`")
+            }
+            _ if from == Type::STRING && to == Type::INT => format!("write `{operand}.parseInt()`"),
+            _ if from == Type::STRING && to == Type::CHARS => {
+                "only a literal is a `char*` too; take a `string` here".into()
+            }
+            _ if to == Type::STRING && from != Type::VOID && from != Type::ANY => {
+                format!("write `toString({})`", text.unwrap_or("…"))
             }
             (Syntax::New(_, None), _) if to.is_reference() => self.how_to_construct(to),
             (Syntax::Int { value: Some(0), .. } | Syntax::Nil, _) if to.is_pointer() => {

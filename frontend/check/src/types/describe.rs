@@ -5,30 +5,28 @@ use crate::typed::{Base, FunctionId, FunctionKind, Owner, Type, VariableId, Vari
 
 impl Checker<'_> {
     pub(crate) fn type_name(&self, ty: Type) -> String {
-        let program = &self.program;
-        let base = match ty.base {
-            Base::Bool => "bool",
-            Base::Char => "char",
-            Base::Int => "int",
-            Base::Double => "double",
-            Base::Class(id) => program.name(program.classes[id].name),
-            Base::Interface(id) => program.name(program.interfaces[id].name),
-            Base::Enum(id) => program.name(program.enums[id].name),
-            Base::Void => "void",
-            Base::Null => "NULL",
-            Base::Nil => "nil",
-            Base::Error => "?",
-        };
-        format!("{base}{}", "*".repeat(ty.depth.into()))
+        self.program.type_name(ty)
     }
 
-    /// The class or interface that something is a member of.
+    /// The type that something is a member of.
     pub(crate) fn container(&self, owner: Owner) -> Option<Base> {
         match owner {
             Owner::Class(class) => Some(Base::Class(class)),
             Owner::Interface(interface) => Some(Base::Interface(interface)),
             Owner::Library => Some(Base::Class(self.system())),
-            Owner::Program | Owner::Function(_) => None,
+            Owner::Data(data) => Some(self.program.data[data].ty.base),
+            Owner::Program | Owner::Prelude | Owner::Generic(_) | Owner::Function(_) | Owner::Initialiser => {
+                None
+            }
+        }
+    }
+
+    /// The owner of a type's members.
+    pub(crate) fn owner_of(&self, ty: Type) -> Option<Owner> {
+        match (ty.base, ty.depth) {
+            (Base::Class(class), 0) => Some(Owner::Class(class)),
+            (Base::Interface(interface), 0) => Some(Owner::Interface(interface)),
+            _ => self.program.shapes.data(ty).map(Owner::Data),
         }
     }
 
@@ -40,17 +38,24 @@ impl Checker<'_> {
     /// Such as `int Stack.push(int value)`.
     pub(crate) fn describe(&self, id: FunctionId) -> String {
         let function = &self.program.functions[id];
-        let result = match function.kind {
-            FunctionKind::Constructor => "constructor".into(),
-            FunctionKind::Destructor => "destructor".into(),
-            _ => self.type_name(function.result),
+        let is_mutating =
+            function.receiver.is_some_and(|this| self.program.variables[this].kind == VariableKind::ByRef);
+        let head = match function.kind {
+            FunctionKind::Constructor => format!("constructor {}", self.prefix(function.owner)),
+            FunctionKind::Destructor => format!("destructor {}", self.prefix(function.owner)),
+            FunctionKind::Case(_) => String::new(),
+            _ => format!(
+                "{}{} {}",
+                if is_mutating { "mutating " } else { "" },
+                self.type_name(function.result),
+                self.prefix(function.owner)
+            ),
         };
         let parameter = |&id: &VariableId| self.describe_parameter(id, self.program.variables[id].ty);
         let parameters: Vec<_> = function.parameters.iter().map(parameter).collect();
         format!(
-            "{result} {}{}({})",
-            self.prefix(function.owner),
-            self.program.name(function.name),
+            "{head}{}({})",
+            self.program.applied_name(function.name, &function.type_arguments),
             parameters.join(", ")
         )
     }
@@ -62,6 +67,14 @@ impl Checker<'_> {
     }
 
     pub(crate) fn how_to_construct(&self, ty: Type) -> String {
+        if let Some(data) = self.program.shapes.data(ty).map(|id| &self.program.data[id]) {
+            let case = &data.cases[0];
+            return format!(
+                "write `{}{}`, without `new`",
+                self.program.name(case.name),
+                if case.fields.is_empty() && data.is_union { "" } else { "(…)" }
+            );
+        }
         let functions =
             if let Base::Class(class) = ty.base { &self.program.classes[class].functions[..] } else { &[] };
         let mut functions = functions.iter().map(|&id| &self.program.functions[id]);

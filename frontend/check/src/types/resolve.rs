@@ -1,33 +1,124 @@
 //! From a type as it is written to the type that it means.
+//!
+//! A name is sought among the type parameters, the aliases of the type that the code is in, the top level
+//! of its package, and last the prelude.
 
-use oedc_syntax::ast::{Name, TypeBase, TypeName};
-use oedc_syntax::{Code, Feature};
+use oedc_syntax::ast::{CompoundType, Name, Symbol, TypeBase, TypeName};
+use oedc_syntax::{Code, Diagnostic, Feature, Span, limits};
 
-use crate::state::{Checker, Entity};
-use crate::typed::{Base, Type};
+use crate::state::{Alias, Checker, Definition, Entity};
+use crate::typed::{Base, Form, Owner, Signature, Type};
 
 impl Checker<'_> {
-    pub(crate) fn type_named(&mut self, name: Name) -> Type {
-        let Some(&base) = self.tables.types.get(&name.symbol) else {
+    pub(crate) fn definition(&mut self, symbol: Symbol) -> Option<Definition> {
+        let environment = &self.environment;
+        if let Some(&(_, ty)) = environment.bindings.iter().rfind(|&&(parameter, _)| parameter == symbol) {
+            return Some(Definition::Type(ty));
+        }
+        let in_owner = |owner| self.tables.types.get(&(owner, symbol)).copied();
+        let in_home = match environment.home {
+            _ if self.on_demand.aliases.is_empty() => None,
+            Owner::Class(class) => self.program.ancestry(class).map(Owner::Class).find_map(in_owner),
+            home => in_owner(home),
+        };
+        in_home.or_else(|| in_owner(environment.package)).or_else(|| {
+            self.load(symbol);
+            self.tables
+                .types
+                .get(&(Owner::Prelude, symbol))
+                .copied()
+                .filter(|_| !self.is_kept_private(symbol))
+        })
+    }
+
+    /// The type that a name stands for, with the type arguments that follow it.
+    pub(crate) fn applied_type(&mut self, name: Name, arguments: &[TypeName]) -> Type {
+        let Some(definition) = self.definition(name.symbol) else {
             self.unknown_type(name);
             return Type::ERROR;
         };
-        self.refer(name.span, Entity::Type(base));
-        if self.program.name(name) == "System" {
+        let arguments: Vec<_> = arguments.iter().map(|&argument| self.value_type(argument)).collect();
+        let wanted = match definition {
+            Definition::Generic(id) => self.on_demand.generics[id].0.type_parameters().len(),
+            _ => 0,
+        };
+        if !self.has_type_arguments(name, wanted, arguments.len()) {
+            return Type::ERROR;
+        }
+        let ty = match definition {
+            Definition::Type(ty) => ty,
+            Definition::Generic(id) => self.copy_type(id, &arguments, name.span),
+            Definition::Alias(_) => self.resolve_alias(definition, name),
+        };
+        self.refer(name.span, Entity::Type(ty.base));
+        if self.tables.system.map(Base::Class) == Some(ty.base) {
             self.require(Feature::System, name.span);
             self.tables.system_is_a_type = true;
         }
-        Type::of(base)
+        ty
+    }
+
+    pub(crate) fn type_named(&mut self, name: Name) -> Type {
+        self.applied_type(name, &[])
+    }
+
+    /// Reports a wrong number of them.
+    pub(crate) fn has_type_arguments(&mut self, name: Name, wanted: usize, given: usize) -> bool {
+        let word = self.program.name(name);
+        let message = match wanted {
+            _ if wanted == given => return true,
+            0 => format!("`{word}` is not generic, and takes no type arguments"),
+            1 => format!("`{word}` takes one type argument, as in `{word}<int>`"),
+            _ => format!(
+                "`{word}` takes {wanted} type arguments, as in `{word}<{}>`",
+                vec!["int"; wanted].join(", ")
+            ),
+        };
+        self.error(Code::BadTypeArguments, name.span, message);
+        false
+    }
+
+    pub(crate) fn resolve_alias(&mut self, definition: Definition, name: Name) -> Type {
+        let Definition::Alias(id) = definition else { return Type::ERROR };
+        let ty = match std::mem::replace(&mut self.on_demand.aliases[id], Alias::Resolving) {
+            Alias::Resolved(ty) => ty,
+            Alias::Unresolved(syntax, environment) => {
+                // A type that it names may name it in turn, so that type's members must wait.
+                let could_complete = std::mem::take(&mut self.on_demand.may_complete);
+                let ty = self.elsewhere(environment, |checker| checker.value_type(syntax.ty));
+                self.on_demand.may_complete = could_complete;
+                ty
+            }
+            Alias::Resolving => {
+                let message = format!("the alias `{}` stands for itself", self.program.name(name));
+                self.report(
+                    Diagnostic::new(Code::RecursiveType, name.span, message)
+                        .help("a type that contains itself is a `record` or a `union`"),
+                );
+                Type::ERROR
+            }
+        };
+        self.on_demand.aliases[id] = Alias::Resolved(ty);
+        self.complete_types();
+        ty
+    }
+
+    /// The type of a result, which may be `void`.
+    pub(crate) fn result_type(&mut self, name: TypeName) -> Type {
+        if (name.base, name.depth) == (TypeBase::Void, 0) { Type::VOID } else { self.value_type(name) }
     }
 
     /// The type of a variable, a parameter or a cast.
     pub(crate) fn value_type(&mut self, name: TypeName) -> Type {
-        let base = match name.base {
-            TypeBase::Bool => Base::Bool,
-            TypeBase::Char => Base::Char,
-            TypeBase::Int => Base::Int,
-            TypeBase::Double => Base::Double,
-            TypeBase::Named(symbol) => self.type_named(Name { symbol, span: name.span }).base,
+        let beneath = match name.base {
+            TypeBase::Bool => Type::BOOL,
+            TypeBase::Char => Type::CHAR,
+            TypeBase::Int => Type::INT,
+            TypeBase::Long => Type::LONG,
+            TypeBase::Double => Type::DOUBLE,
+            TypeBase::String => Type::STRING,
+            TypeBase::Named(symbol) => self.type_named(Name { symbol, span: name.span }),
+            TypeBase::Compound(id) => self.compound_type(&self.ast.types[id], name.span),
             TypeBase::Void | TypeBase::Var | TypeBase::Constructor | TypeBase::Destructor => {
                 let message = match name.base {
                     TypeBase::Var => {
@@ -39,12 +130,94 @@ impl Checker<'_> {
                     _ => format!("`{}` is not the type of a value", self.sources.text(name.span)),
                 };
                 self.error(Code::BadDeclaration, name.span, message);
-                Base::Error
+                Type::ERROR
             }
         };
-        let ty = if base == Base::Error { Type::ERROR } else { Type { base, depth: name.depth } };
+        let ty = self.pointers_to(beneath, name.depth, name.span);
         if ty.is_pointer() && ty.holds_references() {
             self.require(Feature::ObjectArray, name.span);
+        }
+        ty
+    }
+
+    pub(crate) fn pointers_to(&mut self, ty: Type, stars: u8, at: Span) -> Type {
+        match ty.depth.checked_add(stars).filter(|&depth| depth <= limits::POINTER_DEPTH) {
+            _ if ty.is_error() => ty,
+            Some(depth) => Type { depth, ..ty },
+            None => {
+                self.error(Code::LimitExceeded, at, "this pointer type has too many `*`s");
+                Type::ERROR
+            }
+        }
+    }
+
+    fn compound_type(&mut self, syntax: &CompoundType, at: Span) -> Type {
+        match syntax {
+            CompoundType::Array(element) => {
+                let element = self.value_type(*element);
+                self.array_of(element, at)
+            }
+            CompoundType::Tuple(parts) => {
+                let types: Vec<_> = parts.iter().map(|&(ty, _)| self.value_type(ty)).collect();
+                self.check_distinct("the part", parts.iter().filter_map(|&(_, name)| name));
+                let names: Vec<_> = parts.iter().map(|(_, name)| name.map(|name| name.symbol)).collect();
+                self.make_type(Form::Tuple, &types, &names, at)
+            }
+            CompoundType::Function(parameters, result) => {
+                let parameters =
+                    parameters.iter().map(|&(by_ref, ty)| (self.value_type(ty), by_ref)).collect();
+                let result = self.result_type(*result);
+                self.function_type(&Signature { parameters, result }, at)
+            }
+            CompoundType::Applied(name, arguments) => self.applied_type(*name, arguments),
+            _ => unreachable!("the parser makes no other type"),
+        }
+    }
+
+    pub(crate) fn check_distinct(&mut self, what: &str, names: impl Iterator<Item = Name>) {
+        let mut seen = rustc_hash::FxHashMap::default();
+        for name in names {
+            if let Some(first) = seen.insert(name.symbol, name.span) {
+                self.duplicate(what, name, first);
+            }
+        }
+    }
+
+    pub(crate) fn array_of(&mut self, element: Type, at: Span) -> Type {
+        self.make_type(Form::Array, &[element], &[], at)
+    }
+
+    pub(crate) fn function_type(&mut self, signature: &Signature, at: Span) -> Type {
+        let (mut parts, modes): (Vec<_>, Vec<_>) = signature.parameters.iter().copied().unzip();
+        parts.push(signature.result);
+        self.make_type(Form::Function(modes.into()), &parts, &[], at)
+    }
+
+    /// Inference and generics can nest a type deeper than any that is written, so the limit is tested here too.
+    pub(crate) fn make_type(
+        &mut self,
+        form: Form,
+        parts: &[Type],
+        names: &[Option<Symbol>],
+        at: Span,
+    ) -> Type {
+        let is_tuple = form == Form::Tuple;
+        let ty = self.program.shapes.intern(form, parts, names);
+        if self.program.shapes.of(ty).is_some_and(|shape| shape.depth > limits::TYPE_DEPTH) {
+            self.error(
+                Code::LimitExceeded,
+                at,
+                format!("this type is nested deeper than the limit of {}", limits::TYPE_DEPTH),
+            );
+            return Type::ERROR;
+        } else if is_tuple {
+            let at = self
+                .environment
+                .reason
+                .as_ref()
+                .and_then(|reason| reason.chain().last())
+                .map_or(at, |outermost| outermost.at);
+            self.on_demand.tuples.entry(ty).or_insert(at);
         }
         ty
     }

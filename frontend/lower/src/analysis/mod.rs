@@ -1,4 +1,5 @@
 //! What lowering works out about the whole typed tree before it starts.
 
 pub(crate) mod captures;
+pub(crate) mod changes;
 pub(crate) mod effects;

@@ -1,106 +1,191 @@
 //! Calls, and the making of objects.
+//!
+//! The arguments are evaluated from left to right. A value is passed as its scalars, which the callee only
+//! borrows. The paths of `byref` arguments are followed last, and their arrays are in use until the call ends.
+//!
+//! ```text
+//! f(s + "!", a[i])      $1, $2 := s + "!";  check i;  unshare a;  mark a
+//!                       call f($1, $2, &a[i])
+//!                       unmark a;  release $1
+//! ```
 
 use oedc_check::typed::{self, Binding, ExprId, ExprKind, FunctionId, Owner, VariableKind};
 use oedc_quads::{Base, Call, Callee, FunctionKind, Op, Operand, Type};
 use oedc_syntax::Span;
 
-use crate::analysis::captures;
+use crate::analysis::changes::is_step;
 use crate::analysis::effects::Effects;
-use crate::expr::NOTHING;
-use crate::expr::place::address;
-use crate::program::tables;
-use crate::state::{Builder, Recipe};
+use crate::state::{Builder, Held, Leaves, Recipe, address};
+use crate::values::paths::{Access, Loan};
+
+/// The operands of a call, with what must be undone after it.
+#[derive(Default)]
+pub(crate) struct Passed {
+    pub operands: Vec<Operand>,
+    held: Vec<Held>,
+    loans: Vec<Loan>,
+}
 
 impl Builder<'_, '_> {
     pub(crate) fn call(
         &mut self,
-        at: Span,
+        call: ExprId,
         id: FunctionId,
         binding: Binding,
         arguments: &[ExprId],
-    ) -> Operand {
-        let function = &self.source.functions[id];
-        let result = tables::result(function);
-        match (binding, function.kind) {
-            (Binding::New, _) => self.construct(at, id, arguments),
-            (Binding::Virtual(receiver) | Binding::Exact(receiver), _) => {
-                let object = self.value(receiver);
-                let later = arguments.iter().map(|&argument| self.unit.effects[argument]).max();
-                let object = self.keep(at, object, later.unwrap_or(Effects::None));
-                let mut operands = self.arguments(at, id, arguments, Effects::None);
+    ) -> Leaves {
+        let (source, at) = (self.source, self.source.exprs[call].at);
+        let function = &source.functions[id];
+        let modes: smallvec::SmallVec<[_; 8]> =
+            function.all_parameters().map(|id| source.variables[id].kind == VariableKind::ByRef).collect();
+        let receiver = if let Binding::Virtual(receiver) | Binding::Exact(receiver) = binding {
+            Some(receiver)
+        } else {
+            None
+        };
+        let object = receiver.map(|receiver| {
+            let (object, later) =
+                (self.value(receiver), arguments.iter().map(|&argument| self.unit.effects[argument]).max());
+            self.keep(at, object, later.unwrap_or(Effects::None))
+        });
+        let is_initialised = matches!((binding, function.owner), (Binding::New, Owner::Class(class)) if self.unit.initialised[class].is_some());
+        let mut passed = self.arguments(
+            call,
+            arguments,
+            &modes,
+            if is_initialised { Effects::Memory } else { Effects::None },
+        );
+        let mut operands = std::mem::take(&mut passed.operands);
+        let results = match (receiver.zip(object), function.kind) {
+            (Some((receiver, object)), _) => {
                 operands.insert(0, object);
                 self.check_not_empty(at, receiver, object);
-                let callee =
-                    match (binding, self.source.exprs[receiver].ty.as_reference(), self.unit.selectors[id]) {
-                        (Binding::Virtual(_), Some(ty), Some(selector)) => Callee::Virtual(ty, selector),
-                        _ => Callee::Direct(self.unit.function(Recipe::Source(id))),
-                    };
-                self.emit_call(at, callee, operands, result)
+                match (binding, source.exprs[receiver].ty.as_reference(), self.unit.selectors[id]) {
+                    (Binding::Virtual(_), Some(ty), Some(selector)) => {
+                        self.call_with(at, Callee::Virtual(ty, selector), operands, function.result)
+                    }
+                    _ => self.call_source(at, id, operands),
+                }
             }
+            _ if matches!(binding, Binding::New) => self.construct(at, id, operands),
             (_, typed::FunctionKind::Library(library)) => {
-                let operands = self.arguments(at, id, arguments, Effects::None);
                 for (&argument, &operand) in arguments.iter().zip(&operands) {
-                    if self.source.exprs[argument].ty.is_pointer() {
+                    if source.exprs[argument].ty.is_pointer() {
                         self.check_not_empty(at, argument, operand);
                     }
                 }
-                self.emit_call(at, Callee::Library(library), operands, result)
+                self.call_with(at, Callee::Library(library), operands, function.result)
             }
+            _ if function.multimethod.is_some() => self.dispatch(at, id, arguments, operands),
             _ => {
-                let mut operands = self.arguments(at, id, arguments, Effects::None);
-                if function.multimethod.is_some() {
-                    return self.dispatch(at, id, arguments, operands);
-                }
-                self.add_environment(id, &mut operands);
-                self.call_recipe(at, Recipe::Source(id), operands, result)
+                self.add_environment(at, id, &mut operands);
+                self.call_source(at, id, operands)
             }
-        }
+        };
+        self.end_call(at, passed);
+        results
     }
 
-    /// Evaluates arguments from left to right. `last` is what runs between them and the call.
-    fn arguments(&mut self, at: Span, id: FunctionId, arguments: &[ExprId], last: Effects) -> Vec<Operand> {
-        let mut later = vec![last; arguments.len()];
+    /// `modes` says which are `byref`, and `last` is what runs between the arguments and the call.
+    pub(crate) fn arguments(
+        &mut self,
+        call: ExprId,
+        arguments: &[ExprId],
+        modes: &[bool],
+        last: Effects,
+    ) -> Passed {
+        let (source, at) = (self.source, self.source.exprs[call].at);
+        let has_values = arguments.iter().any(|&argument| source.exprs[argument].ty.is_value());
+        let mut later = vec![
+            (last, if has_values { self.unit.changes.own(call) } else { Default::default() });
+            arguments.len()
+        ];
         for index in (1..arguments.len()).rev() {
-            later[index - 1] = later[index].max(self.unit.effects[arguments[index]]);
+            let ((effects, changes), argument) = (later[index], arguments[index]);
+            later[index - 1] =
+                (effects.max(self.unit.effects[argument]), changes.and(self.unit.changes.of[argument]));
         }
-        let source = self.source;
-        let evaluate = |((&argument, &parameter), later): ((&ExprId, &typed::VariableId), Effects)| {
-            let operand = match (source.variables[parameter].kind, &source.exprs[argument].kind) {
-                (VariableKind::ByRef, &ExprKind::Address(place)) => address(self.accessed(place)),
+        let (mut passed, mut paths) = (Passed::default(), Vec::new());
+        for ((&argument, &by_ref), (effects, changes)) in arguments.iter().zip(modes).zip(later) {
+            let operand = match source.exprs[argument].kind {
+                ExprKind::Address(part) if by_ref && is_step(source, part) => {
+                    paths.push((passed.operands.len(), part, self.form(part, effects)));
+                    Operand::int(0)
+                }
+                ExprKind::Address(place) if by_ref => address(self.accessed(place)),
+                _ if source.exprs[argument].ty.is_value() => {
+                    let held = self.hold(argument, changes);
+                    passed.operands.extend(&held.leaves);
+                    passed.held.push(held);
+                    continue;
+                }
                 _ => self.value(argument),
             };
-            self.keep(at, operand, later)
-        };
-        arguments.iter().zip(&source.functions[id].parameters).zip(later).map(evaluate).collect()
+            passed.operands.push(self.keep(at, operand, effects));
+        }
+        for (position, part, path) in paths {
+            let needs_loan = self.unit.changes.needs_loan(call, arguments, part);
+            let location =
+                self.follow(&path, if needs_loan { Access::Lend(&mut passed.loans) } else { Access::Change });
+            passed.operands[position] = self.address_of(&location);
+        }
+        passed
+    }
+
+    pub(crate) fn end_call(&mut self, at: Span, passed: Passed) {
+        passed.loans.into_iter().rev().for_each(|(count, before)| self.set(at, count, before));
+        passed.held.iter().for_each(|held| self.drop_held(at, held));
     }
 
     /// Adds what a nested function needs of the functions around it.
-    fn add_environment(&mut self, id: FunctionId, operands: &mut Vec<Operand>) {
+    fn add_environment(&mut self, at: Span, id: FunctionId, operands: &mut Vec<Operand>) {
         if self.standing(id).1 != FunctionKind::Static {
             operands.insert(0, self.this().into());
         }
-        for variable in self.unit.captures.of(id) {
-            let pass =
-                if captures::is_shared(&self.source.variables[variable]) { address } else { Operand::Read };
-            operands.push(pass(self.variable(variable)));
+        for (variable, by_address) in self.unit.captures.of(self.source, id) {
+            let location = self.location(variable);
+            match by_address {
+                true => operands.push(self.address_of(&location)),
+                false if self.source.variables[variable].ty.is_value() => {
+                    operands.extend(self.load(at, &location))
+                }
+                false => operands.push(Operand::Read(self.variable(variable))),
+            }
         }
     }
 
-    fn construct(&mut self, at: Span, id: FunctionId, arguments: &[ExprId]) -> Operand {
+    fn construct(&mut self, at: Span, id: FunctionId, mut operands: Vec<Operand>) -> Leaves {
         let Owner::Class(class) = self.source.functions[id].owner else {
             unreachable!("a constructor is a class's")
         };
-        let initialised = self.unit.initialised[class];
-        let mut operands =
-            self.arguments(at, id, arguments, initialised.map_or(Effects::None, |_| Effects::Memory));
         self.unit.program.classes[class].instantiated = true;
         let object = self.compute(at, Type::of(Base::Class(class)), |to| Op::Allocate { class, to }).into();
-        if let Some(class) = initialised {
-            self.call_recipe(at, Recipe::Initialiser(class), vec![object], None);
+        if let Some(class) = self.unit.initialised[class] {
+            self.call_recipe(at, Recipe::Initialiser(class), vec![object], &[]);
         }
         operands.insert(0, object);
-        self.call_recipe(at, Recipe::Source(id), operands, None);
-        object
+        self.call_source(at, id, operands);
+        [object].into_iter().collect()
+    }
+
+    /// Calls a function directly, with all its operands but the site.
+    pub(crate) fn call_source(&mut self, at: Span, id: FunctionId, mut operands: Vec<Operand>) -> Leaves {
+        if self.takes_site(id) {
+            operands.push(self.site(at));
+        }
+        let callee = Callee::Direct(self.unit.function(Recipe::Source(id)));
+        self.call_with(at, callee, operands, self.source.functions[id].result)
+    }
+
+    pub(crate) fn call_with(
+        &mut self,
+        at: Span,
+        callee: Callee,
+        operands: Vec<Operand>,
+        result: typed::Type,
+    ) -> Leaves {
+        let results = self.unit.leaves(result);
+        self.emit_call(at, callee, operands, &results)
     }
 
     pub(crate) fn call_recipe(
@@ -108,22 +193,18 @@ impl Builder<'_, '_> {
         at: Span,
         recipe: Recipe,
         arguments: Vec<Operand>,
-        result: Option<Type>,
-    ) -> Operand {
+        results: &[Type],
+    ) -> Leaves {
         let callee = Callee::Direct(self.unit.function(recipe));
-        self.emit_call(at, callee, arguments, result)
+        self.emit_call(at, callee, arguments, results)
     }
 
-    pub(crate) fn emit_call(
-        &mut self,
-        at: Span,
-        callee: Callee,
-        arguments: Vec<Operand>,
-        result: Option<Type>,
-    ) -> Operand {
-        let result = result.map(|ty| self.function.new_temporary(ty));
-        self.emit(at, Op::Call(Call { callee, arguments, result, more_results: Vec::new() }));
-        result.map_or(NOTHING, Operand::from)
+    fn emit_call(&mut self, at: Span, callee: Callee, arguments: Vec<Operand>, types: &[Type]) -> Leaves {
+        let mut results = types.iter().map(|&ty| self.function.new_temporary(ty));
+        let call = Call { callee, arguments, result: results.next(), more_results: results.collect() };
+        let leaves = call.results().map(Operand::from).collect();
+        self.emit(at, Op::Call(call));
+        leaves
     }
 
     /// Calls a function whose reference parameters and result may be narrower than what is at hand.
@@ -133,15 +214,17 @@ impl Builder<'_, '_> {
         id: FunctionId,
         mut operands: Vec<Operand>,
         result: Option<Type>,
-    ) -> Operand {
-        let function = &self.source.functions[id];
-        for (operand, &parameter) in operands.iter_mut().rev().zip(function.parameters.iter().rev()) {
-            let parameter = &self.source.variables[parameter];
-            if parameter.kind != VariableKind::ByRef {
-                *operand = self.convert(at, *operand, parameter.ty.lowered());
+    ) -> Leaves {
+        let parameters = self.unit.parameters(id);
+        for (operand, parameter) in operands.iter_mut().rev().zip(parameters.iter().rev()) {
+            if parameter.ty.as_reference().is_some() {
+                *operand = self.convert(at, *operand, parameter.ty);
             }
         }
-        let value = self.call_recipe(at, Recipe::Source(id), operands, tables::result(function));
-        result.map_or(value, |ty| self.convert(at, value, ty))
+        let mut results = self.call_source(at, id, operands);
+        if let (Some(ty), [only]) = (result, &mut results[..]) {
+            *only = self.convert(at, *only, ty);
+        }
+        results
     }
 }

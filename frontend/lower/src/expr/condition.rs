@@ -1,4 +1,11 @@
 //! Conditions, as jumps. As in the thesis, each test is a branch followed by a jump.
+//!
+//! A condition is given the two labels to go to, so `!`, `&&` and `||` only pass labels on, and compute nothing.
+//!
+//! ```text
+//! a < b && c        if a < b goto more;  goto no
+//!             more: if c goto yes;       goto no
+//! ```
 
 use oedc_check::typed::{ExprId, ExprKind};
 use oedc_quads::{Condition, Const, Label, Op, Operand, Place, Type};
@@ -35,6 +42,10 @@ impl Builder<'_, '_> {
             ExprKind::InstanceOf(object, ty) => {
                 let object = self.value(object);
                 self.branch(expr.at, Condition::InstanceOf(object, ty), on_true, on_false);
+            }
+            ExprKind::Holds(any, ty) => {
+                let holds = self.holds(expr.at, any, ty);
+                self.branch(expr.at, holds, on_true, on_false);
             }
             _ => {
                 let value = self.value(id);

@@ -1,6 +1,14 @@
-//! Expressions that give a value.
+//! Expressions that give one scalar.
+//!
+//! Each operator writes a new temporary, as in the thesis. An operand is left as the name of a variable for
+//! as long as nothing can change that variable; see `place::keep`.
+//!
+//! ```text
+//! a + b * c        $1 := b * c;  $2 := a + $1
+//! ```
 
-mod call;
+pub(crate) mod call;
+mod checks;
 mod condition;
 mod place;
 
@@ -10,8 +18,10 @@ use oedc_quads::{
 };
 use oedc_syntax::{Span, with_stack};
 
-use crate::expr::place::address;
-use crate::state::{Builder, Recipe};
+use crate::analysis::changes::is_step;
+use crate::analysis::effects::Effects;
+use crate::state::{Builder, Location, Recipe, address};
+use crate::values::paths::Access;
 
 /// The value of a `void` call, which nothing reads.
 pub(crate) const NOTHING: Operand = Operand::Const(Const::Bool(false));
@@ -24,8 +34,24 @@ impl Builder<'_, '_> {
 
     fn value_on_this_stack(&mut self, id: ExprId) -> Operand {
         let expr = &self.source.exprs[id];
-        let (at, ty) = (expr.at, expr.ty.lowered());
+        let (at, ty) = (expr.at, self.unit.ty(expr.ty));
         match expr.kind {
+            _ if is_step(self.source, id) => self.read(id).leaves[0],
+            ExprKind::Address(part) if is_step(self.source, part) => {
+                let path = self.form(part, Effects::None);
+                let location = self.follow(&path, Access::Change);
+                self.copy(at, self.address_of(&location)).into()
+            }
+            ExprKind::Assign { target, value } if is_step(self.source, target) => {
+                self.assign(at, target, value).leaves[0]
+            }
+            ExprKind::AssignParts { ref targets, value } => {
+                self.assign_parts(at, targets, value);
+                NOTHING
+            }
+            ExprKind::Length(sequence) => self.read_leaf(at, sequence, 1),
+            ExprKind::Tag(value) => self.read_leaf(at, value, 0),
+            ExprKind::Release { any, is_checked } => self.held_object(at, any, expr.ty, is_checked),
             ExprKind::Invalid => unreachable!("a program with errors is not lowered"),
             ExprKind::Const(constant) => Operand::Const(constant),
             ExprKind::Null => Operand::Const(Const::Null(ty)),
@@ -51,7 +77,8 @@ impl Builder<'_, '_> {
             | ExprKind::Not(_)
             | ExprKind::And(..)
             | ExprKind::Or(..)
-            | ExprKind::InstanceOf(..) => self.truth(id),
+            | ExprKind::InstanceOf(..)
+            | ExprKind::Holds(..) => self.truth(id),
             ExprKind::Comma(first, second) => {
                 self.discard(first);
                 self.value(second)
@@ -81,7 +108,7 @@ impl Builder<'_, '_> {
             ExprKind::EnumValue(member) => self.enum_value(at, member),
             ExprKind::EnumName(member) => {
                 let (recipe, ordinal) = (Recipe::EnumName(self.enum_of(member)), self.value(member));
-                self.call_recipe(at, recipe, vec![ordinal], Some(ty))
+                self.call_recipe(at, recipe, vec![ordinal], &[ty])[0]
             }
             ExprKind::New(count) => {
                 let count = self.value(count);
@@ -90,22 +117,38 @@ impl Builder<'_, '_> {
                 }
                 self.compute(at, ty, |to| Op::New { count, to }).into()
             }
-            ExprKind::Delete(pointer) => {
-                let pointer = self.value(pointer);
+            ExprKind::Delete(block) => {
+                let pointer = self.value(block);
+                let pointer = self.release_cells(at, self.source.exprs[block].ty, pointer);
                 self.emit(at, Op::Delete(pointer));
                 Operand::Const(Const::Null(ty))
             }
             ExprKind::Destroy(reference) => {
                 let object = self.value(reference);
                 if self.source.exprs[reference].ty != typed::Type::NIL {
+                    self.note_destroy_site(at);
                     self.compute(at, self.type_of(object), |to| Op::Destroy { object, to: Some(to) });
                 }
                 Operand::Const(Const::Null(ty))
             }
-            ExprKind::Call { function, binding, ref arguments } => {
-                self.call(at, function, binding, arguments)
-            }
+            ExprKind::Call { .. }
+            | ExprKind::Apply { .. }
+            | ExprKind::Let { .. }
+            | ExprKind::Match(_)
+            | ExprKind::Primitive(..) => self.results_of(id).first().copied().unwrap_or(NOTHING),
+            _ => unreachable!("the other expressions give values"),
         }
+    }
+
+    /// Before a block is deleted, releases the values in its cells. Gives the pointer, as it was.
+    fn release_cells(&mut self, at: Span, ty: typed::Type, pointer: Operand) -> Operand {
+        let Some(cell) = ty.pointee().filter(|&cell| self.unit.is_counted(cell)) else { return pointer };
+        let first = self.copy(at, pointer);
+        self.unless_is(at, first.into(), Comparison::Equal, 0, |builder| {
+            let count = builder.compute(at, Type::INT, |to| Op::Extent { pointer: first.into(), to });
+            builder.release_at(at, cell, &Location::Place(Place::Deref(first)), Some(count.into()));
+        });
+        first.into()
     }
 
     /// Evaluates an expression for its effects and its checks.
@@ -119,8 +162,10 @@ impl Builder<'_, '_> {
             ExprKind::Conditional { condition, then, otherwise } => {
                 self.choose(condition, [then, otherwise], Self::discard)
             }
+            ExprKind::Extend { target, value, function } => _ = self.extend(id, target, value, function),
             _ => {
-                self.value(id);
+                let held = self.evaluate(id);
+                self.drop_held(expr.at, &held);
             }
         });
     }
@@ -131,7 +176,7 @@ impl Builder<'_, '_> {
         (self.keep(at, left, self.unit.effects[right]), self.value(right))
     }
 
-    fn arithmetic(&mut self, at: Span, op: BinaryOp, left: Operand, right: Operand) -> Operand {
+    pub(crate) fn arithmetic(&mut self, at: Span, op: BinaryOp, left: Operand, right: Operand) -> Operand {
         let ty = self.type_of(left);
         Operand::from(match (ty.repr(), self.type_of(right).repr()) {
             (Repr::Pointer, Repr::Pointer) => {
@@ -152,9 +197,9 @@ impl Builder<'_, '_> {
                 return self.convert(at, sum, ty);
             }
             (repr, _) => {
-                if repr == Repr::Int
+                if matches!(repr, Repr::Int | Repr::Long)
                     && op.divides()
-                    && !matches!(right, Operand::Const(Const::Int(divisor)) if divisor != 0)
+                    && !matches!(right, Operand::Const(Const::Int(divisor) | Const::Long(divisor)) if divisor != 0)
                 {
                     self.check(at, Check::Divisor(right));
                 }
@@ -164,6 +209,10 @@ impl Builder<'_, '_> {
     }
 
     fn update(&mut self, at: Span, op: BinaryOp, target: ExprId, value: ExprId, yields_old: bool) -> Operand {
+        if is_step(self.source, target) {
+            let (old, new) = self.update_part(at, op, target, value);
+            return if yields_old { old } else { new };
+        }
         let (place, later) = (self.accessed(target), self.unit.effects[value]);
         let place = self.keep_place(at, place, later);
         let old = if yields_old {
@@ -185,7 +234,7 @@ impl Builder<'_, '_> {
                 if matches!(self.source.exprs[operand].ty.base, Base::Nil | Base::Null) =>
             {
                 self.discard(operand);
-                Operand::Const(Const::Null(expr.ty.lowered()))
+                Operand::Const(Const::Null(self.unit.ty(expr.ty)))
             }
             (&ExprKind::Convert(operand), _) => self.value(operand),
             (&ExprKind::Downcast(operand), Some(to)) => {
@@ -242,7 +291,7 @@ impl Builder<'_, '_> {
         result.into()
     }
 
-    fn enum_of(&self, member: ExprId) -> typed::EnumId {
+    pub(crate) fn enum_of(&self, member: ExprId) -> typed::EnumId {
         let Base::Enum(id) = self.source.exprs[member].ty.base else {
             unreachable!("only an enum has a value and a name")
         };

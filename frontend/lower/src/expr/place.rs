@@ -1,4 +1,12 @@
 //! L-values: forming them, keeping them, and storing into them.
+//!
+//! An operand names a variable, and is read only when its quad runs. But a value once read must stay read,
+//! so it is copied first if something that is evaluated in between may change it.
+//!
+//! ```text
+//! i + j            $1 := i + j
+//! i + i++          $1 := i;  $2 := i;  i := i + 1;  $3 := $1 + $2
+//! ```
 
 use oedc_check::typed::{ExprId, ExprKind, VariableId};
 use oedc_quads::{Check, Const, LocalId, LocalKind, Op, Operand, Place};
@@ -6,21 +14,17 @@ use oedc_syntax::{Span, with_stack};
 
 use crate::Checks;
 use crate::analysis::effects::Effects;
-use crate::state::{Builder, Outer};
-
-/// A pointer to a place.
-pub(crate) fn address(place: Place) -> Operand {
-    match place {
-        Place::Deref(pointer) => pointer.into(),
-        _ => Operand::Address(place),
-    }
-}
+use crate::state::{Builder, Location, Outer, address};
 
 impl Builder<'_, '_> {
     /// Forms an l-value that is about to be read or written.
     pub(crate) fn accessed(&mut self, id: ExprId) -> Place {
         let place = self.place(id);
-        if self.unit.checks == Checks::Memory && matches!(place, Place::Field(..) | Place::Deref(_)) {
+        let is_scalar = !self.source.exprs[id].ty.is_value();
+        if self.unit.settings.checks == Checks::Memory
+            && is_scalar
+            && matches!(place, Place::Field(..) | Place::Deref(_))
+        {
             self.emit(self.source.exprs[id].at, Op::Touch(place));
         }
         place
@@ -29,7 +33,7 @@ impl Builder<'_, '_> {
     /// Forms an l-value or an array, with its run-time checks.
     pub(crate) fn place(&mut self, id: ExprId) -> Place {
         let expr = &self.source.exprs[id];
-        let (at, pointer_type) = (expr.at, expr.ty.lowered().pointer());
+        let (at, pointer_type) = (expr.at, self.unit.ty(expr.ty).pointer());
         with_stack(|| match expr.kind {
             ExprKind::Variable(variable) => self.variable(variable),
             ExprKind::Through { object, member } => {
@@ -64,11 +68,10 @@ impl Builder<'_, '_> {
     }
 
     pub(crate) fn variable(&self, id: VariableId) -> Place {
-        match self.unit.outer[id] {
-            Some(Outer::Static(place)) => place,
-            Some(Outer::Field(field)) => Place::Field(self.this(), field),
-            None => self.places[&id],
-        }
+        let Location::Place(place) = self.location(id) else {
+            unreachable!("a variable that is split has no one place")
+        };
+        place
     }
 
     /// Checks that the value of an expression is not `nil` or `NULL`, unless its form shows that.
@@ -81,7 +84,7 @@ impl Builder<'_, '_> {
         }
     }
 
-    fn in_local(&mut self, at: Span, value: Operand) -> LocalId {
+    pub(crate) fn in_local(&mut self, at: Span, value: Operand) -> LocalId {
         match value {
             // In a listing `[x]` for a `byref` parameter would read as the parameter itself.
             Operand::Read(Place::Local(local)) if self.function.locals[local].kind != LocalKind::ByRef => {
@@ -122,7 +125,7 @@ impl Builder<'_, '_> {
 
     /// Evaluates an expression into a place. As in the thesis, one `:=` both converts and assigns.
     pub(crate) fn store(&mut self, at: Span, value: ExprId, to: Place) {
-        let (value, ty) = (self.unconverted(value), self.source.exprs[value].ty.lowered());
+        let (value, ty) = (self.unconverted(value), self.unit.ty(self.source.exprs[value].ty));
         let op = match to {
             Place::Local(to) if !matches!(value, Operand::Const(_)) && !self.type_of(value).is_like(ty) => {
                 Op::Convert { from: value, to }

@@ -1,11 +1,11 @@
 //! The functions that have no body in the source.
 
-use oedc_check::typed::{EnumId, FunctionId, VariableId, VariableKind};
-use oedc_quads::{ClassId, Const, FunctionKind, LocalKind, Op, Operand, Place, Type};
+use oedc_check::typed::{self, EnumId, FunctionId, VariableId, VariableKind};
+use oedc_quads::{Callee, ClassId, Comparison, Const, FunctionKind, Library, LocalKind, Op, Operand, Type};
 use oedc_syntax::Span;
+use oedc_syntax::ast::Name;
 
-use super::tables;
-use crate::state::{Builder, Recipe};
+use crate::state::{Builder, Leaves, Recipe};
 
 impl Builder<'_, '_> {
     pub(crate) fn empty_destructor(&mut self, class: ClassId) {
@@ -21,7 +21,7 @@ impl Builder<'_, '_> {
         let class = &self.source.classes[id];
         self.open("@init".into(), Some(id), FunctionKind::Method, class.name.span);
         if let Some(ancestor) = class.parent.and_then(|parent| self.unit.initialised[parent]) {
-            self.call_recipe(class.name.span, Recipe::Initialiser(ancestor), vec![self.this().into()], None);
+            self.call_recipe(class.name.span, Recipe::Initialiser(ancestor), vec![self.this().into()], &[]);
         }
         class.variables.iter().for_each(|&field| self.initialise(field, VariableKind::Field));
     }
@@ -30,48 +30,100 @@ impl Builder<'_, '_> {
         let at = self.source.functions[self.source.main].name.span;
         self.open("@start".into(), None, FunctionKind::Static, at);
         self.source.variables.keys().for_each(|variable| self.initialise(variable, VariableKind::Static));
-        self.call_recipe(at, Recipe::Source(self.source.main), Vec::new(), None);
+        let status = self.call_source(at, self.source.main, Vec::new());
+        for (id, variable) in
+            self.source.variables.iter().filter(|_| self.unit.settings.frees_statics).collect::<Vec<_>>()
+        {
+            if variable.kind == VariableKind::Static {
+                self.release_variable(at, id);
+            }
+        }
+        if let [status] = status[..] {
+            self.unless_is(at, status, Comparison::Equal, 0, |builder| {
+                builder.call_with(at, Callee::Library(Library::Exit), vec![status], typed::Type::VOID);
+            });
+        }
     }
 
     fn initialise(&mut self, id: VariableId, kind: VariableKind) {
-        let variable = &self.source.variables[id];
-        if let Some(value) = variable.initialiser.filter(|_| variable.kind == kind) {
-            self.store(variable.name.span, value, self.variable(id));
+        let (variable, at) = (&self.source.variables[id], self.source.variables[id].name.span);
+        match variable.initialiser.filter(|_| variable.kind == kind) {
+            // An earlier initialiser may have given it a value.
+            Some(value) if variable.ty.is_value() => {
+                let leaves = self.own(value);
+                self.replace(at, variable.ty, &self.location(id), &leaves);
+            }
+            Some(value) => self.store(at, value, self.variable(id)),
+            None => {}
         }
     }
 
     pub(crate) fn bridge(&mut self, method: FunctionId, overridden: FunctionId) {
-        self.open_like(method, "@bridge", tables::result(&self.source.functions[overridden]));
+        self.open_like(method, "@bridge", self.source.functions[overridden].result);
         self.forward(self.source.functions[method].name.span, method);
     }
 
     /// Passes this function's parameters on to another, and returns what that returns.
     pub(crate) fn forward(&mut self, at: Span, target: FunctionId) {
         let operands = self.function.parameters.iter().map(|&parameter| parameter.into()).collect();
-        let value = self.call_narrower(at, target, operands, self.function.result_type());
-        self.give(at, value);
+        let results = self.call_narrower(at, target, operands, self.function.result_type());
+        self.give(at, &results);
     }
 
-    fn give(&mut self, at: Span, from: Operand) {
-        if let Some(result) = self.function.result {
-            self.emit(at, Op::Copy { from, to: Place::Local(result) });
+    /// The body of a function that takes a number, and gives the name at that position as `spell` makes it.
+    fn name_by_number(
+        &mut self,
+        at: Span,
+        names: &[Name],
+        results: &[Type],
+        spell: fn(&mut Self, &str) -> Leaves,
+    ) {
+        let number = self.parameter("member", LocalKind::Parameter, Type::INT);
+        self.set_results(results);
+        let labels = self.label_each(names);
+        let cases: Vec<_> = (0..).zip(labels.iter().copied()).collect();
+        self.select(at, number.into(), &cases[1..], labels[0]);
+        for (&name, label) in names.iter().zip(labels) {
+            self.link(Op::Label(label));
+            let text = spell(self, self.source.name(name));
+            self.give(at, &text);
         }
-        self.emit(at, Op::Return);
+    }
+
+    fn open_for_enum(&mut self, id: EnumId, suffix: &str) -> (Span, Vec<Name>) {
+        let enumeration = &self.source.enums[id];
+        self.open(
+            format!("{}{suffix}", self.source.name(enumeration.name)),
+            None,
+            FunctionKind::Static,
+            enumeration.name.span,
+        );
+        (enumeration.name.span, enumeration.members.iter().map(|&(name, _)| name).collect())
     }
 
     pub(crate) fn enum_name(&mut self, id: EnumId) {
-        let enumeration = &self.source.enums[id];
-        let at = enumeration.name.span;
-        self.open(format!("{}@name", self.source.name(enumeration.name)), None, FunctionKind::Static, at);
-        let member = self.parameter("member", LocalKind::Parameter, Type::INT);
-        self.set_result(Some(Type::STRING));
-        let labels = self.label_each(&enumeration.members);
-        let cases: Vec<_> = (0..).zip(labels.iter().copied()).collect();
-        self.select(at, member.into(), &cases[1..], labels[0]);
-        for (&(name, _), label) in enumeration.members.iter().zip(labels) {
-            self.link(Op::Label(label));
-            let text = self.unit.program.strings.push(self.source.name(name).into());
-            self.give(at, Operand::Const(Const::String(text)));
-        }
+        let (at, names) = self.open_for_enum(id, "@name");
+        self.name_by_number(at, &names, &[Type::STRING], |builder, name| {
+            [Operand::Const(Const::String(builder.unit.program.strings.push(name.into())))]
+                .into_iter()
+                .collect()
+        });
+    }
+
+    pub(crate) fn enum_text(&mut self, id: EnumId) {
+        let (at, names) = self.open_for_enum(id, "@text");
+        self.text_by_number(at, &names);
+    }
+
+    pub(crate) fn class_name(&mut self) {
+        let (at, names): (_, Vec<_>) =
+            (self.unit.library_span(), self.source.classes.values().map(|class| class.name).collect());
+        self.open("@class_name".into(), None, FunctionKind::Static, at);
+        self.text_by_number(at, &names);
+    }
+
+    fn text_by_number(&mut self, at: Span, names: &[Name]) {
+        let results = self.unit.leaves(typed::Type::STRING);
+        self.name_by_number(at, names, &results, |builder, name| builder.text(name.as_bytes()));
     }
 }

@@ -3,12 +3,13 @@
 //! A function is asked for by its [`Recipe`], and gets its number at once. Building one may ask for
 //! more, so a function that the compiler makes up exists only if some code needs it.
 
+mod finalisers;
 mod frame;
 mod generated;
 mod multimethod;
-pub(crate) mod tables;
+mod tables;
 
-use oedc_check::typed::VariableKind;
+use oedc_check::typed::{Type, Variable, VariableKind};
 use oedc_quads::{Function, Program};
 
 use crate::state::{Builder, Recipe, Unit};
@@ -26,10 +27,15 @@ pub(crate) fn build(mut unit: Unit) -> Program {
         unit.function(Recipe::Source(id));
     }
     unit.fill_tables();
-    let has_initialisers =
-        source.variables.values().any(|v| v.kind == VariableKind::Static && v.initialiser.is_some());
-    unit.program.entry =
-        unit.function(if has_initialisers { Recipe::Start } else { Recipe::Source(source.main) });
+    let needs_start = |variable: &Variable| {
+        variable.initialiser.is_some() || (unit.settings.frees_statics && variable.ty.is_value())
+    };
+    let has_start = source
+        .variables
+        .values()
+        .any(|variable| variable.kind == VariableKind::Static && needs_start(variable));
+    let is_plain = !has_start && source.functions[source.main].result == Type::VOID;
+    unit.program.entry = unit.function(if is_plain { Recipe::Source(source.main) } else { Recipe::Start });
     while let Some(recipe) = unit.next_recipe() {
         let function = function(&mut unit, recipe);
         unit.program.functions.push(function);
@@ -43,6 +49,11 @@ fn function(unit: &mut Unit, recipe: Recipe) -> Function {
         Recipe::Source(id) => builder.source_function(id),
         Recipe::EmptyDestructor(class) => builder.empty_destructor(class),
         Recipe::Initialiser(class) => builder.initialiser(class),
+        Recipe::EnumText(id) => builder.enum_text(id),
+        Recipe::ClassName => builder.class_name(),
+        Recipe::Finaliser(class) => builder.finaliser(class),
+        Recipe::ReleaseFields(class) => builder.release_fields(class),
+        Recipe::Helper(helper, ty) => builder.helper(helper, ty),
         Recipe::Start => builder.start(),
         Recipe::Bridge { method, overridden } => builder.bridge(method, overridden),
         Recipe::EnumName(id) => builder.enum_name(id),

@@ -8,8 +8,7 @@ use oedc_check::typed::{self, DispatchStep, ExprId, ExprKind, FunctionId, Multim
 use oedc_quads::{BinaryOp, Callee, ClassId, Comparison, Condition, Label, Op, Operand, TableId, Type};
 use oedc_syntax::Span;
 
-use super::tables;
-use crate::state::{Builder, Dispatch, Recipe, StepTables};
+use crate::state::{Builder, Dispatch, Leaves, Recipe, StepTables};
 
 /// A step whose table by class would have no more entries than this skips the grouping.
 const SMALL_TABLE: usize = 1024;
@@ -45,6 +44,14 @@ impl Builder<'_, '_> {
         self.source.functions[method].multimethod.expect("the function is `multi`")
     }
 
+    /// Where a parameter stands among the scalars of a call.
+    fn position_of(&mut self, method: FunctionId, parameter: usize) -> usize {
+        let earlier = self.source.functions[method].parameters[..parameter]
+            .iter()
+            .map(|&id| &self.source.variables[id]);
+        earlier.map(|it| if it.kind == typed::VariableKind::ByRef { 1 } else { self.unit.width(it.ty) }).sum()
+    }
+
     /// `method` is the one that the static types select.
     pub(crate) fn dispatch(
         &mut self,
@@ -52,13 +59,14 @@ impl Builder<'_, '_> {
         method: FunctionId,
         arguments: &[ExprId],
         operands: Vec<Operand>,
-    ) -> Operand {
+    ) -> Leaves {
         let (source, id) = (self.source, self.generic_of(method));
-        let (generic, result) = (&source.multimethods[id], tables::result(&source.functions[method]));
+        let (generic, result) = (&source.multimethods[id], source.functions[method].result);
         let mut types = Vec::new();
         for step in &generic.steps {
             let argument = &source.exprs[arguments[step.parameter]];
-            self.check_not_empty(at, arguments[step.parameter], operands[step.parameter]);
+            let position = self.position_of(method, step.parameter);
+            self.check_not_empty(at, arguments[step.parameter], operands[position]);
             types.push(match argument.kind {
                 ExprKind::Convert(inner) if source.exprs[inner].ty != typed::Type::NIL => {
                     source.exprs[inner].ty
@@ -80,15 +88,17 @@ impl Builder<'_, '_> {
         });
         self.unit.dispatches.insert(key, dispatch);
         match dispatch {
-            Dispatch::Through(dispatcher) => self.emit_call(at, Callee::Direct(dispatcher), operands, result),
-            Dispatch::Settled(only) => self.call_narrower(at, only, operands, result),
+            Dispatch::Through(dispatcher) => self.call_with(at, Callee::Direct(dispatcher), operands, result),
+            Dispatch::Settled(only) => {
+                self.call_narrower(at, only, operands, result.as_reference().map(Type::from))
+            }
         }
     }
 
     pub(crate) fn dispatcher(&mut self, method: FunctionId, targets: &[u32]) {
         let (function, id) = (&self.source.functions[method], self.generic_of(method));
         let (generic, at) = (&self.source.multimethods[id], function.name.span);
-        self.open_like(method, "@dispatch", tables::result(function));
+        self.open_like(method, "@dispatch", function.result);
         let choices: Vec<_> = generic.steps.iter().map(|step| self.choice(at, method, step)).collect();
         let labels = self.label_each(targets);
         // A method that is no target cannot be reached, so any label serves for it.
@@ -117,7 +127,8 @@ impl Builder<'_, '_> {
         let parameter = &self.source.variables[self.source.functions[method].parameters[step.parameter]];
         let ranges = class_ranges(self.source, parameter.ty);
         let possible = *ranges[0].start()..=*ranges[ranges.len() - 1].end();
-        let object = self.function.parameters[step.parameter].into();
+        let position = self.position_of(method, step.parameter);
+        let object = self.function.parameters[position].into();
         Choice { step, class: self.compute(at, Type::INT, |to| Op::ClassOf { object, to }).into(), possible }
     }
 

@@ -1,9 +1,12 @@
 //! Fills the tables of classes, interfaces, selectors, fields and static variables.
+//!
+//! A class lists only the methods that it introduces or overrides, so the tables grow with the source. Each
+//! back end lays them out in its own way.
 
 use oedc_check::typed::{self, FunctionId, Owner, SignatureId, VariableKind};
 use oedc_quads::{
     Class, ClassId, Field, FuncId, Interface, Parameter, Place, RefType, Selector, SelectorId, Static,
-    Storage, Type,
+    Storage,
 };
 use rustc_hash::FxHashMap;
 
@@ -12,15 +15,12 @@ use crate::state::{Outer, Recipe, Unit};
 /// For each signature its selectors, each with the first method that has it.
 type Families = FxHashMap<SignatureId, Vec<(SelectorId, FunctionId)>>;
 
-pub(crate) fn storage(variable: &typed::Variable) -> Storage {
-    Storage { ty: variable.ty.lowered(), length: variable.length }
-}
-
-pub(crate) fn result(function: &typed::Function) -> Option<Type> {
-    (function.result != typed::Type::VOID).then(|| function.result.lowered())
-}
-
 impl Unit<'_> {
+    pub(crate) fn storage(&mut self, id: typed::VariableId) -> Storage {
+        let variable = &self.source.variables[id];
+        Storage { ty: self.ty(variable.ty), length: variable.length }
+    }
+
     pub(crate) fn fill_tables(&mut self) {
         let source = self.source;
         self.place_variables();
@@ -40,8 +40,13 @@ impl Unit<'_> {
     }
 
     fn place_variables(&mut self) {
-        for (id, variable) in &self.source.variables {
-            let (name, storage) = (|| self.source.name(variable.name).into(), storage(variable));
+        let source = self.source;
+        let is_outer = |variable: &typed::Variable| {
+            variable.kind == VariableKind::Static
+                || (variable.kind == VariableKind::Field && matches!(variable.owner, Owner::Class(_)))
+        };
+        for (id, variable) in source.variables.iter().filter(|(_, variable)| is_outer(variable)) {
+            let (name, storage) = (|| source.name(variable.name).into(), self.storage(id));
             let class = if let Owner::Class(class) = variable.owner { Some(class) } else { None };
             self.outer[id] = match (variable.kind, class) {
                 (VariableKind::Static, _) => {
@@ -59,13 +64,20 @@ impl Unit<'_> {
         }
     }
 
-    fn parameters(&self, function: FunctionId) -> Vec<Parameter> {
-        let parameter = |&id: &typed::VariableId| {
-            let variable = &self.source.variables[id];
-            let (ty, by_ref) = (variable.ty.lowered(), variable.kind == VariableKind::ByRef);
-            Parameter { ty: if by_ref { ty.pointer() } else { ty }, by_ref }
-        };
-        self.source.functions[function].parameters.iter().map(parameter).collect()
+    /// One for each scalar that a call passes, the receiver aside.
+    pub(crate) fn parameters(&mut self, function: FunctionId) -> Vec<Parameter> {
+        let mut all = Vec::new();
+        for variable in
+            self.source.functions[function].parameters.iter().map(|&id| &self.source.variables[id])
+        {
+            match variable.kind {
+                VariableKind::ByRef => {
+                    all.push(Parameter { ty: self.ty(variable.ty).pointer(), by_ref: true })
+                }
+                _ => all.extend(self.leaves(variable.ty).iter().map(|&ty| Parameter { ty, by_ref: false })),
+            }
+        }
+        all
     }
 
     /// Methods share a selector when a call cannot tell them apart. All class references are held
@@ -73,21 +85,20 @@ impl Unit<'_> {
     fn number_selectors(&mut self) -> Families {
         let mut families = Families::default();
         for (id, method) in self.source.functions.iter().filter(|(_, function)| function.is_virtual()) {
-            let (parameters, result) = (self.parameters(id), result(method));
+            let (parameters, results) = (self.parameters(id), self.leaves(method.result));
+            let (result, more_results) =
+                (results.first().copied(), results.get(1..).unwrap_or_default().to_vec());
             let family = families.entry(method.signature).or_default();
             let is_same = |&selector: &SelectorId| {
                 let known = &self.program.selectors[selector];
                 known.parameters == parameters
+                    && known.more_results == more_results
                     && known.result.zip(result).map_or(known.result == result, |(a, b)| a.is_like(b))
             };
             let selector = family.iter().map(|&(selector, _)| selector).find(is_same).unwrap_or_else(|| {
                 let name = self.source.name(method.name).into();
-                let selector = self.program.selectors.push(Selector {
-                    name,
-                    parameters,
-                    result,
-                    more_results: Vec::new(),
-                });
+                let selector =
+                    self.program.selectors.push(Selector { name, parameters, result, more_results });
                 family.push((selector, id));
                 selector
             });
@@ -114,6 +125,15 @@ impl Unit<'_> {
         } else {
             class.parent.and_then(|parent| self.initialised[parent])
         };
+        let holds_values = class.variables.iter().any(|&id| {
+            source.variables[id].kind == VariableKind::Field && self.is_counted(source.variables[id].ty)
+        });
+        self.releasing[id] =
+            if holds_values { Some(id) } else { class.parent.and_then(|parent| self.releasing[parent]) };
+        let destructor = match (self.releasing[id], class.destructor) {
+            (Some(_), _) => Recipe::Finaliser(id),
+            (None, destructor) => destructor.map_or(Recipe::EmptyDestructor(id), Recipe::Source),
+        };
         Class {
             name: source.name(class.name).into(),
             parent: class.parent,
@@ -121,9 +141,7 @@ impl Unit<'_> {
             interfaces: class.interfaces.clone(),
             fields,
             methods,
-            destructor: Some(
-                self.function(class.destructor.map_or(Recipe::EmptyDestructor(id), Recipe::Source)),
-            ),
+            destructor: Some(self.function(destructor)),
             instantiated: false,
         }
     }

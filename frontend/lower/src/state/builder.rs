@@ -1,20 +1,32 @@
 //! One function while it is being lowered: its frame, and the quads so far.
 
 use cranelift_entity::{EntitySet, PrimaryMap};
-use oedc_check::typed::{self, VariableId};
-use oedc_quads::{Check, Function, FunctionKind, Label, LocalId, Op, Operand, Place, Quad, Type};
+use oedc_check::typed::{self, ExprId, VariableId};
+use oedc_quads::{
+    BinaryOp, Comparison, Condition, Const, Function, FunctionKind, Label, LocalId, Op, Operand, Place, Quad,
+    Type,
+};
 use oedc_syntax::Span;
-use rustc_hash::FxHashMap;
+use rustc_hash::{FxHashMap, FxHashSet};
 
-use super::Unit;
-use crate::Checks;
+use super::{Location, Unit};
 
 pub(crate) struct Builder<'u, 'a> {
     pub unit: &'u mut Unit<'a>,
     pub source: &'a typed::Program,
     pub function: Function,
     /// Where each variable of this function, and each that it captures, is found.
-    pub places: FxHashMap<VariableId, Place>,
+    pub places: FxHashMap<VariableId, Location>,
+    /// The variables that were made when the function started, and are only assigned where they are declared.
+    pub lasting: FxHashSet<VariableId>,
+    /// The variables that own their values, and do not just borrow them.
+    pub owners: FxHashSet<VariableId>,
+    /// What must be done on leaving the blocks that are open, outermost first, with the ways out through each.
+    pub cleanups: Vec<(Cleanup, Vec<(Exit, Label)>)>,
+    /// In a function of the library, the parameter that tells where the program called it.
+    pub site: Option<LocalId>,
+    /// A use of a variable that may take its value away, since the variable is about to be assigned.
+    pub last_use: Option<ExprId>,
     /// The locals that a call may change.
     pub aliased: EntitySet<LocalId>,
     /// The loops and `switch`es around the statement in hand, outermost first.
@@ -25,6 +37,23 @@ pub(crate) struct Builder<'u, 'a> {
 pub(crate) struct Targets {
     pub on_break: Label,
     pub on_continue: Label,
+    /// How many clean-ups lie outside it.
+    pub depth: usize,
+}
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(crate) enum Cleanup {
+    Release(VariableId),
+    /// Tells the values of nested functions that this call is over.
+    EndActivation(VariableId),
+}
+
+/// Where control goes once it has run the clean-ups on its way.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(crate) enum Exit {
+    Return,
+    /// A label, with the number of clean-ups that lie outside it.
+    To(Label, usize),
 }
 
 impl<'u, 'a> Builder<'u, 'a> {
@@ -44,7 +73,19 @@ impl<'u, 'a> Builder<'u, 'a> {
             end: start,
         };
         let (source, places, aliased) = (unit.source, FxHashMap::default(), EntitySet::new());
-        Builder { unit, source, function, places, aliased, targets: Vec::new() }
+        Builder {
+            unit,
+            source,
+            function,
+            places,
+            aliased,
+            targets: Vec::new(),
+            lasting: FxHashSet::default(),
+            owners: FxHashSet::default(),
+            cleanups: Vec::new(),
+            site: None,
+            last_use: None,
+        }
     }
 
     pub(crate) fn this(&self) -> LocalId {
@@ -57,12 +98,6 @@ impl<'u, 'a> Builder<'u, 'a> {
 
     pub(crate) fn emit(&mut self, at: Span, op: Op) {
         self.function.quads.push(Quad { op, pos: self.unit.pos(at.start) });
-    }
-
-    pub(crate) fn check(&mut self, at: Span, check: Check) {
-        if self.unit.checks != Checks::None {
-            self.emit(at, Op::Check(check));
-        }
     }
 
     /// Emits an operation that writes a new temporary, and gives that temporary.
@@ -78,6 +113,84 @@ impl<'u, 'a> Builder<'u, 'a> {
 
     pub(crate) fn labels<const N: usize>(&mut self) -> [Label; N] {
         std::array::from_fn(|_| self.function.labels.push(None))
+    }
+
+    pub(crate) fn set(&mut self, at: Span, to: Place, from: Operand) {
+        self.emit(at, Op::Copy { from, to });
+    }
+
+    pub(crate) fn binary(&mut self, at: Span, op: BinaryOp, left: Operand, right: Operand) -> Operand {
+        self.compute(at, self.type_of(left), |to| Op::Binary { op, left, right, to }).into()
+    }
+
+    /// `&base[index]`.
+    pub(crate) fn index(&mut self, at: Span, base: Operand, index: Operand) -> LocalId {
+        self.compute(at, self.type_of(base), |to| Op::Index { base, index, to })
+    }
+
+    /// A small number, or `NULL` for 0, of the same type as an operand.
+    pub(crate) fn like(&self, operand: Operand, number: i64) -> Operand {
+        Operand::Const(match self.type_of(operand) {
+            Type::INT => Const::Int(number),
+            Type::LONG => Const::Long(number),
+            ty => Const::zero(ty),
+        })
+    }
+
+    pub(crate) fn jump_if(
+        &mut self,
+        at: Span,
+        left: Operand,
+        comparison: Comparison,
+        number: i64,
+        to: Label,
+    ) {
+        self.emit(at, Op::Branch(Condition::Compare(comparison, left, self.like(left, number)), to));
+    }
+
+    /// Runs `then` unless the condition holds.
+    pub(crate) fn unless(&mut self, at: Span, condition: Condition, then: impl FnOnce(&mut Self)) {
+        let [end] = self.labels();
+        self.emit(at, Op::Branch(condition, end));
+        then(self);
+        self.link(Op::Label(end));
+    }
+
+    /// Runs `then` unless an operand compares so with a small number, or with `NULL`.
+    pub(crate) fn unless_is(
+        &mut self,
+        at: Span,
+        left: Operand,
+        comparison: Comparison,
+        number: i64,
+        then: impl FnOnce(&mut Self),
+    ) {
+        self.unless(at, Condition::Compare(comparison, left, self.like(left, number)), then);
+    }
+
+    /// Runs `body` on each of `count` cells, from `first` on.
+    pub(crate) fn for_each_cell(
+        &mut self,
+        at: Span,
+        first: Operand,
+        count: Operand,
+        body: impl FnOnce(&mut Self, Place),
+    ) {
+        let (index, [top]) = (self.copy(at, Operand::int(0)), self.labels());
+        self.link(Op::Label(top));
+        self.unless(at, Condition::Compare(Comparison::GreaterOrEqual, index.into(), count), |builder| {
+            let cell = builder.index(at, first, index.into());
+            body(builder, Place::Deref(cell));
+            builder.emit(
+                at,
+                Op::Binary { op: BinaryOp::Add, left: index.into(), right: Operand::int(1), to: index },
+            );
+            builder.link(Op::Jump(top));
+        });
+    }
+
+    pub(crate) fn falls_through(&self) -> bool {
+        self.function.quads.last().is_none_or(|quad| quad.op.falls_through())
     }
 
     /// Emits a label, or a jump that is no statement of its own, at the place of the last quad.

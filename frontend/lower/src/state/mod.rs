@@ -2,7 +2,11 @@
 //! The other folders add methods to these two.
 
 mod builder;
+mod layouts;
 mod unit;
+mod value;
 
-pub(crate) use builder::{Builder, Targets};
-pub(crate) use unit::{Dispatch, Outer, Recipe, StepTables, Unit};
+pub(crate) use builder::{Builder, Cleanup, Exit, Targets};
+pub(crate) use layouts::{Block, Header, Layouts, Slots};
+pub(crate) use unit::{Dispatch, Helper, Outer, Recipe, StepTables, Unit};
+pub(crate) use value::{Held, Leaves, Location, Path, Source, address};

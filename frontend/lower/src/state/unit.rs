@@ -2,12 +2,16 @@
 
 use cranelift_entity::{PrimaryMap, SecondaryMap};
 use oedc_check::typed::{self, EnumId, ExprId, FunctionId, MultimethodId, VariableId};
-use oedc_quads::{ClassId, FileId, FuncId, Place, Pos, Program, SelectorId, StringId, TableId};
-use oedc_syntax::Sources;
+use oedc_quads::{
+    ClassId, FileId, FuncId, Place, Pos, Program, SelectorId, StaticId, StringId, TableId, TextId,
+};
+use oedc_syntax::{Sources, Span};
 use rustc_hash::FxHashMap;
 
-use crate::Checks;
+use super::Layouts;
+use crate::Settings;
 use crate::analysis::captures::Captures;
+use crate::analysis::changes;
 use crate::analysis::effects::{self, Effects};
 
 /// Where a function of the lowered program comes from.
@@ -31,6 +35,32 @@ pub(crate) enum Recipe {
         method: FunctionId,
         targets: Vec<u32>,
     },
+    /// The name of an enum's member, as a `string`.
+    EnumText(EnumId),
+    ClassName,
+    /// Runs the destructor of a class whose objects hold values, and releases those.
+    Finaliser(ClassId),
+    ReleaseFields(ClassId),
+    Helper(Helper, typed::Type),
+}
+
+/// A function that serves the values of one type.
+#[derive(Clone, Copy, PartialEq, Eq, Hash)]
+pub(crate) enum Helper {
+    Retain,
+    /// Retains an array that may be in use, which must then be copied.
+    Share,
+    Release,
+    Free,
+    Unshare,
+    Reserve,
+    Grow,
+    /// Calls a function value.
+    Call,
+    /// Gives the object in an `Any` as this type of reference, or `nil`.
+    Cast,
+    /// Stops the program, since an `Any` does not hold this type.
+    FailCast,
 }
 
 /// Where a variable that is not a local is kept.
@@ -59,7 +89,17 @@ pub(crate) struct StepTables {
 pub(crate) struct Unit<'a> {
     pub source: &'a typed::Program,
     sources: &'a Sources,
-    pub checks: Checks,
+    pub settings: Settings,
+    pub changes: changes::Analysis<'a>,
+    pub layouts: Layouts,
+    /// The tag of each type in an `Any`.
+    pub tags: FxHashMap<typed::Type, i64>,
+    pub texts: FxHashMap<Vec<u8>, TextId>,
+    pub sites: FxHashMap<Pos, usize>,
+    /// Tells a finaliser where its object is being destroyed.
+    pub destroy_site: Option<StaticId>,
+    /// For each class, the nearest of itself and its ancestors that has fields to release.
+    pub releasing: SecondaryMap<ClassId, Option<ClassId>>,
     pub program: Program,
     pub effects: PrimaryMap<ExprId, Effects>,
     pub captures: Captures,
@@ -79,19 +119,27 @@ pub(crate) struct Unit<'a> {
 }
 
 impl<'a> Unit<'a> {
-    pub(crate) fn new(source: &'a typed::Program, sources: &'a Sources, checks: Checks) -> Unit<'a> {
+    pub(crate) fn new(source: &'a typed::Program, sources: &'a Sources, settings: Settings) -> Unit<'a> {
         let program = Program {
             files: sources.files().map(|(_, file)| file.path.display().to_string()).collect(),
             strings: source.strings.clone(),
             ..Program::new(source.target)
         };
+        let captures = Captures::new(source);
         Unit {
             source,
             sources,
-            checks,
+            settings,
+            changes: changes::Analysis::new(source, &captures),
+            layouts: Layouts::default(),
+            tags: source.held_types.iter().copied().zip(1..).collect(),
+            texts: FxHashMap::default(),
+            sites: FxHashMap::default(),
+            destroy_site: None,
+            releasing: SecondaryMap::new(),
             program,
             effects: effects::of_each(source),
-            captures: Captures::new(source),
+            captures,
             outer: SecondaryMap::new(),
             selectors: SecondaryMap::new(),
             initialised: SecondaryMap::new(),
@@ -111,6 +159,13 @@ impl<'a> Unit<'a> {
 
     pub(crate) fn function(&mut self, recipe: Recipe) -> FuncId {
         *self.numbers.entry(recipe).or_insert_with_key(|recipe| self.recipes.push(recipe.clone()))
+    }
+
+    /// A place in the library, for the functions that the compiler adds to it.
+    pub(crate) fn library_span(&self) -> Span {
+        let mut files =
+            self.sources.files().filter(|&(id, _)| self.program.is_library(FileId::from_u32(id.as_u32())));
+        Span::empty(files.next().map_or(0, |(_, file)| file.span.start))
     }
 
     pub(crate) fn pos(&self, offset: u32) -> Pos {

@@ -1,40 +1,74 @@
-//! Statements.
+//! Statements. Each becomes tests and jumps in the thesis's own order, so that a listing reads as its do.
+//!
+//! ```text
+//! while (c) s         top:  if c goto body;  goto end
+//!                     body: s;  goto top
+//!                     end:
+//! ```
 
+mod cleanups;
+mod matching;
 mod switch;
 
-use oedc_check::typed::{ExprId, Loop, Stmt, StmtKind, VariableId};
+use oedc_check::typed::{self, ExprId, ExprKind, Loop, Stmt, StmtKind, VariableId};
 use oedc_quads::{Op, Place};
 use oedc_syntax::{Span, with_stack};
 
-use crate::state::{Builder, Targets};
+use crate::state::{Builder, Exit, Held, Location, Source, Targets};
 
 impl Builder<'_, '_> {
     pub(crate) fn statement(&mut self, stmt: &Stmt) {
         with_stack(|| match &stmt.kind {
             StmtKind::Expr(expr) => self.discard(*expr),
-            StmtKind::Declare(variables) => variables.iter().for_each(|&variable| self.declaration(variable)),
-            StmtKind::Block(statements) => statements.iter().for_each(|stmt| self.statement(stmt)),
+            StmtKind::Declare(variables) => {
+                variables.iter().for_each(|&id| self.bind(id, self.source.variables[id].initialiser))
+            }
+            StmtKind::Unpack(parts, value) => self.unpack(stmt.span, parts, *value),
+            StmtKind::Block(statements) => {
+                self.in_scope(stmt.span, |builder| statements.iter().for_each(|stmt| builder.statement(stmt)))
+            }
             StmtKind::If { arms, otherwise } => self.if_chain(arms, otherwise.as_deref()),
-            StmtKind::Loop(parts) => self.repeat(parts, stmt.span),
+            StmtKind::Loop(parts) => self.in_scope(stmt.span, |builder| builder.repeat(parts, stmt.span)),
             StmtKind::Switch(switch) => self.switch(switch, stmt.span),
-            StmtKind::Break(target) => self.emit(stmt.span, Op::Jump(self.targets[*target].on_break)),
-            StmtKind::Continue(target) => self.emit(stmt.span, Op::Jump(self.targets[*target].on_continue)),
+            StmtKind::Match(parts) => {
+                let [end] = self.labels();
+                self.match_arms(stmt.span, parts, Some(end), Self::statement);
+            }
+            &StmtKind::Break(target) => {
+                self.leave(stmt.span, Exit::To(self.targets[target].on_break, self.targets[target].depth))
+            }
+            &StmtKind::Continue(target) => {
+                self.leave(stmt.span, Exit::To(self.targets[target].on_continue, self.targets[target].depth))
+            }
             StmtKind::Return(value) => {
-                if let Some((value, result)) = value.zip(self.function.result) {
-                    self.store(stmt.span, value, Place::Local(result));
-                }
-                self.emit(stmt.span, Op::Return);
+                value.iter().for_each(|&value| self.set_result(stmt.span, value));
+                self.leave(stmt.span, Exit::Return);
             }
         });
     }
 
-    fn declaration(&mut self, id: VariableId) {
-        let (variable, local) = (&self.source.variables[id], self.declare(id));
-        if variable.initialiser.is_none() || variable.may_be_read_early {
-            self.emit(variable.name.span, Op::Clear(local));
-        }
-        if let Some(value) = variable.initialiser {
-            self.store(variable.name.span, value, Place::Local(local));
+    fn set_result(&mut self, at: Span, value: ExprId) {
+        let result = Location::Leaves(self.function.results().map(Into::into).collect());
+        let leaves = match (&self.source.exprs[value], self.function.result) {
+            (expr, Some(result)) if !expr.ty.is_value() => {
+                return self.store(at, value, Place::Local(result));
+            }
+            // A local is about to be released, so its value can be handed on as it is.
+            (&typed::Expr { kind: ExprKind::Variable(id), .. }, _) if self.owners.contains(&id) => {
+                self.move_out(at, id)
+            }
+            _ => self.own(value),
+        };
+        self.write(at, &result, &leaves);
+    }
+
+    fn unpack(&mut self, at: Span, parts: &[(Option<VariableId>, typed::Type)], value: ExprId) {
+        let (leaves, types): (_, Vec<_>) = (self.own(value), parts.iter().map(|part| part.1).collect());
+        for (&(variable, _), (ty, part)) in parts.iter().zip(self.split(&types, &leaves)) {
+            match variable {
+                Some(id) => self.bind_held(id, Held { leaves: part.into(), ty, source: Source::Owned }),
+                None => self.release(at, ty, part),
+            }
         }
     }
 
@@ -66,7 +100,7 @@ impl Builder<'_, '_> {
             self.condition(condition, body, on_break);
             self.link(Op::Label(body));
         }
-        self.targets.push(Targets { on_break, on_continue });
+        self.targets.push(Targets { on_break, on_continue, depth: self.cleanups.len() });
         self.statement(&parts.body);
         self.targets.pop();
         self.link(Op::Label(on_continue));

@@ -1,4 +1,9 @@
 //! `switch`: a jump table where the cases are dense, and a binary search elsewhere.
+//!
+//! ```text
+//! 1 2 3 4 6        one table of 7 entries
+//! 1 2 3 4 900      is it at least 3?  then each half by itself, in the same way
+//! ```
 
 use oedc_check::typed::Switch;
 use oedc_quads::{BinaryOp, Comparison, Condition, Label, Op, Operand, Type};
@@ -18,13 +23,34 @@ impl Builder<'_, '_> {
         let ([end], arms) = (self.labels(), self.label_each(&switch.arms));
         let cases: Vec<_> = switch.cases.iter().map(|&(value, arm)| (value, arms[arm])).collect();
         self.select(at, subject, &cases, switch.default.map_or(end, |arm| arms[arm]));
-        self.targets.push(Targets { on_break: end, on_continue: end });
+        self.targets.push(Targets { on_break: end, on_continue: end, depth: self.cleanups.len() });
         for (arm, label) in switch.arms.iter().zip(arms) {
             self.link(Op::Label(label));
             self.statement(arm);
             self.link(Op::Jump(end));
         }
         self.targets.pop();
+        self.link(Op::Label(end));
+    }
+
+    /// Runs `arm` on the case, among sorted ones, that has this tag. For any other tag it does nothing.
+    pub(crate) fn for_each_tag<T>(
+        &mut self,
+        at: Span,
+        tag: Operand,
+        cases: &[(i64, T)],
+        mut arm: impl FnMut(&mut Self, &T),
+    ) {
+        let ([end], labels) = (self.labels(), self.label_each(cases));
+        let targets: Vec<_> = cases.iter().map(|case| case.0).zip(labels.iter().copied()).collect();
+        self.select(at, tag, &targets, end);
+        for ((_, case), label) in cases.iter().zip(labels) {
+            self.link(Op::Label(label));
+            arm(self, case);
+            if self.falls_through() {
+                self.link(Op::Jump(end));
+            }
+        }
         self.link(Op::Label(end));
     }
 

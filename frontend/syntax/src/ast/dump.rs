@@ -2,8 +2,9 @@
 
 use std::fmt::{self, Write};
 
-use crate::ast::{
-    Ast, Declaration, ExprId, ExprKind, Item, Modifiers, Name, StmtId, StmtKind, TypeBase, TypeName,
+use super::{
+    Alias, Ast, CompoundType, Declaration, ExprId, ExprKind, Item, Modifiers, Name, Parameter, Piece, StmtId,
+    StmtKind, SwitchArm, TypeBase, TypeName,
 };
 use crate::with_stack;
 
@@ -46,9 +47,51 @@ impl Dump<'_, '_> {
     fn ty(&self, ty: TypeName) -> String {
         let base = match ty.base {
             TypeBase::Named(symbol) => self.ast.symbols[symbol].into(),
+            TypeBase::Compound(id) => match &self.ast.types[id] {
+                CompoundType::Array(element) => self.ty(*element) + "[]",
+                CompoundType::Tuple(parts) => {
+                    let name = |name: Option<Name>| {
+                        name.map(|name| format!(" {}", self.name(name))).unwrap_or_default()
+                    };
+                    format!("#({})", list(parts, |&(ty, label)| self.ty(ty) + &name(label)))
+                }
+                CompoundType::Function(parameters, result) => {
+                    let parameters =
+                        list(parameters, |&(by_ref, ty)| format!("{}{}", mode(by_ref), self.ty(ty)));
+                    format!("fn({parameters}) -> {}", self.ty(*result))
+                }
+                CompoundType::Applied(name, arguments) => self.applied(*name, arguments),
+            },
             keyword => format!("{keyword:?}").to_lowercase(),
         };
         base + &"*".repeat(ty.depth.into())
+    }
+
+    fn applied(&self, name: Name, arguments: &[TypeName]) -> String {
+        format!("{}<{}>", self.name(name), list(arguments, |&ty| self.ty(ty)))
+    }
+
+    /// A declared name with its type parameters.
+    fn generic(&self, name: Name, parameters: &[Name]) -> String {
+        match parameters {
+            [] => self.name(name).into(),
+            _ => format!("{}<{}>", self.name(name), list(parameters, |&name| self.name(name).into())),
+        }
+    }
+
+    fn signature(&mut self, head: String, parameters: &[Parameter]) -> fmt::Result {
+        let text =
+            list(parameters, |it| format!("{}{} {}", mode(it.by_ref), self.ty(it.ty), self.name(it.name)));
+        self.line(&format!("{head}({text})"), parameters.iter().filter_map(|parameter| parameter.default))
+    }
+
+    fn alias(&mut self, alias: &Alias) -> fmt::Result {
+        self.line(&format!("alias {} = {}", self.name(alias.name), self.ty(alias.ty)), [])
+    }
+
+    fn members(&mut self, aliases: &[Alias], members: &[Declaration]) -> fmt::Result {
+        self.nested(|dump| aliases.iter().try_for_each(|alias| dump.alias(alias)))?;
+        self.nested(|dump| members.iter().try_for_each(|member| dump.declaration(member)))
     }
 
     fn item(&mut self, item: &Item) -> fmt::Result {
@@ -59,10 +102,25 @@ impl Dump<'_, '_> {
                 let supers =
                     self.names("extends", &class.extends) + &self.names("implements", &class.implements);
                 self.line(
-                    &format!("{}{keyword} {}{supers}", words(&class.modifiers), self.name(class.name)),
+                    &format!(
+                        "{}{keyword} {}{supers}",
+                        words(&class.modifiers),
+                        self.generic(class.name, &class.type_parameters)
+                    ),
                     [],
                 )?;
-                self.nested(|dump| class.members.iter().try_for_each(|member| dump.declaration(member)))
+                self.members(&class.aliases, &class.members)
+            }
+            Item::Alias(alias) => self.alias(alias),
+            Item::Data(data) => {
+                let keyword = if data.is_union { "union" } else { "record" };
+                self.line(&format!("{keyword} {}", self.generic(data.name, &data.type_parameters)), [])?;
+                for case in &data.cases {
+                    self.nested(|dump| {
+                        dump.signature(format!("case {}", dump.name(case.name)), &case.fields)
+                    })?;
+                }
+                self.members(&data.aliases, &data.members)
             }
             Item::Enum(enumeration) => {
                 self.line(&format!("enum {}", self.name(enumeration.name)), [])?;
@@ -88,16 +146,9 @@ impl Dump<'_, '_> {
                 )
             }),
             Declaration::Function(function) => {
-                let parameters = function.parameters.iter().map(|parameter| {
-                    let mode = if parameter.by_ref { "byref " } else { "" };
-                    format!("{mode}{} {}", self.ty(parameter.ty), self.name(parameter.name))
-                });
-                let parameters = parameters.collect::<Vec<_>>().join(", ");
                 let (modifiers, result) = (words(&function.modifiers), self.ty(function.result));
-                self.line(
-                    &format!("{modifiers}function {result} {}({parameters})", self.name(function.name)),
-                    [],
-                )?;
+                let name = self.generic(function.name, &function.type_parameters);
+                self.signature(format!("{modifiers}function {result} {name}"), &function.parameters)?;
                 self.children(function.body)
             }
         }
@@ -135,19 +186,29 @@ impl Dump<'_, '_> {
                 self.children(parts.init.into_iter().chain([parts.body]))?;
                 parts.step.map_or(Ok(()), |step| self.nested(|dump| dump.line("step", [step])))
             }
-            StmtKind::Switch { subject, arms } => {
-                self.line("switch", [*subject])?;
-                self.nested(|dump| {
-                    arms.iter().try_for_each(|arm| {
-                        let keyword = if arm.labels.is_empty() { "default" } else { "case" };
-                        dump.line(keyword, arm.labels.iter().copied()).and(dump.children([arm.body]))
-                    })
-                })
+            StmtKind::Switch { subject, arms } => self.line("switch", [*subject]).and(self.arms(arms)),
+            StmtKind::Unpack { pattern, value, .. } => self.line("unpack", [*pattern, *value]),
+            StmtKind::ForIn(parts) => {
+                self.line(&labelled("for", &parts.label), [parts.pattern, parts.sequence])?;
+                self.children([parts.body])
             }
             StmtKind::Break(label) => self.line(&labelled("break", label), []),
             StmtKind::Continue(label) => self.line(&labelled("continue", label), []),
             StmtKind::Return(value) => self.line("return", *value),
         }
+    }
+
+    fn arms(&mut self, arms: &[SwitchArm]) -> fmt::Result {
+        self.nested(|dump| {
+            arms.iter().try_for_each(|arm| {
+                dump.line(
+                    if arm.labels.is_empty() { "default" } else { "case" },
+                    arm.labels.iter().copied(),
+                )?;
+                arm.guard.map_or(Ok(()), |guard| dump.nested(|dump| dump.line("guard", [guard])))?;
+                dump.children([arm.body])
+            })
+        })
     }
 
     fn expr(&mut self, id: ExprId) -> fmt::Result {
@@ -178,13 +239,51 @@ impl Dump<'_, '_> {
             ExprKind::InstanceOf(_, name) => format!("InstanceOf {}", self.name(*name)),
             ExprKind::As(_, name) => format!("As {}", self.name(*name)),
             ExprKind::New(ty, _) | ExprKind::NewObject(ty) => format!("New {}", self.ty(*ty)),
+            ExprKind::Long { value, .. } => return write!(self.out, " {}L", value.unwrap_or(u64::MAX)),
+            ExprKind::Template(pieces) => {
+                let piece = |piece: &Piece| match piece {
+                    Piece::Text(bytes) => bytes.escape_ascii().to_string(),
+                    Piece::Hole(_) => "{}".into(),
+                };
+                format!("Template \"{}\"", pieces.iter().map(piece).collect::<String>())
+            }
+            ExprKind::Array(_) => "Array".into(),
+            ExprKind::Tuple(_) => "Tuple".into(),
+            ExprKind::Part { index, .. } => format!("Part {index}"),
+            ExprKind::Slice { low, .. } => if low.is_some() { "SliceFrom" } else { "SliceTo" }.into(),
+            ExprKind::Lambda(lambda) => {
+                format!("Lambda ({})", list(&lambda.parameters, |it| self.name(it.name).into()))
+            }
+            ExprKind::Apply { .. } => "Apply".into(),
+            ExprKind::Applied(applied) => self.applied(applied.name, &applied.arguments),
+            ExprKind::TypeTest(_, ty) => format!("InstanceOf {}", self.ty(*ty)),
+            ExprKind::AsType(_, ty) => format!("As {}", self.ty(*ty)),
+            ExprKind::Switch { .. } => "Switch".into(),
+            ExprKind::Binder(ty, name) => format!("Bind {} {}", self.ty(*ty), self.name(*name)),
+            ExprKind::Unpack(_) => "Unpack".into(),
+            ExprKind::Destructure { .. } => "Destructure".into(),
         };
         let mut result = write!(self.out, " ({head}");
         kind.for_each_child(|child| result = result.and_then(|()| with_stack(|| self.expr(child))));
-        result.and(self.out.write_char(')'))
+        result?;
+        // Statements within an expression get lines of their own.
+        match kind {
+            ExprKind::Lambda(lambda) => self.out.write_char('\n').and(self.children([lambda.body]))?,
+            ExprKind::Switch { arms, .. } => self.out.write_char('\n').and(self.arms(arms))?,
+            _ => return self.out.write_char(')'),
+        }
+        write!(self.out, "{:1$})", "", self.indent * 2)
     }
 }
 
 fn words(modifiers: &Modifiers) -> String {
     modifiers.iter().map(|(modifier, _)| format!("{modifier:?} ").to_lowercase()).collect()
+}
+
+fn list<T>(items: &[T], spell: impl Fn(&T) -> String) -> String {
+    items.iter().map(spell).collect::<Vec<_>>().join(", ")
+}
+
+fn mode(by_ref: bool) -> &'static str {
+    if by_ref { "byref " } else { "" }
 }

@@ -1,9 +1,9 @@
 //! The children of each node, for the walks that treat all kinds alike.
 
-use super::{Declaration, ExprId, ExprKind, StmtId, StmtKind};
+use super::{Declaration, ExprId, ExprKind, Piece, StmtId, StmtKind};
 
 impl ExprKind {
-    /// Visits the operands, from left to right.
+    /// Visits the operands, from left to right, but not the body of a lambda or the arms of a `switch`.
     pub fn for_each_child(&self, mut visit: impl FnMut(ExprId)) {
         match *self {
             ExprKind::Call { receiver, ref arguments, .. } => {
@@ -22,6 +22,25 @@ impl ExprKind {
             ExprKind::Conditional { condition, then, otherwise } => {
                 [condition, then, otherwise].into_iter().for_each(visit);
             }
+            ExprKind::Part { tuple: operand, .. }
+            | ExprKind::TypeTest(operand, _)
+            | ExprKind::AsType(operand, _)
+            | ExprKind::Unpack(operand) => visit(operand),
+            ExprKind::Array(ref parts) | ExprKind::Tuple(ref parts) => parts.iter().copied().for_each(visit),
+            ExprKind::Apply { callee: first, arguments: ref rest }
+            | ExprKind::Destructure { head: first, parts: ref rest } => {
+                [&first].into_iter().chain(rest).copied().for_each(visit);
+            }
+            ExprKind::Slice { base, low, high } => [base].into_iter().chain(low).chain(high).for_each(visit),
+            ExprKind::Applied(ref applied) => applied.object.into_iter().for_each(visit),
+            ExprKind::Switch { subject, .. } => visit(subject),
+            ExprKind::Template(ref pieces) => {
+                for piece in pieces {
+                    if let Piece::Hole(hole) = piece {
+                        [hole.value].into_iter().chain(hole.width).chain(hole.decimals).for_each(&mut visit);
+                    }
+                }
+            }
             _ => {}
         }
     }
@@ -39,6 +58,7 @@ impl StmtKind {
                 arms.iter().map(|arm| arm.1).chain(*otherwise).for_each(visit)
             }
             StmtKind::Loop(parts) => parts.init.into_iter().chain([parts.body]).for_each(visit),
+            StmtKind::ForIn(parts) => [parts.body].into_iter().for_each(visit),
             StmtKind::Switch { arms, .. } => arms.iter().map(|arm| arm.body).for_each(visit),
             _ => {}
         }

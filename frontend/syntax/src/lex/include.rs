@@ -96,6 +96,16 @@ struct Unit {
     depth: usize,
 }
 
+impl TokenStream {
+    /// Whether some token shows that the program can be in no dialect but 2027.
+    pub fn is_only_2027(&self) -> bool {
+        let is_empty_brackets = |pair: &[Token]| {
+            (pair[0].kind, pair[1].kind) == (TokenKind::OpenBracket, TokenKind::CloseBracket)
+        };
+        self.tokens.windows(2).any(|pair| pair[0].kind.is_of_2027() || is_empty_brackets(pair))
+    }
+}
+
 /// Copies the units' tokens into the stream, in the order of the text.
 struct Splicer<'a> {
     units: &'a FxHashMap<FileId, Unit>,

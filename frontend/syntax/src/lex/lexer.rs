@@ -1,4 +1,8 @@
-//! One file's text to tokens. After an error it passes on the token that was probably meant.
+//! One file's text to tokens.
+//!
+//! The patterns in `token` find where each token starts. Comments, literals and directives are then
+//! finished by hand, to say exactly what is wrong with one. After an error the lexer passes on the token
+//! that was probably meant, so that the parser finds no second fault there.
 
 use logos::Logos;
 use rustc_hash::FxHashSet;
@@ -26,7 +30,10 @@ pub struct Lexed {
 }
 
 pub fn lex(sources: &Sources, file: FileId, comments: Comments) -> Lexed {
-    let span = sources.file(file).span;
+    lex_span(sources, sources.file(file).span, comments)
+}
+
+pub(crate) fn lex_span(sources: &Sources, span: Span, comments: Comments) -> Lexed {
     let text = sources.text(span);
     if let Some(error) = refuse_binary(text, span) {
         return Lexed { diagnostics: vec![error], is_truncated: true, ..Lexed::default() };
@@ -41,6 +48,9 @@ pub fn lex(sources: &Sources, file: FileId, comments: Comments) -> Lexed {
     while let Some(matched) = lexer.patterns.next() {
         if let Some(kind) = lexer.finish(matched) {
             lexer.lexed.tokens.push(Token { kind, span: lexer.span() });
+            if kind == TokenKind::OpenTemplate {
+                lexer.template();
+            }
         }
         if lexer.lexed.tokens.len() > limits::TOKENS {
             return Lexed {
@@ -71,18 +81,18 @@ fn refuse_binary(text: &str, span: Span) -> Option<Diagnostic> {
     )
 }
 
-struct Lexer<'a> {
-    patterns: logos::Lexer<'a, TokenKind>,
+pub(super) struct Lexer<'a> {
+    pub patterns: logos::Lexer<'a, TokenKind>,
     /// The offset of the file's text.
     base: u32,
     comments: Comments,
     /// The malformed names reported so far: one error covers all the uses of each.
     bad_words: FxHashSet<&'a str>,
-    lexed: Lexed,
+    pub lexed: Lexed,
 }
 
 impl<'a> Lexer<'a> {
-    fn span(&self) -> Span {
+    pub(super) fn span(&self) -> Span {
         self.within(0..self.patterns.slice().len())
     }
 
@@ -92,17 +102,17 @@ impl<'a> Lexer<'a> {
         Span { start: start + range.start as u32, end: start + range.end as u32 }
     }
 
-    fn report(&mut self, diagnostic: Diagnostic) {
+    pub(super) fn report(&mut self, diagnostic: Diagnostic) {
         self.lexed.diagnostics.push(diagnostic);
     }
 
-    fn rest_of_line(&self) -> &'a str {
+    pub(super) fn rest_of_line(&self) -> &'a str {
         let rest = self.patterns.remainder();
         &rest[..rest.find(['\n', '\r']).unwrap_or(rest.len())]
     }
 
     /// Scans the rest of a token that its pattern only began, and reports it if it is malformed.
-    fn finish(&mut self, matched: Result<TokenKind, ()>) -> Option<TokenKind> {
+    pub(super) fn finish(&mut self, matched: Result<TokenKind, ()>) -> Option<TokenKind> {
         Some(match matched {
             Ok(TokenKind::LineComment) => {
                 self.patterns.bump(self.rest_of_line().len());
@@ -113,7 +123,7 @@ impl<'a> Lexer<'a> {
             Ok(kind @ TokenKind::CharLiteral) => self.quoted(kind, |c| c == '\''),
             Ok(TokenKind::Include) => return self.directive(),
             Ok(TokenKind::BadWord) => self.bad_word(),
-            Ok(TokenKind::BadReal) => self.bad_number(),
+            Ok(TokenKind::BadReal) => return self.number_with_dot(),
             Ok(kind) => kind,
             Err(()) => return self.stray(),
         })
@@ -157,22 +167,27 @@ impl<'a> Lexer<'a> {
             return self.unterminated(kind);
         };
         self.patterns.bump(length + closing.len_utf8());
-        let mut malformed = Vec::new();
-        let bytes = literal::unescape(&rest[..length], |range| malformed.push(range));
-        if let Some(range) = malformed.first() {
-            let span = self.within(opening + range.start..opening + range.end);
-            let error =
-                Diagnostic::new(Code::BadLiteral, span, format!("unknown escape `{}`", &rest[range.clone()]));
-            self.report(
-                error.help(r#"the escapes are \n \t \r \0 \\ \' \" and \x with two hexadecimal digits"#),
-            );
-        } else if kind == TokenKind::CharLiteral && bytes.len() != 1 {
+        let Some(bytes) = self.unescape(&rest[..length], self.within(opening..opening).start) else {
+            return kind;
+        };
+        if kind == TokenKind::CharLiteral && bytes.len() != 1 {
             let message = format!("a character literal holds one byte, and this one has {}", bytes.len());
             let error = Diagnostic::new(Code::BadLiteral, self.span(), message);
             self.report(error.help(r"text goes in double quotes; a quote is written '\''"));
             return TokenKind::Invalid;
         }
         kind
+    }
+
+    /// The bytes of a literal's text, which starts at `start`. `None` has been reported.
+    pub(super) fn unescape(&mut self, text: &str, start: u32) -> Option<Vec<u8>> {
+        let mut malformed = None;
+        let bytes = literal::unescape(text, |range| malformed = malformed.take().or(Some(range)));
+        let Some(range) = malformed else { return Some(bytes) };
+        let span = Span { start: start + range.start as u32, end: start + range.end as u32 };
+        let error = Diagnostic::new(Code::BadLiteral, span, format!("unknown escape `{}`", &text[range]));
+        self.report(error.help(r#"the escapes are \n \t \r \0 \\ \' \" and \x with two hexadecimal digits"#));
+        None
     }
 
     fn unterminated(&mut self, kind: TokenKind) -> TokenKind {
@@ -259,11 +274,38 @@ impl<'a> Lexer<'a> {
         }
     }
 
+    /// Digits and a point that are no real number may be several tokens: `1..n`, `pair.0` or `5.abs()`.
+    fn number_with_dot(&mut self) -> Option<TokenKind> {
+        use TokenKind::{CloseBracket, CloseParen, Dot, DotDot, IntLiteral, Name, This};
+        let (text, rest) = (self.patterns.slice(), self.patterns.remainder());
+        let Some((before, after)) = text.split_once('.') else { return Some(self.bad_number()) };
+        let follows_value = self.lexed.tokens.last().is_some_and(|last| {
+            last.span.end == self.span().start
+                && matches!(last.kind, Name | This | CloseParen | CloseBracket | IntLiteral)
+        });
+        let pieces = if before.is_empty() && follows_value {
+            vec![(Dot, 1), (IntLiteral, after.len())]
+        } else if after.is_empty() && rest.starts_with('.') {
+            self.patterns.bump(1);
+            vec![(IntLiteral, before.len()), (DotDot, 2)]
+        } else if after.starts_with(|c: char| c.is_ascii_alphabetic()) && rest.starts_with('(') {
+            vec![(IntLiteral, before.len()), (Dot, 1), (Name, after.len())]
+        } else {
+            return Some(self.bad_number());
+        };
+        let mut start = 0;
+        for (kind, length) in pieces {
+            self.lexed.tokens.push(Token { kind, span: self.within(start..start + length) });
+            start += length;
+        }
+        None
+    }
+
     fn bad_number(&mut self) -> TokenKind {
         let message = format!("`{}` is not a number", self.patterns.slice());
         let error = Diagnostic::new(Code::BadLiteral, self.span(), message);
         self.report(
-            error.help("write `42`, `0.5`, `5.0` or `1.0e3`: no suffix, and digits on both sides of a point"),
+            error.help("write `42`, `42L`, `0.5`, `5.0` or `1.0e3`, with digits on both sides of a point"),
         );
         TokenKind::Invalid
     }

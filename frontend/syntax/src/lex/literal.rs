@@ -40,6 +40,7 @@ pub(crate) fn body(literal: &str) -> &str {
 
 /// The value of an integer literal, unless it exceeds 64 bits, and whether it is hexadecimal.
 pub(crate) fn integer(literal: &str) -> (Option<u64>, bool) {
+    let literal = literal.trim_end_matches('L');
     match literal.strip_prefix("0x").or(literal.strip_prefix("0X")) {
         Some(digits) => (u64::from_str_radix(digits, 16).ok(), true),
         None => (literal.parse().ok(), false),

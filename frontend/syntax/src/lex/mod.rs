@@ -6,4 +6,5 @@ pub(crate) mod lexer;
 pub(crate) mod literal;
 pub(crate) mod lookalike;
 pub(crate) mod size;
+mod template;
 pub(crate) mod token;

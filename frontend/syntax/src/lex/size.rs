@@ -18,13 +18,8 @@ pub(crate) fn check_tokens(tokens: &[Token]) -> Result<(), Diagnostic> {
             let message = format!("this statement is longer than the limit of {STATEMENT_TOKENS} tokens");
             return Err(Diagnostic::new(Code::LimitExceeded, tokens[start].span, message));
         }
-        match token.kind {
-            TokenKind::OpenParen | TokenKind::OpenBracket | TokenKind::OpenBrace => depth += 1,
-            TokenKind::CloseParen | TokenKind::CloseBracket | TokenKind::CloseBrace => {
-                depth = depth.saturating_sub(1);
-            }
-            _ => {}
-        }
+        depth = (depth + usize::from(token.kind.opens_bracket()))
+            .saturating_sub(token.kind.closes_bracket().into());
         if depth > BRACKET_DEPTH {
             let message = format!("brackets are nested deeper than the limit of {BRACKET_DEPTH}");
             return Err(Diagnostic::new(Code::LimitExceeded, token.span, message));

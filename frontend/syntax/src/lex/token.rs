@@ -20,6 +20,8 @@ pub enum TokenKind {
     IntLiteral,
     #[regex(r"[0-9]+\.[0-9]+([eE][+-]?[0-9]+)?", priority = 3)]
     RealLiteral,
+    #[regex("([0-9]+|0[xX][0-9A-Fa-f]+)L", priority = 3)]
+    LongLiteral,
     // The lexer scans these five by hand from their first characters, to say exactly what is wrong.
     #[token("'")]
     CharLiteral,
@@ -122,6 +124,25 @@ pub enum TokenKind {
     #[token("while")]
     While,
 
+    // The words that 2027 reserves. The lexer gives them as names: see [`TokenKind::reserved_in_2027`].
+    Alias,
+    Catch,
+    Defer,
+    Extension,
+    Extern,
+    Finally,
+    Fn,
+    Import,
+    In,
+    Long,
+    Mutating,
+    Operator,
+    Record,
+    StringType,
+    Throw,
+    Try,
+    Union,
+
     #[token("=")]
     Assign,
     #[token("==")]
@@ -198,6 +219,43 @@ pub enum TokenKind {
     #[regex(r"([-+*/%&|^]|<<|>>|>>>)=")]
     CompoundAssign,
 
+    #[token("..")]
+    DotDot,
+    #[token("=>")]
+    FatArrow,
+    #[token("#(")]
+    OpenTuple,
+    #[token("_", priority = 3)]
+    Underscore,
+
+    // The pieces of `$"text {value:format}"`. The value's own tokens stand between the braces.
+    #[token("$\"")]
+    OpenTemplate,
+    TemplateText,
+    OpenHole,
+    FormatColon,
+    /// The `0` that asks for zeros as padding.
+    FormatZero,
+    CloseHole,
+    CloseTemplate,
+
+    // The rest are told apart before parsing, by the module `disambiguate`.
+    /// `[` and `]` with nothing between them.
+    EmptyBrackets,
+    /// The `<` and `>` around type arguments or parameters.
+    OpenTypes,
+    CloseTypes,
+    /// The `#(` of a tuple type, where an expression could stand too.
+    OpenTupleType,
+    /// The `(` and `#(` around the parts of a pattern.
+    OpenPattern,
+    OpenTuplePattern,
+    /// The `(` of a lambda's parameters.
+    OpenLambda,
+    /// A `switch` that is an expression.
+    SwitchValue,
+    /// The `..` of a slice that leaves out a bound.
+    OpenRange,
     /// A `*` that is part of a type, where the grammar alone could not tell.
     TypeStar,
     /// The `(` of a cast to a named type.
@@ -219,12 +277,53 @@ impl TokenKind {
         matches!(self, TokenKind::LineComment | TokenKind::BlockComment)
     }
 
-    /// Whether the modern dialect reserves a word.
+    /// Whether the dialect 2026 reserves a word.
     pub fn is_keyword(word: &str) -> bool {
         !matches!(TokenKind::lexer(word).next(), Some(Ok(TokenKind::Name | TokenKind::BadWord)))
     }
 
+    /// The keyword that a name is in the dialect 2027, if it is one.
+    pub fn reserved_in_2027(word: &str) -> Option<TokenKind> {
+        Some(match word {
+            "alias" => TokenKind::Alias,
+            "catch" => TokenKind::Catch,
+            "defer" => TokenKind::Defer,
+            "extension" => TokenKind::Extension,
+            "extern" => TokenKind::Extern,
+            "finally" => TokenKind::Finally,
+            "fn" => TokenKind::Fn,
+            "import" => TokenKind::Import,
+            "in" => TokenKind::In,
+            "long" => TokenKind::Long,
+            "mutating" => TokenKind::Mutating,
+            "operator" => TokenKind::Operator,
+            "record" => TokenKind::Record,
+            "string" => TokenKind::StringType,
+            "throw" => TokenKind::Throw,
+            "try" => TokenKind::Try,
+            "union" => TokenKind::Union,
+            _ => return None,
+        })
+    }
+
     pub fn is_basic_type(self) -> bool {
-        matches!(self, TokenKind::Bool | TokenKind::Char | TokenKind::Int | TokenKind::Double)
+        use TokenKind::*;
+        matches!(self, Bool | Char | Int | Long | Double | StringType)
+    }
+
+    /// Whether no program of an older dialect has this token.
+    pub(crate) fn is_of_2027(self) -> bool {
+        use TokenKind::*;
+        matches!(self, LongLiteral | DotDot | FatArrow | OpenTuple | OpenTemplate)
+    }
+
+    pub(crate) fn opens_bracket(self) -> bool {
+        use TokenKind::*;
+        matches!(self, OpenParen | OpenBracket | OpenBrace | OpenTuple | OpenHole)
+    }
+
+    pub(crate) fn closes_bracket(self) -> bool {
+        use TokenKind::*;
+        matches!(self, CloseParen | CloseBracket | CloseBrace | CloseHole)
     }
 }

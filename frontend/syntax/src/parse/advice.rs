@@ -3,7 +3,7 @@
 use crate::TokenKind::*;
 use crate::parse::builder::Builder;
 use crate::parse::recovery::Expected;
-use crate::{Code, Diagnostic, Dialect, Token, TokenKind};
+use crate::{Code, Diagnostic, Dialect, Standard, Token, TokenKind};
 
 /// The keywords that give a declaration or a statement its shape, so that a slip in one derails the parser.
 const KEYWORDS: &str = "abstract break byref case class constructor continue default delete destroy \
@@ -24,16 +24,46 @@ pub fn misspelt_keyword(name: &str) -> Option<&'static str> {
 }
 
 /// The Ooedsger for a keyword of Java, C, C++ or Python.
-fn foreign_keyword(word: &str) -> Option<&'static str> {
+fn foreign_keyword(word: &str, is_2027: bool) -> Option<&'static str> {
     Some(match word {
         "import" | "package" | "using" => "there are no packages; `#include \"file\"` brings in another file",
         "const" => "a constant is written `final int N = 10;`",
+        "struct" | "typedef" if is_2027 => "a new type is declared with `record`, `class` or `alias`",
         "struct" | "union" | "typedef" => "a new type is declared with `class`",
+        "unsigned" | "signed" | "short" if is_2027 => "the integer types are `int` and `long`",
         "unsigned" | "signed" | "long" | "short" => "the only integer type is `int`; see `--int-bits`",
+        "def" | "func" | "function" => "a function starts with its result type, as in `int twice(int n)`",
+        "lambda" if is_2027 => "a lambda is written `x => x + 1`",
+        "foreach" if is_2027 => "write `for (var x in items)`",
         "virtual" => "every instance method is virtual; drop the word",
         "try" | "catch" | "throw" | "throws" => "there are no exceptions",
         "elif" | "elseif" | "elsif" => "write `else if`",
         "and" | "or" | "not" => "the logical operators are `&&`, `||` and `!`",
+        _ => return None,
+    })
+}
+
+/// The 2027 spelling of what a token out of place was probably meant to be.
+fn advice_of_2027(previous: TokenKind, found: TokenKind, expected: &Expected) -> Option<&'static str> {
+    Some(match (previous, found) {
+        (_, Colon) if expected.has("in") => "write `for (var x in items)`",
+        (Name, In) => "the loop declares its variable: `for (var x in items)`",
+        (_, In) if !expected.has("name") => "to test for an element, write `items.contains(x)`",
+        (For, Name | Var) => "the header stands in parentheses: `for (var x in items)`",
+        (Var, OpenParen) => "a tuple starts with `#(`: `var #(a, b) = …`",
+        (_, OpenParen) if expected.has("void") => "a tuple type is written `#(int, string)`",
+        (Assign, OpenBrace) | (EmptyBrackets, OpenBrace) => {
+            "an array is written `[1, 2, 3]`, and declared `int[] a`"
+        }
+        (CaseArrow, OpenBrace) => "an arm of a `switch` that gives a value is `-> value;`",
+        (_, FatArrow) if expected.has("case ->") => "an arm is written `case 1 -> …`",
+        (Name, EmptyBrackets) => "the brackets follow the type: `int[] a`",
+        (EmptyBrackets, Name) if expected.has("+") => "`delete p` frees a block of any length",
+        (CloseBracket, OpenBracket) => "a grid is `int[][] g = [[0] * width] * height;`",
+        (Bool | Char | Int | Long | Double | StringType, OpenBracket) => {
+            "write `int[] a = [0] * n;`, or `int a[10];` for a fixed size"
+        }
+        (_, Colon) if expected.has("]") => "a slice is written `a[i..j]`",
         _ => return None,
     })
 }
@@ -63,7 +93,7 @@ impl Builder<'_> {
             let word = self.text(index);
             let keyword = || misspelt_keyword(word).filter(|&keyword| keyword != word);
             let slip = || keyword().map(|keyword| format!("for `{word}`, did you mean `{keyword}`?"));
-            foreign_keyword(word).map(String::from).or_else(slip)
+            foreign_keyword(word, self.standard == Standard::Y2027).map(String::from).or_else(slip)
         })
     }
 
@@ -73,7 +103,13 @@ impl Builder<'_> {
         let word = self.text(at);
         let is_keyword = found != Name && word.starts_with(|c: char| c.is_ascii_alphabetic());
         let is_type = |kind: TokenKind| kind.is_basic_type() || kind == Void;
+        if self.standard == Standard::Y2027
+            && let Some(advice) = advice_of_2027(previous, found, expected)
+        {
+            return Some(advice.into());
+        }
         let advice = match (previous, found) {
+            (_, Underscore) => "a name starts with a letter",
             (_, Else) => {
                 "`else` must directly follow the body of an `if`; look for a stray `;` or missing braces"
             }
@@ -113,7 +149,11 @@ impl Builder<'_> {
                 "a method starts with its result type, and a constructor with `constructor`"
             }
             _ if is_keyword && expected.has("name") && !expected.has("if") => {
-                let only = if Dialect::Thesis.reads_as_name(found) { " in the modern dialect" } else { "" };
+                let only = match TokenKind::reserved_in_2027(word) {
+                    Some(_) => " in the 2027 dialect",
+                    None if Dialect::Thesis.reads_as_name(found) => " in the modern dialect",
+                    None => "",
+                };
                 return Some(format!("`{word}` is a keyword{only}, so it cannot be a name"));
             }
             _ => return None,

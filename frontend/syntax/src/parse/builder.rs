@@ -4,17 +4,24 @@ use cranelift_entity::PrimaryMap;
 
 use crate::ast::{
     Ast, BinaryOp, Declaration, ExprId, ExprKind, Function, Loop, Modifier, Name, Stmt, StmtId, StmtKind,
-    TypeBase, TypeName, UnaryOp,
+    TypeBase, TypeId, TypeName, UnaryOp,
 };
 use crate::lex::{literal, lookalike};
 use crate::parse::recovery::Recovery;
-use crate::{Code, Diagnostic, Feature, Sources, Span, Token, ast, limits};
+use crate::{Code, Diagnostic, Feature, Sources, Span, Standard, Token, ast, limits};
 
 /// A left operand and its operator, waiting for the right operand to be complete.
 pub(crate) struct Pending {
     pub left: ExprId,
     pub op: BinaryOp,
     pub at: Span,
+}
+
+/// What stands between the braces of a type.
+#[derive(Default)]
+pub(crate) struct Members {
+    pub declarations: Vec<Declaration>,
+    pub aliases: Vec<ast::Alias>,
 }
 
 pub(crate) struct Builder<'a> {
@@ -24,12 +31,19 @@ pub(crate) struct Builder<'a> {
     pub diagnostics: Vec<Diagnostic>,
     pub pending: Vec<Pending>,
     pub recovery: Recovery,
+    pub standard: Standard,
+    pub type_depths: PrimaryMap<TypeId, u32>,
     expr_depths: PrimaryMap<ExprId, u32>,
     stmt_depths: PrimaryMap<StmtId, u32>,
 }
 
 impl<'a> Builder<'a> {
-    pub(crate) fn new(sources: &'a Sources, tokens: &'a [Token], ast: Ast) -> Builder<'a> {
+    pub(crate) fn new(
+        sources: &'a Sources,
+        tokens: &'a [Token],
+        ast: Ast,
+        standard: Standard,
+    ) -> Builder<'a> {
         Builder {
             sources,
             tokens,
@@ -37,6 +51,8 @@ impl<'a> Builder<'a> {
             diagnostics: Vec::new(),
             pending: Vec::new(),
             recovery: Recovery::new(tokens),
+            standard,
+            type_depths: PrimaryMap::new(),
             expr_depths: PrimaryMap::new(),
             stmt_depths: PrimaryMap::new(),
         }
@@ -88,6 +104,7 @@ impl<'a> Builder<'a> {
     pub(crate) fn modifier(&mut self, modifier: Modifier, token: u32) -> (Modifier, Span) {
         match modifier {
             Modifier::Static | Modifier::Abstract => {}
+            Modifier::Mutating => self.uses(Feature::Record, token),
             Modifier::Final => self.uses(Feature::Final, token),
             Modifier::Override => self.uses(Feature::Override, token),
             Modifier::Multi => self.uses(Feature::Multimethod, token),
@@ -105,7 +122,7 @@ impl<'a> Builder<'a> {
         TypeName { depth: ty.depth.min(limits::POINTER_DEPTH) + 1, ..ty }
     }
 
-    fn limit(&mut self, span: Span, excess: &str, limit: u32) {
+    pub(crate) fn limit(&mut self, span: Span, excess: &str, limit: u32) {
         if self.diagnostics.iter().all(|other| other.code != Code::LimitExceeded) {
             self.report(Diagnostic::new(
                 Code::LimitExceeded,
@@ -213,7 +230,11 @@ impl<'a> Builder<'a> {
                     is_named_pointer(variables.ty) && variables.declarators[0].initialiser.is_none();
                 (variables.ty, variables.declarators.iter().filter(|_| is_product).map(operand).collect())
             }
-            Declaration::Function(function) if function.body.is_none() && function.parameters.is_empty() => {
+            Declaration::Function(function)
+                if function.body.is_none()
+                    && function.parameters.is_empty()
+                    && is_named_pointer(function.result) =>
+            {
                 let call = ExprKind::Call { receiver: None, name: function.name, arguments: Box::new([]) };
                 (function.result, vec![self.expr_at(call, function.name.span, function.name.span)])
             }

@@ -10,6 +10,7 @@ mod braces;
 mod builder;
 mod disambiguate;
 mod errors;
+mod nodes;
 mod placement;
 mod precedence;
 mod recovery;
@@ -24,10 +25,11 @@ lalrpop_util::lalrpop_mod!(
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use self::builder::Builder;
-use crate::ast::{Ast, Damage};
+use crate::ast::{Ast, Damage, Symbols};
 use crate::lex::include::Repeat;
+use crate::lex::lexer::lex_span;
 use crate::lex::size;
-use crate::{Code, Diagnostic, Dialect, FileId, Sources, TokenKind, TokenStream};
+use crate::{Code, Comments, Diagnostic, Dialect, FileId, Sources, Span, Standard, TokenKind, TokenStream};
 
 #[derive(Debug)]
 #[non_exhaustive]
@@ -40,9 +42,33 @@ pub struct Parsed {
     repeats: FxHashMap<FileId, Repeat>,
 }
 
-/// Parses with the keywords of `dialect`, but accepts the syntax of every dialect.
+/// The types that the 2027 prelude declares, which decide some parses.
+const PRELUDE_TYPES: [&str; 3] = ["Any", "Option", "Range"];
+
+/// Parses with the keywords of `dialect`, but accepts the syntax of every older dialect too.
 pub fn parse(sources: &Sources, stream: &TokenStream, dialect: Dialect) -> Parsed {
-    let mut ast = Ast { headers: stream.headers.clone(), end: stream.end, ..Ast::default() };
+    parse_as(sources, stream, dialect.into())
+}
+
+/// Parses with the keywords of one dialect exactly.
+pub fn parse_as(sources: &Sources, stream: &TokenStream, standard: Standard) -> Parsed {
+    parse_into(sources, stream, standard, Symbols::default())
+}
+
+/// Parses some declarations of the library, which are in 2027 and have no errors. Their names are added
+/// to `symbols`, and the tree's own table is left empty.
+pub fn parse_fragment(sources: &Sources, span: Span, symbols: &mut Symbols) -> Ast {
+    let mut tokens = lex_span(sources, span, Comments::Nested).tokens;
+    tokens.retain(|token| !token.kind.is_comment());
+    let stream = TokenStream { tokens, end: span.end, ..TokenStream::default() };
+    let mut parsed = parse_into(sources, &stream, Standard::Y2027, std::mem::take(symbols));
+    debug_assert!(parsed.diagnostics.is_empty(), "{}: {:?}", sources.text(span), parsed.diagnostics);
+    *symbols = std::mem::take(&mut parsed.ast.symbols);
+    parsed.ast
+}
+
+fn parse_into(sources: &Sources, stream: &TokenStream, standard: Standard, symbols: Symbols) -> Parsed {
+    let mut ast = Ast { headers: stream.headers.clone(), end: stream.end, symbols, ..Ast::default() };
     let mut diagnostics = stream.diagnostics.clone();
     let repeats = stream.repeats.clone();
     let excess = size::check_tokens(&stream.tokens).err();
@@ -52,16 +78,26 @@ pub fn parse(sources: &Sources, stream: &TokenStream, dialect: Dialect) -> Parse
     }
 
     let mut tokens = stream.tokens.clone();
-    for token in tokens.iter_mut().filter(|token| dialect.reads_as_name(token.kind)) {
-        token.kind = TokenKind::Name;
+    for token in &mut tokens {
+        // Only 2027 looks at a name's text.
+        let text = if standard == Standard::Y2027 { sources.text(token.span) } else { "" };
+        token.kind = standard.read(token.kind, text);
     }
     let mut brace_errors = braces::balance(sources, &mut tokens);
     let has_dropped_brace = tokens.len() < stream.tokens.len();
     advice::mend_pascal_assignments(&mut tokens, &mut diagnostics);
-    disambiguate::retag(sources, &mut tokens);
+    if standard == Standard::Y2027 {
+        if let Err(excess) = disambiguate::retag_2027(sources, &mut tokens, &PRELUDE_TYPES, &mut diagnostics)
+        {
+            diagnostics.push(*excess);
+            return Parsed { ast, diagnostics, is_hopeless: true, repeats };
+        }
+    } else {
+        disambiguate::retag(sources, &mut tokens);
+    }
 
     ast.exprs.reserve(tokens.len() / 2);
-    let mut builder = Builder::new(sources, &tokens, ast);
+    let mut builder = Builder::new(sources, &tokens, ast, standard);
     let is_flooded = builder.recovery.is_flooded.clone();
     let numbered = (0..).zip(&tokens).map(|(index, token)| Ok((index, token.kind, index + 1)));
     if let Err(error) =

@@ -14,9 +14,10 @@ impl BinaryOp {
     fn level(self) -> u8 {
         use BinaryOp::*;
         match self {
-            Multiply | Divide | Remainder => 9,
-            Add | Subtract => 8,
-            ShiftLeft | ShiftRight | ShiftRightUnsigned => 7,
+            Multiply | Divide | Remainder => 10,
+            Add | Subtract => 9,
+            ShiftLeft | ShiftRight | ShiftRightUnsigned => 8,
+            Range => 7,
             Equal | NotEqual | Less | LessOrEqual | Greater | GreaterOrEqual => COMPARISON,
             BitAnd => 5,
             BitXor => 4,
@@ -29,8 +30,13 @@ impl BinaryOp {
 
     pub(crate) fn feature(self) -> Option<Feature> {
         use BinaryOp::*;
-        matches!(self, ShiftLeft | ShiftRight | ShiftRightUnsigned | BitAnd | BitXor | BitOr)
-            .then_some(Feature::BitOperator)
+        match self {
+            ShiftLeft | ShiftRight | ShiftRightUnsigned | BitAnd | BitXor | BitOr => {
+                Some(Feature::BitOperator)
+            }
+            Range => Some(Feature::Range),
+            _ => None,
+        }
     }
 
     /// The operator of an `op=`.

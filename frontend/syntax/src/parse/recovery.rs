@@ -67,10 +67,10 @@ impl Expected<'_> {
         if let Some((_, words)) = general.into_iter().find(|(terminal, _)| self.has(terminal)) {
             return words.into();
         }
-        let likely = ["name", ";", ")", "]", ":", "case ->", "while", "{", "(", "}", ","];
+        let likely = ["name", ";", ")", "]", ":", "case ->", "while", "{", "(", "}", "template }", ","];
         let spell = |terminal: &str| match terminal {
             "name" => "a name".into(),
-            _ => format!("`{}`", terminal.trim_start_matches("case ")),
+            _ => format!("`{}`", terminal.trim_start_matches("case ").trim_start_matches("template ")),
         };
         // After an operand `(` would start a call, which is seldom what is missing.
         let wanted = likely.into_iter().filter(|&t| self.has(t) && (t != "(" || !self.has("[")));

@@ -22,8 +22,10 @@ impl Damage {
         let mut damage = Damage::default();
         let mut errors = std::mem::take(&mut builder.recovery.damage);
         errors.sort_unstable();
-        let class_name =
-            |item: &Item| if let Item::Class(class) = item { Some(class.name.span) } else { None };
+        let class_name = |item: &Item| match item {
+            Item::Class(class) => Some(class.name.span),
+            _ => None,
+        };
         let classes =
             builder.ast.items.iter().filter(|_| !errors.is_empty()).filter_map(class_name).collect();
         let mut reached = 0;

@@ -1,0 +1,203 @@
+//! The errors for a call that no function fits, or that several do.
+
+use oedc_syntax::ast::Name;
+use oedc_syntax::{Code, Diagnostic};
+
+use super::overload::Refusal;
+use super::specificity::LISTED;
+use crate::state::{Call, Checker, Draft, Sketch};
+use crate::typed::{ExprId, FunctionId, FunctionKind, Owner, Type, VariableKind};
+use crate::types::conversion::Usage;
+
+impl Checker<'_> {
+    pub(crate) fn refuse(&mut self, call: &Call, refusal: Refusal) -> ExprId {
+        match (refusal, call.qualifier) {
+            // It may be a constructor whose keyword is misspelt.
+            _ if self.is_distrusted(call.name.symbol) => {}
+            (_, Some(qualifier)) if call.tiers.is_empty() => {
+                return self.unknown_member(qualifier, call.name, true);
+            }
+            (_, None) if call.tiers.is_empty() => return self.unknown_function(call.name),
+            (Refusal::Faulty, _) => {}
+            (Refusal::NoMatch, _) => self.no_match(call),
+            (Refusal::Ambiguous(rivals), _) => self.ambiguous(call, &rivals),
+            (Refusal::Unusable(function), _) => self.unusable(call.name, function),
+        }
+        self.invalid()
+    }
+
+    pub(crate) fn unusable(&mut self, name: Name, id: FunctionId) {
+        let (function, description) = (&self.program.functions[id], self.describe(id));
+        let error = if !self.can_access(function.access, function.owner) {
+            self.inaccessible(&description, function.access, name.span, function.name.span)
+        } else if let (true, Owner::Class(class)) = (self.makes_abstract_object(id), function.owner) {
+            let message = format!("`{description}` would make an object of an abstract class");
+            self.explain_abstract(Diagnostic::new(Code::AbstractUse, name.span, message), class)
+        } else {
+            Diagnostic::new(
+                Code::NeedsObject,
+                name.span,
+                format!("the method `{description}` needs an object"),
+            )
+            .related(function.name.span, "it is not `static`")
+        };
+        self.report(error);
+    }
+
+    fn spell_call(&mut self, call: &Call) -> String {
+        let spell = |&argument: &Draft| match self.sketch(argument) {
+            Sketch::Lambda(_) => "a lambda".into(),
+            _ => self.natural_type(argument).map_or_else(
+                || self.sources.text(self.span_of_draft(argument)).chars().take(30).collect(),
+                |ty| self.type_name(ty),
+            ),
+        };
+        let types: Vec<String> = call.arguments.iter().map(spell).collect();
+        let receiver = call.qualifier.filter(|_| call.tiers.iter().any(|tier| tier.takes_receiver));
+        let receiver = receiver
+            .map(|qualifier| self.type_name(self.qualifier_type(qualifier)) + ".")
+            .unwrap_or_default();
+        format!(
+            "{receiver}{}({})",
+            self.program.applied_name(call.name, &call.type_arguments),
+            types.join(", ")
+        )
+    }
+
+    fn ambiguous(&mut self, call: &Call, rivals: &[FunctionId]) {
+        let message = format!("the call `{}` is ambiguous", self.spell_call(call));
+        let mut error = Diagnostic::new(Code::AmbiguousCall, call.name.span, message);
+        error.notes.extend(rivals.iter().map(|&rival| format!("candidate: `{}`", self.describe(rival))));
+        let (first, word) = (&self.program.functions[rivals[0]], self.program.name(call.name));
+        self.report(error.help(match first.kind {
+            FunctionKind::Constructor => format!("name the class, as in `Class.{word}(…)`"),
+            FunctionKind::Case(_) => {
+                format!("name the union, as in `{}.{word}`", self.type_name(first.result))
+            }
+            _ => "cast an argument to the type that the intended one takes".into(),
+        }));
+    }
+
+    fn no_match(&mut self, call: &Call) {
+        let is_reference =
+            |&argument: &Draft| self.finished(argument).is_some_and(|expr| self.type_of(expr).is_reference());
+        if self.tables.has_broken_hierarchy && call.arguments.iter().any(is_reference) {
+            return;
+        }
+        let all =
+            call.tiers.iter().flat_map(|tier| tier.functions.all.iter().map(|&id| (id, tier.takes_receiver)));
+        let mut candidates: Vec<_> = all.filter(|&(id, _)| self.is_visible(id)).collect();
+        // With a header included, the library's functions are in two tiers.
+        let mut seen = rustc_hash::FxHashSet::default();
+        candidates.retain(|&(id, _)| seen.insert(id));
+        let fits_count = |&&(id, takes_receiver): &&(FunctionId, bool)| {
+            self.takes_count(id, call.arguments.len() + usize::from(takes_receiver))
+        };
+        let culprit = match candidates.iter().filter(fits_count).take(2).collect::<Vec<_>>()[..] {
+            [&(id, takes_receiver)] => self.first_misfit(id, call, takes_receiver),
+            _ => None,
+        };
+        if self.is_argument_at_fault(call, culprit) {
+            return;
+        }
+        let message = format!("nothing matches the call `{}`", self.spell_call(call));
+        let mut error = Diagnostic::new(Code::NoMatchingCall, call.name.span, message);
+        error.notes.extend(
+            candidates.iter().take(LISTED).map(|&(id, _)| format!("candidate: `{}`", self.describe(id))),
+        );
+        if candidates.len() > LISTED {
+            error.notes.push(format!("and {} more", candidates.len() - LISTED));
+        }
+        if let Some(Misfit { argument, wanted, by_ref }) = culprit {
+            let (span, name) = (self.span_of_draft(argument), self.type_name(wanted));
+            let found = self.finished(argument).map(|expr| self.value_type_of(expr)).zip(argument.syntax);
+            error = match by_ref {
+                true => error
+                    .related(span, format!("a `byref` argument is an l-value of exactly the type `{name}`")),
+                false => error.related(span, format!("expected `{name}`")).maybe_help(
+                    found.and_then(|(found, syntax)| self.conversion_advice(syntax, found, wanted)),
+                ),
+            };
+        }
+        let habit = self.call_habit(call).map(String::from);
+        self.report(error.maybe_help(habit));
+    }
+
+    /// An unfinished argument can say more exactly what is wrong with it. Gives whether one has.
+    fn is_argument_at_fault(&mut self, call: &Call, culprit: Option<Misfit>) -> bool {
+        let open = culprit.filter(|it| {
+            !it.by_ref && self.finished(it.argument).is_none() && !self.program.shapes.is_open(it.wanted)
+        });
+        if let Some(Misfit { argument, wanted, .. }) = open {
+            self.conform(argument, wanted, Usage::Argument);
+            return true;
+        }
+        call.arguments.iter().any(|&argument| match self.sketch(argument) {
+            Sketch::Call(inner) if self.choose(&inner, None).is_err() => {
+                self.settle(argument, None);
+                true
+            }
+            Sketch::Lambda(_) => false,
+            _ => self.natural_type(argument).is_some_and(Type::is_error),
+        })
+    }
+
+    fn first_misfit(&mut self, id: FunctionId, call: &Call, takes_receiver: bool) -> Option<Misfit> {
+        let arguments = call.arguments_for(takes_receiver);
+        let mut known: Vec<_> = call.type_arguments.iter().copied().map(Some).collect();
+        known.resize(self.program.functions[id].type_arguments.len(), None);
+        let known = self.infer_arguments(id, &arguments, known);
+        arguments.iter().enumerate().find_map(|(index, &argument)| {
+            let parameter = &self.program.variables[self.program.functions[id].parameters[index]];
+            let by_ref = parameter.kind == VariableKind::ByRef;
+            let wanted = self.substitute(parameter.ty, &known, call.name.span);
+            self.leeway_as(wanted, by_ref, argument).is_none().then_some(Misfit { argument, wanted, by_ref })
+        })
+    }
+
+    pub(super) fn cannot_infer(
+        &mut self,
+        call: &Call,
+        template: FunctionId,
+        arguments: &[Draft],
+        known: &[Option<Type>],
+    ) {
+        // An argument that is faulty in itself says nothing of its type.
+        let is_faulty =
+            |&argument: &Draft| self.natural_type(argument).is_none() && self.is_faulty_alone(argument);
+        if arguments.iter().any(is_faulty) {
+            return;
+        }
+        let function = &self.program.functions[template];
+        let unknown = function.type_arguments[known.iter().position(Option::is_none).unwrap_or(0)];
+        let message = format!(
+            "nothing here tells what `{}` is in `{}`",
+            self.type_name(unknown),
+            self.describe(template)
+        );
+        let help = match function.kind {
+            FunctionKind::Case(_) | FunctionKind::Constructor => {
+                format!(
+                    "give what receives it a type, such as `{}`",
+                    self.type_name(function.result)
+                        .replace(&format!("<{}>", self.type_name(unknown)), "<int>")
+                )
+            }
+            _ => format!("write the type arguments, as in `{}<int>(…)`", self.program.name(call.name)),
+        };
+        self.report(Diagnostic::new(Code::CannotInfer, call.name.span, message).help(help));
+    }
+
+    fn is_faulty_alone(&mut self, argument: Draft) -> bool {
+        let expr = self.settle(argument, None);
+        self.type_of(expr).is_error()
+    }
+}
+
+/// The first argument that keeps a function from applying.
+#[derive(Clone, Copy)]
+struct Misfit {
+    argument: Draft,
+    wanted: Type,
+    by_ref: bool,
+}

@@ -1,0 +1,149 @@
+//! Records, unions and aliases.
+//!
+//! A record is a union of one case. Each case gets a function that stands for its construction, with the
+//! fields as its parameters, so `Point(1, 2)` is resolved as any other call is.
+//!
+//! Types may name each other in any order. So each first gets only its number, and its members are
+//! declared once every name is known.
+
+use oedc_syntax::{Code, ast};
+
+use super::modifiers::Subject;
+use crate::state::{Alias, Checker, Definition, Environment, TypeSyntax};
+use crate::typed::{Access, Case, Data, DataId, Form, FunctionId, FunctionKind, Owner, Type, VariableKind};
+
+impl<'a> Checker<'a> {
+    pub(crate) fn name_data(&mut self, syntax: &'a ast::Data) {
+        let is_own = self.environment.package == Owner::Program;
+        self.modifiers(&syntax.modifiers, if is_own { Subject::Data } else { Subject::OfPrelude });
+        self.check_distinct("the case", syntax.cases.iter().map(|case| case.name));
+        self.tables
+            .cases
+            .extend(syntax.cases.iter().filter(|_| syntax.is_union).map(|case| case.name.symbol));
+        if !syntax.type_parameters.is_empty() {
+            return self.name_generic(TypeSyntax::Data(syntax));
+        }
+        let id = self.add_data(syntax, &[]);
+        self.define(self.environment.package, syntax.name, self.program.data[id].ty);
+        self.name_aliases(Owner::Data(id), &syntax.aliases);
+        let environment = self.environment.at_home(Owner::Data(id));
+        match environment.package {
+            Owner::Program => _ = self.on_demand.plain_data.insert(syntax.name.span, environment),
+            _ => self.on_demand.incomplete.push((TypeSyntax::Data(syntax), environment)),
+        }
+    }
+
+    pub(crate) fn add_data(&mut self, syntax: &ast::Data, arguments: &[Type]) -> DataId {
+        let ty = self.program.shapes.intern(Form::Data(self.program.data.next_key()), arguments, &[]);
+        let (cases, variables, functions) = Default::default();
+        self.program.data.push(Data {
+            name: syntax.name,
+            ty,
+            is_union: syntax.is_union,
+            cases,
+            variables,
+            functions,
+        })
+    }
+
+    /// Declares the members of one of the program's plain types. Static variables are initialised in this order.
+    pub(crate) fn complete_in_order(&mut self, syntax: &'a ast::Data) {
+        if let Some(environment) = self.on_demand.plain_data.remove(&syntax.name.span) {
+            self.elsewhere(environment, |checker| checker.declare_data(syntax));
+        }
+    }
+
+    /// Declares the members of the types that have been named since the last time, if they can be yet.
+    pub(crate) fn complete_types(&mut self) {
+        if self.on_demand.incomplete.is_empty() || !std::mem::take(&mut self.on_demand.may_complete) {
+            return;
+        }
+        let reason = self.on_demand.incomplete[0].1.reason.clone();
+        while let Some((syntax, environment)) = self.on_demand.incomplete.pop() {
+            let home = environment.home;
+            self.elsewhere(environment, |checker| match syntax {
+                TypeSyntax::Data(data) => checker.declare_data(data),
+                TypeSyntax::Class(class) => {
+                    class.members.iter().for_each(|member| checker.declare(home, member));
+                    if let Owner::Class(id) = home
+                        && let Some(destructor) = checker.program.classes[id].destructor
+                    {
+                        checker.use_function(destructor, class.name.span);
+                    }
+                }
+            });
+        }
+        if self.tables.checked_classes > 0 {
+            self.elsewhere(Environment { reason, ..self.environment.clone() }, Self::check_inheritance);
+        }
+        self.on_demand.may_complete = true;
+    }
+
+    fn declare_data(&mut self, syntax: &'a ast::Data) {
+        let home @ Owner::Data(id) = self.environment.home else {
+            unreachable!("it is declared in its own environment")
+        };
+        for (index, case) in syntax.cases.iter().enumerate() {
+            let constructor = self.case_constructor(index, case, self.program.data[id].ty);
+            let fields = self.program.functions[constructor].parameters.clone();
+            for (&field, written) in fields.iter().zip(&case.fields) {
+                let field = &mut self.program.variables[field];
+                (field.kind, field.owner, field.fixity, field.scope_end) =
+                    (VariableKind::Field, home, None, 0);
+                field.access = if written.private.is_some() { Access::Private } else { Access::Public };
+            }
+            if self.environment.bindings.is_empty() {
+                self.check_fields(case);
+                self.enter_bare_constructor(constructor);
+            }
+            self.tables.functions.entry((home, case.name.symbol)).or_default().push(constructor);
+            self.program.data[id].cases.push(Case { name: case.name, fields, is_boxed: false, constructor });
+        }
+        syntax.members.iter().for_each(|member| self.declare(home, member));
+    }
+
+    pub(crate) fn check_fields(&mut self, case: &ast::Case) {
+        self.check_distinct("the field", case.fields.iter().map(|field| field.name));
+        if let Some(field) = case.fields.iter().find(|field| field.by_ref) {
+            self.error(Code::BadModifier, field.name.span, "a field cannot be `byref`");
+        }
+    }
+
+    pub(crate) fn case_constructor(&mut self, index: usize, case: &ast::Case, ty: Type) -> FunctionId {
+        let fields = self.parameters(&case.fields, 0);
+        if fields.iter().any(|&field| self.program.variables[field].ty.is_error()) {
+            self.distrust(case.name);
+        }
+        let id = self.new_function(case.name, FunctionKind::Case(index), self.environment.home, fields, ty);
+        if case.fields.iter().any(|field| field.private.is_some()) {
+            self.program.functions[id].access = Access::Private;
+        }
+        id
+    }
+
+    /// Lets a constructor or a case be called without the name of its type.
+    pub(crate) fn enter_bare_constructor(&mut self, id: FunctionId) {
+        let symbol = self.program.functions[id].name.symbol;
+        match self.environment.package {
+            Owner::Program => self.tables.constructors.entry((None, symbol)).or_default().push(id),
+            package => self.tables.functions.entry((package, symbol)).or_default().push(id),
+        }
+    }
+
+    pub(crate) fn name_aliases(&mut self, owner: Owner, aliases: &'a [ast::Alias]) {
+        self.check_distinct("the type", aliases.iter().map(|alias| alias.name));
+        for alias in aliases {
+            let id = self.on_demand.aliases.push(Alias::Unresolved(alias, self.environment.at_home(owner)));
+            self.tables.types.insert((owner, alias.name.symbol), Definition::Alias(id));
+        }
+    }
+
+    /// Finds the errors in the aliases that nothing has used.
+    pub(crate) fn resolve_aliases(&mut self) {
+        for id in self.on_demand.aliases.keys() {
+            if let Alias::Unresolved(syntax, _) = self.on_demand.aliases[id] {
+                self.resolve_alias(Definition::Alias(id), syntax.name);
+            }
+        }
+    }
+}

@@ -1,0 +1,107 @@
+//! Declares a name of the prelude when it is first looked up, and calls the prelude on the checker's behalf.
+
+use oedc_quads::{Fault, Library};
+use oedc_syntax::Span;
+use oedc_syntax::ast::{Item, Name, Symbol};
+
+use crate::state::{Call, Checker, Definition, Environment, Lookup, Round, Tier};
+use crate::typed::{ExprId, FunctionKind, Owner, Primitive, Type};
+
+/// What a prototype of the prelude stands for.
+pub(super) fn primitive(name: &str) -> Option<FunctionKind> {
+    Some(FunctionKind::Primitive(match name {
+        "elements" => Primitive::Elements,
+        "unshare" => Primitive::Unshare,
+        "reserve" => Primitive::Reserve,
+        "setLength" => Primitive::SetLength,
+        "moveElements" => Primitive::MoveElements,
+        "take" => Primitive::Take,
+        "put" => Primitive::Put,
+        "isLent" => Primitive::IsLent,
+        "failAssertion" => Primitive::Fail(Fault::AssertionFailed),
+        "failPanic" => Primitive::Fail(Fault::Panic),
+        "failNull" => Primitive::Fail(Fault::NullPointer),
+        "failNegative" => Primitive::Fail(Fault::NegativeArraySize),
+        "failMemory" => Primitive::Fail(Fault::OutOfMemory),
+        "failIndex" => Primitive::FailIndex,
+        "appendText" => Primitive::AppendText,
+        "order" => Primitive::Order,
+        "hashOf" => Primitive::Hash,
+        _ => {
+            let named = |library: &&Library| {
+                name.strip_prefix("raw").is_some_and(|name| name.eq_ignore_ascii_case(library.name()))
+            };
+            return Library::PRIMITIVES.iter().find(named).copied().map(FunctionKind::Library);
+        }
+    }))
+}
+
+impl Checker<'_> {
+    /// Enters all that the prelude declares with this name.
+    pub(crate) fn load(&mut self, symbol: Symbol) {
+        let Some(prelude) = self.prelude else { return };
+        if std::mem::replace(&mut self.on_demand.is_loaded[symbol], true) {
+            return;
+        }
+        for &(_, number) in prelude.find(&self.program.symbols[symbol]) {
+            if !self.on_demand.loaded_declarations.insert(number) {
+                continue;
+            }
+            let ast = prelude.parse(number, self.sources, &mut self.program.symbols);
+            self.elsewhere(Environment::top_level(ast, Owner::Prelude), |checker| match &ast.items[0] {
+                Item::Declaration(declaration) => checker.declare(Owner::Prelude, declaration),
+                Item::Data(data) => {
+                    checker.name_data(data);
+                    checker.declare_constructor_templates(data.name);
+                    checker.complete_types();
+                }
+                _ => unreachable!("the prelude has only functions, records and unions"),
+            });
+        }
+    }
+
+    /// Whether only the prelude may use this name, and the code being checked is the program's.
+    pub(crate) fn is_kept_private(&self, symbol: Symbol) -> bool {
+        let name = &self.program.symbols[symbol];
+        self.environment.package != Owner::Prelude
+            && self
+                .prelude
+                .is_some_and(|prelude| !prelude.find(name).is_empty() && !prelude.offers(name, self.sources))
+    }
+
+    /// What a name of a type means in the prelude, whatever the program declares.
+    pub(crate) fn prelude_type(&mut self, name: &str) -> Definition {
+        let symbol = self.program.symbols.intern(name);
+        self.load(symbol);
+        self.tables.types[&(Owner::Prelude, symbol)]
+    }
+
+    pub(crate) fn range_type(&mut self) -> Type {
+        let Definition::Type(ty) = self.prelude_type("Range") else {
+            unreachable!("`Range` is a plain record")
+        };
+        ty
+    }
+
+    /// Calls a function of the prelude, which may be a private one. A `byref` argument is given as an l-value.
+    pub(crate) fn call_prelude(&mut self, name: &str, arguments: &[ExprId], at: Span) -> ExprId {
+        let name = Name { symbol: self.program.symbols.intern(name), span: at };
+        let functions = self.look_up(Lookup::DeclaredIn(Owner::Prelude), name.symbol);
+        let tiers = [Tier { functions, round: Round::Prelude, has_object: false, takes_receiver: false }]
+            .into_iter()
+            .collect();
+        let arguments = arguments.iter().map(|&argument| argument.into()).collect();
+        self.finish_call(
+            &Call {
+                name,
+                at,
+                qualifier: None,
+                is_super: false,
+                tiers,
+                type_arguments: Vec::new(),
+                arguments,
+            },
+            None,
+        )
+    }
+}

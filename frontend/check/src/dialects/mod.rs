@@ -1,0 +1,198 @@
+//! Finds the dialect that a program is written in.
+//!
+//! A program means what it means in the first dialect in which it is valid: 2005 or Edsger, then 2026,
+//! then 2027. The tokens rule most of those out, and a trial of the rest stops at its first error, so a
+//! valid program is parsed at most twice. When none is valid, the one with least wrong is reported.
+
+mod reading;
+
+use std::rc::Rc;
+
+use oedc_syntax::ast::{Ast, Declaration, Item, Name, StmtKind};
+use oedc_syntax::{
+    Comments, Dialect, FileId, Includes, Parsed, Sources, Standard, TokenKind, TokenStream, parse_as,
+    tokenize,
+};
+
+use self::reading::{Reading, garbling};
+use crate::phases::{Settings, check};
+use crate::prelude::Prelude;
+use crate::{Analysis, Options};
+
+/// Parses and checks the program that starts in `root`, adding the files that it includes to `sources`.
+/// For a 2027 program those of the prelude are added too.
+pub fn analyse(sources: &mut Sources, root: FileId, includes: &Includes, options: &Options) -> Analysis {
+    let mut reader = Reader::new(sources, root, includes, options);
+    let reading = match options.dialect {
+        None => reader.first_valid(true),
+        Some(Dialect::Modern) => reader.first_valid(false),
+        Some(old) => reader.exactly(old.into()),
+    };
+    let is_named_edsger =
+        reader.sources.file(root).path.extension().is_some_and(|it| it.eq_ignore_ascii_case("eds"));
+    let is_only_modern =
+        options.dialect.is_none() && reading.standard.dialect() == Dialect::Modern && reading.is_valid();
+    let departure =
+        (is_named_edsger && is_only_modern).then(|| reader.exactly(Standard::Edsger).first_departure());
+    drop(reader);
+    reading.into_analysis(sources, departure.flatten())
+}
+
+/// As [`analyse`], but in this very dialect, whatever `options` says.
+pub fn analyse_as(
+    standard: Standard,
+    sources: &mut Sources,
+    root: FileId,
+    includes: &Includes,
+    options: &Options,
+) -> Analysis {
+    let reading = Reader::new(sources, root, includes, options).exactly(standard);
+    reading.into_analysis(sources, None)
+}
+
+/// Makes each stream of tokens and each tree once, however many readings need it.
+struct Reader<'a> {
+    sources: &'a mut Sources,
+    root: FileId,
+    includes: &'a Includes<'a>,
+    options: &'a Options,
+    streams: Vec<(Comments, Rc<TokenStream>)>,
+    trees: Vec<(Standard, Rc<Parsed>)>,
+}
+
+impl<'a> Reader<'a> {
+    fn new(
+        sources: &'a mut Sources,
+        root: FileId,
+        includes: &'a Includes<'a>,
+        options: &'a Options,
+    ) -> Reader<'a> {
+        Reader { sources, root, includes, options, streams: Vec::new(), trees: Vec::new() }
+    }
+
+    fn stream(&mut self, standard: Standard) -> Rc<TokenStream> {
+        let comments = standard.dialect().comments();
+        let serves =
+            |(other, stream): &&(Comments, Rc<TokenStream>)| *other == comments || !stream.has_nested_comment;
+        if let Some((_, known)) = self.streams.iter().find(serves) {
+            return known.clone();
+        }
+        let stream = Rc::new(tokenize(self.sources, self.root, self.includes, comments));
+        self.streams.push((comments, stream.clone()));
+        stream
+    }
+
+    fn tree(&mut self, standard: Standard) -> Rc<Parsed> {
+        if let Some((_, known)) = self.trees.iter().find(|(other, _)| *other == standard) {
+            return known.clone();
+        }
+        let stream = self.stream(standard);
+        let tree = Rc::new(parse_as(self.sources, &stream, standard));
+        self.trees.push((standard, tree.clone()));
+        tree
+    }
+
+    fn lexes_as_modern(&mut self, old: Standard) -> bool {
+        Rc::ptr_eq(&self.stream(Standard::Y2026), &self.stream(old))
+    }
+
+    /// A program that uses a later keyword as a name must declare it, which the 2026 grammar refuses. So
+    /// if that grammar is content, its tree serves the old dialect too.
+    fn old_tree(&mut self, old: Standard) -> Rc<Parsed> {
+        let modern = self.tree(Standard::Y2026);
+        if modern.diagnostics.is_empty() && self.lexes_as_modern(old) { modern } else { self.tree(old) }
+    }
+
+    fn read(&mut self, standard: Standard, parsed: Rc<Parsed>, is_trial: bool) -> Reading {
+        let is_worth_checking = !parsed.is_hopeless || self.options.index;
+        let prelude = (standard == Standard::Y2027 && is_worth_checking).then(|| Prelude::new(self.sources));
+        let (target, wants_index) = (self.options.target, self.options.index);
+        let settings = Settings { standard, target, prelude: prelude.as_ref(), wants_index, is_trial };
+        let mut checked = is_worth_checking.then(|| check(self.sources, &parsed.ast, settings));
+        if let Some(checked) = checked.as_mut().filter(|_| parsed.is_hopeless) {
+            checked.diagnostics.clear();
+        }
+        Reading { standard, parsed, checked }
+    }
+
+    fn try_as(&mut self, standard: Standard, parsed: Rc<Parsed>) -> Option<Reading> {
+        let has_chance = parsed.diagnostics.is_empty() && fits(&parsed, standard);
+        has_chance.then(|| self.read(standard, parsed, true)).filter(Reading::is_valid)
+    }
+
+    fn first_valid(&mut self, may_be_old: bool) -> Reading {
+        let stream = self.stream(Standard::Y2026);
+        let first_token = stream.tokens.first().map(|token| token.kind);
+        let old = may_be_old.then(|| Standard::from(Dialect::old_candidate(first_token)));
+        // Nor can an old dialect accept what only the 2027 grammar does.
+        let is_only_2027 = stream.is_only_2027()
+            || (!self.tree(Standard::Y2026).diagnostics.is_empty()
+                && self.tree(Standard::Y2027).diagnostics.is_empty());
+        for standard in old.into_iter().chain([Standard::Y2026]) {
+            if !is_only_2027 || !self.lexes_as_modern(standard) {
+                let tree = self.old_tree(standard);
+                if let Some(valid) = self.try_as(standard, tree) {
+                    return valid;
+                }
+            }
+        }
+        let tree = self.tree(Standard::Y2027);
+        let latest = self.read(Standard::Y2027, tree, false);
+        if latest.is_valid() { latest } else { self.least_faulty(latest, old) }
+    }
+
+    fn least_faulty(&mut self, mut modern: Reading, old: Option<Standard>) -> Reading {
+        let tree = self.tree(Standard::Y2026);
+        if garbling(&tree).0 < garbling(&modern.parsed).0 && declares_word_of_2027(&tree.ast) {
+            modern = self.read(Standard::Y2026, tree, false);
+        }
+        let Some(old) = old else { return modern };
+        let tree = self.old_tree(old);
+        if modern.parsed.diagnostics.is_empty() && !(fits(&tree, old) && tree.diagnostics.is_empty()) {
+            return modern;
+        }
+        let old = self.read(old, tree, false);
+        std::cmp::min_by_key(modern, old, |reading| reading.faultiness(self.sources))
+    }
+
+    fn exactly(&mut self, standard: Standard) -> Reading {
+        let own = if standard == Standard::Y2027 { self.tree(standard) } else { self.old_tree(standard) };
+        if standard == Standard::Y2027 || own.diagnostics.is_empty() && fits(&own, standard) {
+            return self.read(standard, own, false);
+        }
+        // With later keywords, `while` or `record` is a feature to name and not a stray word.
+        let shows_features = |later: &Parsed| garbling(later) <= garbling(&own) && !fits(later, standard);
+        let (as_2026, as_2027) = (self.tree(Standard::Y2026), self.tree(Standard::Y2027));
+        if shows_features(&as_2027) && !fits(&as_2027, Standard::Y2026) {
+            // The older checker would make nothing of this tree.
+            return Reading { standard, parsed: as_2027, checked: None };
+        }
+        self.read(standard, if shows_features(&as_2026) { as_2026 } else { own }, false)
+    }
+}
+
+fn fits(parsed: &Parsed, standard: Standard) -> bool {
+    parsed.ast.features.iter().all(|&(feature, _)| standard.allows(feature))
+}
+
+fn declares_word_of_2027(ast: &Ast) -> bool {
+    let is_word = |name: Name| TokenKind::reserved_in_2027(&ast.symbols[name.symbol]).is_some();
+    let declares = |declaration: &Declaration| match declaration {
+        Declaration::Variables(variables) => variables.declarators.iter().any(|it| is_word(it.name)),
+        Declaration::Function(function) => {
+            is_word(function.name) || function.parameters.iter().any(|it| is_word(it.name))
+        }
+    };
+    let in_item = |item: &Item| match item {
+        Item::Declaration(declaration) => declares(declaration),
+        Item::Class(class) => is_word(class.name) || class.members.iter().any(declares),
+        Item::Enum(it) => is_word(it.name) || it.members.iter().any(|&(name, _)| is_word(name)),
+        Item::Data(_) | Item::Alias(_) => false,
+    };
+    let in_statement = |kind: &StmtKind| match kind {
+        StmtKind::Declaration(local) | StmtKind::DeclarationOrProduct(_, local, _) => declares(local),
+        StmtKind::Loop(parts) => parts.label.is_some_and(is_word),
+        _ => false,
+    };
+    ast.items.iter().any(in_item) || ast.stmts.values().any(|stmt| in_statement(&stmt.kind))
+}

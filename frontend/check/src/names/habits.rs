@@ -1,0 +1,117 @@
+//! The Ooedsger for what people bring from Java, C, C#, Python and Swift.
+
+use crate::state::{Call, Checker, Qualifier};
+use crate::typed::{Owner, Type};
+
+const PRINTING: &str =
+    "print with `System.writeString`, `writeInteger`, `writeReal`, `writeChar` or `writeBoolean`";
+
+/// For the dialects before 2027.
+fn older(word: &str) -> Option<&'static str> {
+    Some(match word {
+        "null" | "nullptr" | "None" => "write `nil` for a reference, or `NULL` for a pointer",
+        "True" | "False" | "TRUE" | "FALSE" => "the `bool`s are `true` and `false`",
+        "boolean" | "Boolean" => "the type is called `bool`",
+        "String" | "string" => "a string is a `char*`; `string` needs `--std 2027`",
+        "float" | "Double" => "the only real type is `double`",
+        "long" | "short" | "unsigned" | "byte" | "Integer" | "size_t" => {
+            "the only integer type is `int`; see `--int-bits`"
+        }
+        "auto" | "let" => "write the type, or `var`",
+        "out" | "println" | "print" | "printf" | "puts" | "cout" => PRINTING,
+        "in" | "scanf" | "cin" | "Scanner" => {
+            "read with `System.readInteger`, `readReal`, `readChar` or `readString`"
+        }
+        "malloc" | "calloc" | "sizeof" => "make a block with `new int[n]`",
+        "free" => "free a block with `delete p`, or an object with `destroy x`",
+        "goto" => "there is no `goto`; `break` and `continue` can name a loop's label",
+        "Math" => "the mathematical functions are in `System`, as in `System.sqrt(x)`",
+        "length" => "an array does not know its length; for a string call `System.strlen`",
+        _ => return None,
+    })
+}
+
+/// For a type, a function or a variable, in 2027.
+fn bare(word: &str) -> Option<&'static str> {
+    Some(match word {
+        "String" | "str" | "StringBuilder" => "the type is `string`, and `+=` appends to one",
+        "List" | "ArrayList" | "Array" | "Vec" | "vector" | "list" | "LinkedList" => {
+            "an array that grows is `int[]`, and is written `[1, 2]`"
+        }
+        "Optional" | "Maybe" | "Nullable" => "the type is `Option<int>`, and is written `Some(1)` or `None`",
+        "Tuple" | "tuple" => "a tuple type is `#(int, string)`, and is written `#(1, \"a\")`",
+        "Func" | "Function" | "Action" | "Runnable" => "a function's type is written `fn(int) -> int`",
+        "Object" | "object" => "`Any` holds a value of any type",
+        "Int" | "Integer" | "Long" | "Int64" | "short" | "unsigned" | "byte" | "size_t" => {
+            "the integer types are `int` and `long`"
+        }
+        "Bool" | "Boolean" | "boolean" => "the type is called `bool`",
+        "len" | "size" | "count" | "length" => "write `a.length`",
+        "range" => "a range is written `0..n`, as in `for (var i in 0..n)`",
+        "self" => "write `this`",
+        "input" | "Scanner" | "scanf" | "cin" => "read with `readLine()`, `readAll()` or `readInteger()`",
+        "out" | "printf" | "puts" | "cout" | "Console" | "console" => "print with `println($\"x = {x}\")`",
+        "Math" | "math" => "the mathematical functions need no prefix, as in `sqrt(x)`",
+        "null" | "nullptr" => "write `nil` for a reference, `NULL` for a pointer, or `None` for an `Option`",
+        "_" => {
+            "`_` stands only where a value is thrown away: in a pattern, or among the parts of a tuple that is assigned"
+        }
+        _ => return older(word),
+    })
+}
+
+/// For what follows an array or a string and a dot.
+fn of_sequence(word: &str) -> Option<&'static str> {
+    Some(match word {
+        "length" | "size" | "len" | "count" | "Count" | "Length" => "write `a.length`, without parentheses",
+        "add" | "append" | "Add" | "push_back" => "write `a.push(x)`; or for a string, `s += x`",
+        "get" | "at" | "charAt" | "set" => "write `a[i]`",
+        "substring" | "substr" | "Substring" | "slice" | "subList" => "write `a[i..j]`",
+        "equals" | "Equals" | "compareTo" => "`==` and `<` compare values",
+        "remove" | "erase" => "write `a.removeAt(i)`",
+        "toUpperCase" | "ToUpper" | "uppercased" => "write `s.upper()`",
+        "toLowerCase" | "ToLower" | "lowercased" => "write `s.lower()`",
+        "strip" => "write `s.trim()`",
+        "includes" | "has" => "write `a.contains(x)`",
+        "find" | "index" => "write `a.indexOf(x)`",
+        "reduce" => "write `a.fold(start, (total, x) => …)`",
+        "forEach" => "write `for (var x in a)`",
+        _ => return None,
+    })
+}
+
+impl Checker<'_> {
+    pub(super) fn habit(&self, word: &str) -> Option<String> {
+        if self.is_2027() { bare(word) } else { older(word) }.map(String::from)
+    }
+
+    pub(super) fn member_habit(&self, ty: Type, word: &str) -> Option<String> {
+        match () {
+            () if ty == Type::STRING || self.program.shapes.element(ty).is_some() => {
+                of_sequence(word).map(String::from)
+            }
+            () if ty.is_pointer() => older(word).map(String::from),
+            () if self.owner_of(ty) == Some(Owner::Class(self.system())) => self.habit(word),
+            () => None,
+        }
+    }
+
+    /// For a call whose name exists, but means something else here.
+    pub(crate) fn call_habit(&self, call: &Call) -> Option<&'static str> {
+        let receiver = call
+            .qualifier
+            .filter(|qualifier| matches!(qualifier, Qualifier::Value(..)))
+            .map(|it| self.qualifier_type(it));
+        match (self.program.name(call.name), receiver) {
+            ("print" | "println", None) if call.arguments.len() > 1 => {
+                Some("print one text: `println($\"{a} {b}\")`")
+            }
+            ("join", Some(Type::STRING)) => Some("the array comes first: `parts.join(\", \")`"),
+            ("split", Some(Type::STRING)) if call.arguments.is_empty() => {
+                Some("`s.words()` splits at white space")
+            }
+            ("push", Some(Type::STRING)) => Some("`s += x` appends to a string"),
+            _ => None,
+        }
+    }
+}

@@ -1,0 +1,285 @@
+//! Which values an expression may change, and so when one can be used without counting a copy of it.
+//!
+//! An argument is a copy that no later change affects. Counting each would cost two writes, so the callee
+//! borrows the caller's own value instead, whenever nothing can change that value before the call ends.
+//!
+//! ```text
+//! show(names)                a local: borrowed, since no callee can reach it
+//! show(names, grow(names))   counted: `grow` takes it `byref`
+//! show(this.names)           borrowed only if `show`, and all that it calls, changes no value in memory
+//! ```
+//!
+//! The same facts say when an array must be marked as in use while one of its elements is passed `byref`.
+
+use cranelift_entity::SecondaryMap;
+use oedc_check::typed::{
+    Binding, ExprId, ExprKind, FunctionId, FunctionKind, Program, Stmt, StmtKind, Type, VariableId,
+    VariableKind,
+};
+use rustc_hash::FxHashSet;
+
+use super::captures::Captures;
+
+#[derive(Clone, Copy, Default)]
+pub(crate) struct Changes {
+    /// A bit for each local, by its number modulo 64. Two that share a bit only cost a needless count.
+    locals: u64,
+    /// Whether it may change a value in a field, a static variable or behind a pointer.
+    pub memory: bool,
+}
+
+/// What a function, with all that it calls, may do to values other than its own and its parameters'.
+#[derive(Clone, Copy, Default, PartialEq, Eq, PartialOrd, Ord)]
+enum Reach {
+    #[default]
+    None,
+    Copies,
+    Changes,
+}
+
+/// Where an l-value starts.
+#[derive(Clone, Copy, PartialEq, Eq)]
+enum Root {
+    /// A local that only its own function can change.
+    Own(VariableId),
+    Parameter,
+    Pointer,
+    Other,
+}
+
+pub(crate) struct Analysis<'a> {
+    program: &'a Program,
+    reach: SecondaryMap<FunctionId, Reach>,
+    shared: FxHashSet<VariableId>,
+    pub of: SecondaryMap<ExprId, Changes>,
+    /// The types of the arrays that are ever in use.
+    pub lent_types: FxHashSet<Type>,
+}
+
+impl Changes {
+    pub(crate) fn and(self, other: Changes) -> Changes {
+        Changes { locals: self.locals | other.locals, memory: self.memory || other.memory }
+    }
+
+    pub(crate) fn reaches(self, local: VariableId) -> bool {
+        self.locals >> (local.as_u32() % 64) & 1 == 1
+    }
+}
+
+/// What an expression is a part, an element or the contents of.
+pub(crate) fn whole_of(program: &Program, expr: ExprId) -> Option<ExprId> {
+    match program.exprs[expr].kind {
+        ExprKind::Part(whole, _)
+        | ExprKind::Item { sequence: whole, .. }
+        | ExprKind::Payload { union: whole, .. } => Some(whole),
+        ExprKind::Release { any, .. } if program.exprs[expr].ty.as_reference().is_none() => Some(any),
+        _ => None,
+    }
+}
+
+pub(crate) fn is_step(program: &Program, expr: ExprId) -> bool {
+    whole_of(program, expr).is_some()
+}
+
+/// The expression, what it is a part of, and so on to the root.
+pub(crate) fn path_of(program: &Program, expr: ExprId) -> impl Iterator<Item = ExprId> + Clone {
+    std::iter::successors(Some(expr), |&step| whole_of(program, step))
+}
+
+impl<'a> Analysis<'a> {
+    pub(crate) fn new(program: &'a Program, captures: &Captures) -> Analysis<'a> {
+        let (reach, shared, of, lent_types) = Default::default();
+        let mut analysis = Analysis { program, reach, shared, of, lent_types };
+        if program.exprs.values().any(|expr| expr.ty.is_value()) {
+            analysis.shared = program.variables.keys().filter(|&id| captures.is_shared(id)).collect();
+            analysis.find_reach();
+            program.exprs.keys().for_each(|id| analysis.summarise(id));
+        }
+        analysis
+    }
+
+    fn root(&self, place: ExprId) -> Root {
+        match self.program.exprs[path_of(self.program, place).last().unwrap_or(place)].kind {
+            ExprKind::Variable(id) => match self.program.variables[id].kind {
+                VariableKind::Local | VariableKind::Parameter if !self.shared.contains(&id) => Root::Own(id),
+                VariableKind::ByRef if !self.shared.contains(&id) => Root::Parameter,
+                VariableKind::ByRef => Root::Pointer,
+                _ => Root::Other,
+            },
+            ExprKind::Deref(_) | ExprKind::Element { .. } => Root::Pointer,
+            _ => Root::Other,
+        }
+    }
+
+    fn arrays_on(&self, place: ExprId) -> impl Iterator<Item = Type> {
+        path_of(self.program, place).filter_map(|step| match self.program.exprs[step].kind {
+            ExprKind::Item { sequence, .. } => Some(self.program.exprs[sequence].ty),
+            _ => None,
+        })
+    }
+
+    /// What a write to an l-value changes. Even a number behind a pointer may be an array's element.
+    pub(crate) fn of_write(&self, place: ExprId) -> Changes {
+        let memory = match self.root(place) {
+            Root::Own(id) => return Changes { locals: 1 << (id.as_u32() % 64), memory: false },
+            Root::Parameter | Root::Pointer => true,
+            Root::Other => self.program.exprs[place].ty.is_value() || self.arrays_on(place).next().is_some(),
+        };
+        Changes { locals: 0, memory }
+    }
+
+    /// The l-values that are passed by address among these arguments.
+    fn lent<'e>(&'e self, arguments: &'e [ExprId]) -> impl Iterator<Item = ExprId> + Clone {
+        arguments.iter().filter_map(|&argument| {
+            if let ExprKind::Address(place) = self.program.exprs[argument].kind { Some(place) } else { None }
+        })
+    }
+
+    /// The l-values that an expression writes itself, or lets a callee write.
+    fn written(&self, kind: &ExprKind) -> Vec<ExprId> {
+        match kind {
+            ExprKind::Assign { target, .. }
+            | ExprKind::Update { target, .. }
+            | ExprKind::Extend { target, .. } => vec![*target],
+            ExprKind::AssignParts { targets, .. } => targets.iter().filter_map(|target| target.0).collect(),
+            ExprKind::Call { arguments, .. }
+            | ExprKind::Apply { arguments, .. }
+            | ExprKind::Primitive(_, arguments) => self.lent(arguments).collect(),
+            _ => Vec::new(),
+        }
+    }
+
+    /// The one function that an expression calls; or, if that is not known, the worst that it may do.
+    fn callee(&self, kind: &ExprKind) -> Result<FunctionId, Reach> {
+        match *kind {
+            ExprKind::Call { function, binding: Binding::Static | Binding::Exact(_), .. }
+            | ExprKind::Extend { function, .. } => match &self.program.functions[function] {
+                callee if callee.multimethod.is_some() => Err(Reach::Changes),
+                callee if matches!(callee.kind, FunctionKind::Library(library) if library.writes_memory() && !callee.is_library) => {
+                    Err(Reach::Changes)
+                }
+                _ => Ok(function),
+            },
+            ExprKind::Call { .. } | ExprKind::Apply { .. } | ExprKind::Delete(_) | ExprKind::Destroy(_) => {
+                Err(Reach::Changes)
+            }
+            _ => Err(Reach::None),
+        }
+    }
+
+    fn reach_of(&self, kind: &ExprKind) -> Reach {
+        self.callee(kind).map_or_else(|reach| reach, |callee| self.reach[callee])
+    }
+
+    /// What an expression does once its operands have been evaluated.
+    pub(crate) fn own(&self, expr: ExprId) -> Changes {
+        let kind = &self.program.exprs[expr].kind;
+        let by_callee = Changes { locals: 0, memory: self.reach_of(kind) == Reach::Changes };
+        self.written(kind).into_iter().fold(by_callee, |changes, place| changes.and(self.of_write(place)))
+    }
+
+    fn summarise(&mut self, id: ExprId) {
+        let (mut changes, kind) = (self.own(id), &self.program.exprs[id].kind);
+        kind.for_each_child(|child| changes = changes.and(self.of[child]));
+        self.of[id] = changes;
+        if let ExprKind::Call { arguments, .. } | ExprKind::Apply { arguments, .. } = kind {
+            let places = self.lent(arguments).filter(|&place| self.needs_loan(id, arguments, place));
+            let arrays: Vec<_> = places.flat_map(|place| self.arrays_on(place)).collect();
+            self.lent_types.extend(arrays);
+        }
+    }
+
+    /// Whether the callee could reach an array by some other way, while it has one of its elements `byref`.
+    pub(crate) fn needs_loan(&self, call: ExprId, arguments: &[ExprId], place: ExprId) -> bool {
+        let is_hidden = matches!(self.root(place), Root::Own(_))
+            || self.reach_of(&self.program.exprs[call].kind) == Reach::None;
+        let may_hold_it = |other: ExprId| {
+            other != place
+                && self.program.exprs[other].ty.is_value()
+                && self.program.exprs[other].ty != Type::STRING
+        };
+        !is_hidden || self.lent(arguments).any(may_hold_it)
+    }
+
+    fn find_reach(&mut self) {
+        let (mut callers, mut pending) = (SecondaryMap::<FunctionId, Vec<FunctionId>>::new(), Vec::new());
+        for (id, function) in &self.program.functions {
+            let mut exprs = Vec::new();
+            function.body.iter().for_each(|body| gather(self.program, body, &mut exprs));
+            while let Some(expr) = exprs.pop() {
+                let kind = &self.program.exprs[expr].kind;
+                kind.for_each_child(|child| exprs.push(child));
+                let by_callee = self.callee(kind).map_or_else(
+                    |reach| reach,
+                    |callee| {
+                        callers[callee].push(id);
+                        Reach::None
+                    },
+                );
+                self.reach[id] = self.reach[id].max(by_callee).max(self.own_reach(expr, function.is_library));
+            }
+            pending.push(id);
+        }
+        while let Some(callee) = pending.pop() {
+            for &caller in &callers[callee] {
+                if self.reach[caller] < self.reach[callee] {
+                    self.reach[caller] = self.reach[callee];
+                    pending.push(caller);
+                }
+            }
+        }
+    }
+
+    /// The library's pointers lead only into the values that it is given.
+    fn own_reach(&self, id: ExprId, is_library: bool) -> Reach {
+        let expr = &self.program.exprs[id];
+        let is_outside =
+            |place| matches!((self.root(place), is_library), (Root::Other, _) | (Root::Pointer, false));
+        let is_place = matches!(
+            expr.kind,
+            ExprKind::Variable(_) | ExprKind::Field { .. } | ExprKind::Deref(_) | ExprKind::Element { .. }
+        );
+        match () {
+            () if self
+                .written(&expr.kind)
+                .into_iter()
+                .any(|place| is_outside(place) && self.of_write(place).memory) =>
+            {
+                Reach::Changes
+            }
+            () if is_place && expr.ty.is_value() && is_outside(id) => Reach::Copies,
+            () => Reach::None,
+        }
+    }
+}
+
+/// Adds the outermost expressions of a statement, and of those within it.
+fn gather(program: &Program, stmt: &Stmt, exprs: &mut Vec<ExprId>) {
+    let inner: Vec<&Stmt> = match &stmt.kind {
+        StmtKind::Expr(expr) | StmtKind::Return(Some(expr)) | StmtKind::Unpack(_, expr) => {
+            return exprs.push(*expr);
+        }
+        StmtKind::Declare(variables) => {
+            return exprs.extend(variables.iter().filter_map(|&id| program.variables[id].initialiser));
+        }
+        StmtKind::Block(statements) => statements.iter().collect(),
+        StmtKind::If { arms, otherwise } => {
+            exprs.extend(arms.iter().map(|arm| arm.0));
+            arms.iter().map(|arm| &arm.1).chain(otherwise.as_deref()).collect()
+        }
+        StmtKind::Loop(parts) => {
+            exprs.extend(parts.condition.into_iter().chain(parts.step));
+            parts.init.iter().chain([&parts.body]).collect()
+        }
+        StmtKind::Switch(switch) => {
+            exprs.push(switch.subject);
+            switch.arms.iter().collect()
+        }
+        StmtKind::Match(parts) => {
+            exprs.extend(parts.arms.iter().flat_map(|arm| arm.conditions()).chain([parts.subject.1]));
+            parts.arms.iter().map(|arm| &arm.body).collect()
+        }
+        StmtKind::Break(_) | StmtKind::Continue(_) | StmtKind::Return(None) => return,
+    };
+    oedc_syntax::with_stack(|| inner.into_iter().for_each(|stmt| gather(program, stmt, exprs)));
+}

@@ -1,0 +1,44 @@
+//! What `destroy` runs for an object that holds values: its destructor, and then their release.
+
+use oedc_check::typed::VariableKind;
+use oedc_quads::{ClassId, FunctionKind, Operand};
+
+use crate::state::{Builder, Recipe};
+
+impl Builder<'_, '_> {
+    pub(super) fn finaliser(&mut self, id: ClassId) {
+        let at = self.unit.library_span();
+        self.open("@finalise".into(), Some(id), FunctionKind::Destructor, at);
+        // The destructor may destroy other objects, each with a site of its own.
+        let site = self.destroy_site().map(|site| Operand::from(self.copy(at, Operand::Read(site))));
+        if let Some(destructor) = self.source.classes[id].destructor {
+            self.call_source(at, destructor, vec![self.this().into()]);
+        }
+        if let Some(class) = self.unit.releasing[id] {
+            self.call_recipe(
+                at,
+                Recipe::ReleaseFields(class),
+                [self.this().into()].into_iter().chain(site).collect(),
+                &[],
+            );
+        }
+    }
+
+    /// Releases the fields that a class declares, and then those of its ancestors.
+    pub(super) fn release_fields(&mut self, id: ClassId) {
+        let (class, at) = (&self.source.classes[id], self.unit.library_span());
+        self.open("@release".into(), Some(id), FunctionKind::Method, at);
+        if self.destroy_site().is_some() {
+            self.receive_site();
+        }
+        for &field in
+            class.variables.iter().filter(|&&field| self.source.variables[field].kind == VariableKind::Field)
+        {
+            self.release_variable(at, field);
+        }
+        if let Some(ancestor) = class.parent.and_then(|parent| self.unit.releasing[parent]) {
+            let arguments = self.function.parameters.iter().map(|&parameter| parameter.into()).collect();
+            self.call_recipe(at, Recipe::ReleaseFields(ancestor), arguments, &[]);
+        }
+    }
+}

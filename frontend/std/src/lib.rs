@@ -1,0 +1,82 @@
+//! The prelude, in Ooedsger, and an index of what it declares.
+//!
+//! The index is made without parsing, from the layout alone: a declaration starts with a letter or `#` at
+//! the start of a line, has its whole header on that line, and runs up to the next declaration.
+
+use std::ops::Range;
+
+#[derive(Debug)]
+#[non_exhaustive]
+pub struct File {
+    /// As diagnostics show it.
+    pub path: &'static str,
+    pub text: &'static str,
+}
+
+#[derive(Debug)]
+#[non_exhaustive]
+pub struct Declaration {
+    /// Its own name and, for a union, those of its cases.
+    pub names: Vec<&'static str>,
+    /// Where it lies in the file.
+    pub text: Range<usize>,
+}
+
+macro_rules! files {
+    ($($name:literal),*) => {
+        &[$(File { path: concat!("<std>/", $name, ".oed"), text: include_str!(concat!("../prelude/", $name, ".oed")) }),*]
+    };
+}
+
+pub const PRELUDE: &[File] = files!["core", "basics", "text", "strings", "parsing", "arrays", "sorting"];
+
+impl File {
+    pub fn declarations(&self) -> Vec<Declaration> {
+        let (mut found, mut start) = (Vec::<Declaration>::new(), 0);
+        for line in self.text.split_inclusive('\n') {
+            if line.starts_with(|first: char| first.is_ascii_alphabetic() || first == '#') {
+                found.last_mut().into_iter().for_each(|last| last.text.end = start);
+                found.push(Declaration { names: names_in(line), text: start..self.text.len() });
+            }
+            start += line.len();
+        }
+        found
+    }
+}
+
+fn names_in(header: &'static str) -> Vec<&'static str> {
+    let is_break = |character: char| !character.is_ascii_alphanumeric();
+    if let Some(union) = header.strip_prefix("union ") {
+        // The names of types and cases are the words that start with a capital, type parameters aside.
+        return union
+            .split(is_break)
+            .filter(|word| word.len() > 1 && word.starts_with(char::is_uppercase))
+            .collect();
+    }
+    // The name comes before the first `(` that is not part of a type, or before the type parameters there.
+    let name_before = |(open, _)| {
+        let before: &str = &header[..open];
+        let before =
+            before.strip_suffix('>').and_then(|rest| rest.rsplit_once('<')).map_or(before, |(name, _)| name);
+        before.rsplit(is_break).next().filter(|name| !["", "fn"].contains(name))
+    };
+    header.match_indices('(').find_map(name_before).into_iter().collect()
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn headers_give_their_names() {
+        assert_eq!(names_in("Option<int> parseInt(string s) {"), ["parseInt"]);
+        assert_eq!(names_in("private #(int, T)[] numbered<T, U>(fn(T) -> U f) {"), ["numbered"]);
+        assert_eq!(names_in("union Option<T> { None, Some(T value);"), ["Option", "None", "Some"]);
+        assert_eq!(names_in("record Range(int low, int high) {"), ["Range"]);
+    }
+
+    #[test]
+    fn every_declaration_has_a_name() {
+        assert!(PRELUDE.iter().flat_map(File::declarations).all(|declaration| !declaration.names.is_empty()));
+    }
+}
