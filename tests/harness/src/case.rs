@@ -14,8 +14,8 @@
 //! | `//~ only: native`, `only: compiled`, `only: interpreter`, `only: dos` | where it can run |
 //! | `//~ include: FOLDER` | an `-I` folder, beside the case |
 //!
-//! A case under `2005/`, `edsger/` or `modern/` is compiled with that `--std`. Files under `inc/` are
-//! only included.
+//! A case in a folder with a dialect's name, such as `2005/`, is compiled with that `--std`. Files under
+//! `inc/` are only included.
 
 use std::fs;
 use std::path::{Path, PathBuf};
