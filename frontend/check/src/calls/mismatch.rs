@@ -78,6 +78,17 @@ impl Checker<'_> {
         }));
     }
 
+    /// Leaves out the functions that a dot call reached by their name alone, unless there are no others.
+    fn for_this_receiver(&mut self, call: &Call, all: Vec<(FunctionId, bool)>) -> Vec<(FunctionId, bool)> {
+        let mut fitting = all.clone();
+        fitting.retain(|&(id, takes_receiver)| {
+            let has_parameter = !self.program.functions[id].parameters.is_empty();
+            !takes_receiver
+                || (has_parameter && self.first_misfit(id, call, &call.arguments_for(true)[..1]).is_none())
+        });
+        if fitting.is_empty() { all } else { fitting }
+    }
+
     fn no_match(&mut self, call: &Call) {
         let is_reference =
             |&argument: &Draft| self.finished(argument).is_some_and(|expr| self.type_of(expr).is_reference());
@@ -90,11 +101,12 @@ impl Checker<'_> {
         // With a header included, the library's functions are in two tiers.
         let mut seen = rustc_hash::FxHashSet::default();
         candidates.retain(|&(id, _)| seen.insert(id));
+        let candidates = self.for_this_receiver(call, candidates);
         let fits_count = |&&(id, takes_receiver): &&(FunctionId, bool)| {
             self.takes_count(id, call.arguments.len() + usize::from(takes_receiver))
         };
         let culprit = match candidates.iter().filter(fits_count).take(2).collect::<Vec<_>>()[..] {
-            [&(id, takes_receiver)] => self.first_misfit(id, call, takes_receiver),
+            [&(id, takes_receiver)] => self.first_misfit(id, call, &call.arguments_for(takes_receiver)),
             _ => None,
         };
         if self.is_argument_at_fault(call, culprit) {
@@ -142,11 +154,10 @@ impl Checker<'_> {
         })
     }
 
-    fn first_misfit(&mut self, id: FunctionId, call: &Call, takes_receiver: bool) -> Option<Misfit> {
-        let arguments = call.arguments_for(takes_receiver);
+    fn first_misfit(&mut self, id: FunctionId, call: &Call, arguments: &[Draft]) -> Option<Misfit> {
         let mut known: Vec<_> = call.type_arguments.iter().copied().map(Some).collect();
         known.resize(self.program.functions[id].type_arguments.len(), None);
-        let known = self.infer_arguments(id, &arguments, known);
+        let known = self.infer_arguments(id, arguments, known);
         arguments.iter().enumerate().find_map(|(index, &argument)| {
             let parameter = &self.program.variables[self.program.functions[id].parameters[index]];
             let by_ref = parameter.kind == VariableKind::ByRef;

@@ -4,7 +4,7 @@ use std::rc::Rc;
 
 use crate::typed::{Base, Program, Type};
 
-#[derive(Clone)]
+#[derive(Clone, PartialEq, Eq, Hash)]
 pub(super) enum Outline {
     Any,
     /// With an outline for each part.

@@ -6,6 +6,7 @@
 use std::rc::Rc;
 
 use oedc_syntax::{Code, Diagnostic, Span, ast, limits};
+use rustc_hash::FxHashMap;
 
 use super::Matched;
 use super::coverage::{Coverage, TooHard};
@@ -14,8 +15,14 @@ use crate::state::{Checker, Draft, JumpTarget, Sketch};
 use crate::typed::{Arm, Base, ExprId, ExprKind, Match, Stmt, Type};
 use crate::types::conversion::Usage;
 
-/// What the arms so far have matched. Once a pattern is faulty there is no telling.
-type Seen = Option<Coverage>;
+/// What the arms so far have matched.
+struct Seen {
+    /// Once a pattern is faulty there is no telling.
+    coverage: Option<Coverage>,
+    labels: FxHashMap<Outline, Span>,
+    /// A repeated label was probably meant to be the one that is missing.
+    has_repeat: bool,
+}
 
 impl<'a> Checker<'a> {
     pub(crate) fn match_statement(
@@ -100,7 +107,8 @@ impl<'a> Checker<'a> {
             }
             _ => self.program.union(ty).is_some().then(|| self.tag(subject, keyword)),
         };
-        let mut seen = (!ty.is_error()).then(|| Coverage::new(ty));
+        let coverage = (!ty.is_error()).then(|| Coverage::new(ty));
+        let mut seen = Seen { coverage, labels: FxHashMap::default(), has_repeat: false };
         // Wherever `default` stands, it takes what the other arms leave.
         let (defaults, cases): (Vec<_>, Vec<_>) =
             syntax.iter().partition(|arm| arm.labels.is_empty() && arm.guard.is_none());
@@ -114,7 +122,7 @@ impl<'a> Checker<'a> {
         };
         let arms = cases.into_iter().chain(defaults).map(check).collect();
         let missed = self.uncovered(&mut seen, &Outline::Any, keyword);
-        if let Some(missed) = missed.as_ref().filter(|_| must_cover) {
+        if let Some(missed) = missed.as_ref().filter(|_| must_cover && !seen.has_repeat) {
             let message = match missed {
                 Outline::Any => format!("this `switch` does not cover every `{}`", self.type_name(ty)),
                 _ => format!("this `switch` has no arm for `{}`", missed.spell(ty, &self.program)),
@@ -156,7 +164,7 @@ impl<'a> Checker<'a> {
         }
         for (outline, matched, span) in &labels {
             if matched.is_faulty {
-                *seen = None;
+                seen.coverage = None;
             }
             self.check_reachable(seen, outline, *span, syntax);
         }
@@ -182,23 +190,25 @@ impl<'a> Checker<'a> {
     }
 
     fn check_reachable(&mut self, seen: &mut Seen, outline: &Outline, span: Span, arm: &ast::SwitchArm) {
-        if self.uncovered(seen, outline, span).is_none() && seen.is_some() {
-            match arm.labels.iter().all(|&label| self.is_wildcard(label)) {
-                true => self.needless_default(span),
-                false => self.error(
-                    Code::BadSwitch,
-                    span,
-                    "this can never match, since earlier arms take all of its values",
-                ),
+        if self.uncovered(seen, outline, span).is_none() && seen.coverage.is_some() {
+            let error = |message| Diagnostic::new(Code::BadSwitch, span, message);
+            if arm.labels.iter().all(|&label| self.is_wildcard(label)) {
+                self.needless_default(span);
+            } else if let Some(&first) = seen.labels.get(outline) {
+                seen.has_repeat = true;
+                self.report(error("this `case` label is repeated").related(first, "the first is here"));
+            } else {
+                self.report(error("this can never match, since earlier arms take all of its values"));
             }
         }
-        if let Some(coverage) = seen.as_mut().filter(|_| arm.guard.is_none()) {
+        if let Some(coverage) = seen.coverage.as_mut().filter(|_| arm.guard.is_none()) {
             coverage.add(outline.clone());
+            seen.labels.entry(outline.clone()).or_insert(span);
         }
     }
 
     fn uncovered(&mut self, seen: &mut Seen, outline: &Outline, at: Span) -> Option<Outline> {
-        seen.as_mut()?.uncovered(outline, &self.program).unwrap_or_else(|TooHard| {
+        seen.coverage.as_mut()?.uncovered(outline, &self.program).unwrap_or_else(|TooHard| {
             let message = format!(
                 "checking these patterns takes more steps than the limit of {}",
                 limits::PATTERN_STEPS
@@ -207,7 +217,7 @@ impl<'a> Checker<'a> {
                 Diagnostic::new(Code::LimitExceeded, at, message)
                     .help("examine one part at a time, in nested `switch`es"),
             );
-            *seen = None;
+            seen.coverage = None;
             None
         })
     }

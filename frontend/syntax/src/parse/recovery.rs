@@ -57,7 +57,7 @@ impl Expected<'_> {
 
     pub(crate) fn in_words(&self) -> String {
         let general = [
-            ("if", "a statement"),
+            ("return", "a statement"),
             ("integer", "an expression"),
             ("void", "a declaration"),
             ("int", "a type"),
