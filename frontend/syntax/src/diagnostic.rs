@@ -86,6 +86,7 @@ codes! {
     ConstantIndex = W0009,
     NotEdsger = W0010,
     NeedlessDefault = W0011,
+    CommaForTuple = W0012,
 }
 
 #[derive(Clone, Debug)]

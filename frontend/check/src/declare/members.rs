@@ -149,6 +149,15 @@ impl<'a> Checker<'a> {
             _ if modifiers.is_static => FunctionKind::Static,
             _ => FunctionKind::Method,
         };
+        if let Some(default) =
+            syntax.parameters.iter().find_map(|it| it.default).filter(|_| modifiers.is_multi)
+        {
+            self.error(
+                Code::BadDeclaration,
+                self.span_of(default),
+                "a multimethod's parameter has no default",
+            );
+        }
         let is_generic = !syntax.type_parameters.is_empty();
         let mut id = if is_generic {
             self.template_header(syntax, kind, owner, &modifiers)

@@ -8,7 +8,7 @@ mod reading;
 
 use std::rc::Rc;
 
-use oedc_syntax::ast::{Ast, Declaration, Item, Name, StmtKind};
+use oedc_syntax::ast::{Ast, Declaration, Item, Name, Stmt, StmtKind};
 use oedc_syntax::{
     Comments, Dialect, FileId, Includes, Parsed, Sources, Standard, TokenKind, TokenStream, parse_as,
     tokenize,
@@ -142,9 +142,15 @@ impl<'a> Reader<'a> {
     }
 
     fn least_faulty(&mut self, mut modern: Reading, old: Option<Standard>) -> Reading {
+        if self.has_untyped_loop() {
+            return modern;
+        }
         let tree = self.tree(Standard::Y2026);
-        if garbling(&tree).0 < garbling(&modern.parsed).0 && declares_word_of_2027(&tree.ast) {
+        if garbling(&tree).0 < garbling(&modern.parsed).0
+            && let Some(word) = declared_word_of_2027(&tree.ast)
+        {
             modern = self.read(Standard::Y2026, tree, false);
+            modern.explain_with(word, self.sources);
         }
         let Some(old) = old else { return modern };
         let tree = self.old_tree(old);
@@ -153,6 +159,16 @@ impl<'a> Reader<'a> {
         }
         let old = self.read(old, tree, false);
         std::cmp::min_by_key(modern, old, |reading| reading.faultiness(self.sources))
+    }
+
+    /// Whether there is a `for (x in …`, which an older dialect would take to declare a variable called `in`.
+    fn has_untyped_loop(&mut self) -> bool {
+        use TokenKind::{Assign, For, Name, OpenParen};
+        self.stream(Standard::Y2026).tokens.windows(5).any(|run| {
+            matches!([run[0].kind, run[1].kind, run[2].kind], [For, OpenParen, Name])
+                && self.sources.text(run[3].span) == "in"
+                && run[4].kind != Assign
+        })
     }
 
     fn exactly(&mut self, standard: Standard) -> Reading {
@@ -175,24 +191,25 @@ fn fits(parsed: &Parsed, standard: Standard) -> bool {
     parsed.ast.features.iter().all(|&(feature, _)| standard.allows(feature))
 }
 
-fn declares_word_of_2027(ast: &Ast) -> bool {
-    let is_word = |name: Name| TokenKind::reserved_in_2027(&ast.symbols[name.symbol]).is_some();
-    let declares = |declaration: &Declaration| match declaration {
-        Declaration::Variables(variables) => variables.declarators.iter().any(|it| is_word(it.name)),
+/// A name that the program declares, and that 2027 reserves.
+fn declared_word_of_2027(ast: &Ast) -> Option<Name> {
+    let is_word = |name: &Name| TokenKind::reserved_in_2027(&ast.symbols[name.symbol]).is_some();
+    let declared = |declaration: &Declaration| match declaration {
+        Declaration::Variables(variables) => variables.declarators.iter().map(|it| it.name).find(is_word),
         Declaration::Function(function) => {
-            is_word(function.name) || function.parameters.iter().any(|it| is_word(it.name))
+            function.parameters.iter().map(|it| it.name).chain([function.name]).find(is_word)
         }
     };
     let in_item = |item: &Item| match item {
-        Item::Declaration(declaration) => declares(declaration),
-        Item::Class(class) => is_word(class.name) || class.members.iter().any(declares),
-        Item::Enum(it) => is_word(it.name) || it.members.iter().any(|&(name, _)| is_word(name)),
-        Item::Data(_) | Item::Alias(_) => false,
+        Item::Declaration(declaration) => declared(declaration),
+        Item::Class(class) => class.members.iter().find_map(declared).or(Some(class.name).filter(is_word)),
+        Item::Enum(it) => it.members.iter().map(|&(name, _)| name).chain([it.name]).find(is_word),
+        Item::Data(_) | Item::Alias(_) => None,
     };
-    let in_statement = |kind: &StmtKind| match kind {
-        StmtKind::Declaration(local) | StmtKind::DeclarationOrProduct(_, local, _) => declares(local),
-        StmtKind::Loop(parts) => parts.label.is_some_and(is_word),
-        _ => false,
+    let in_statement = |stmt: &Stmt| match &stmt.kind {
+        StmtKind::Declaration(local) | StmtKind::DeclarationOrProduct(_, local, _) => declared(local),
+        StmtKind::Loop(parts) => parts.label.filter(is_word),
+        _ => None,
     };
-    ast.items.iter().any(in_item) || ast.stmts.values().any(|stmt| in_statement(&stmt.kind))
+    ast.items.iter().find_map(in_item).or_else(|| ast.stmts.values().find_map(in_statement))
 }

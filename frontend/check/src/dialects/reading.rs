@@ -3,6 +3,7 @@
 use std::cmp::Reverse;
 use std::rc::Rc;
 
+use oedc_syntax::ast::Name;
 use oedc_syntax::{Code, Diagnostic, Feature, Parsed, Sources, Span, Standard, TokenKind};
 
 use crate::Analysis;
@@ -42,6 +43,20 @@ impl Reading {
     fn errors(&self) -> impl Iterator<Item = &Diagnostic> {
         let semantic = self.checked.iter().flat_map(|checked| &checked.diagnostics);
         self.parsed.diagnostics.iter().chain(semantic).filter(|found| found.is_error())
+    }
+
+    /// Shows, at the first name that is missing, why the names of 2027 are.
+    pub(super) fn explain_with(&mut self, reserved: Name, sources: &Sources) {
+        let is_missing = |error: &&mut Diagnostic| {
+            matches!(error.code, Code::UnknownName | Code::UnknownType | Code::UnknownMember)
+        };
+        let errors = self.checked.iter_mut().flat_map(|checked| &mut checked.diagnostics);
+        if let Some(error) = errors.filter(is_missing).min_by_key(|error| error.span.start) {
+            let word = sources.text(reserved.span);
+            error
+                .related
+                .push((reserved.span, format!("2027 reserves `{word}`, so this program is read as 2026")));
+        }
     }
 
     /// A warning of the first thing that keeps the program from being Edsger, as this reading took it.

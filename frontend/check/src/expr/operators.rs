@@ -5,7 +5,7 @@
 
 use oedc_quads::{BinaryOp, Comparison, Const, UnaryOp};
 use oedc_syntax::ast::{self, ExprKind as Syntax};
-use oedc_syntax::{Code, Diagnostic, Feature, Span};
+use oedc_syntax::{Code, Diagnostic, Feature, Span, Standard};
 
 use crate::expr::places::Write;
 use crate::state::{Checker, Draft, Sketch};
@@ -153,6 +153,7 @@ impl Checker<'_> {
             }
             Operator::Comma => {
                 let [left, right] = [left, right].map(|side| self.value(side));
+                self.warn_of_tuple(left, at);
                 self.push(ExprKind::Comma(left, right), self.type_of(right), at)
             }
             Operator::Range => {
@@ -160,6 +161,16 @@ impl Checker<'_> {
                 self.range(low, high, at)
             }
         })
+    }
+
+    /// `(a, b)` is valid, and is just `b`. If `a` does nothing, a tuple was meant.
+    fn warn_of_tuple(&mut self, left: ExprId, comma: Span) {
+        let does_nothing = self.constant(left).is_some()
+            || matches!(self.program.exprs[left].kind, ExprKind::Variable(_) | ExprKind::Text(_));
+        if does_nothing && self.standard == Standard::Y2027 {
+            let warning = Diagnostic::new(Code::CommaForTuple, comma, "this `,` drops the value on its left");
+            self.report(warning.help("a tuple is written `#(a, b)`"));
+        }
     }
 
     /// In 2027, `+` also joins strings and arrays, and `*` repeats an array.

@@ -59,7 +59,7 @@ impl Checker<'_> {
             None => format!("`{name}` is not a function, and cannot be called"),
             Some(signature) if signature.parameters.len() != drafts.len() => {
                 format!(
-                    "this is a `{name}`, and is given {} argument{}",
+                    "this has the type `{name}`, and is given {} argument{}",
                     drafts.len(),
                     if drafts.len() == 1 { "" } else { "s" }
                 )

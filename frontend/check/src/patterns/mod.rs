@@ -121,7 +121,7 @@ impl Checker<'_> {
             _ if from == ty => return inner(self, value, matched),
             _ => {
                 matched.is_faulty |= ty.is_error();
-                let message = format!("a `{}` is never a `{}`", self.type_name(from), self.type_name(ty));
+                let message = format!("{} is never {}", self.a_type(from), self.a_type(ty));
                 self.bad_pattern(Diagnostic::new(Code::BadPattern, at, message), matched);
                 let stand_in = self.push(ExprKind::Invalid, ty, at);
                 return inner(self, stand_in, matched);
@@ -173,7 +173,7 @@ impl Checker<'_> {
         Diagnostic::new(
             Code::BadPattern,
             span,
-            format!("this takes a tuple of {count} parts, but the value is a `{}`", self.type_name(ty)),
+            format!("this takes a tuple of {count} parts, but the value is {}", self.a_type(ty)),
         )
     }
 
@@ -253,8 +253,7 @@ impl Checker<'_> {
                 self.program.union(subject).into_iter().flat_map(|data| &data.cases),
             );
             let help = self.nearest(word, cases.map(|case| self.program.name(case.name)));
-            let message =
-                format!("`{word}` is no record or case that a `{}` can be", self.type_name(subject));
+            let message = format!("`{word}` is no record or case that {} can be", self.a_type(subject));
             self.bad_pattern(Diagnostic::new(Code::BadPattern, span, message).maybe_help(help), matched);
             return self.faulty_parts(written, false, matched);
         };
@@ -364,7 +363,7 @@ impl Checker<'_> {
                 .nearest(word, members.iter().map(|&member| self.entity_name(member)))
                 .unwrap_or(format!("to bind the value, write `var {word}`")),
         };
-        let message = format!("`{word}` is no constant or case that a `{}` can be", self.type_name(subject));
+        let message = format!("`{word}` is no constant or case that {} can be", self.a_type(subject));
         Some(Diagnostic::new(Code::UnknownName, self.span_of(syntax), message).help(help))
     }
 }

@@ -113,7 +113,7 @@ impl Checker<'_> {
 
     fn not_a_sequence(&mut self, value: ExprId, at: Span) -> ExprId {
         let ty = self.type_of(value);
-        let error = Diagnostic::new(Code::TypeMismatch, at, format!("`for` cannot go through a `{}`", self.type_name(ty)))
+        let error = Diagnostic::new(Code::TypeMismatch, at, format!("`for` cannot go through {}", self.a_type(ty)))
             .note("it takes a range, a string, an array, or something whose `iterator()` gives a record with `mutating Option<T> next()`");
         self.fail(
             error.maybe_help(

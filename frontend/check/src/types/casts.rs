@@ -120,7 +120,7 @@ impl Checker<'_> {
             return self.bad_operands(at, &[wrong], "a reference, and a class or an interface");
         };
         if let Err(reason) = self.test_feature(source, tested) {
-            let message = format!("a `{}` is never a `{}`", self.type_name(from), self.type_name(ty));
+            let message = format!("{} is never {}", self.a_type(from), self.a_type(ty));
             return self.fail(Diagnostic::new(Code::BadCast, at, message).note(reason));
         }
         if [source, tested].iter().any(|side| matches!(side, RefType::Interface(_))) && !converts {

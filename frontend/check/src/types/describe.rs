@@ -8,6 +8,13 @@ impl Checker<'_> {
         self.program.type_name(ty)
     }
 
+    /// As in "an `int`" or "a `string`".
+    pub(crate) fn a_type(&self, ty: Type) -> String {
+        let name = self.type_name(ty);
+        let article = if name.starts_with(|first| "AEIOaeio".contains(first)) { "an" } else { "a" };
+        format!("{article} `{name}`")
+    }
+
     /// The type that something is a member of.
     pub(crate) fn container(&self, owner: Owner) -> Option<Base> {
         match owner {

@@ -47,7 +47,7 @@ fn foreign_keyword(word: &str, is_2027: bool) -> Option<&'static str> {
 fn advice_of_2027(previous: TokenKind, found: TokenKind, expected: &Expected) -> Option<&'static str> {
     Some(match (previous, found) {
         (_, Colon) if expected.has("in") => "write `for (var x in items)`",
-        (Name, In) => "the loop declares its variable: `for (var x in items)`",
+        (Name | Underscore, In) => "the loop declares its variable: `for (var x in items)`",
         (_, In) if !expected.has("name") => "to test for an element, write `items.contains(x)`",
         (For, Name | Var) => "the header stands in parentheses: `for (var x in items)`",
         (Var, OpenParen) => "a tuple starts with `#(`: `var #(a, b) = …`",
@@ -63,6 +63,10 @@ fn advice_of_2027(previous: TokenKind, found: TokenKind, expected: &Expected) ->
         (Bool | Char | Int | Long | Double | StringType, OpenBracket) => {
             "write `int[] a = [0] * n;`, or `int a[10];` for a fixed size"
         }
+        (_, FormatColon) if expected.has(":") => {
+            "inside `{…}` a `:` starts the format, so a `?:` needs parentheses"
+        }
+        (Name, StringLiteral) => "text with values in it is written `$\"x = {x}\"`; `+` joins other text",
         (_, Colon) if expected.has("]") => "a slice is written `a[i..j]`",
         _ => return None,
     })
@@ -89,12 +93,14 @@ impl Builder<'_> {
             |&index: &u32| matches!(self.kind(index), Some(Semicolon | OpenBrace | CloseBrace));
         let start = (at.saturating_sub(LOOK_BACK)..at).rfind(ends_statement).map_or(0, |end| end + 1);
         let places = [start, at.saturating_sub(1), at].into_iter();
-        places.filter(|&index| self.kind(index) == Some(Name)).find_map(|index| {
-            let word = self.text(index);
-            let keyword = || misspelt_keyword(word).filter(|&keyword| keyword != word);
-            let slip = || keyword().map(|keyword| format!("for `{word}`, did you mean `{keyword}`?"));
-            foreign_keyword(word, self.standard == Standard::Y2027).map(String::from).or_else(slip)
-        })
+        places
+            .filter(|&index| matches!(self.kind(index), Some(Name | Import | Try | Catch | Throw)))
+            .find_map(|index| {
+                let word = self.text(index);
+                let keyword = || misspelt_keyword(word).filter(|&keyword| keyword != word);
+                let slip = || keyword().map(|keyword| format!("for `{word}`, did you mean `{keyword}`?"));
+                foreign_keyword(word, self.standard == Standard::Y2027).map(String::from).or_else(slip)
+            })
     }
 
     /// Advice on the token that is in error, given the one before it.
