@@ -1,9 +1,11 @@
 //! The source formatter. It changes only the white space between tokens, and has one style.
 //!
-//! `structure` and `spacing` say what belongs in the gap before each token, `lines` fits the comments
-//! in, and `wrap` breaks the lines that are too long.
+//! `reading` finds the dialect, `structure` and `spacing` say what belongs in the gap before each token,
+//! `lines` fits the comments in, and `wrap` breaks the lines that are too long.
 
 mod lines;
+mod reading;
+mod roles;
 mod spacing;
 mod structure;
 mod wrap;
@@ -11,10 +13,7 @@ mod wrap;
 use std::io;
 use std::path::Path;
 
-use oedc_syntax::ast::Ast;
-use oedc_syntax::{
-    Diagnostic, Dialect, FileId, Files, Includes, Sources, Token, TokenKind, lex, parse, tokenize,
-};
+use oedc_syntax::{Diagnostic, FileId, Files, Includes, Sources, Token, TokenKind};
 
 /// The formatted text of a file, with the kind of line end that it starts with; or its syntax errors.
 ///
@@ -35,14 +34,11 @@ impl Files for EmptyFiles {
 }
 
 fn format_with(sources: &mut Sources, file: FileId, includes: &Includes) -> Result<String, Vec<Diagnostic>> {
-    let (ast, dialect) = read(sources, file, includes)?;
-    let mut tokens = lex(sources, file, dialect.comments()).tokens;
-    for token in tokens.iter_mut().filter(|token| dialect.reads_as_name(token.kind)) {
-        token.kind = TokenKind::Name;
-    }
+    let (ast, standard) = reading::read(sources, file, includes)?;
+    let tokens = reading::tokens(sources, file, standard);
     let code: Vec<Token> = tokens.iter().copied().filter(|token| !is_aside(token.kind)).collect();
-    let mut gaps = spacing::gaps(sources, &ast, &code);
-    structure::mark_lines(&ast, &code, &mut gaps);
+    let mut gaps = spacing::gaps(sources, &ast, &code, standard);
+    structure::mark_lines(sources, &ast, &code, &mut gaps);
     let lines = lines::split(sources, &tokens, &gaps);
     Ok(wrap::render(&lines, line_end(sources.text(sources.file(file).span))))
 }
@@ -50,24 +46,6 @@ fn format_with(sources: &mut Sources, file: FileId, includes: &Includes) -> Resu
 /// Whether the grammar never sees the token.
 fn is_aside(kind: TokenKind) -> bool {
     kind.is_comment() || kind == TokenKind::Include
-}
-
-/// Prefers an old dialect that allows all of the syntax, as the compiler does.
-fn read(sources: &mut Sources, file: FileId, includes: &Includes) -> Result<(Ast, Dialect), Vec<Diagnostic>> {
-    let mut readings = Vec::new();
-    for dialect in [Dialect::Thesis, Dialect::Edsger, Dialect::Modern] {
-        let stream = tokenize(sources, file, includes, dialect.comments());
-        let parsed = parse(sources, &stream, dialect);
-        let is_allowed = parsed.ast.features.iter().all(|&(feature, _)| dialect.allows(feature));
-        if parsed.diagnostics.is_empty() && is_allowed {
-            return Ok((parsed.ast, dialect));
-        }
-        readings.push((!is_allowed, parsed, dialect));
-    }
-    let best =
-        readings.into_iter().rev().min_by_key(|(is_alien, parsed, _)| (parsed.diagnostics.len(), *is_alien));
-    let (_, parsed, dialect) = best.expect("there are dialects");
-    if parsed.diagnostics.is_empty() { Ok((parsed.ast, dialect)) } else { Err(parsed.diagnostics) }
 }
 
 fn line_end(text: &str) -> &'static str {

@@ -6,16 +6,17 @@
 use oedc_syntax::{Sources, Span, Token, TokenKind};
 
 use crate::is_aside;
-use crate::spacing::{Gap, Rank};
+use crate::spacing::{Gap, Indent, Rank};
 
 pub(crate) struct Line<'a> {
     pub follows_blank: bool,
-    pub depth: usize,
+    pub depth: Indent,
     pub words: Vec<Word<'a>>,
 }
 
 pub(crate) struct Word<'a> {
     pub text: &'a str,
+    pub offset: u32,
     pub is_comment: bool,
     /// Of the gap before it.
     pub is_spaced: bool,
@@ -24,14 +25,14 @@ pub(crate) struct Word<'a> {
 
 /// `gaps` has an entry for each token that is neither a comment nor an `#include`.
 pub(crate) fn split<'a>(sources: &'a Sources, tokens: &[Token], gaps: &[Gap]) -> Vec<Line<'a>> {
-    let mut splitter = Splitter { sources, lines: Vec::new(), previous: None, depth: 0 };
+    let mut splitter = Splitter { sources, lines: Vec::new(), previous: None, depth: Indent::MARGIN };
     let mut gaps = gaps.iter().copied();
     for run in tokens.split_inclusive(|token| !is_aside(token.kind)) {
         match run.split_last() {
             Some((&code, asides)) if !is_aside(code.kind) => {
                 splitter.run(asides, Some(code), gaps.next().expect("a gap for each token"));
             }
-            _ => splitter.run(run, None, Gap::Line(0)),
+            _ => splitter.run(run, None, Gap::Line(Indent::MARGIN)),
         }
     }
     splitter.lines
@@ -42,7 +43,7 @@ struct Splitter<'a> {
     lines: Vec<Line<'a>>,
     previous: Option<Token>,
     /// That of the statement being read.
-    depth: usize,
+    depth: Indent,
 }
 
 impl Splitter<'_> {
@@ -51,18 +52,22 @@ impl Splitter<'_> {
         let opens_block = code.is_some_and(|code| code.kind == TokenKind::OpenBrace);
         let (aside_depth, depth) = match gap {
             Gap::Line(depth) => (depth, depth),
-            Gap::Close(depth) => (depth + 1, depth),
+            Gap::Close(depth) => (depth.deeper(), depth),
             Gap::Inline { .. } if opens_block || self.follows(TokenKind::CloseBrace) => {
                 (self.depth, self.depth)
             }
-            Gap::Inline { .. } => (self.depth + 1, self.depth + 1),
+            Gap::Inline { .. } => (self.depth.deeper(), self.depth.deeper()),
         };
         let is_between_statements = !matches!(gap, Gap::Inline { .. });
         let mut has_own_line = false;
         for &aside in asides {
             let is_include = aside.kind == TokenKind::Include;
             if is_include || self.previous.is_none() || self.line_ends_before(aside) > 0 {
-                self.start_line(aside, if is_include { 0 } else { aside_depth }, is_between_statements);
+                self.start_line(
+                    aside,
+                    if is_include { Indent::MARGIN } else { aside_depth },
+                    is_between_statements,
+                );
                 has_own_line = true;
             }
             self.add(aside, true, None);
@@ -104,7 +109,7 @@ impl Splitter<'_> {
         space.matches(['\r', '\n']).count() - space.matches("\r\n").count()
     }
 
-    fn start_line(&mut self, first: Token, depth: usize, may_follow_blank: bool) {
+    fn start_line(&mut self, first: Token, depth: Indent, may_follow_blank: bool) {
         let follows_blank =
             may_follow_blank && !self.follows(TokenKind::OpenBrace) && self.line_ends_before(first) > 1;
         self.lines.push(Line { follows_blank, depth, words: Vec::new() });
@@ -113,6 +118,7 @@ impl Splitter<'_> {
     fn add(&mut self, token: Token, is_spaced: bool, rank: Option<Rank>) {
         let word = Word {
             text: self.sources.text(token.span),
+            offset: token.span.start,
             is_comment: token.kind.is_comment(),
             is_spaced,
             rank,

@@ -1,8 +1,10 @@
 //! What stands between two tokens of one statement, and how willingly a long line breaks there.
 
 use oedc_syntax::TokenKind::{self, *};
-use oedc_syntax::ast::{Ast, ExprKind, StmtKind};
-use oedc_syntax::{Sources, Span, Token};
+use oedc_syntax::ast::Ast;
+use oedc_syntax::{Sources, Span, Standard, Token};
+
+use crate::roles::{Role, roles};
 
 /// Brackets deeper than this rank alike, which bounds the work of wrapping a line.
 const DEEPEST: u8 = 16;
@@ -14,10 +16,27 @@ pub(crate) enum Gap {
         is_spaced: bool,
         rank: Option<Rank>,
     },
-    /// A new line at this depth.
-    Line(usize),
+    /// A new line.
+    Line(Indent),
     /// The same, before a closing brace.
-    Close(usize),
+    Close(Indent),
+}
+
+/// How deep a line starts.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) struct Indent {
+    /// The offset of a `{` within an expression, from whose line the levels count. Only wrapping tells
+    /// how deep that is.
+    pub anchor: Option<u32>,
+    pub levels: usize,
+}
+
+impl Indent {
+    pub(crate) const MARGIN: Indent = Indent { anchor: None, levels: 0 };
+
+    pub(crate) fn deeper(self) -> Indent {
+        Indent { levels: self.levels + 1, ..self }
+    }
 }
 
 /// A line breaks at its lowest ranks first.
@@ -41,17 +60,10 @@ pub(crate) enum Joint {
     Comparison,
     Sum,
     Product,
+    /// Before a call on the result of another.
+    Chain,
     /// After a bracket.
     Opening,
-}
-
-/// The part that a token plays, where its kind alone does not tell.
-#[derive(Clone, Copy, PartialEq, Eq)]
-enum Role {
-    Plain,
-    Prefix,
-    Postfix,
-    Infix,
 }
 
 /// The position of the token that starts a span, if it is in this file.
@@ -63,87 +75,98 @@ pub(crate) fn last_token(code: &[Token], span: Span) -> Option<usize> {
     code.binary_search_by_key(&span.end, |token| token.span.end).ok()
 }
 
+/// Whether only white space stands between these tokens.
+pub(crate) fn has_no_aside(sources: &Sources, tokens: &[Token]) -> bool {
+    let between = |pair: &[Token]| sources.text(Span { start: pair[0].span.end, end: pair[1].span.start });
+    tokens.windows(2).all(|pair| between(pair).trim().is_empty())
+}
+
 /// The gap before each token, as if all were on one line.
-pub(crate) fn gaps(sources: &Sources, ast: &Ast, code: &[Token]) -> Vec<Gap> {
+pub(crate) fn gaps(sources: &Sources, ast: &Ast, code: &[Token], standard: Standard) -> Vec<Gap> {
     let roles = roles(ast, code);
-    let mut gaps = vec![Gap::Line(0)];
-    let mut brackets = 0_usize;
-    for (pair, roles) in code.windows(2).zip(roles.windows(2)) {
-        let (left, right) = ((pair[0].kind, roles[0]), (pair[1].kind, roles[1]));
-        match left.0 {
-            OpenParen | OpenBracket => brackets += 1,
-            CloseParen | CloseBracket => brackets = brackets.saturating_sub(1),
+    let mut gaps = vec![Gap::Line(Indent::MARGIN)];
+    let (mut brackets, mut angles) = (0_usize, 0_usize);
+    for at in 1..code.len() {
+        let (left, right) = ((code[at - 1].kind, roles[at - 1]), (code[at].kind, roles[at]));
+        match left {
+            (OpenParen | OpenBracket | OpenTuple, _) => brackets += 1,
+            (CloseParen | CloseBracket, _) => brackets = brackets.saturating_sub(1),
+            (Less, Role::Plain) => angles += 1,
+            _ if closes_types(left) => angles = angles.saturating_sub(code[at - 1].span.range().len()),
             _ => {}
         }
-        let is_spaced = is_spaced(left, right) || would_fuse(left.0, sources.text(pair[1].span));
-        let brackets = brackets.min(DEEPEST.into()) as u8;
-        gaps.push(Gap::Inline {
-            is_spaced,
-            rank: joint(left.0, right).map(|joint| Rank { brackets, joint }),
-        });
+        let is_spaced = is_spaced(left, right)
+            || would_fuse(left.0, sources.text(code[at].span))
+            || would_be_real(sources, code, &gaps);
+        let is_chained = standard == Standard::Y2027
+            && matches!(code[at - 1..], [Token { kind: CloseParen, .. }, Token { kind: Dot, .. }, ..])
+            && starts_call(&code[at + 1..]);
+        let joint = if is_chained { Some(Joint::Chain) } else { joint(left, right) };
+        // Type arguments are the last thing to break.
+        let brackets = if angles > 0 { DEEPEST } else { brackets.min(DEEPEST.into()) as u8 };
+        gaps.push(Gap::Inline { is_spaced, rank: joint.map(|joint| Rank { brackets, joint }) });
     }
     gaps
 }
 
-fn roles(ast: &Ast, code: &[Token]) -> Vec<Role> {
-    let mut roles = vec![Role::Plain; code.len()];
-    let before = |operand| first_token(code, ast.exprs[operand].span)?.checked_sub(1);
-    for expr in ast.exprs.values() {
-        let operator = first_token(code, expr.at);
-        let (tokens, role) = match expr.kind {
-            ExprKind::Unary(..) | ExprKind::Step { is_prefix: true, .. } => ([operator, None], Role::Prefix),
-            ExprKind::Step { .. } => ([operator, None], Role::Postfix),
-            ExprKind::Cast(_, operand) => ([before(operand), None], Role::Prefix),
-            ExprKind::Binary(..) => ([operator, None], Role::Infix),
-            ExprKind::Conditional { otherwise, .. } => ([operator, before(otherwise)], Role::Infix),
-            _ => continue,
-        };
-        tokens.into_iter().flatten().for_each(|token| roles[token] = role);
-    }
-    // `T * x;` would be a pointless product, and the type may be declared in another file.
-    for stmt in ast.stmts.values() {
-        if let StmtKind::Expr(_) | StmtKind::DeclarationOrProduct(..) = stmt.kind
-            && let Some(first) = first_token(code, stmt.span).filter(|&first| code[first].kind == Name)
-        {
-            let stars = code[first + 1..].iter().take_while(|token| token.kind == Star).count();
-            if let [name, next, ..] = code[first + 1 + stars..]
-                && matches!((name.kind, next.kind), (Name, Semicolon | Comma | OpenBracket))
-            {
-                roles[first + 1..][..stars].fill(Role::Plain);
-            }
-        }
-    }
-    roles
+fn closes_types(token: (TokenKind, Role)) -> bool {
+    matches!(token, (Greater | ShiftRight | ShiftRightUnsigned, Role::Plain))
+}
+
+fn starts_call(code: &[Token]) -> bool {
+    matches!(code, [Token { kind: Name, .. }, Token { kind: OpenParen, .. }, ..])
 }
 
 fn is_spaced(left: (TokenKind, Role), right: (TokenKind, Role)) -> bool {
     match (left, right) {
-        (_, (Comma | Semicolon | CloseParen | CloseBracket | OpenBracket | Dot, _)) => false,
-        (_, (_, Role::Postfix) | (Star | Colon, Role::Plain)) => false,
+        (_, (Comma | Semicolon | CloseParen | CloseBracket | Dot | DotDot, _)) => false,
+        (_, (_, Role::Postfix) | (Star | Colon | OpenBracket | Less, Role::Plain)) => false,
+        _ if closes_types(right) || closes_types(left) && right.0 == OpenParen => false,
         ((Delete | Destroy, _), _) => true,
-        ((OpenParen | OpenBracket | Dot, _) | (_, Role::Prefix), _) => false,
-        ((Name, _), (OpenParen, _)) | ((OpenBrace, _), (CloseBrace, _)) => false,
+        ((OpenParen | OpenBracket | OpenTuple | Dot | DotDot, _), _) => false,
+        ((_, Role::Prefix) | (Less, Role::Plain), _) => false,
+        ((Name | TokenKind::Fn, _), (OpenParen, _)) | ((OpenBrace, _), (CloseBrace, _)) => false,
         _ => true,
     }
 }
 
 /// Whether the two would read as other tokens with nothing between them.
 fn would_fuse(left: TokenKind, right: &str) -> bool {
-    matches!(
-        (left, right.as_bytes()[0]),
-        (Plus, b'+') | (Minus, b'-') | (Ampersand, b'&') | (IntLiteral | RealLiteral, b'.')
-    )
+    matches!((left, right.as_bytes()[0]), (Plus, b'+') | (Minus, b'-') | (Ampersand, b'&'))
 }
 
-fn joint(left: TokenKind, right: (TokenKind, Role)) -> Option<Joint> {
-    Some(match (left, right) {
-        (_, (CloseParen | Semicolon, _)) => return None,
+/// Whether closing the next gap would make a malformed real of a number and a dot. The lexer takes them
+/// apart only in `t.0.1` and `5.f()`, written just so.
+fn would_be_real(sources: &Sources, code: &[Token], gaps: &[Gap]) -> bool {
+    let at = gaps.len();
+    // Whether the number at `digits` can stand right after a value and its dot.
+    let is_part = |digits: usize| {
+        let Some(start) = digits.checked_sub(2) else { return false };
+        matches!(code[start].kind, Name | This | CloseParen | CloseBracket | IntLiteral)
+            && code[start + 1].kind == Dot
+            && matches!(gaps[start + 1], Gap::Inline { is_spaced: false, .. })
+            && has_no_aside(sources, &code[start..=digits])
+    };
+    match (code[at - 1].kind, code[at].kind) {
+        (Dot, IntLiteral) => !is_part(at),
+        (IntLiteral, Dot) if is_part(at - 1) => false,
+        (IntLiteral | RealLiteral, Dot) => {
+            !(starts_call(&code[at + 1..]) && has_no_aside(sources, &code[at..at + 3]))
+        }
+        _ => false,
+    }
+}
+
+fn joint(left: (TokenKind, Role), right: (TokenKind, Role)) -> Option<Joint> {
+    Some(match (left.0, right) {
+        (_, (CloseParen | CloseBracket | Semicolon, _)) | (FatArrow, (OpenBrace, _)) => return None,
         (Semicolon, _) | (_, (Extends | Implements, _)) => Joint::Clause,
         (Comma, _) => Joint::List,
-        (Assign | CompoundAssign, _) => Joint::Assignment,
-        (OpenParen, _) => Joint::Opening,
+        (Assign | CompoundAssign | FatArrow, _) => Joint::Assignment,
+        (OpenParen | OpenTuple, _) => Joint::Opening,
+        _ if left.1 == Role::Literal => Joint::Opening,
         (_, (operator, Role::Infix)) => match operator {
-            Comma => return None,
+            Comma | DotDot => return None,
             Question | Colon => Joint::Choice,
             OrOr => Joint::Or,
             AndAnd => Joint::And,

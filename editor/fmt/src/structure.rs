@@ -1,16 +1,23 @@
 //! Which tokens start a line, and how deep.
 
-use oedc_syntax::ast::{Ast, Declaration, Item, Modifiers, StmtId, StmtKind};
-use oedc_syntax::{Span, Token, TokenKind, with_stack};
+use std::ops::RangeInclusive;
 
-use crate::spacing::{Gap, Joint, Rank, first_token, last_token};
+use oedc_syntax::ast::{
+    Alias, Ast, Data, Declaration, Expr, ExprKind, Item, Modifiers, StmtId, StmtKind, SwitchArm,
+};
+use oedc_syntax::{Sources, Span, Token, TokenKind, with_stack};
 
-pub(crate) fn mark_lines(ast: &Ast, code: &[Token], gaps: &mut [Gap]) {
-    let mut marker = Marker { ast, code, gaps };
+use crate::spacing::{Gap, Indent, Joint, Rank, first_token, has_no_aside, last_token};
+use crate::wrap::{INDENT, WIDTH};
+
+pub(crate) fn mark_lines(sources: &Sources, ast: &Ast, code: &[Token], gaps: &mut [Gap]) {
+    let mut marker = Marker { sources, ast, code, gaps };
     ast.items.iter().for_each(|item| marker.item(item));
+    ast.exprs.values().for_each(|expr| _ = marker.expression(expr));
 }
 
 struct Marker<'a> {
+    sources: &'a Sources,
     ast: &'a Ast,
     code: &'a [Token],
     gaps: &'a mut [Gap],
@@ -27,33 +34,109 @@ impl Marker<'_> {
         }
     }
 
-    fn open(&mut self, span: Span, depth: usize) {
+    fn open(&mut self, span: Span, depth: Indent) {
         self.set(first_token(self.code, span), Gap::Line(depth));
     }
 
-    fn close(&mut self, span: Span, depth: usize) {
+    fn close(&mut self, span: Span, depth: Indent) {
         self.set(last_token(self.code, span), Gap::Close(depth));
     }
 
     fn item(&mut self, item: &Item) {
+        let top = Indent::MARGIN;
         match item {
-            Item::Declaration(declaration) => self.declaration(declaration, 0),
+            Item::Declaration(declaration) => self.declaration(declaration, top),
             Item::Class(class) => {
-                self.open(with_modifiers(&class.modifiers, class.span), 0);
-                class.members.iter().for_each(|member| self.declaration(member, 1));
-                self.close(class.span, 0);
+                self.open(with_modifiers(&class.modifiers, class.span), top);
+                self.members(&class.members, &class.aliases);
+                self.close(class.span, top);
             }
             Item::Enum(enumeration) => {
-                self.open(enumeration.span, 0);
-                enumeration.members.iter().for_each(|(name, _)| self.open(name.span, 1));
-                self.close(enumeration.span, 0);
+                self.open(enumeration.span, top);
+                enumeration.members.iter().for_each(|(name, _)| self.open(name.span, top.deeper()));
+                self.close(enumeration.span, top);
             }
-            Item::Data(data) => self.open(data.span, 0),
-            Item::Alias(alias) => self.open(alias.span, 0),
+            Item::Data(data) => {
+                self.open(with_modifiers(&data.modifiers, data.span), top);
+                self.members(&data.members, &data.aliases);
+                if data.is_union { self.union(data) } else { self.close_record(data.span) }
+            }
+            Item::Alias(alias) => self.open(alias.span, top),
         }
     }
 
-    fn declaration(&mut self, declaration: &Declaration, depth: usize) {
+    fn members(&mut self, members: &[Declaration], aliases: &[Alias]) {
+        let depth = Indent::MARGIN.deeper();
+        members.iter().for_each(|member| self.declaration(member, depth));
+        aliases.iter().for_each(|alias| self.open(alias.span, depth));
+    }
+
+    /// A record ends in `;`, `}` or both.
+    fn close_record(&mut self, span: Span) {
+        let last = last_token(self.code, span);
+        let mut ending = last.into_iter().flat_map(|last| last.saturating_sub(1)..=last);
+        self.set(ending.rfind(|&at| self.code[at].kind == TokenKind::CloseBrace), Gap::Close(Indent::MARGIN));
+    }
+
+    /// A union takes one line if it has only cases and they fit. Otherwise they share a line of their own,
+    /// or have one each.
+    fn union(&mut self, union: &Data) {
+        let start = first_token(self.code, with_modifiers(&union.modifiers, union.span));
+        let has_members = !union.members.is_empty() || !union.aliases.is_empty();
+        let whole = start.zip(last_token(self.code, union.span));
+        if !has_members && whole.is_some_and(|(first, last)| self.fits(first..=last, 0)) {
+            return;
+        }
+        let first_case = first_token(self.code, union.cases[0].name.span).filter(|_| has_members);
+        let share_line = first_case.is_some_and(|first| {
+            let length = self.code[first..].iter().position(|token| token.kind == TokenKind::Semicolon);
+            length.is_some_and(|length| self.fits(first..=first + length, 1))
+        });
+        let starters = if share_line { &union.cases[..1] } else { &union.cases };
+        starters.iter().for_each(|case| self.open(case.name.span, Indent::MARGIN.deeper()));
+        self.close(union.span, Indent::MARGIN);
+    }
+
+    /// Whether the tokens make a short enough line, with no comment among them.
+    fn fits(&self, tokens: RangeInclusive<usize>, levels: usize) -> bool {
+        let (code, gaps) = (&self.code[tokens.clone()], &self.gaps[tokens]);
+        let spaces =
+            gaps.iter().skip(1).filter(|gap| matches!(gap, Gap::Inline { is_spaced: true, .. })).count();
+        let letters: usize = code.iter().map(|token| self.sources.text(token.span).chars().count()).sum();
+        levels * INDENT + spaces + letters <= WIDTH && has_no_aside(self.sources, code)
+    }
+
+    /// Marks the lines between the braces of a lambda or a `switch`, unless it is in a template or another file.
+    fn expression(&mut self, expr: &Expr) -> Option<()> {
+        let from = |brace: usize| {
+            let brace = self.code.get(brace).filter(|token| token.kind == TokenKind::OpenBrace)?;
+            Some(Indent { anchor: Some(brace.span.start), levels: 0 })
+        };
+        match &expr.kind {
+            ExprKind::Lambda(lambda) => {
+                let depth = from(first_token(self.code, self.ast.stmts[lambda.body].span)?)?;
+                self.inside(lambda.body, depth);
+            }
+            ExprKind::Switch { arms, .. } => {
+                let depth = from(first_token(self.code, arms.first()?.keyword)?.checked_sub(1)?)?;
+                self.arms(arms, depth);
+                // The expression's own span takes in any parentheses around it.
+                let last = last_token(self.code, self.ast.stmts[arms.last()?.body].span)?;
+                self.set(Some(last + 1), Gap::Close(depth));
+            }
+            _ => {}
+        }
+        Some(())
+    }
+
+    fn arms(&mut self, arms: &[SwitchArm], depth: Indent) {
+        for arm in arms {
+            self.open(arm.keyword, depth.deeper());
+            self.body(arm.body, depth.deeper());
+        }
+    }
+
+    fn declaration(&mut self, declaration: &Declaration, depth: Indent) {
         match declaration {
             Declaration::Variables(variables) => {
                 self.open(with_modifiers(&variables.modifiers, variables.ty.span), depth);
@@ -65,18 +148,18 @@ impl Marker<'_> {
         }
     }
 
-    fn statement(&mut self, id: StmtId, depth: usize) {
+    fn statement(&mut self, id: StmtId, depth: Indent) {
         self.open(self.ast.stmts[id].span, depth);
         with_stack(|| self.inside(id, depth));
     }
 
     /// Marks all the lines of a statement but its first.
-    fn inside(&mut self, id: StmtId, depth: usize) {
+    fn inside(&mut self, id: StmtId, depth: Indent) {
         let stmt = &self.ast.stmts[id];
         match &stmt.kind {
             StmtKind::Declaration(function @ Declaration::Function(_)) => self.declaration(function, depth),
             StmtKind::Block(statements) => {
-                statements.iter().for_each(|&statement| self.statement(statement, depth + 1));
+                statements.iter().for_each(|&statement| self.statement(statement, depth.deeper()));
                 self.close(stmt.span, depth);
             }
             StmtKind::If { arms, otherwise } => {
@@ -90,11 +173,9 @@ impl Marker<'_> {
                     self.resume_after(repeat.body, depth);
                 }
             }
+            StmtKind::ForIn(each) => self.body(each.body, depth),
             StmtKind::Switch { arms, .. } => {
-                for arm in arms {
-                    self.open(arm.keyword, depth + 1);
-                    self.body(arm.body, depth + 1);
-                }
+                self.arms(arms, depth);
                 self.close(stmt.span, depth);
             }
             _ => {}
@@ -102,11 +183,11 @@ impl Marker<'_> {
     }
 
     /// A block opens on the line of its heading, and a simple statement stays there if it fits.
-    fn body(&mut self, id: StmtId, depth: usize) {
+    fn body(&mut self, id: StmtId, depth: Indent) {
         let stmt = &self.ast.stmts[id];
         let rank = match stmt.kind {
-            StmtKind::If { .. } | StmtKind::Loop(_) | StmtKind::Switch { .. } => {
-                return self.statement(id, depth + 1);
+            StmtKind::If { .. } | StmtKind::Loop(_) | StmtKind::ForIn(_) | StmtKind::Switch { .. } => {
+                return self.statement(id, depth.deeper());
             }
             StmtKind::Block(_) => return self.inside(id, depth),
             StmtKind::Empty => None,
@@ -116,7 +197,7 @@ impl Marker<'_> {
     }
 
     /// The `else` or `while` after a body shares only the line of a block's brace.
-    fn resume_after(&mut self, body: StmtId, depth: usize) {
+    fn resume_after(&mut self, body: StmtId, depth: Indent) {
         let stmt = &self.ast.stmts[body];
         let next = last_token(self.code, stmt.span).map(|last| last + 1);
         let keyword = next.and_then(|next| self.code.get(next)).map(|token| token.kind);

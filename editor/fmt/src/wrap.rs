@@ -1,19 +1,23 @@
 //! Writes lines out, breaking those that are too long at their loosest joints.
 
+use std::collections::HashMap;
+
 use crate::lines::{Line, Word};
 use crate::spacing::Joint;
 
-const WIDTH: usize = 100;
-const INDENT: usize = 4;
+pub(crate) const WIDTH: usize = 100;
+pub(crate) const INDENT: usize = 4;
 
 pub(crate) fn render(lines: &[Line], line_end: &str) -> String {
-    let mut page = Page { text: String::new(), line_end, column: 0, depth: 0, is_fresh: true };
+    let mut page =
+        Page { text: String::new(), line_end, column: 0, depth: 0, is_fresh: true, braces: HashMap::new() };
     for (index, line) in lines.iter().enumerate() {
         page.text += &line_end.repeat(usize::from(index > 0) + usize::from(line.follows_blank));
-        page.indent(line.depth);
+        let depth = line.depth.levels + line.depth.anchor.map_or(0, |brace| page.braces[&brace]);
+        page.indent(depth);
         // A comment at the end may stick out.
         let code = line.words.iter().rposition(|word| !word.is_comment).map_or(0, |last| last + 1);
-        page.fit(&line.words[..code], line.depth + 1);
+        page.fit(&line.words[..code], depth + 1);
         page.write(&line.words[code..]);
     }
     page.text + if lines.is_empty() { "" } else { line_end }
@@ -26,6 +30,8 @@ struct Page<'a> {
     /// That of the current line, and whether it has no word yet.
     depth: usize,
     is_fresh: bool,
+    /// For the offset of each `{` so far, the depth of the line that it came to stand on.
+    braces: HashMap<u32, usize>,
 }
 
 /// Without any space before the first.
@@ -46,6 +52,9 @@ impl Page<'_> {
             self.text.extend([space, word.text]);
             self.column += space.len() + word.text.chars().count();
             self.is_fresh = false;
+            if word.text == "{" {
+                self.braces.insert(word.offset, self.depth);
+            }
         }
     }
 

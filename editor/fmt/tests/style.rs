@@ -1,6 +1,9 @@
 //! The style by example, and the formatter's promises on generated programs.
 
+use oedc_generator::{Config, Dialect, Program};
 use oedc_syntax::{Comments, Disk, Includes, Sources, TokenKind, lex};
+
+const SAMPLES: [&str; 2] = [include_str!("sample.oed"), include_str!("values.oed")];
 
 fn format(text: &str) -> Option<String> {
     let mut sources = Sources::default();
@@ -8,12 +11,23 @@ fn format(text: &str) -> Option<String> {
     oedc_fmt::format(&mut sources, file, &Includes { files: &Disk, folders: &[] }).ok()
 }
 
-/// Comments and `#include`s are among them.
+/// Comments and `#include`s are among them, and a template is one token.
 fn tokens(text: &str) -> Vec<(TokenKind, String)> {
     let mut sources = Sources::default();
     let file = sources.add("test.oed".into(), text.as_bytes());
-    let tokens = lex(&sources, file, Comments::Nested).tokens;
-    tokens.iter().map(|token| (token.kind, sources.text(token.span).into())).collect()
+    let (mut whole, mut templates) = (Vec::new(), Vec::new());
+    for token in lex(&sources, file, Comments::Nested).tokens {
+        let span = match token.kind {
+            TokenKind::OpenTemplate => {
+                templates.push(token.span);
+                continue;
+            }
+            TokenKind::CloseTemplate => templates.pop().unwrap().to(token.span),
+            _ => token.span,
+        };
+        whole.extend(templates.is_empty().then(|| (token.kind, sources.text(span).into())));
+    }
+    whole
 }
 
 fn check(text: &str, expected: &str) {
@@ -22,10 +36,24 @@ fn check(text: &str, expected: &str) {
 }
 
 #[test]
-fn the_sample_is_laid_out_again_from_a_single_line() {
-    let sample = include_str!("sample.oed");
-    let words: Vec<_> = tokens(sample).into_iter().map(|(_, text)| text).collect();
-    check(&words.join(" "), sample);
+fn the_samples_are_laid_out_again_from_a_single_line() {
+    for sample in SAMPLES {
+        let words: Vec<_> = tokens(sample).into_iter().map(|(_, text)| text).collect();
+        check(&words.join(" "), sample);
+    }
+}
+
+#[test]
+fn what_also_parses_in_2026_is_read_as_2027_unless_it_declares_a_new_keyword() {
+    check("long f(int n) { return (long) - n; }", "long f(int n) {\n    return (long)-n;\n}\n");
+    check("int long = 1, n = (long) - 1, in = fn (2);", "int long = 1, n = (long) - 1, in = fn(2);\n");
+    check("Option<Option<int> > o;", "Option<Option<int>> o;\n");
+}
+
+#[test]
+fn a_comment_gives_each_case_its_line_and_keeps_a_part_from_becoming_a_real() {
+    check("union U { A, // one\nB }", "union U {\n    A, // one\n    B\n}\n");
+    check("long n = t /**/ . 0 . 1;", "long n = t /**/ . 0 . 1;\n");
 }
 
 #[test]
@@ -77,7 +105,11 @@ fn scrambled(text: &str, random: &mut fastrand::Rng) -> String {
 #[test]
 fn formatting_keeps_every_token_and_is_idempotent() {
     let generated = (0..25).map(oedc_generator::source);
-    let programs = generated.chain(std::iter::repeat_n(include_str!("sample.oed").into(), 100));
+    let config = |seed| Config { dialect: Dialect::Values, ..Config::native(seed) };
+    let values = (0..15).map(|seed| Program::generate(seed, config(seed)).sample.source);
+    let samples = SAMPLES.into_iter().cycle().take(200);
+    let written = samples.chain(oedc_std::PRELUDE.iter().map(|file| file.text));
+    let programs = generated.chain(values).chain(written.map(String::from));
     for (seed, program) in (0..).zip(programs) {
         for text in [scrambled(&program, &mut fastrand::Rng::with_seed(seed)), program] {
             let formatted = format(&text).unwrap_or_else(|| panic!("seed {seed} was refused"));
