@@ -57,6 +57,13 @@ fn a_comment_gives_each_case_its_line_and_keeps_a_part_from_becoming_a_real() {
 }
 
 #[test]
+fn the_prelude_is_formatted() {
+    for file in oedc_std::PRELUDE {
+        assert!(format(file.text).unwrap() == file.text, "run `oedc fmt` on {}", file.path);
+    }
+}
+
+#[test]
 fn comments_includes_and_single_blank_lines_stay() {
     check(
         "\n\n#include \"absent.h\"  // why\n\n\n/* a\n  b */\nvoid main(){\n\n// opens\nf(1, // one\n2 /* two */ ,3);\n\n\n/* own */ g();\n// last\n\n}// end",

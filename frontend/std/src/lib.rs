@@ -1,7 +1,7 @@
 //! The prelude, in Ooedsger, and an index of what it declares.
 //!
 //! The index is made without parsing, from the layout alone: a declaration starts with a letter or `#` at
-//! the start of a line, has its whole header on that line, and runs up to the next declaration.
+//! the start of a line, has its name on that line, and runs up to the next declaration.
 
 use std::ops::Range;
 
@@ -36,7 +36,8 @@ impl File {
         for line in self.text.split_inclusive('\n') {
             if line.starts_with(|first: char| first.is_ascii_alphabetic() || first == '#') {
                 found.last_mut().into_iter().for_each(|last| last.text.end = start);
-                found.push(Declaration { names: names_in(line), text: start..self.text.len() });
+                found
+                    .push(Declaration { names: names_in(&self.text[start..]), text: start..self.text.len() });
             }
             start += line.len();
         }
@@ -44,15 +45,18 @@ impl File {
     }
 }
 
-fn names_in(header: &'static str) -> Vec<&'static str> {
+/// `text` starts with the declaration.
+fn names_in(text: &'static str) -> Vec<&'static str> {
     let is_break = |character: char| !character.is_ascii_alphanumeric();
-    if let Some(union) = header.strip_prefix("union ") {
+    if let Some(union) = text.strip_prefix("union ") {
+        let heading = union.split([';', '}']).next().unwrap_or(union);
         // The names of types and cases are the words that start with a capital, type parameters aside.
-        return union
+        return heading
             .split(is_break)
             .filter(|word| word.len() > 1 && word.starts_with(char::is_uppercase))
             .collect();
     }
+    let header = text.lines().next().unwrap_or(text);
     // The name comes before the first `(` that is not part of a type, or before the type parameters there.
     let name_before = |(open, _)| {
         let before: &str = &header[..open];
@@ -71,7 +75,10 @@ mod tests {
     fn headers_give_their_names() {
         assert_eq!(names_in("Option<int> parseInt(string s) {"), ["parseInt"]);
         assert_eq!(names_in("private #(int, T)[] numbered<T, U>(fn(T) -> U f) {"), ["numbered"]);
-        assert_eq!(names_in("union Option<T> { None, Some(T value);"), ["Option", "None", "Some"]);
+        assert_eq!(
+            names_in("union Option<T> {\n    None, Some(T value);\n    Other f();"),
+            ["Option", "None", "Some"]
+        );
         assert_eq!(names_in("record Range(int low, int high) {"), ["Range"]);
     }
 
