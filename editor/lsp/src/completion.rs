@@ -1,27 +1,34 @@
-//! What may be typed next: members after a `.`, and otherwise the names in scope.
+//! What may be typed next: members after a `.`, and otherwise the names in scope and the keywords.
 //!
 //! The checker's index lists both. The catch is that `p.` is a syntax error, so the checker never learns
-//! the type of `p`. Then the statement is finished for it, as `p.member;`, and analysed again.
+//! the type of `p`. Then the statement is finished for it, as `p.member;`, and analysed again. The same
+//! finds the variables that an unfinished statement itself declares, as `a.map(x => ` does.
 
 use std::rc::Rc;
 
 use lsp_types::{CompletionItem, CompletionItemKind, CompletionParams, CompletionResponse};
-use oedc_check::index::{Definition, Index, Kind};
+use oedc_check::index::{Definition, Index, Kind, TypeForm};
 use oedc_syntax::{Span, Token, TokenKind, lex};
 use rustc_hash::FxHashSet;
 
 use crate::settings::Abilities;
-use crate::snapshot::View;
+use crate::snapshot::{Snapshot, View};
 use crate::workspace::Workspace;
 
-/// Stands for the member that has not been typed yet.
+/// Stands for the name that has not been typed yet.
 const PLACEHOLDER: &str = "member";
+
+/// Of all dialects. The words that are only reserved are left out.
+const KEYWORDS: &str = "abstract alias as bool break byref case char class constructor continue default delete \
+    destroy destructor do double else enum extends false final fn for if implements in instanceof int interface \
+    long multi mutating new nil NULL override private protected public record return static string super switch \
+    this true union var void while";
 
 pub(crate) fn complete(workspace: &Workspace, parameters: CompletionParams) -> Option<CompletionResponse> {
     let at = parameters.text_document_position;
     let view = workspace.view(&at.text_document.uri)?;
     let offset = view.offset(at.position);
-    let mut tokens = lex(&view.sources, view.file, view.dialect.comments()).tokens;
+    let mut tokens = lex(&view.sources, view.file, view.standard.dialect().comments()).tokens;
     tokens.retain(|token| token.span.start < offset);
     if tokens.last().is_some_and(|&last| is_in_text(last, offset)) {
         return None;
@@ -32,9 +39,22 @@ pub(crate) fn complete(workspace: &Workspace, parameters: CompletionParams) -> O
     tokens.retain(|token| !token.kind.is_comment());
     let items = match tokens.last() {
         Some(last) if last.kind == TokenKind::Dot => members(workspace, &view, &tokens)?,
-        _ => items(workspace, &view.index, &names_in_scope(&view.index, offset)),
+        _ => {
+            let mut items = names(workspace, &view, &tokens, offset);
+            items.extend(KEYWORDS.split(' ').filter(|word| !view.is_name(word)).map(keyword));
+            items
+        }
     };
     Some(CompletionResponse::Array(items))
+}
+
+/// Keywords sort after the names, whose order is given in digits.
+fn keyword(word: &str) -> CompletionItem {
+    CompletionItem {
+        label: word.into(),
+        kind: Some(CompletionItemKind::KEYWORD),
+        ..CompletionItem::default()
+    }
 }
 
 /// Whether the offset lies in a comment or a literal.
@@ -44,20 +64,43 @@ fn is_in_text(token: Token, offset: u32) -> bool {
         TokenKind::BlockComment | TokenKind::StringLiteral | TokenKind::CharLiteral | TokenKind::Include => {
             offset < token.span.end
         }
+        TokenKind::OpenTemplate | TokenKind::TemplateText | TokenKind::CloseHole | TokenKind::FormatColon => {
+            true
+        }
         _ => false,
     }
 }
 
-/// `tokens` end with the dot. If the parser lost its statement, tries ways of finishing the statement.
+/// `tokens` end with the dot.
 fn members(workspace: &Workspace, view: &View, tokens: &[Token]) -> Option<Vec<CompletionItem>> {
     let dot = tokens.last()?.span;
-    if let Some(members) = members_at(&view.index, dot.start) {
-        return Some(items(workspace, &view.index, &members));
+    let after = |index: &Index, end: u32| Some(items(workspace, index, &members_at(index, end - 1)?));
+    after(&view.index, dot.end).or_else(|| {
+        mendings(workspace, view, tokens, dot.end).find_map(|(mended, end)| after(&mended.index, end))
+    })
+}
+
+fn names(workspace: &Workspace, view: &View, tokens: &[Token], offset: u32) -> Vec<CompletionItem> {
+    let in_scope = |index: &Index, offset| items(workspace, index, &names_in_scope(index, offset));
+    let errors = view.syntax_errors().count();
+    let is_better = |(mended, _): &(Snapshot, u32)| mended.syntax_errors().count() < errors;
+    match (errors > 0).then(|| mendings(workspace, view, tokens, offset).find(is_better)).flatten() {
+        Some((mended, offset)) => in_scope(&mended.index, offset),
+        None => in_scope(&view.index, offset),
     }
+}
+
+/// The program with a name put at the offset, for each way of finishing that statement, and the offset there.
+fn mendings(
+    workspace: &Workspace,
+    view: &View,
+    tokens: &[Token],
+    offset: u32,
+) -> impl Iterator<Item = (Snapshot, u32)> {
     let text = |start, end| view.sources.text(Span { start, end });
-    let (before, after) = (text(view.span().start, dot.end), text(dot.end, view.span().end));
-    let line_end = view.sources.line_at(dot.start).end;
-    let braces = text(dot.end, line_end).matches(['{', '}']).collect::<String>();
+    let (before, after) = (text(view.span().start, offset), text(offset, view.span().end));
+    let line_end = view.sources.line_at(offset).end.max(offset);
+    let braces = text(offset, line_end).matches(['{', '}']).collect::<String>();
     let later = format!("{braces}{}", text(line_end, view.span().end));
     let closers = closers(tokens);
     let endings = [
@@ -68,12 +111,11 @@ fn members(workspace: &Workspace, view: &View, tokens: &[Token]) -> Option<Vec<C
         format!("{};;);{later}", closers.strip_suffix(')').unwrap_or(&closers)),
     ];
     let path = &view.origin(view.file).identity;
-    endings.into_iter().find_map(|ending| {
-        let mended = workspace
-            .documents()
-            .analyse(view.root(), Some((path, &format!("{before}{PLACEHOLDER}{ending}"))))?;
-        let dot = mended.view(path)?.span().start + dot.start - view.span().start;
-        Some(items(workspace, &mended.index, &members_at(&mended.index, dot)?))
+    endings.into_iter().filter_map(move |ending| {
+        let mended =
+            workspace.documents().analyse_mended(view, (path, &format!("{before}{PLACEHOLDER}{ending}")))?;
+        let offset = mended.view(path)?.span().start + offset - view.span().start;
+        Some((mended, offset))
     })
 }
 
@@ -86,7 +128,7 @@ fn closers(tokens: &[Token]) -> String {
     let mut open = Vec::new();
     for token in tokens {
         match token.kind {
-            TokenKind::OpenParen => open.push(')'),
+            TokenKind::OpenParen | TokenKind::OpenTuple => open.push(')'),
             TokenKind::OpenBracket => open.push(']'),
             TokenKind::CloseParen | TokenKind::CloseBracket => drop(open.pop()),
             TokenKind::OpenBrace | TokenKind::CloseBrace => open.clear(),
@@ -96,24 +138,26 @@ fn closers(tokens: &[Token]) -> String {
     open.into_iter().rev().collect()
 }
 
-/// The innermost first, and without the variables that others hide.
+/// The innermost first and the built-in last, without the variables that others hide.
 fn names_in_scope(index: &Index, offset: u32) -> Vec<usize> {
     let mut scopes: Vec<_> = index.scopes.iter().filter(|(span, _)| span.contains(offset)).collect();
-    scopes.sort_by_key(|(span, _)| span.end - span.start);
-    let mut variables = FxHashSet::default();
+    let is_built_in =
+        |numbers: &[usize]| numbers.iter().all(|&number| index.definitions[number].span.is_none());
+    scopes.sort_by_key(|(span, numbers)| (span.end - span.start, is_built_in(numbers)));
+    let (mut variables, mut seen) = (FxHashSet::default(), FxHashSet::default());
     let is_visible = |&number: &usize| {
         let definition = &index.definitions[number];
-        !matches!(definition.kind, Kind::Field | Kind::Variable | Kind::Parameter)
-            || variables.insert(&definition.name)
+        let is_variable = matches!(definition.kind, Kind::Field | Kind::Variable | Kind::Parameter);
+        seen.insert(number) && (!is_variable || variables.insert(&definition.name))
     };
     scopes.into_iter().flat_map(|(_, numbers)| numbers).copied().filter(is_visible).collect()
 }
 
 fn items(workspace: &Workspace, index: &Index, numbers: &[usize]) -> Vec<CompletionItem> {
     let item = |(order, &number): (usize, &usize)| {
-        let Definition { name, kind, detail, .. } = &index.definitions[number];
+        let definition @ Definition { name, detail, .. } = &index.definitions[number];
         CompletionItem {
-            kind: Some(item_kind(*kind, &workspace.abilities)),
+            kind: Some(item_kind(definition, &workspace.abilities)),
             sort_text: Some(format!("{order:06}")),
             ..CompletionItem::new_simple(name.clone(), detail.clone())
         }
@@ -123,8 +167,14 @@ fn items(workspace: &Workspace, index: &Index, numbers: &[usize]) -> Vec<Complet
     callable.enumerate().map(item).collect()
 }
 
-fn item_kind(kind: Kind, abilities: &Abilities) -> CompletionItemKind {
-    match kind {
+fn item_kind(definition: &Definition, abilities: &Abilities) -> CompletionItemKind {
+    match definition.kind {
+        _ if definition.form == Some(TypeForm::Record) && abilities.any_completion_kind => {
+            CompletionItemKind::STRUCT
+        }
+        _ if definition.form == Some(TypeForm::Parameter) && abilities.any_completion_kind => {
+            CompletionItemKind::TYPE_PARAMETER
+        }
         Kind::Class => CompletionItemKind::CLASS,
         Kind::Interface => CompletionItemKind::INTERFACE,
         Kind::Enum => CompletionItemKind::ENUM,

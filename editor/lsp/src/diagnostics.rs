@@ -7,7 +7,6 @@ use std::collections::BTreeMap;
 use std::fmt::Write;
 
 use lsp_types::*;
-use oedc_syntax::Code;
 use rustc_hash::FxHashSet;
 
 use crate::settings::Abilities;
@@ -28,7 +27,7 @@ impl Publisher {
         // Two programs may find the same fault in a file that they share.
         let mut seen = FxHashSet::default();
         for program in workspace.programs() {
-            for found in program.diagnostics.iter().filter(|found| !is_missing_main(program, found)) {
+            for found in program.diagnostics.iter().filter(|found| !program.is_missing_main(found)) {
                 let Some(Location { uri, range }) = program.location(found.span) else { continue };
                 if seen.insert((uri.clone(), range.start.line, range.start.character, &found.message)) {
                     files.entry(uri).or_default().push(translate(program, found, &workspace.abilities));
@@ -51,12 +50,6 @@ impl Publisher {
         };
         files.into_iter().map(report).collect()
     }
-}
-
-/// A file without `main` may be a library. The same code also marks a second `main`, a misdeclared one
-/// and `Main`, and those point at that word.
-fn is_missing_main(program: &Snapshot, found: &oedc_syntax::Diagnostic) -> bool {
-    found.code == Code::BadMain && !program.sources.text(found.span).eq_ignore_ascii_case("main")
 }
 
 fn translate(program: &Snapshot, found: &oedc_syntax::Diagnostic, abilities: &Abilities) -> Diagnostic {

@@ -7,7 +7,8 @@ use std::io;
 use std::path::{Path, PathBuf};
 
 use lsp_types::Url;
-use oedc_frontend::Options;
+use oedc_check::index::is_library_file;
+use oedc_frontend::{Choice, Options};
 use oedc_quads::Target;
 use oedc_syntax::{Disk, Files, Includes, Sources};
 
@@ -34,17 +35,18 @@ pub(crate) struct Documents {
 /// Other text for the file that has an identity.
 type Patch<'a> = (&'a Path, &'a str);
 
-/// The disk under the open documents, one of which may have other text for the moment.
+/// The disk under the open documents, some of which may have other text for the moment.
 struct Overlay<'a> {
     documents: &'a Documents,
-    patch: Option<Patch<'a>>,
+    patches: &'a [Patch<'a>],
 }
 
 impl Files for Overlay<'_> {
     fn read(&self, path: &Path) -> io::Result<Vec<u8>> {
         let identity = identity(path);
-        match (self.patch, self.documents.find(&identity)) {
-            (Some((patched, text)), _) if patched == identity => Ok(text.into()),
+        match (self.patches.iter().find(|(patched, _)| *patched == identity), self.documents.find(&identity))
+        {
+            (Some(&(_, text)), _) => Ok(text.into()),
             (_, Some(document)) => Ok(document.text.clone().into()),
             _ => Disk.read(path),
         }
@@ -81,24 +83,35 @@ impl Documents {
         self.open.iter().rfind(|document| document.identity == identity)
     }
 
-    /// Analyses the program that starts at `root`, with one file's text replaced if `patch` says so.
-    pub(crate) fn analyse(&self, root: &Path, patch: Option<Patch>) -> Option<Snapshot> {
+    /// Analyses the program that starts at `root`, with the text of some files replaced.
+    pub(crate) fn analyse(&self, root: &Path, patches: &[Patch]) -> Option<Snapshot> {
+        self.analyse_as(self.settings.dialect, root, patches)
+    }
+
+    /// Analyses a program again with a half-typed statement mended, which must not change its dialect.
+    pub(crate) fn analyse_mended(&self, program: &Snapshot, patch: Patch) -> Option<Snapshot> {
+        self.analyse_as(Choice::Only(program.standard), program.root(), &[patch])
+    }
+
+    fn analyse_as(&self, dialect: Choice, root: &Path, patches: &[Patch]) -> Option<Snapshot> {
         let mut options = Options::new(Target::native(self.settings.int_bits));
-        (options.dialect, options.folders, options.index) =
-            (self.settings.dialect, self.settings.folders.clone(), true);
-        let program = oedc_frontend::analyse(root, &Overlay { documents: self, patch }, &options).ok()?;
+        (options.dialect, options.folders, options.index) = (dialect, self.settings.folders.clone(), true);
+        let program = oedc_frontend::analyse(root, &Overlay { documents: self, patches }, &options).ok()?;
         let origins = program.sources.files().map(|(_, file)| self.origin(&file.path)).collect();
         Some(Snapshot::new(program.sources, program.analysis, origins))
     }
 
     pub(crate) fn format(&self, path: &Path) -> Option<String> {
-        let (files, mut sources) = (&Overlay { documents: self, patch: None }, Sources::default());
+        let (files, mut sources) = (&Overlay { documents: self, patches: &[] }, Sources::default());
         let file = sources.add(path.into(), &files.read(path).ok()?);
         oedc_fmt::format(&mut sources, file, &Includes { files, folders: &self.settings.folders }).ok()
     }
 
-    /// An open document is named as the client names it.
+    /// An open document is named as the client names it. A file of the library has no name there.
     fn origin(&self, path: &Path) -> Origin {
+        if is_library_file(path) {
+            return Origin { identity: path.into(), uri: None, has_mark: false };
+        }
         let identity = identity(path);
         let document = self.find(&identity);
         Origin {

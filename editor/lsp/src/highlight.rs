@@ -7,17 +7,17 @@ use lsp_types::{
     Position, SemanticToken, SemanticTokenModifier, SemanticTokenType as Type, SemanticTokens,
     SemanticTokensLegend, SemanticTokensParams, SemanticTokensResult,
 };
-use oedc_check::index::Kind;
+use oedc_check::index::{Kind, TypeForm};
 use oedc_syntax::{Span, Token, TokenKind, lex};
 
 use crate::snapshot::View;
 use crate::workspace::Workspace;
 
 #[rustfmt::skip]
-const TYPES: [Type; 15] = [
+const TYPES: [Type; 17] = [
     Type::KEYWORD, Type::TYPE, Type::COMMENT, Type::STRING, Type::NUMBER, Type::MACRO, Type::CLASS,
     Type::INTERFACE, Type::ENUM, Type::ENUM_MEMBER, Type::PROPERTY, Type::VARIABLE, Type::PARAMETER,
-    Type::FUNCTION, Type::METHOD,
+    Type::FUNCTION, Type::METHOD, Type::STRUCT, Type::TYPE_PARAMETER,
 ];
 
 /// The bits of the modifiers, in the legend's order.
@@ -35,7 +35,7 @@ pub(crate) fn tokens(
 ) -> Option<SemanticTokensResult> {
     let view = workspace.view(&parameters.text_document.uri)?;
     let (mut data, mut last) = (Vec::new(), Position::default());
-    for token in lex(&view.sources, view.file, view.dialect.comments()).tokens {
+    for token in lex(&view.sources, view.file, view.standard.dialect().comments()).tokens {
         let Some((ty, token_modifiers_bitset)) = classify(&view, token) else { continue };
         let token_type = TYPES.iter().position(|known| *known == ty)? as u32;
         // Not every client takes a token of several lines.
@@ -61,12 +61,16 @@ pub(crate) fn tokens(
 }
 
 fn classify(view: &View, Token { kind, span }: Token) -> Option<(Type, u32)> {
+    let kind = view.standard.read(kind, view.sources.text(span));
     let ty = match kind {
-        _ if kind == TokenKind::Name || view.dialect.reads_as_name(kind) => return classify_name(view, span),
+        TokenKind::Name => return classify_name(view, span),
         _ if kind.is_comment() => Type::COMMENT,
         _ if kind.is_basic_type() || kind == TokenKind::Void => Type::TYPE,
         TokenKind::StringLiteral | TokenKind::CharLiteral => Type::STRING,
-        TokenKind::IntLiteral | TokenKind::RealLiteral => Type::NUMBER,
+        TokenKind::OpenTemplate | TokenKind::TemplateText | TokenKind::CloseTemplate => Type::STRING,
+        TokenKind::IntLiteral | TokenKind::LongLiteral | TokenKind::RealLiteral | TokenKind::FormatZero => {
+            Type::NUMBER
+        }
         TokenKind::Include => Type::MACRO,
         _ if view.sources.text(span).starts_with(|first: char| first.is_ascii_alphabetic()) => Type::KEYWORD,
         _ => return None,
@@ -79,6 +83,9 @@ fn classify_name(view: &View, span: Span) -> Option<(Type, u32)> {
     let found = occurrences.binary_search_by_key(&span, |&(span, _)| span).ok()?;
     let definition = &view.index.definitions[occurrences[found].1];
     let ty = match definition.kind {
+        _ if definition.form == Some(TypeForm::Record) => Type::STRUCT,
+        _ if definition.form == Some(TypeForm::Alias) => Type::TYPE,
+        _ if definition.form == Some(TypeForm::Parameter) => Type::TYPE_PARAMETER,
         Kind::Class => Type::CLASS,
         Kind::Interface => Type::INTERFACE,
         Kind::Enum => Type::ENUM,

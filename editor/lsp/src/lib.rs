@@ -6,7 +6,7 @@
 //! |---|---|
 //! | `transport` | Bytes to messages and back, however malformed |
 //! | `server` | The protocol's life cycle, and which handler answers what |
-//! | `navigation`, `completion`, `highlight`, `diagnostics` | One family of answers each |
+//! | `navigation`, `completion`, `rename`, `highlight`, `diagnostics` | One family of answers each |
 //! | `workspace`, `repair` | Which programs the open documents belong to, each analysed once |
 //! | `documents`, `neighbours`, `paths` | The editor's text, laid over the disk |
 //! | `snapshot`, `settings` | One analysed program; what the client asked for |
@@ -20,6 +20,7 @@ mod highlight;
 mod navigation;
 mod neighbours;
 mod paths;
+mod rename;
 mod repair;
 mod server;
 mod settings;

@@ -4,7 +4,7 @@
 //! of the definition that it means. So a request is a search for the name at the cursor, and a look-up.
 
 use lsp_types::*;
-use oedc_check::index::Kind;
+use oedc_check::index::{Definition, Kind, TypeForm};
 use rustc_hash::FxHashMap;
 
 use crate::settings::Abilities;
@@ -63,9 +63,7 @@ pub(crate) fn outline(
     for (number, definition) in
         view.index.definitions.iter().enumerate().filter(|&(number, _)| is_here(number))
     {
-        let is_local =
-            matches!(definition.kind, Kind::Variable | Kind::Parameter) && definition.container.is_some();
-        if !is_local {
+        if !definition.is_local {
             children
                 .entry(definition.container.filter(|&container| is_here(container)))
                 .or_default()
@@ -117,7 +115,7 @@ fn symbols(
         Some(DocumentSymbol {
             name: definition.name.clone(),
             detail: Some(definition.detail.clone()),
-            kind: symbol_kind(definition.kind, abilities),
+            kind: symbol_kind(definition, abilities),
             tags: None,
             deprecated: None,
             range: if is_within { extent } else { name },
@@ -131,8 +129,9 @@ fn symbols(
     symbols
 }
 
-fn symbol_kind(kind: Kind, abilities: &Abilities) -> SymbolKind {
-    match kind {
+fn symbol_kind(definition: &Definition, abilities: &Abilities) -> SymbolKind {
+    match definition.kind {
+        _ if definition.form == Some(TypeForm::Record) && abilities.any_symbol_kind => SymbolKind::STRUCT,
         Kind::Class => SymbolKind::CLASS,
         Kind::Interface => SymbolKind::INTERFACE,
         Kind::Enum => SymbolKind::ENUM,

@@ -4,7 +4,7 @@
 //! drop out of the index. So the program is analysed a second time with that statement turned to spaces.
 
 use oedc_check::index::Index;
-use oedc_syntax::{Code, Span, Token, TokenKind, lex};
+use oedc_syntax::{Span, Token, TokenKind, lex};
 
 use crate::documents::Documents;
 use crate::snapshot::Snapshot;
@@ -12,10 +12,9 @@ use crate::snapshot::Snapshot;
 /// The index of the program with its first faulty statement blanked out, if that knows more names.
 /// Blanking moves nothing, so its spans hold for the real text.
 pub(crate) fn better_index(documents: &Documents, program: &Snapshot) -> Option<Index> {
-    let is_syntactic = |code| matches!(code, Code::MissingToken | Code::UnexpectedToken | Code::Unterminated);
-    let error = program.diagnostics.iter().find(|diagnostic| is_syntactic(diagnostic.code))?.span.start;
+    let error = program.syntax_errors().next()?.span.start;
     let (sources, file) = (&program.sources, program.sources.file_at(error));
-    let mut tokens = lex(sources, file, program.dialect.comments()).tokens;
+    let mut tokens = lex(sources, file, program.standard.dialect().comments()).tokens;
     tokens.retain(|token| !token.kind.is_comment() && token.kind != TokenKind::Include);
     let (before, after) = tokens.split_at(tokens.partition_point(|token| token.span.start < error));
 
@@ -33,9 +32,8 @@ pub(crate) fn better_index(documents: &Documents, program: &Snapshot) -> Option<
         let range = (start - whole.start) as usize..(end - whole.start) as usize;
         text.replace_range(range.clone(), &" ".repeat(range.len()));
     }
-    let repaired = documents.analyse(program.root(), Some((&program.origin(file).identity, &text)))?;
-    let spans = |snapshot: &Snapshot| snapshot.sources.files().map(|(_, file)| file.span).collect::<Vec<_>>();
-    let is_better = spans(&repaired) == spans(program)
+    let repaired = documents.analyse_mended(program, (&program.origin(file).identity, &text))?;
+    let is_better = repaired.own_files().eq(program.own_files())
         && repaired.index.occurrences.len() > program.index.occurrences.len();
     is_better.then_some(repaired.index)
 }

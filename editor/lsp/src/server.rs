@@ -18,7 +18,7 @@ use serde_json::{Value, json};
 use crate::diagnostics::Publisher;
 use crate::settings::{Abilities, Settings};
 use crate::workspace::Workspace;
-use crate::{completion, highlight, navigation};
+use crate::{completion, highlight, navigation, rename};
 
 type Outcome<T = ()> = Result<T, Box<dyn Error>>;
 
@@ -119,6 +119,7 @@ fn capabilities() -> ServerCapabilities {
         hover_provider: Some(true.into()),
         definition_provider: Some(OneOf::Left(true)),
         references_provider: Some(OneOf::Left(true)),
+        rename_provider: Some(OneOf::Left(true)),
         document_symbol_provider: Some(OneOf::Left(true)),
         document_formatting_provider: Some(OneOf::Left(true)),
         completion_provider: Some(CompletionOptions {
@@ -168,6 +169,18 @@ fn answer(workspace: &Workspace, Request { id, method, params }: Request) -> Res
         request::Completion::METHOD => ask::<request::Completion>(workspace, params, completion::complete),
         request::SemanticTokensFullRequest::METHOD => {
             ask::<request::SemanticTokensFullRequest>(workspace, params, highlight::tokens)
+        }
+        request::Rename::METHOD => {
+            match serde_json::from_value(params).map(|it| rename::rename(workspace, it)) {
+                Ok(Err(reason)) => {
+                    return Response::new_err(
+                        id,
+                        ErrorCode::RequestFailed as i32,
+                        format!("cannot rename: {reason}"),
+                    );
+                }
+                outcome => outcome.and_then(|edit| serde_json::to_value(edit.ok())),
+            }
         }
         request::Formatting::METHOD => ask::<request::Formatting>(workspace, params, format),
         _ => {

@@ -15,12 +15,12 @@ use std::path::{Path, PathBuf};
 
 use lsp_types::{Location, Position, Range, Url};
 use oedc_check::Analysis;
-use oedc_check::index::Index;
-use oedc_syntax::{Diagnostic, Dialect, FileId, Sources, Span};
+use oedc_check::index::{Index, is_library_file};
+use oedc_syntax::{Code, Diagnostic, FileId, Sources, Span, Standard, TokenKind, lex};
 
 pub(crate) struct Snapshot {
     pub sources: Sources,
-    pub dialect: Dialect,
+    pub standard: Standard,
     pub diagnostics: Vec<Diagnostic>,
     pub index: Index,
     /// For each file, the root first.
@@ -52,8 +52,15 @@ impl Snapshot {
             wide.map(move |(at, _)| span.start + at as u32)
         };
         let surrogate_pairs = sources.files().flat_map(|(_, file)| pairs_in(file.span)).collect();
-        let Analysis { dialect, diagnostics, index, .. } = analysis;
-        Snapshot { sources, dialect, diagnostics, index: index.unwrap_or_default(), origins, surrogate_pairs }
+        let Analysis { standard, diagnostics, index, .. } = analysis;
+        Snapshot {
+            sources,
+            standard,
+            diagnostics,
+            index: index.unwrap_or_default(),
+            origins,
+            surrogate_pairs,
+        }
     }
 
     /// The path that the program was analysed from.
@@ -63,6 +70,40 @@ impl Snapshot {
 
     pub(crate) fn path(&self, file: FileId) -> &Path {
         &self.sources.file(file).path
+    }
+
+    /// All but the library's, each with its span.
+    pub(crate) fn own_files(&self) -> impl Iterator<Item = (FileId, Span)> {
+        self.sources
+            .files()
+            .filter(|(_, file)| !is_library_file(&file.path))
+            .map(|(id, file)| (id, file.span))
+    }
+
+    /// A file without `main` may be a library. The same code also marks a second `main`, a misdeclared one
+    /// and `Main`, and those point at that word.
+    pub(crate) fn is_missing_main(&self, found: &Diagnostic) -> bool {
+        found.code == Code::BadMain && !self.sources.text(found.span).eq_ignore_ascii_case("main")
+    }
+
+    pub(crate) fn syntax_errors(&self) -> impl Iterator<Item = &Diagnostic> {
+        let is_syntactic =
+            |code| matches!(code, Code::MissingToken | Code::UnexpectedToken | Code::Unterminated);
+        self.diagnostics.iter().filter(move |found| is_syntactic(found.code))
+    }
+
+    pub(crate) fn is_fault(&self, found: &Diagnostic) -> bool {
+        found.is_error() && !self.is_missing_main(found)
+    }
+
+    /// Whether the program's dialect reads the word as a name.
+    pub(crate) fn is_name(&self, word: &str) -> bool {
+        let mut sources = Sources::default();
+        let file = sources.add(PathBuf::new(), word.as_bytes());
+        let lexed = lex(&sources, file, self.standard.dialect().comments());
+        lexed.diagnostics.is_empty()
+            && matches!(lexed.tokens[..], [only] if sources.text(only.span) == word
+                && self.standard.read(only.kind, word) == TokenKind::Name)
     }
 
     pub(crate) fn origin(&self, file: FileId) -> &Origin {

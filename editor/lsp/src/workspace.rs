@@ -47,7 +47,7 @@ impl Workspace {
         for root in includers.chain(open.iter().map(|document| path_of(&document.uri))) {
             let real_root = identity(&root);
             if programs.iter().all(|program| program.view(&real_root).is_none())
-                && let Some(program) = self.documents.analyse(&root, None)
+                && let Some(program) = self.documents.analyse(&root, &[])
                 && open.iter().any(|document| program.view(&document.identity).is_some())
             {
                 programs.retain(|earlier| program.view(&identity(earlier.root())).is_none());

@@ -4,6 +4,7 @@ mod abilities;
 mod client;
 mod files;
 mod streams;
+mod values;
 
 use client::{Client, list, range};
 use serde_json::{Value, json};
@@ -39,8 +40,8 @@ fn diagnostics_follow_the_unsaved_text_in_utf16_columns() {
 #[test]
 fn an_open_buffer_stands_in_for_the_file_that_is_included() {
     let mut client = Client::start(Value::Null);
-    client.save("inc/part.oed", b"/* \xE1\xE2 */ int count = true;");
-    client.open("main.oed", "#include \"inc/part.oed\"\nvoid main() { count++; }");
+    client.save("inc/part.oed", b"/* \xE1\xE2 */ int tally = true;");
+    client.open("main.oed", "#include \"inc/part.oed\"\nvoid main() { tally++; }");
     assert_eq!(client.problems("inc/part.oed"), ["0:21-0:25 E0401"]);
     client.open("inc/part.oed", "int total;");
     assert_eq!(client.problems("inc/part.oed"), NONE);
@@ -125,7 +126,8 @@ fn members_are_offered_however_unfinished_the_statement() {
 
 #[test]
 fn names_in_scope_come_innermost_first_and_not_in_text() {
-    assert_eq!(completions(&in_main("{ int gone; } int n = §")).join(" "), "p Point System at main");
+    let labels = completions(&in_main("{ int gone; } int n = §")).join(" ");
+    assert!(labels.starts_with("n p Point at main ") && !labels.contains("gone"), "{labels}");
     assert_eq!(completions(&in_main("// p.§")), NONE);
     assert_eq!(completions(&in_main("\"p.§\";")), NONE);
 }
@@ -201,7 +203,7 @@ fn every_request_is_answered_at_every_stage_of_typing() {
 #[test]
 fn bad_requests_get_errors_and_the_server_goes_on() {
     let (mut client, mut at) = Client::with("void main() {}");
-    assert_eq!(client.request("textDocument/rename", at.clone())["error"]["code"], -32601);
+    assert_eq!(client.request("textDocument/moniker", at.clone())["error"]["code"], -32601);
     assert_eq!(client.request("textDocument/hover", json!(7))["error"]["code"], -32602);
     client.notify("textDocument/didOpen", json!([]));
     at["position"] = json!({ "line": u32::MAX, "character": u32::MAX });

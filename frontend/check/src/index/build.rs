@@ -1,243 +1,257 @@
 //! Makes the index from the finished tables, and from the uses that the checker has recorded.
+//!
+//! A definition is identified by the place of its name, which the copies of a generic share. In 2027 the
+//! tree describes it, and adds those that the tables lack.
 
 use std::rc::Rc;
 
+use oedc_quads::RefType;
 use oedc_syntax::Span;
-use oedc_syntax::ast::Item;
+use oedc_syntax::ast::{Ast, Item};
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use super::{Definition, Index, Kind};
+use super::spelling::Speller;
+use super::written::{Survey, Written};
+use super::{Definition, EVERYWHERE, Index, Kind};
 use crate::state::{Checker, Context, Entity, Receiver, Recorder};
-use crate::typed::{Base, FunctionId, FunctionKind, Owner, Type, VariableId, VariableKind};
+use crate::typed::{Base, FunctionId, Owner, Type};
 
-impl Checker<'_> {
-    /// The accessible members of a type, or of a value of it, nearest first.
-    pub(crate) fn members(&self, ty: Type, is_value: bool) -> Vec<Entity> {
-        let program = &self.program;
-        let (variables, functions): (Vec<VariableId>, Vec<FunctionId>) = match ty.base {
-            _ if ty.is_pointer() => return Vec::new(),
-            Base::Enum(_) if is_value => return vec![Entity::EnumValue, Entity::EnumName],
-            Base::Enum(id) => {
-                return (0..program.enums[id].members.len())
-                    .map(|index| Entity::EnumMember(id, index))
-                    .collect();
-            }
-            Base::Class(class) if class == self.system() => (
-                Vec::new(),
-                program
-                    .functions
-                    .keys()
-                    .take_while(|&id| program.functions[id].owner == Owner::Library)
-                    .collect(),
-            ),
-            Base::Class(class) => {
-                let family = || program.ancestry(class).map(|class| &program.classes[class]);
-                let functions =
-                    family().flat_map(|class| &class.functions).chain(&program.classes[class].open_methods);
-                (family().flat_map(|class| &class.variables).copied().collect(), functions.copied().collect())
-            }
-            Base::Interface(id) => {
-                let family = [&id].into_iter().chain(&program.interfaces[id].ancestors);
-                (Vec::new(), family.flat_map(|&id| &program.interfaces[id].methods).copied().collect())
-            }
-            _ if self.item_type(ty).is_some() && is_value => return vec![Entity::Length],
-            _ => {
-                let Some(data) = program.shapes.data(ty).map(|id| &program.data[id]) else {
-                    return Vec::new();
-                };
-                let cases =
-                    data.cases.iter().filter(|_| data.is_union && !is_value).map(|case| case.constructor);
-                let fields = data.cases.iter().flat_map(|case| &case.fields);
-                (
-                    fields.chain(&data.variables).copied().collect(),
-                    cases.chain(data.functions.iter().copied()).collect(),
-                )
-            }
-        };
-        let (mut names, mut signatures) = (FxHashSet::default(), FxHashSet::default());
-        let variables = variables.into_iter().filter(|&id| {
-            let variable = &program.variables[id];
-            let fits = is_value || variable.kind == VariableKind::Static;
-            names.insert(variable.name.symbol) && fits && self.can_access(variable.access, variable.owner)
-        });
-        let functions = functions.into_iter().filter(|&id| {
-            let function = &program.functions[id];
-            let fits = match function.kind {
-                FunctionKind::Constructor => !is_value && self.container(function.owner) == Some(ty.base),
-                kind => is_value || kind != FunctionKind::Method,
-            };
-            fits && signatures.insert(function.signature) && self.can_access(function.access, function.owner)
-        });
-        variables.map(Entity::Variable).chain(functions.map(Entity::Function)).collect()
-    }
+pub(super) struct Builder<'c, 'a> {
+    pub checker: &'c mut Checker<'a>,
+    pub index: Index,
+    by_place: FxHashMap<Span, usize>,
+    /// Those that have no place.
+    built_in: FxHashMap<Entity, usize>,
+    /// The name of what each definition is declared in.
+    containers: Vec<(usize, Span)>,
+    /// The first entity of each definition that has any.
+    pub entities: Vec<Entity>,
+    pub top_level_functions: Vec<(FunctionId, usize)>,
+    /// Those of them that take each type first.
+    pub dot_calls: FxHashMap<Type, Vec<usize>>,
+}
 
-    fn declared_name(&self, entity: Entity) -> Option<oedc_syntax::ast::Name> {
-        let program = &self.program;
-        Some(match entity {
-            Entity::Type(Base::Class(id)) => program.classes[id].name,
-            Entity::Type(Base::Interface(id)) => program.interfaces[id].name,
-            Entity::Type(Base::Enum(id)) => program.enums[id].name,
-            Entity::EnumMember(id, index) => program.enums[id].members[index].0,
-            Entity::Variable(id) => program.variables[id].name,
-            Entity::Function(id) => program.functions[id].name,
-            Entity::Generic(id) => program.generics[id],
-            Entity::Type(base) => program.data[program.shapes.data(Type::of(base))?].name,
-            Entity::EnumValue | Entity::EnumName | Entity::Length => return None,
-        })
-    }
-
-    pub(crate) fn entity_name(&self, entity: Entity) -> &str {
-        let built_in = match entity {
-            Entity::EnumValue => "value",
-            Entity::Length => "length",
-            _ => "name",
-        };
-        self.declared_name(entity).map_or(built_in, |name| self.program.name(name))
-    }
-
-    fn entities(&self) -> Vec<Entity> {
-        let program = &self.program;
-        let types =
-            program.classes.keys().map(Base::Class).chain(program.interfaces.keys().map(Base::Interface));
-        let types = types.chain(program.enums.keys().map(Base::Enum)).map(Entity::Type);
-        let members = program.enums.keys().flat_map(|id| self.members(Type::of(Base::Enum(id)), false));
-        // A second declaration of a function has been joined to the first, and has lost its place.
-        let is_whole = |id: FunctionId| {
-            program.functions[id].owner == Owner::Library
-                || program.functions[id].name.span != Span::default()
-        };
-        let functions = program.functions.keys().filter(|&id| is_whole(id)).map(Entity::Function);
-        let variables =
-            program.variables.keys().filter(|&id| program.variables[id].name.span != Span::default());
-        types
-            .chain(members)
-            .chain([Entity::EnumValue, Entity::EnumName])
-            .chain(functions)
-            .chain(variables.map(Entity::Variable))
-            .collect()
-    }
-
-    /// An entity's kind and declaration, and what it is declared in.
-    fn outline(&self, entity: Entity) -> (Kind, String, Option<Entity>) {
-        let (program, name) = (&self.program, self.entity_name(entity));
-        let container = |owner| match owner {
-            Owner::Function(function) => Some(Entity::Function(function)),
-            _ => self.container(owner).map(Entity::Type),
-        };
-        match entity {
-            Entity::Type(Base::Class(_)) => (Kind::Class, format!("class {name}"), None),
-            Entity::Type(Base::Interface(_)) => (Kind::Interface, format!("interface {name}"), None),
-            Entity::Generic(_) | Entity::Type(Base::Compound(_)) => (Kind::Class, name.into(), None),
-            Entity::Length => (Kind::Field, "int length".into(), None),
-            Entity::Type(_) => (Kind::Enum, format!("enum {name}"), None),
-            Entity::EnumValue => (Kind::Field, "int value".into(), None),
-            Entity::EnumName => (Kind::Field, "char* name".into(), None),
-            Entity::EnumMember(id, index) => {
-                let detail = format!(
-                    "{}.{name} = {}",
-                    program.name(program.enums[id].name),
-                    program.enums[id].members[index].1
-                );
-                (Kind::EnumMember, detail, Some(Entity::Type(Base::Enum(id))))
-            }
-            Entity::Variable(id) => {
-                let variable = &program.variables[id];
-                let (kind, mode) = match (variable.kind, variable.owner) {
-                    (VariableKind::Field, _) => (Kind::Field, ""),
-                    (VariableKind::Static, Owner::Class(_)) => (Kind::Field, "static "),
-                    (VariableKind::Parameter, _) => (Kind::Parameter, ""),
-                    (VariableKind::ByRef, _) => (Kind::Parameter, "byref "),
-                    _ => (Kind::Variable, ""),
-                };
-                let length = variable.length.map(|length| format!("[{length}]")).unwrap_or_default();
-                let (ty, prefix) = (self.type_name(variable.ty), self.prefix(variable.owner));
-                let fixed = if variable.is_final { "final " } else { "" };
-                (kind, format!("{mode}{fixed}{ty} {prefix}{name}{length}"), container(variable.owner))
-            }
-            Entity::Function(id) => {
-                let function = &program.functions[id];
-                let kind = match (function.kind, function.owner) {
-                    (FunctionKind::Constructor, _) => Kind::Constructor,
-                    (FunctionKind::Destructor, _) => Kind::Destructor,
-                    (_, Owner::Program | Owner::Function(_)) => Kind::Function,
-                    _ => Kind::Method,
-                };
-                (kind, self.describe(id), container(function.owner))
-            }
-        }
-    }
-
-    /// Where a bare name can mean the entity, unless it is a member.
-    fn reach(&self, entity: Entity, recorder: &Recorder) -> Option<Span> {
-        let everywhere = Some(Span { start: 0, end: u32::MAX });
-        match entity {
-            Entity::Type(_) | Entity::Generic(_) => everywhere,
-            Entity::Variable(id) => match &self.program.variables[id] {
-                variable if variable.owner == Owner::Program => everywhere,
-                variable => Some(Span { start: variable.name.span.end, end: variable.scope_end })
-                    .filter(|span| span.start < span.end),
-            },
-            Entity::Function(id) => match &self.program.functions[id] {
-                function
-                    if function.owner == Owner::Program || function.kind == FunctionKind::Constructor =>
-                {
-                    everywhere
-                }
-                function if function.owner == Owner::Library => everywhere.filter(|_| self.is_included(id)),
-                function => recorder.scope_ends.get(&id).map(|&end| Span { start: function.span.start, end }),
-            },
-            Entity::EnumMember(..) | Entity::EnumValue | Entity::EnumName | Entity::Length => None,
-        }
-    }
-
+impl<'a> Checker<'a> {
     pub(crate) fn build_index(&mut self, recorder: Recorder) -> Index {
         self.context = Context { position: u32::MAX, ..Context::default() };
-        let entities = self.entities();
-        let numbers: FxHashMap<Entity, usize> = entities.iter().copied().zip(0..).collect();
-        let number_all = |all: Vec<Entity>| -> Vec<usize> {
-            all.iter().filter_map(|entity| numbers.get(entity).copied()).collect()
+        let (sources, library) = (self.sources, self.load_whole_prelude());
+        let survey = |ast| Survey::of(Speller { ast, sources });
+        let (own, generics) = match self.is_2027().then(|| survey(self.ast)) {
+            Some(survey) => (survey.found, survey.generics),
+            None => Default::default(),
         };
+        let library: Vec<_> = library.into_iter().flat_map(|ast| survey(ast).found).collect();
+        let (index, by_place, built_in, containers, entities, top_level_functions, dot_calls) =
+            Default::default();
+        let mut builder = Builder {
+            checker: self,
+            index,
+            by_place,
+            built_in,
+            containers,
+            entities,
+            top_level_functions,
+            dot_calls,
+        };
+        builder
+            .define_entities(&recorder, &own.iter().chain(&library).map(|it| (it.name.span, it)).collect());
+        builder.add_uses(&recorder.uses);
+        builder.define_rest(&own);
+        builder.add_class_scopes();
+        builder.add_ties();
+        builder.add_members(recorder.receivers);
+        if builder.checker.is_2027() {
+            builder.resolve_unchecked(generics);
+        }
+        builder.index
+    }
+
+    /// Declares all that the prelude offers, since any of it may be typed next, and gives the trees.
+    fn load_whole_prelude(&mut self) -> Vec<&'a Ast> {
+        let Some(prelude) = self.prelude else { return Vec::new() };
+        let mut numbers = Vec::new();
+        for name in prelude.public_names(self.sources) {
+            let symbol = self.program.symbols.intern(name);
+            self.load(symbol);
+            numbers.extend(prelude.find(name).iter().map(|&(_, number)| number));
+        }
+        numbers.sort_unstable();
+        numbers.dedup();
+        numbers
+            .into_iter()
+            .map(|number| prelude.parse(number, self.sources, &mut self.program.symbols))
+            .collect()
+    }
+}
+
+impl Builder<'_, '_> {
+    fn place(&self, entity: Entity) -> Option<Span> {
+        self.checker.declared_name(entity).map(|name| name.span).filter(|&span| span != Span::default())
+    }
+
+    pub(super) fn number(&self, entity: Entity) -> Option<usize> {
+        self.place(entity)
+            .map_or_else(|| self.built_in.get(&entity), |place| self.by_place.get(&place))
+            .copied()
+    }
+
+    pub(super) fn number_all(&self, entities: Vec<Entity>) -> Vec<usize> {
+        entities.into_iter().filter_map(|entity| self.number(entity)).collect()
+    }
+
+    fn define(&mut self, mut definition: Definition, container: Option<Span>, reach: Option<Span>) -> usize {
+        let number = self.index.definitions.len();
+        self.by_place.extend(definition.span.map(|place| (place, number)));
+        definition.span.take_if(|&mut place| self.checker.is_in_library(place));
+        self.index.occurrences.extend(definition.span.map(|place| (place, number)));
+        let is_visible = |&reach: &Span| definition.span.is_some() || reach == EVERYWHERE;
+        self.index.scopes.extend(reach.filter(is_visible).map(|reach| (reach, vec![number])));
+        self.containers.extend(container.map(|container| (number, container)));
+        self.index.definitions.push(definition);
+        number
+    }
+
+    fn as_written(&self, written: &Written) -> Definition {
+        let &Written { name, kind, form, ref detail, extent, is_local, .. } = written;
+        let (name, span) = (self.checker.program.name(name).into(), Some(name.span));
+        Definition { name, kind, form, detail: detail.clone(), span, extent, container: None, is_local }
+    }
+
+    fn define_entities(&mut self, recorder: &Recorder, written: &FxHashMap<Span, &Written>) {
         let type_extent = |item: &Item| match item {
             Item::Class(class) => Some((class.name.span, class.span)),
             Item::Enum(enumeration) => Some((enumeration.name.span, enumeration.span)),
-            Item::Data(data) => Some((data.name.span, data.span)),
-            Item::Declaration(_) | Item::Alias(_) => None,
+            _ => None,
         };
-        let extents: FxHashMap<Span, Span> = self.ast.items.iter().filter_map(type_extent).collect();
-        let mut index = Index::default();
-        for (number, &entity) in entities.iter().enumerate() {
-            let (kind, detail, container) = self.outline(entity);
-            let span =
-                self.declared_name(entity).map(|name| name.span).filter(|&span| span != Span::default());
-            let extent = match entity {
-                Entity::Function(id) => self.program.functions[id].span,
-                _ => span.map(|span| *extents.get(&span).unwrap_or(&span)).unwrap_or_default(),
+        let extents: FxHashMap<Span, Span> = self.checker.ast.items.iter().filter_map(type_extent).collect();
+        for entity in self.checker.entities() {
+            let (span, (kind, detail, container)) = (self.place(entity), self.checker.outline(entity));
+            let written = span.and_then(|span| written.get(&span).copied());
+            if let Some(number) = self.number(entity) {
+                // No one type is right for a `var` whose copies differ.
+                let first = &mut self.index.definitions[number].detail;
+                if let Some(written) = written.filter(|written| written.is_vague && *first != detail) {
+                    first.clone_from(&written.detail);
+                }
+                continue;
+            } else if written.is_none() && span.is_some_and(|span| self.checker.is_in_library(span)) {
+                // It is private.
+                continue;
+            }
+            let container = container.and_then(|container| self.place(container));
+            let number = if let Some(written) = written {
+                let mut definition = self.as_written(written);
+                definition.is_local &= kind != Kind::Function;
+                if written.is_vague {
+                    definition.detail = detail;
+                }
+                let container = if written.is_local { container } else { written.container };
+                self.define(definition, container, written.reach)
+            } else {
+                let (extent, is_local) = match entity {
+                    Entity::Function(id) => (Some(self.checker.program.functions[id].span), false),
+                    Entity::Variable(id) => (
+                        span,
+                        matches!(
+                            self.checker.program.variables[id].owner,
+                            Owner::Function(_) | Owner::Initialiser
+                        ),
+                    ),
+                    _ => (span.map(|span| *extents.get(&span).unwrap_or(&span)), false),
+                };
+                let plain = Definition::built_in(self.checker.entity_name(entity).into(), kind, detail);
+                let definition = Definition { span, extent: extent.unwrap_or_default(), is_local, ..plain };
+                self.define(definition, container, self.checker.reach(entity, recorder))
             };
-            let (name, container) =
-                (self.entity_name(entity).into(), container.and_then(|entity| numbers.get(&entity).copied()));
-            index.definitions.push(Definition { name, kind, detail, span, extent, container });
-            index.occurrences.extend(span.map(|span| (span, number)));
-            index.scopes.extend(self.reach(entity, &recorder).map(|reach| (reach, vec![number])));
-            if let Entity::Type(base @ Base::Class(class)) = entity
-                && span.is_some()
+            self.built_in.extend(span.is_none().then_some((entity, number)));
+            self.entities.push(entity);
+            if let (Entity::Function(id), Kind::Function) = (entity, self.index.definitions[number].kind)
+                && matches!(self.checker.program.functions[id].owner, Owner::Program | Owner::Prelude)
             {
-                self.context.class = Some(class);
-                index.scopes.push((extent, number_all(self.members(Type::of(base), true))));
+                self.top_level_functions.push((id, number));
             }
         }
-        index
-            .occurrences
-            .extend(recorder.uses.iter().filter_map(|(span, entity)| Some((*span, *numbers.get(entity)?))));
-        index.occurrences.sort_unstable();
-        index.occurrences.dedup_by_key(|&mut (span, _)| span);
-        let mut lists: FxHashMap<_, Rc<[usize]>> = FxHashMap::default();
-        for Receiver { dot, ty, is_value, from } in recorder.receivers {
-            (self.context.class, self.environment.home) = (None, from);
-            let list = lists
-                .entry((ty, is_value, from))
-                .or_insert_with(|| number_all(self.members(ty, is_value)).into());
-            index.members.push((dot, list.clone()));
+    }
+
+    fn add_uses(&mut self, uses: &[(Span, Entity)]) {
+        for &(span, entity) in uses {
+            // The use of an alias or a type parameter is recorded as one of the type that it stands for.
+            let is_named =
+                |&number: &usize| self.index.definitions[number].name == self.checker.sources.text(span);
+            let number = self.number(entity).filter(is_named).filter(|_| !self.checker.is_in_library(span));
+            self.index.occurrences.extend(number.map(|number| (span, number)));
         }
-        index
+    }
+
+    /// Defines what only the tree has, and then puts everything in its container and in order.
+    fn define_rest(&mut self, own: &[Written]) {
+        let known: FxHashSet<Span> = self.index.occurrences.iter().map(|&(span, _)| span).collect();
+        for written in own.iter().filter(|written| !known.contains(&written.name.span)) {
+            if self.checker.program.name(written.name) != "_"
+                && !self.by_place.contains_key(&written.name.span)
+            {
+                self.define(self.as_written(written), written.container, written.reach);
+            }
+        }
+        for &(number, container) in &self.containers {
+            self.index.definitions[number].container = self.by_place.get(&container).copied();
+        }
+        self.index.occurrences.sort_unstable();
+        self.index.occurrences.dedup_by_key(|&mut (span, _)| span);
+    }
+
+    fn add_class_scopes(&mut self) {
+        for (number, &entity) in self.entities.iter().enumerate() {
+            let Definition { span, extent, .. } = self.index.definitions[number];
+            if let (Entity::Type(base @ Base::Class(class)), Some(_)) = (entity, span) {
+                self.checker.context.class = Some(class);
+                let members = self.number_all(self.checker.members(Type::of(base), true));
+                self.index.scopes.push((extent, members));
+            }
+        }
+    }
+
+    fn add_ties(&mut self) {
+        let Checker { program, tables, .. } = &*self.checker;
+        let mut pairs = Vec::new();
+        for (id, function) in program.functions.iter() {
+            let declared_in = |owner| tables.by_signature.get(&(owner, function.signature)).copied();
+            let mut kin: Vec<_> =
+                function.multimethod.map(|it| program.multimethods[it].methods[0]).into_iter().collect();
+            let interfaces = tables.declarers.get(&function.signature).into_iter().flatten().copied();
+            let is_below = |&interface: &_| match function.owner {
+                Owner::Class(class) => program.is_instance(class, RefType::Interface(interface)),
+                Owner::Interface(own) => program.interfaces[own].ancestors.contains(&interface),
+                _ => false,
+            };
+            kin.extend(interfaces.filter(is_below).map(Owner::Interface).filter_map(declared_in));
+            if let (Owner::Class(class), true) = (function.owner, function.is_virtual()) {
+                kin.extend(program.ancestry(class).skip(1).map(Owner::Class).find_map(declared_in));
+            }
+            pairs.extend(kin.into_iter().map(|other| [id, other].map(Entity::Function)));
+        }
+        for data in program.data.values() {
+            let mut first = FxHashMap::default();
+            for &field in data.cases.iter().flat_map(|case| &case.fields) {
+                let namesake = *first.entry(program.variables[field].name.symbol).or_insert(field);
+                pairs.push([field, namesake].map(Entity::Variable));
+            }
+        }
+        let numbered = pairs.into_iter().filter_map(|[one, other]| self.number(one).zip(self.number(other)));
+        self.index.ties = numbered.filter(|(one, other)| one != other).collect();
+    }
+
+    fn add_members(&mut self, receivers: Vec<Receiver>) {
+        let mut lists: FxHashMap<_, Rc<[usize]>> = FxHashMap::default();
+        for Receiver { dot, ty, is_value, from } in receivers {
+            (self.checker.context.class, self.checker.environment.home) = (None, from);
+            // Types are equal whatever the parts of their tuples are called.
+            let names = self.checker.program.shapes.of(ty).map(|shape| shape.names.clone());
+            let list = lists
+                .entry((ty, names, is_value, from))
+                .or_insert_with(|| self.after_dot(ty, is_value).into());
+            self.index.members.push((dot, list.clone()));
+        }
+        self.checker.environment.home = Owner::Program;
     }
 }

@@ -1,12 +1,25 @@
 //! What an editor asks about a program: where names are declared and used, and what may be typed next.
 
 mod build;
+mod entities;
+mod members;
+mod spelling;
+mod unchecked;
+mod written;
 
+use std::path::Path;
 use std::rc::Rc;
 
 use oedc_syntax::Span;
 
-/// A definition is known by its position in [`Index::definitions`].
+const EVERYWHERE: Span = Span { start: 0, end: u32::MAX };
+
+/// Whether a source file is part of the library that is built into the compiler, and so is on no disk.
+pub fn is_library_file(path: &Path) -> bool {
+    path.starts_with("<std>")
+}
+
+/// A generic has one definition, however many copies are made of it. A definition is known by its position in [`Index::definitions`].
 #[derive(Debug, Default)]
 #[non_exhaustive]
 pub struct Index {
@@ -17,6 +30,9 @@ pub struct Index {
     pub members: Vec<(u32, Rc<[usize]>)>,
     /// For each stretch of source, the definitions that a bare name in it can mean.
     pub scopes: Vec<(Span, Vec<usize>)>,
+    /// The pairs that must keep one name: a method and one that it overrides, the members of a multimethod,
+    /// and the namesakes among a union's fields.
+    pub ties: Vec<(usize, usize)>,
 }
 
 #[derive(Debug)]
@@ -24,14 +40,35 @@ pub struct Index {
 pub struct Definition {
     pub name: String,
     pub kind: Kind,
+    /// What a type is, where its kind is only the nearest.
+    pub form: Option<TypeForm>,
     /// Its type or signature, as a declaration.
     pub detail: String,
-    /// The name in its declaration. What is built in has none.
+    /// The name in its declaration. What is built in, or is the library's, has none.
     pub span: Option<Span>,
     /// The whole declaration.
     pub extent: Span,
     /// The type or function that it is declared in.
     pub container: Option<usize>,
+    /// Whether it concerns only the code around it: a local, or a parameter of any sort.
+    pub is_local: bool,
+}
+
+impl Definition {
+    fn built_in(name: String, kind: Kind, detail: String) -> Definition {
+        let (span, extent) = (None, Span::default());
+        Definition { name, kind, form: None, detail, span, extent, container: None, is_local: false }
+    }
+}
+
+/// A union is of the kind [`Kind::Enum`], and its cases are members. The others are of [`Kind::Class`].
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum TypeForm {
+    Record,
+    Union,
+    Alias,
+    Parameter,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]

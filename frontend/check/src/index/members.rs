@@ -1,0 +1,139 @@
+//! What may follow a dot: members, the parts of a tuple, and the functions that a dot call reaches.
+
+use rustc_hash::FxHashSet;
+
+use super::build::Builder;
+use super::{Definition, Kind};
+use crate::state::{Checker, Entity};
+use crate::typed::{Base, Form, FunctionId, FunctionKind, Owner, Type, VariableId, VariableKind};
+
+impl Checker<'_> {
+    /// The accessible members of a type, or of a value of it, nearest first.
+    pub(crate) fn members(&self, ty: Type, is_value: bool) -> Vec<Entity> {
+        let program = &self.program;
+        let (variables, functions): (Vec<VariableId>, Vec<FunctionId>) = match ty.base {
+            _ if ty.is_pointer() => return Vec::new(),
+            Base::Enum(_) if is_value => return vec![Entity::EnumValue, Entity::EnumName],
+            Base::Enum(id) => {
+                return (0..program.enums[id].members.len())
+                    .map(|index| Entity::EnumMember(id, index))
+                    .collect();
+            }
+            Base::Class(class) if class == self.system() => (
+                Vec::new(),
+                program
+                    .functions
+                    .keys()
+                    .take_while(|&id| program.functions[id].owner == Owner::Library)
+                    .collect(),
+            ),
+            Base::Class(class) => {
+                let family = || program.ancestry(class).map(|class| &program.classes[class]);
+                let functions =
+                    family().flat_map(|class| &class.functions).chain(&program.classes[class].open_methods);
+                (family().flat_map(|class| &class.variables).copied().collect(), functions.copied().collect())
+            }
+            Base::Interface(id) => {
+                let family = [&id].into_iter().chain(&program.interfaces[id].ancestors);
+                (Vec::new(), family.flat_map(|&id| &program.interfaces[id].methods).copied().collect())
+            }
+            _ if self.item_type(ty).is_some() && is_value => return vec![Entity::Length],
+            _ => {
+                let Some(data) = program.shapes.data(ty).map(|id| &program.data[id]) else {
+                    return Vec::new();
+                };
+                let cases =
+                    data.cases.iter().filter(|_| data.is_union && !is_value).map(|case| case.constructor);
+                let fields = data.cases.iter().flat_map(|case| &case.fields);
+                (
+                    fields.chain(&data.variables).copied().collect(),
+                    cases.chain(data.functions.iter().copied()).collect(),
+                )
+            }
+        };
+        let (mut names, mut signatures) = (FxHashSet::default(), FxHashSet::default());
+        let variables = variables.into_iter().filter(|&id| {
+            let variable = &program.variables[id];
+            let fits = is_value || variable.kind == VariableKind::Static;
+            names.insert(variable.name.symbol) && fits && self.can_access(variable.access, variable.owner)
+        });
+        let functions = functions.into_iter().filter(|&id| {
+            let function = &program.functions[id];
+            let fits = match function.kind {
+                FunctionKind::Constructor => !is_value && self.container(function.owner) == Some(ty.base),
+                kind => is_value || kind != FunctionKind::Method,
+            };
+            fits && signatures.insert(function.signature) && self.can_access(function.access, function.owner)
+        });
+        variables.map(Entity::Variable).chain(functions.map(Entity::Function)).collect()
+    }
+
+    /// Whether `value.function()` is worth offering. Any value could be printed, so those of the prelude
+    /// that take every type are not.
+    fn takes_receiver(&self, id: FunctionId, ty: Type) -> bool {
+        let function = &self.program.functions[id];
+        let Some(first) = function.parameters.first().map(|&id| self.program.variables[id].ty) else {
+            return false;
+        };
+        match self.program.shapes.of(first).map(|shape| &shape.form) {
+            Some(Form::Parameter(_)) if function.is_library => false,
+            _ if self.program.shapes.is_open(first) => {
+                self.unify(first, ty, &mut vec![None; function.type_arguments.len()])
+            }
+            _ if function.is_library => first == ty,
+            _ => first == ty || self.program.is_subtype(ty, first) || self.widens(ty, first),
+        }
+    }
+}
+
+impl Builder<'_, '_> {
+    /// The definitions that may follow a type's name, or a value of it, and a dot.
+    pub(super) fn after_dot(&mut self, ty: Type, is_value: bool) -> Vec<usize> {
+        let mut found = self.number_all(self.checker.members(ty, is_value));
+        if is_value && self.checker.is_2027() && !ty.is_error() {
+            found.extend(self.extras(ty));
+        }
+        found
+    }
+
+    /// What a value offers besides its members.
+    fn extras(&mut self, ty: Type) -> Vec<usize> {
+        let shape = self.checker.program.shapes.of(ty);
+        let mut found = match shape.map(|shape| &shape.form) {
+            Some(&Form::Generic(generic)) => {
+                self.declared_in(self.number(Entity::Generic(generic)), [Kind::Field, Kind::Method])
+            }
+            _ => Vec::new(),
+        };
+        for (position, &part) in self.checker.program.shapes.tuple(ty).unwrap_or_default().iter().enumerate()
+        {
+            let name = shape.and_then(|shape| *shape.names.get(position)?);
+            let name =
+                name.map_or(position.to_string(), |symbol| self.checker.program.symbols[symbol].into());
+            let detail = format!("{} {name}", self.checker.type_name(part));
+            found.push(self.index.definitions.len());
+            self.index.definitions.push(Definition::built_in(name, Kind::Field, detail));
+        }
+        let (checker, functions) = (&*self.checker, &self.top_level_functions);
+        found.extend(
+            self.dot_calls
+                .entry(ty)
+                .or_insert_with(|| {
+                    functions
+                        .iter()
+                        .filter(|&&(id, _)| checker.takes_receiver(id, ty))
+                        .map(|&(_, number)| number)
+                        .collect()
+                })
+                .iter(),
+        );
+        found
+    }
+
+    /// A generic type has no members of its own in the checker's tables; only its copies do.
+    pub(super) fn declared_in(&self, generic: Option<usize>, kinds: [Kind; 2]) -> Vec<usize> {
+        let is_member =
+            |it: &Definition| generic.is_some() && it.container == generic && kinds.contains(&it.kind);
+        (0..).zip(&self.index.definitions).filter(|(_, it)| is_member(it)).map(|(number, _)| number).collect()
+    }
+}
