@@ -139,6 +139,13 @@ fn a_dot_offers_members_and_the_functions_that_take_the_value() {
         (in_main("\"a b\".§"), "length split words", "push pick elements"),
         (in_main("[1].map(item => §"), "item twice", "n"),
         ("void main() { pri§ }".into(), "print println private", "elements"),
+        (in_main("char c; c.§"), "twice isDigit", "pick"),
+        (
+            in_main("B b; b.§")
+                + "interface I {} class A implements I {} class B extends A {} void f(I i) {}",
+            "f",
+            "twice",
+        ),
         (in_main("int n; n.§"), "twice", "length push"),
         (in_main("").replace("spare.length", "spare.§"), "length push pick", "split"),
         (

@@ -10,11 +10,12 @@ use oedc_syntax::Span;
 use oedc_syntax::ast::{Ast, Item};
 use rustc_hash::{FxHashMap, FxHashSet};
 
+use super::dot_calls::DotCalls;
 use super::spelling::Speller;
 use super::written::{Survey, Written};
 use super::{Definition, EVERYWHERE, Index, Kind};
 use crate::state::{Checker, Context, Entity, Receiver, Recorder};
-use crate::typed::{Base, FunctionId, Owner, Type};
+use crate::typed::{Base, Owner, Type};
 
 pub(super) struct Builder<'c, 'a> {
     pub checker: &'c mut Checker<'a>,
@@ -26,9 +27,9 @@ pub(super) struct Builder<'c, 'a> {
     containers: Vec<(usize, Span)>,
     /// The first entity of each definition that has any.
     pub entities: Vec<Entity>,
-    pub top_level_functions: Vec<(FunctionId, usize)>,
-    /// Those of them that take each type first.
-    pub dot_calls: FxHashMap<Type, Vec<usize>>,
+    /// What is declared in each definition.
+    pub contents: FxHashMap<usize, Vec<usize>>,
+    pub dot_calls: DotCalls,
 }
 
 impl<'a> Checker<'a> {
@@ -41,18 +42,9 @@ impl<'a> Checker<'a> {
             None => Default::default(),
         };
         let library: Vec<_> = library.into_iter().flat_map(|ast| survey(ast).found).collect();
-        let (index, by_place, built_in, containers, entities, top_level_functions, dot_calls) =
-            Default::default();
-        let mut builder = Builder {
-            checker: self,
-            index,
-            by_place,
-            built_in,
-            containers,
-            entities,
-            top_level_functions,
-            dot_calls,
-        };
+        let (index, by_place, built_in, containers, entities, contents, dot_calls) = Default::default();
+        let mut builder =
+            Builder { checker: self, index, by_place, built_in, containers, entities, contents, dot_calls };
         builder
             .define_entities(&recorder, &own.iter().chain(&library).map(|it| (it.name.span, it)).collect());
         builder.add_uses(&recorder.uses);
@@ -168,7 +160,7 @@ impl Builder<'_, '_> {
             if let (Entity::Function(id), Kind::Function) = (entity, self.index.definitions[number].kind)
                 && matches!(self.checker.program.functions[id].owner, Owner::Program | Owner::Prelude)
             {
-                self.top_level_functions.push((id, number));
+                self.dot_calls.add(self.checker, id, number);
             }
         }
     }
@@ -194,7 +186,9 @@ impl Builder<'_, '_> {
             }
         }
         for &(number, container) in &self.containers {
-            self.index.definitions[number].container = self.by_place.get(&container).copied();
+            let Some(&container) = self.by_place.get(&container) else { continue };
+            self.index.definitions[number].container = Some(container);
+            self.contents.entry(container).or_default().push(number);
         }
         self.index.occurrences.sort_unstable();
         self.index.occurrences.dedup_by_key(|&mut (span, _)| span);

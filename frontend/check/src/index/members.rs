@@ -67,23 +67,6 @@ impl Checker<'_> {
         });
         variables.map(Entity::Variable).chain(functions.map(Entity::Function)).collect()
     }
-
-    /// Whether `value.function()` is worth offering. Any value could be printed, so those of the prelude
-    /// that take every type are not.
-    fn takes_receiver(&self, id: FunctionId, ty: Type) -> bool {
-        let function = &self.program.functions[id];
-        let Some(first) = function.parameters.first().map(|&id| self.program.variables[id].ty) else {
-            return false;
-        };
-        match self.program.shapes.of(first).map(|shape| &shape.form) {
-            Some(Form::Parameter(_)) if function.is_library => false,
-            _ if self.program.shapes.is_open(first) => {
-                self.unify(first, ty, &mut vec![None; function.type_arguments.len()])
-            }
-            _ if function.is_library => first == ty,
-            _ => first == ty || self.program.is_subtype(ty, first) || self.widens(ty, first),
-        }
-    }
 }
 
 impl Builder<'_, '_> {
@@ -114,26 +97,13 @@ impl Builder<'_, '_> {
             found.push(self.index.definitions.len());
             self.index.definitions.push(Definition::built_in(name, Kind::Field, detail));
         }
-        let (checker, functions) = (&*self.checker, &self.top_level_functions);
-        found.extend(
-            self.dot_calls
-                .entry(ty)
-                .or_insert_with(|| {
-                    functions
-                        .iter()
-                        .filter(|&&(id, _)| checker.takes_receiver(id, ty))
-                        .map(|&(_, number)| number)
-                        .collect()
-                })
-                .iter(),
-        );
+        found.extend(self.dot_calls.on(self.checker, ty));
         found
     }
 
     /// A generic type has no members of its own in the checker's tables; only its copies do.
     pub(super) fn declared_in(&self, generic: Option<usize>, kinds: [Kind; 2]) -> Vec<usize> {
-        let is_member =
-            |it: &Definition| generic.is_some() && it.container == generic && kinds.contains(&it.kind);
-        (0..).zip(&self.index.definitions).filter(|(_, it)| is_member(it)).map(|(number, _)| number).collect()
+        let members = generic.and_then(|generic| self.contents.get(&generic)).into_iter().flatten().copied();
+        members.filter(|&member| kinds.contains(&self.index.definitions[member].kind)).collect()
     }
 }

@@ -1,6 +1,7 @@
 //! What an editor asks about a program: where names are declared and used, and what may be typed next.
 
 mod build;
+mod dot_calls;
 mod entities;
 mod members;
 mod spelling;
