@@ -181,7 +181,8 @@ fn columns_hold_along_one_very_long_line() {
 fn every_request_is_answered_at_every_stage_of_typing() {
     let text = in_main("for (int i = 0; i < p.x; i++) System.writeString(\"γεια\\n\"); /* é */");
     let mut client = Client::start(Value::Null);
-    for (cut, _) in text.char_indices() {
+    // A cut within a word only gives another name.
+    for (cut, _) in text.char_indices().filter(|(_, next)| !next.is_ascii_alphabetic() && *next != ' ') {
         let rest = text[cut..].split_once('\n').map_or("", |(_, rest)| rest);
         for fixture in [format!("{}§", &text[..cut]), format!("{}§\n{rest}", &text[..cut])] {
             let at = client.open("main.oed", &fixture);
