@@ -175,6 +175,28 @@ fn listings_name_functions_and_lay_out_fields() {
     );
 }
 
+/// `Point` is only ever kept in registers.
+#[test]
+fn the_layout_shows_values_on_both_targets() {
+    let project = Project::new(
+        "record Point(int x, double y); union Tree { Leaf, Tip(char c), Node(Tree left) }
+        void main() { var p = Point(1, 2.0); var t = #(true, [p.x]); Tree tree = Node(Leaf); println($\"{t} {tree}\"); }",
+    );
+    let words =
+        |text: String| text.split_whitespace().filter(|&word| word != "|").collect::<Vec<_>>().join(" ");
+    let native = words(project.text(&["--emit", "layout"]));
+    let dos = words(project.text(&["--emit", "layout", "--target", "dos"]));
+    assert!(native.contains("struct Point: 16 bytes offset size 0 4 int x 8 8 double y"), "{native}");
+    assert!(dos.contains("+0 int x 2 +2 double y 10") && !dos.contains("record of append"), "{dos}");
+    for part in [
+        "struct #(bool, int[])",
+        "its elements lie in a block of @items<int>",
+        "case 0: Leaf case 1: Tip(char c in slot0) case 2: Node(Tree left) in a block of Tree.Node",
+    ] {
+        assert!(native.contains(part) && dos.contains(part), "{part}:\n{native}\n{dos}");
+    }
+}
+
 /// A function has only so many trap codes, and a far field lies beyond the page at address 0.
 #[test]
 fn every_null_check_reports_its_own_place() {

@@ -1,6 +1,7 @@
 //! Runs Cranelift over every function, in parallel, and gathers the results in a fixed order.
 
 use std::collections::BTreeMap;
+use std::sync::Mutex;
 
 use cranelift_codegen::control::ControlPlane;
 use cranelift_codegen::ir::ExternalName;
@@ -14,12 +15,15 @@ use target_lexicon::Architecture;
 use crate::data::Data;
 use crate::image::{Code, Image, Piece, Relocation, Symbol};
 use crate::platform::Platform;
-use crate::split::Split;
+use crate::split::{HUGE, HUGE_FOR_DEBUGGING, Split, weight};
 use crate::translate::{self, Notes};
 use crate::{descriptor, unwind, x86};
 
 /// With fewer quads than this beside the largest function, starting threads costs more than it saves.
 const PARALLEL_QUADS: usize = 300;
+
+/// Code of more [`weight`] than this takes Cranelift tens of megabytes.
+const HEAVY: usize = 8_000;
 
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub(crate) enum Purpose {
@@ -56,11 +60,11 @@ impl<'a> Unit<'a> {
         platform: &'a Platform,
         purpose: Purpose,
     ) -> Result<Self, String> {
-        // A debugger must see each function whole.
-        let functions = program.functions.iter().filter(|_| purpose != Purpose::Debugging);
+        let huge = if purpose == Purpose::Debugging { HUGE_FOR_DEBUGGING } else { HUGE };
+        let functions = program.functions.iter().filter(|(_, function)| weight(&function.quads) > huge);
         let mut data = Data::new(program)?;
-        let split = |(id, function)| Some((id, Split::of(function, &data.objects, &mut data.constants)?));
-        let splits = functions.filter_map(split).collect();
+        let split = |(id, function)| (id, Split::new(function, &data.objects, &mut data.constants));
+        let splits = functions.map(split).collect();
         Ok(Unit { program, platform, purpose, data, splits, isa: platform.isa()? })
     }
 
@@ -89,9 +93,24 @@ impl<'a> Unit<'a> {
             let mut workspace = Workspace::new();
             symbols.into_iter().map(|symbol| work(&mut workspace, symbol)).collect()
         } else {
+            // The heavy ones take turns, so that only one workspace grows to their size.
+            let heavy_workspace = Mutex::new(Workspace::new());
+            let work = |own: &mut Workspace, symbol| match self.is_heavy(symbol) {
+                true => work(&mut heavy_workspace.lock().expect("no other thread has panicked"), symbol),
+                false => work(own, symbol),
+            };
             symbols.into_par_iter().map_init(Workspace::new, work).collect()
         };
         results.into_iter().collect()
+    }
+
+    fn is_heavy(&self, symbol: Symbol) -> bool {
+        let quads = match symbol {
+            Symbol::Function(id) if !self.splits.contains_key(&id) => &self.program.functions[id].quads[..],
+            Symbol::Part(id, part) => &self.program.functions[id].quads[self.splits[&id].quads_of(part)],
+            _ => &[],
+        };
+        weight(quads) > HEAVY
     }
 
     /// Leaves a function's Cranelift IR in the workspace.
@@ -111,11 +130,11 @@ impl<'a> Unit<'a> {
         if let Err(error) = workspace.context.compile(&*self.isa, &mut ControlPlane::default()) {
             return Err(format!("cannot compile `{}`: {:?}", symbol.name(self.program), error.inner));
         }
-        let mut compiled = workspace.context.take_compiled_code().expect("it has just been compiled");
+        let compiled = workspace.context.take_compiled_code().expect("it has just been compiled");
         let (piece, traps) = (piece(symbol, &compiled, &workspace.context), notes.trap_sites(&compiled));
         let unwind =
             self.platform.has_unwind_table().then(|| unwind::entry(symbol, &compiled, &*self.isa)).flatten();
-        let mut code = Code { piece, traps, block_starts: std::mem::take(&mut compiled.bb_starts), unwind };
+        let mut code = Code { piece, traps, block_starts: compiled.bb_starts.clone(), unwind };
         // Debugging information describes the code as Cranelift wrote it.
         if self.is_x86()
             && self.program.optimised

@@ -81,7 +81,7 @@ fn struct_layout(program: &Program, objects: &ObjectLayouts, id: StructId) -> St
         let (offset, size) = (objects.member_offset(member), objects.size_of(program.members[member].ty));
         text += &format!("  {offset:>6} {size:>6}  {}\n", program.member_declaration(member));
     }
-    text + &program.case_declarations(id).iter().map(|case| format!("  case {case}\n")).collect::<String>()
+    text + &program.struct_remarks(id).iter().map(|remark| format!("  {remark}\n")).collect::<String>()
 }
 
 fn class_layout(program: &Program, objects: &ObjectLayouts, id: ClassId) -> String {

@@ -8,12 +8,15 @@ use std::collections::BTreeMap;
 use std::ops::Range;
 
 use cranelift_entity::SecondaryMap;
-use oedc_quads::{Function, Label, LocalId, ObjectLayouts, Op, Operand, Place};
+use oedc_quads::{Function, Label, LocalId, ObjectLayouts, Op, Operand, Place, Quad};
 
 use crate::image::Piece;
 
-/// A function with more quads and entries of jump tables than this is split.
-const HUGE: usize = 30_000;
+/// A function of more [`weight`] than this is split.
+pub(crate) const HUGE: usize = 30_000;
+
+/// A debugger cannot see the variables of a function that is split, so for its sake more is kept whole.
+pub(crate) const HUGE_FOR_DEBUGGING: usize = 50_000;
 
 pub(crate) const PART_SIZE: usize = 1 << 12;
 
@@ -48,12 +51,18 @@ fn table_of(op: &Op) -> &[Label] {
     if let Op::Switch { targets, .. } = op { targets } else { &[] }
 }
 
+/// What quads cost to compile, in ordinary ones. Those that work on the free lists become several blocks.
+pub(crate) fn weight(quads: &[Quad]) -> usize {
+    let of_quad = |op: &Op| match op {
+        Op::Allocate { .. } | Op::Free { .. } | Op::Destroy { .. } => 4,
+        _ => 1 + table_of(op).len(),
+    };
+    quads.iter().map(|quad| of_quad(&quad.op)).sum()
+}
+
 impl Split {
-    pub(crate) fn of(function: &Function, objects: &ObjectLayouts, constants: &mut Piece) -> Option<Split> {
+    pub(crate) fn new(function: &Function, objects: &ObjectLayouts, constants: &mut Piece) -> Split {
         let length = function.quads.len();
-        if length + function.quads.iter().map(|quad| table_of(&quad.op).len()).sum::<usize>() <= HUGE {
-            return None;
-        }
         let (label_indices, entries, tables, offsets) = Default::default();
         let mut split = Split { length, label_indices, entries, tables, offsets, frame_size: 0 };
         for (index, quad) in function.quads.iter().enumerate() {
@@ -67,7 +76,7 @@ impl Split {
             split.offsets[local] = Some(split.frame_size as u32);
             split.frame_size += objects.storage_size(function.locals[local].storage).next_multiple_of(8);
         }
-        Some(split)
+        split
     }
 
     fn write_tables(&mut self, function: &Function, constants: &mut Piece) {

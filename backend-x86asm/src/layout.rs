@@ -12,11 +12,11 @@ use crate::frame::result_offset;
 /// An offset, a size in bytes, and what lies there.
 type Cell = (i64, i64, String);
 
-/// The memory layout of a program whose target is DOS, as text.
+/// The memory layout of a program whose target is DOS, as text. It leaves out the frames of the library.
 pub fn layout(program: &Program) -> String {
     let mut context = Context::new(program);
-    let mut figures: Vec<_> =
-        program.functions.keys().map(|id| activation_record(&mut context, id)).collect();
+    let own = program.functions.keys().filter(|&id| !program.is_library(program.functions[id].start.file));
+    let mut figures: Vec<_> = own.map(|id| activation_record(&mut context, id)).collect();
     for (id, class) in &program.classes {
         figures.extend([object(&context, id), descriptor(&context, id)]);
         for interface in context.dispatch.interfaces(id) {
@@ -98,9 +98,9 @@ fn members(context: &Context, id: StructId) -> String {
         (offset.cast_signed(), size.cast_signed(), program.member_declaration(member))
     };
     let title = format!("struct {}, {} bytes", program.structs[id].name, objects.size_of(id.into()));
-    let cases: String =
-        program.case_declarations(id).iter().map(|case| format!("{:10}case {case}\n", "")).collect();
-    figure(&title, "", program.structs[id].members.iter().map(cell).collect()) + &cases
+    let remarks: String =
+        program.struct_remarks(id).iter().map(|remark| format!("{:10}{remark}\n", "")).collect();
+    figure(&title, "", program.structs[id].members.iter().map(cell).collect()) + &remarks
 }
 
 fn descriptor(context: &Context, id: ClassId) -> String {

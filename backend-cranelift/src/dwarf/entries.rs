@@ -6,14 +6,15 @@
 use std::cmp::Reverse;
 use std::collections::BTreeMap;
 
-use gimli::write::{AttributeValue as Value, Expression, Range, RangeList, UnitEntryId};
-use gimli::{AArch64, DwAt, Register, X86_64, constants as dw};
-use oedc_quads::{FileId, Function, FunctionKind, Local, LocalKind, Pos};
+use gimli::write::{AttributeValue as Value, Range, RangeList, UnitEntryId};
+use gimli::{AArch64, DwTag, Register, X86_64, constants as dw};
+use oedc_quads::{FileId, Function, FunctionKind, Local, LocalId, LocalKind, Pos};
 use rustc_hash::FxHashMap;
 
+use super::attributes::{expression, name, of_type};
 use super::code_map::CodeMap;
 use super::lines::Files;
-use super::types::{Tree, name, of_type};
+use super::types::Tree;
 use crate::compile::Unit;
 use crate::image::Symbol;
 use crate::recorder::address;
@@ -49,12 +50,7 @@ pub(super) fn write(
             locals(&mut tree, entry, &program.functions[map.function], map);
         }
     }
-}
-
-fn expression(attribute: DwAt, build: impl FnOnce(&mut Expression)) -> (DwAt, Value) {
-    let mut expression = Expression::new();
-    build(&mut expression);
-    (attribute, Value::Exprloc(expression))
+    tree.finish();
 }
 
 /// A static field goes by its bare name, unless another static variable has that name too.
@@ -91,7 +87,9 @@ fn subprogram(unit: &Unit, tree: &mut Tree, map: &CodeMap, files: &Files) -> Uni
         (dw::DW_AT_high_pc, Value::Udata(map.size.into())),
         expression(dw::DW_AT_frame_base, |base| base.op_breg(frame_pointer(unit), 0)),
     ];
-    attributes.extend(function.result_type().map(|ty| of_type(tree.ty(ty))));
+    // The first of several results would mislead.
+    let result = function.result_type().filter(|_| function.more_results.is_empty());
+    attributes.extend(result.map(|ty| of_type(tree.ty(ty))));
     if function.name == "main" && function.kind == FunctionKind::Static && function.parameters.is_empty() {
         attributes.push((dw::DW_AT_main_subprogram, Value::FlagPresent));
     }
@@ -112,16 +110,18 @@ struct Block<'a> {
 }
 
 fn locals(tree: &mut Tree, subprogram: UnitEntryId, function: &Function, map: &CodeMap) {
-    let offsets: FxHashMap<_, _> = map.slots.iter().copied().collect();
-    for (&parameter, &offset) in function.parameters.iter().filter_map(|id| offsets.get_key_value(id)) {
-        variable(tree, subprogram, &function.locals[parameter], offset);
+    // A name with `@` is the compiler's own.
+    let is_shown = |&(id, _): &(LocalId, i64)| !function.locals[id].name.contains('@');
+    let mut offsets: BTreeMap<_, _> = map.slots.iter().copied().filter(is_shown).collect();
+    for (parameter, offset) in map.parameters.iter().filter_map(|id| offsets.remove_entry(id)) {
+        variable(tree, subprogram, dw::DW_TAG_formal_parameter, &function.locals[parameter], offset);
     }
     let mut blocks = BTreeMap::<Point, Block>::new();
-    for &(id, offset) in &map.slots {
+    for (id, offset) in offsets {
         let local = &function.locals[id];
         match local.scope.filter(|(start, end)| start.file == end.file) {
             _ if local.kind != LocalKind::Variable => {}
-            None => variable(tree, subprogram, local, offset),
+            None => variable(tree, subprogram, dw::DW_TAG_variable, local, offset),
             Some((start, end)) => {
                 let block =
                     blocks.entry(point(end)).or_insert(Block { start: point(start), variables: Vec::new() });
@@ -139,26 +139,38 @@ fn locals(tree: &mut Tree, subprogram: UnitEntryId, function: &Function, map: &C
     for (end, block) in blocks {
         let from_start = &rows[rows.partition_point(|row| point(row.pos) < block.start)..];
         let inside = from_start.iter().take_while(|row| point(row.pos) <= end);
-        let code =
-            inside.map(|row| Range::StartEnd { begin: map.address(row.start), end: map.address(row.end) });
+        let mut stretches: Vec<_> = inside.map(|row| row.start..row.end).collect();
+        stretches.sort_unstable_by_key(|stretch| stretch.start);
+        let code = stretches.chunk_by(|one, next| one.end == next.start).map(|run| Range::StartEnd {
+            begin: map.address(run[0].start),
+            end: map.address(run[run.len() - 1].end),
+        });
         let code = (dw::DW_AT_ranges, Value::RangeListRef(tree.unit.ranges.add(RangeList(code.collect()))));
         while enclosing.pop_if(|(outer_end, _)| *outer_end < end).is_some() {}
         let parent = enclosing.last().map_or(subprogram, |&(_, entry)| entry);
         let entry = tree.add(parent, dw::DW_TAG_lexical_block, [code]);
         enclosing.push((end, entry));
-        block.variables.into_iter().for_each(|(local, offset)| variable(tree, entry, local, offset));
+        for (local, offset) in block.variables {
+            variable(tree, entry, dw::DW_TAG_variable, local, offset);
+        }
     }
 }
 
-fn variable(tree: &mut Tree, parent: UnitEntryId, local: &Local, offset: i64) {
-    let tag =
-        if local.kind == LocalKind::Variable { dw::DW_TAG_variable } else { dw::DW_TAG_formal_parameter };
-    let ty = if local.kind == LocalKind::ByRef {
-        tree.by_reference(local.storage.ty)
-    } else {
-        tree.storage(local.storage)
+fn variable(tree: &mut Tree, parent: UnitEntryId, tag: DwTag, local: &Local, offset: i64) {
+    let referent = (local.kind == LocalKind::ByRef).then(|| local.storage.ty.pointee());
+    // gdb mistakes the size of a dynamic type behind a reference, so that is shown as if it were the variable.
+    let is_followed = referent.is_some_and(|ty| tree.is_dynamic(ty));
+    let ty = match referent {
+        Some(referent) if is_followed => tree.ty(referent),
+        Some(_) => tree.by_reference(local.storage.ty),
+        None => tree.storage(local.storage),
     };
     let spelling = if local.kind == LocalKind::This { "this" } else { &local.name };
-    let location = expression(dw::DW_AT_location, |location| location.op_fbreg(offset));
+    let location = expression(dw::DW_AT_location, |location| {
+        location.op_fbreg(offset);
+        if is_followed {
+            location.op_deref();
+        }
+    });
     tree.add(parent, tag, [name(spelling), of_type(ty), location]);
 }

@@ -1,14 +1,16 @@
 //! Debugging information, as DWARF: line tables, functions and, in unoptimised code, variables.
 //!
-//! `code_map` gathers the facts while each function is compiled. `lines`, `entries` and `types` state them in
-//! DWARF's terms, and `sections` encodes that into the object. A variable can be found only if it stays in
+//! `code_map` gathers the facts while each function is compiled. `lines`, `entries`, `types` and `values` state
+//! them in DWARF's terms, and `sections` encodes that into the object. A variable can be found only if it stays in
 //! one slot of the frame, which is why `-g -O0` keeps them all there.
 
+mod attributes;
 mod code_map;
 mod entries;
 mod lines;
 mod sections;
 mod types;
+mod values;
 
 use gimli::write::DwarfUnit;
 use gimli::{Encoding, Format};

@@ -2,55 +2,47 @@
 //!
 //! No debugger knows Ooedsger, but all of them can print C++ and evaluate its expressions.
 
-use cranelift_entity::PrimaryMap;
+use cranelift_entity::{PrimaryMap, SecondaryMap};
 use gimli::write::{AttributeValue as Value, Unit, UnitEntryId};
-use gimli::{DwAt, DwTag, constants as dw};
+use gimli::{DwTag, constants as dw};
 use oedc_quads::{Base, ClassId, InterfaceId, ObjectLayouts, Program, Storage, StructId, Type};
 use rustc_hash::FxHashMap;
+
+use super::attributes::{Attribute, at, computed_size, name, of_type, size};
+use super::values::{Summary, View, summarise};
 
 /// The tree of entries, with the types that it already has.
 pub(super) struct Tree<'a> {
     pub(super) unit: &'a mut Unit,
-    program: &'a Program,
+    pub(super) program: &'a Program,
+    pub(super) objects: &'a ObjectLayouts,
     classes: PrimaryMap<ClassId, UnitEntryId>,
     interfaces: PrimaryMap<InterfaceId, UnitEntryId>,
     types: FxHashMap<Type, UnitEntryId>,
-}
-
-pub(super) fn name(text: &str) -> (DwAt, Value) {
-    (dw::DW_AT_name, Value::String(text.into()))
-}
-
-pub(super) fn of_type(ty: UnitEntryId) -> (DwAt, Value) {
-    (dw::DW_AT_type, Value::UnitRef(ty))
-}
-
-fn size(bytes: u64) -> (DwAt, Value) {
-    (dw::DW_AT_byte_size, Value::Udata(bytes))
-}
-
-fn at(offset: u64) -> (DwAt, Value) {
-    (dw::DW_AT_data_member_location, Value::Udata(offset))
+    pub(super) summaries: SecondaryMap<StructId, Summary>,
+    pub(super) views: FxHashMap<View, UnitEntryId>,
+    pub(super) unfilled: Vec<(View, UnitEntryId)>,
 }
 
 impl<'a> Tree<'a> {
-    pub(super) fn new(unit: &'a mut Unit, program: &'a Program, objects: &ObjectLayouts) -> Tree<'a> {
-        let (classes, interfaces) = (PrimaryMap::new(), PrimaryMap::new());
-        let mut tree = Tree { unit, program, classes, interfaces, types: FxHashMap::default() };
+    pub(super) fn new(unit: &'a mut Unit, program: &'a Program, objects: &'a ObjectLayouts) -> Tree<'a> {
+        let (classes, interfaces, types, views, unfilled) = Default::default();
+        let summaries = summarise(program);
+        let mut tree =
+            Tree { unit, program, objects, classes, interfaces, types, summaries, views, unfilled };
         // Every structure exists before any has members, since they may refer to one another.
+        let mut is_dynamic = SecondaryMap::<ClassId, bool>::new();
         for (id, class) in &program.classes {
+            is_dynamic[id] = class.parent.is_some_and(|parent| is_dynamic[parent])
+                || class.fields.iter().any(|&field| tree.is_dynamic(program.fields[field].storage.ty));
+            let size = if is_dynamic[id] { computed_size } else { size };
             let entry = tree.add_type(dw::DW_TAG_structure_type, [name(&class.name), size(objects.size(id))]);
             tree.classes.push(entry);
         }
-        // A struct's entry is its type's, so `ty` finds it.
-        for (id, declared) in &program.structs {
-            let entry = tree.add_type(
-                dw::DW_TAG_structure_type,
-                [name(&declared.name), size(objects.size_of(id.into()))],
-            );
-            tree.types.insert(id.into(), entry);
-        }
-        let header = [name("__class"), of_type(tree.class_enumeration()), at(0)];
+        // Through this type a debugger shows the name of an object's class.
+        let names = program.classes.values().map(|class| class.name.as_str());
+        let numbers = tree.enumeration(Some("class"), program.target.header_size(), names);
+        let header = [name("__class"), of_type(numbers), at(0)];
         for interface in program.interfaces.values() {
             let attributes = [name(&interface.name), size(program.target.header_size())];
             let entry = tree.add_type(dw::DW_TAG_structure_type, attributes);
@@ -71,19 +63,13 @@ impl<'a> Tree<'a> {
                 tree.add(entry, dw::DW_TAG_member, [name(&field.name), of_type(ty), at(objects.offset(id))]);
             }
         }
-        program.structs.keys().for_each(|id| tree.add_members(id, objects));
         tree
     }
 
-    fn add_members(&mut self, id: StructId, objects: &ObjectLayouts) {
-        let (program, entry) = (self.program, self.ty(id.into()));
-        for &member in &program.structs[id].members {
-            let (ty, offset) = (self.storage(program.member_storage(member)), objects.member_offset(member));
-            self.add(
-                entry,
-                dw::DW_TAG_member,
-                [name(&program.members[member].name), of_type(ty), at(offset)],
-            );
+    /// Describes the structs that have been referred to.
+    pub(super) fn finish(mut self) {
+        while let Some((view, entry)) = self.unfilled.pop() {
+            self.fill(&view, entry);
         }
     }
 
@@ -91,25 +77,41 @@ impl<'a> Tree<'a> {
         &mut self,
         parent: UnitEntryId,
         tag: DwTag,
-        attributes: impl IntoIterator<Item = (DwAt, Value)>,
+        attributes: impl IntoIterator<Item = Attribute>,
     ) -> UnitEntryId {
         let id = self.unit.add(parent, tag);
-        attributes.into_iter().for_each(|(attribute, value)| self.unit.get_mut(id).set(attribute, value));
+        self.set(id, attributes);
         id
     }
 
-    fn add_type(&mut self, tag: DwTag, attributes: impl IntoIterator<Item = (DwAt, Value)>) -> UnitEntryId {
+    pub(super) fn set(&mut self, id: UnitEntryId, attributes: impl IntoIterator<Item = Attribute>) {
+        attributes.into_iter().for_each(|(attribute, value)| self.unit.get_mut(id).set(attribute, value));
+    }
+
+    pub(super) fn add_type(
+        &mut self,
+        tag: DwTag,
+        attributes: impl IntoIterator<Item = Attribute>,
+    ) -> UnitEntryId {
         self.add(self.unit.root(), tag, attributes)
     }
 
-    /// The type of an object's header, through which a debugger shows the name of its class.
-    fn class_enumeration(&mut self) -> UnitEntryId {
-        let scoped = (dw::DW_AT_enum_class, Value::FlagPresent);
-        let attributes = [name("class"), size(self.program.target.header_size()), scoped];
-        let entry = self.add_type(dw::DW_TAG_enumeration_type, attributes);
-        for (id, class) in &self.program.classes {
-            let number = (dw::DW_AT_const_value, Value::Udata(id.as_u32().into()));
-            self.add(entry, dw::DW_TAG_enumerator, [name(&class.name), number]);
+    /// Its values count from 0.
+    pub(super) fn enumeration<'n>(
+        &mut self,
+        spelling: Option<&str>,
+        bytes: u64,
+        names: impl Iterator<Item = &'n str>,
+    ) -> UnitEntryId {
+        let attributes = [size(bytes), (dw::DW_AT_enum_class, Value::FlagPresent)];
+        let entry =
+            self.add_type(dw::DW_TAG_enumeration_type, spelling.map(name).into_iter().chain(attributes));
+        for (number, spelling) in (0..).zip(names) {
+            self.add(
+                entry,
+                dw::DW_TAG_enumerator,
+                [name(spelling), (dw::DW_AT_const_value, Value::Udata(number))],
+            );
         }
         entry
     }
@@ -117,9 +119,16 @@ impl<'a> Tree<'a> {
     pub(super) fn storage(&mut self, storage: Storage) -> UnitEntryId {
         let element = self.ty(storage.ty);
         let Some(length) = storage.length else { return element };
+        if self.is_dynamic(storage.ty) {
+            return self.listed_storage(storage);
+        }
         let array = self.add_type(dw::DW_TAG_array_type, [of_type(element)]);
         self.add(array, dw::DW_TAG_subrange_type, [(dw::DW_AT_count, Value::Udata(length.into()))]);
         array
+    }
+
+    pub(super) fn pointer_to(&mut self, target: UnitEntryId) -> UnitEntryId {
+        self.add_type(dw::DW_TAG_pointer_type, [of_type(target), size(8)])
     }
 
     /// The type of a `byref` parameter, which is held as this pointer.
@@ -138,10 +147,11 @@ impl<'a> Tree<'a> {
             (dw::DW_TAG_base_type, vec![name(&spelling), (dw::DW_AT_encoding, Value::Encoding(encoding))])
         };
         let (tag, attributes) = match ty.base {
+            _ if ty.depth > 0 && self.is_dynamic(ty.pointee()) => pointer(self.cell(ty.pointee())),
             _ if ty.depth > 0 => pointer(self.ty(ty.pointee())),
             Base::Class(class) => pointer(self.classes[class]),
             Base::Interface(interface) => pointer(self.interfaces[interface]),
-            Base::Struct(_) => unreachable!("every struct has its entry"),
+            Base::Struct(id) => return self.structure(id),
             Base::Bool => basic(dw::DW_ATE_boolean),
             Base::Char => basic(dw::DW_ATE_unsigned_char),
             Base::Int | Base::Long | Base::IntVector => basic(dw::DW_ATE_signed),

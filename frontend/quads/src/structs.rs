@@ -96,9 +96,16 @@ impl Program {
         format!("{} {}{}", self.type_name(member.ty), member.name, if self.is_tail(id) { "[]" } else { "" })
     }
 
-    /// For each case of a union, its tag and where its fields lie: `1: Circle(double r in slot0)`.
-    pub fn case_declarations(&self, id: StructId) -> Vec<String> {
-        let Meaning::Union(cases) = &self.structs[id].meaning else { return Vec::new() };
+    /// What its members do not tell: where an array's elements lie, or each case of a union with its tag, as in
+    /// `case 1: Circle(double r in slot0)`.
+    pub fn struct_remarks(&self, id: StructId) -> Vec<String> {
+        let cases = match &self.structs[id].meaning {
+            Meaning::Plain => return Vec::new(),
+            &(Meaning::Text { block } | Meaning::Array { block }) => {
+                return vec![format!("its elements lie in a block of {}", self.structs[block].name)];
+            }
+            Meaning::Union(cases) => cases,
+        };
         let field = |field: &CaseField| {
             let slots: Vec<_> = field.slots.iter().map(|&slot| self.members[slot].name.as_str()).collect();
             let place = if slots.is_empty() { String::new() } else { format!(" in {}", slots.join(" ")) };
@@ -106,8 +113,9 @@ impl Program {
         };
         let case = |(tag, case): (usize, &Case)| {
             let fields: Vec<_> = case.fields.iter().map(field).collect();
-            let boxed = case.boxed.map_or(String::new(), |block| format!(" in {}", self.structs[block].name));
-            format!("{tag}: {}({}){boxed}", case.name, fields.join(", "))
+            let fields = if fields.is_empty() { String::new() } else { format!("({})", fields.join(", ")) };
+            let boxed = case.boxed.map(|block| format!(" in a block of {}", self.structs[block].name));
+            format!("case {tag}: {}{fields}{}", case.name, boxed.unwrap_or_default())
         };
         cases.iter().enumerate().map(case).collect()
     }

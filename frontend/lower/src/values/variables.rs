@@ -36,6 +36,10 @@ impl Builder<'_, '_> {
     /// A local for each scalar of a variable, named after it.
     pub(crate) fn split_locals(&mut self, id: VariableId, kind: LocalKind) -> Leaves {
         let variable = &self.source.variables[id];
+        if !variable.is_hidden && self.site.is_none() {
+            // The type gets its struct all the same, for `--emit layout` to draw.
+            self.unit.ty(variable.ty);
+        }
         let (name, types) = (self.source.name(variable.name), self.unit.leaves(variable.ty));
         types
             .iter()
