@@ -7,7 +7,7 @@ use std::path::{Path, PathBuf};
 
 use oedc_frontend::{Choice, Options, Purpose};
 use oedc_quads::{IntBits, Program, Target};
-use oedc_syntax::{Diagnostic, Disk, Files, Standard};
+use oedc_syntax::{Diagnostic, Disk, Files, Standard, with_stack};
 
 use crate::arguments::{Format, Input, Language, Level, Std, Width};
 use crate::diagnostics;
@@ -16,6 +16,9 @@ use crate::streams::{self, Stream};
 
 /// The name that stands for standard input, and for standard output.
 pub(crate) const STREAM: &str = "-";
+
+/// The trees of more bytes than this are worth freeing, to make room for the next stage.
+const LARGE_SOURCE: usize = 1 << 20;
 
 pub(crate) struct Compilation<'a> {
     pub language: &'a Language,
@@ -64,7 +67,11 @@ pub(crate) fn check(input: &Input) -> Result<(), Failure> {
         return compilation.report(|_| true);
     }
     let found = &compilation.program.analysis.diagnostics;
-    streams::print(diagnostics::render(&compilation.program.sources, found.iter(), Format::Json).as_bytes())?;
+    for diagnostic in found {
+        streams::print(
+            diagnostics::render(&compilation.program.sources, diagnostic, Format::Json).as_bytes(),
+        )?;
+    }
     if found.iter().any(Diagnostic::is_error) { Err(Failure::Reported) } else { Ok(()) }
 }
 
@@ -106,18 +113,32 @@ impl<'a> Compilation<'a> {
     /// Prints the diagnostics that matter, and fails if one of them is an error.
     pub(crate) fn report(&self, matters: impl Fn(&Diagnostic) -> bool) -> Result<(), Failure> {
         let mut found = self.program.analysis.diagnostics.iter().filter(|diagnostic| matters(diagnostic));
-        streams::eprint(&diagnostics::render(
-            &self.program.sources,
-            found.clone(),
-            self.language.message_format,
-        ));
+        found.clone().for_each(|diagnostic| self.print(diagnostic));
         if found.any(Diagnostic::is_error) { Err(Failure::Reported) } else { Ok(()) }
     }
 
-    /// Prints the diagnostics, and gives the quads for a compiler if there are no errors.
-    pub(crate) fn compiled(&self, level: Level) -> Result<ManuallyDrop<Program>, Failure> {
+    fn print(&self, diagnostic: &Diagnostic) {
+        streams::eprint(&diagnostics::render(
+            &self.program.sources,
+            diagnostic,
+            self.language.message_format,
+        ));
+    }
+
+    /// Prints the diagnostics, and gives the quads for a compiler if there are no errors. This is the
+    /// last use of the trees.
+    pub(crate) fn compiled(&mut self, level: Level) -> Result<ManuallyDrop<Program>, Failure> {
         self.report(|_| true)?;
-        self.quads(self.purpose(level))
+        let quads = self.quads(self.purpose(level))?;
+        self.free_if_large(|program| program.analysis.program = None);
+        Ok(quads)
+    }
+
+    fn free_if_large(&mut self, free: impl FnOnce(&mut oedc_frontend::Compilation)) {
+        let sources = self.program.sources.files();
+        if sources.map(|(_, file)| file.span.range().len()).sum::<usize>() > LARGE_SOURCE {
+            with_stack(|| free(&mut self.program));
+        }
     }
 
     pub(crate) fn purpose(&self, level: Level) -> Purpose {
@@ -125,7 +146,11 @@ impl<'a> Compilation<'a> {
     }
 
     /// The diagnostics have been printed.
-    pub(crate) fn quads(&self, purpose: Purpose) -> Result<ManuallyDrop<Program>, Failure> {
-        self.program.quads(purpose).map(ManuallyDrop::new).ok_or(Failure::Reported)
+    pub(crate) fn quads(&mut self, purpose: Purpose) -> Result<ManuallyDrop<Program>, Failure> {
+        self.free_if_large(|program| {
+            (program.analysis.ast, program.analysis.diagnostics) = Default::default()
+        });
+        let quads = self.program.try_quads(purpose).ok_or(Failure::Reported)?;
+        quads.map(ManuallyDrop::new).inspect_err(|error| self.print(error)).map_err(|_| Failure::Reported)
     }
 }

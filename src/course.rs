@@ -3,6 +3,7 @@
 //! The course wants quads and 8086 assembly beside the source, and its test runner wants an `./a.out`. So the
 //! program is checked once and lowered twice, with a 16-bit `int` both times, and all three files agree.
 
+use std::mem::ManuallyDrop;
 use std::path::Path;
 
 use oedc_quads::{IntBits, Listing, Target};
@@ -31,7 +32,9 @@ pub(crate) fn compile(options: &Course) -> Result<(), Failure> {
         return Err(Failure::usage("to read standard input, give `-i` for quads or `-f` for assembly"));
     }
     let mut compilation = Compilation::new(file, &options.language, Target::DOS)?;
-    let program = compilation.compiled(level)?;
+    let purpose = compilation.purpose(level);
+    compilation.report(|_| true)?;
+    let program = compilation.quads(purpose)?;
     let destination = |path| Destination::new(path, &compilation.program.sources);
     let (quads, assembly) =
         (destination(file.with_extension("imm"))?, destination(file.with_extension("asm"))?);
@@ -46,6 +49,7 @@ pub(crate) fn compile(options: &Course) -> Result<(), Failure> {
         }
         Err(error) => return Err(error.into()),
     }
+    drop(ManuallyDrop::into_inner(program));
     compilation
         .program
         .analysis
@@ -53,7 +57,7 @@ pub(crate) fn compile(options: &Course) -> Result<(), Failure> {
         .iter_mut()
         .for_each(|typed| typed.target = Target::native(IntBits::B16));
     let contents = native::build(
-        &*compilation.quads(compilation.purpose(level))?,
+        &*compilation.quads(purpose)?,
         &native::Options::default(),
         native::Output::Executable,
     )?;

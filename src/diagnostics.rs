@@ -10,13 +10,9 @@ use crate::streams::Stream;
 /// Of a very long line, only this many bytes on each side of the fault are quoted.
 const CONTEXT_BYTES: usize = 200;
 
-pub(crate) fn render<'a>(
-    sources: &Sources,
-    diagnostics: impl Iterator<Item = &'a Diagnostic>,
-    format: Format,
-) -> String {
+pub(crate) fn render(sources: &Sources, diagnostic: &Diagnostic, format: Format) -> String {
     let wants_colour = || Stream::ERRORS.wants_colour();
-    let one = |diagnostic: &Diagnostic| match format {
+    match format {
         Format::Human => {
             human(sources, diagnostic, if wants_colour() { Renderer::styled() } else { Renderer::plain() })
                 + "\n\n"
@@ -26,8 +22,7 @@ pub(crate) fn render<'a>(
             format!("{place}: {}[{code}]: {}\n", severity(diagnostic), diagnostic.message)
         }
         Format::Json => format!("{}\n", as_json(sources, diagnostic)),
-    };
-    diagnostics.map(one).collect()
+    }
 }
 
 /// `FILE:LINE:COL`.

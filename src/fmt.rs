@@ -54,7 +54,9 @@ fn formatted(path: &Path, bytes: &[u8]) -> Result<Vec<u8>, Failure> {
     let file = sources.add(path.into(), bytes);
     let mut formatted = oedc_fmt::format(&mut sources, file, &Includes { files: &Disk, folders: &[] })
         .map_err(|errors| {
-            streams::eprint(&diagnostics::render(&sources, errors.iter(), Format::Human));
+            errors
+                .iter()
+                .for_each(|error| streams::eprint(&diagnostics::render(&sources, error, Format::Human)));
             Failure::Reported
         })?;
     let (text, encoding) = Encoding::decode(bytes);

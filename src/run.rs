@@ -23,7 +23,7 @@ pub(crate) fn run(options: &Run) -> Result<u8, Failure> {
             "a program for another machine cannot run here; use `oedc build --emit obj`",
         ));
     }
-    let compilation = Compilation::new(&input.file, &input.language, target)?;
+    let mut compilation = Compilation::new(&input.file, &input.language, target)?;
     if options.interpret {
         compilation.report(|_| true)?;
         let program = compilation.quads(Purpose::Interpret { optimise: input.level == Some(Level::Full) })?;

@@ -181,6 +181,8 @@ fn a_flood_of_diagnostics_is_cut_short_but_keeps_an_error() {
     for source in [
         "@ ".repeat(200_000),
         main_with(&"n = ) + 1;\n".repeat(200_000)),
+        main_with("") + &"}".repeat(200_000),
+        main_with(&"n = main;\n".repeat(200_000)),
         main_with(&warnings) + "void f() { unknown(); }",
     ] {
         let outcome = Folder::with("p.oed", source).oedc(&["check", "--message-format", "short", "p.oed"]);
@@ -205,6 +207,62 @@ fn past_a_limit_there_is_one_error() {
         outcome.assert_fails(1, "E0108");
         assert_eq!(outcome.stderr.lines().count(), 1, "{}", outcome.stderr);
     }
+}
+
+/// `oedc` in the memory that the limits promise to be enough.
+#[cfg(target_os = "linux")]
+fn in_a_gigabyte(source: &str, arguments: &str) -> Outcome {
+    let folder = Folder::with("p.oed", source);
+    let script = format!("ulimit -d 1048576 && exec \"$0\" {arguments} p.oed");
+    common::finish(&mut folder.command("sh", &["-c", &script, env!("CARGO_BIN_EXE_oedc")]), "")
+}
+
+#[test]
+#[cfg(target_os = "linux")]
+fn a_program_too_large_for_memory_is_refused() {
+    let fields = each(999, |id| format!("int f{id}, "));
+    let copies =
+        format!("record Wide({fields} int last); Wide a, b;") + &main_with(&"a = b;".repeat(100_000));
+    let names = each(limits::VARIABLES / 2, |id| format!("int a{id}, b{id};"));
+    for (source, things) in [
+        (main_with(&"n++;".repeat(3_000_000)), "2500000 tokens"),
+        (copies, "2000000 quads"),
+        (names + &main_with(""), "500000 variables"),
+        (
+            each(limits::DEFINITIONS, |id| format!("interface I{id} {{}}")) + &main_with(""),
+            "200000 functions",
+        ),
+    ] {
+        let outcome = in_a_gigabyte(&source, "build --message-format json");
+        outcome.assert_fails(1, things);
+        assert!(outcome.stderr.contains("E0108") && outcome.stderr.lines().count() == 1, "{outcome:?}");
+    }
+}
+
+#[test]
+#[cfg(target_os = "linux")]
+fn a_huge_function_builds_with_debugging_information() {
+    let source = main_with(&format!("n = n{};\n", " / n".repeat(50)).repeat(1_600));
+    assert_eq!(in_a_gigabyte(&source, "build -g -O0 --emit obj"), Outcome::success(""));
+}
+
+#[test]
+fn a_vast_program_is_refused_for_dos_by_its_quads() {
+    let folder = Folder::with("p.oed", main_with(&"n = n * n * n * n * n * n * n * n * n;".repeat(17_000)));
+    folder.oedc(&["build", "--target", "dos", "-O0", "p.oed"]).assert_fails(1, "quads  the code of main");
+}
+
+/// It has too many branches to be put in SSA form, and a class that is dropped all the same.
+#[test]
+fn a_program_too_large_to_optimise_still_runs() {
+    let classes =
+        "class A { constructor a() { } int m() { return 2; } } class B extends A { int m() { return 3; } }";
+    let tests = format!("if (n == 1 && {}true) n += x.m();", "yes && ".repeat(500)).repeat(240);
+    let folder = Folder::with(
+        "p.oed",
+        classes.to_owned() + &main_with(&format!("A x = a(); bool yes = n > 0; {tests}")),
+    );
+    assert_eq!(folder.oedc_with_input(&["run", "-O2", "p.oed"], "1"), Outcome::success("3"));
 }
 
 #[test]

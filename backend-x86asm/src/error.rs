@@ -13,18 +13,21 @@ pub struct Error(Cause);
 #[derive(Clone, Debug)]
 enum Cause {
     TooLarge { excess: u64, largest: Vec<(String, u64)>, optimised: bool },
+    TooManyQuads { total: u64, largest: Vec<(String, u64)> },
     Assembly { line: usize, problem: String },
 }
 
 impl Error {
     pub fn is_too_large(&self) -> bool {
-        matches!(self.0, Cause::TooLarge { .. })
+        matches!(self.0, Cause::TooLarge { .. } | Cause::TooManyQuads { .. })
     }
 
-    pub(crate) fn too_large(excess: u64, mut parts: Vec<(String, u64)>, optimised: bool) -> Error {
-        parts.sort_by_key(|&(_, size)| Reverse(size));
-        parts.truncate(PARTS_SHOWN);
-        Error(Cause::TooLarge { excess, largest: parts, optimised })
+    pub(crate) fn too_large(excess: u64, parts: Vec<(String, u64)>, optimised: bool) -> Error {
+        Error(Cause::TooLarge { excess, largest: largest(parts), optimised })
+    }
+
+    pub(crate) fn too_many_quads(total: u64, parts: Vec<(String, u64)>) -> Error {
+        Error(Cause::TooManyQuads { total, largest: largest(parts) })
     }
 
     pub(crate) fn assembly(line: usize, problem: String) -> Error {
@@ -32,14 +35,28 @@ impl Error {
     }
 }
 
+fn largest(mut parts: Vec<(String, u64)>) -> Vec<(String, u64)> {
+    parts.sort_by_key(|&(_, size)| Reverse(size));
+    parts.truncate(PARTS_SHOWN);
+    parts
+}
+
+fn list(f: &mut fmt::Formatter<'_>, parts: &[(String, u64)], unit: &str) -> fmt::Result {
+    write!(f, "\nits largest parts are:")?;
+    parts.iter().try_for_each(|(name, size)| write!(f, "\n{size:>9} {unit}  {name}"))
+}
+
 impl Display for Error {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         match &self.0 {
             Cause::Assembly { line, problem } => write!(f, "line {line} of the assembly: {problem}"),
+            Cause::TooManyQuads { total, largest } => {
+                write!(f, "the program is too large for the 64 KB of a .COM file, with {total} quads")?;
+                list(f, largest, "quads")
+            }
             Cause::TooLarge { excess, largest, optimised } => {
                 write!(f, "the program is too large for the 64 KB of a .COM file, by {excess} bytes")?;
-                write!(f, "\nits largest parts are:")?;
-                largest.iter().try_for_each(|(name, size)| write!(f, "\n{size:>9} bytes  {name}"))?;
+                list(f, largest, "bytes")?;
                 if *optimised { Ok(()) } else { write!(f, "\noptimising usually makes the code smaller") }
             }
         }

@@ -1,6 +1,6 @@
 //! Joins the functions, the data and the library into one segment, and sees that they fit in it.
 
-use oedc_quads::{Op, Program};
+use oedc_quads::{Function, Op, Program};
 use rustc_hash::FxHashMap;
 
 use crate::asm::{
@@ -15,6 +15,9 @@ const SEGMENT_SIZE: u64 = 0x10000;
 
 /// The stack that a program must at least have, above the reserve.
 const LEAST_STACK: u64 = 128;
+
+/// A program with more quads than this is refused before any code is made: it has half a byte for each.
+const HOPELESS_QUADS: u64 = 2 * SEGMENT_SIZE;
 
 const ENTRY: &str = "main";
 
@@ -38,6 +41,7 @@ impl Unit {
 }
 
 pub(crate) fn link(program: &Program, mode: LibraryMode) -> Result<Vec<Line>, Error> {
+    check_quads(program)?;
     let mut context = Context::new(program);
     let mut units = program_units(&mut context)?;
     units.extend(library_units(&context, mode));
@@ -66,6 +70,20 @@ pub(crate) fn link(program: &Program, mode: LibraryMode) -> Result<Vec<Line>, Er
     }
     check_size(program, &kept)?;
     Ok(segment(kept))
+}
+
+fn check_quads(program: &Program) -> Result<(), Error> {
+    // Even an empty function has code.
+    let count = |function: &Function| {
+        1 + function.quads.iter().filter(|quad| !matches!(quad.op, Op::Label(_) | Op::Touch(_))).count()
+            as u64
+    };
+    let total = program.functions.values().map(count).sum();
+    if total <= HOPELESS_QUADS {
+        return Ok(());
+    }
+    let part = |(id, function)| (format!("the code of {}", program.qualified_name(id)), count(function));
+    Err(Error::too_many_quads(total, program.functions.iter().map(part).collect()))
 }
 
 fn entry(context: &Context, uses_reals: bool) -> Vec<Line> {

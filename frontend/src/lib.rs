@@ -66,8 +66,13 @@ pub fn analyse(path: &Path, files: &dyn Files, options: &Options) -> io::Result<
 }
 
 impl Compilation {
-    /// Lowers the program and, if asked, optimises it. `None` if it has errors.
+    /// Lowers the program and, if asked, optimises it. `None` if it has errors, or is too large.
     pub fn quads(&self, purpose: Purpose) -> Option<Program> {
+        self.try_quads(purpose)?.ok()
+    }
+
+    /// As [`Compilation::quads`], but gives the error for a program that is too large to lower.
+    pub fn try_quads(&self, purpose: Purpose) -> Option<Result<Program, Diagnostic>> {
         let checks = match purpose {
             Purpose::Interpret { optimise: false } => Checks::Memory,
             Purpose::Compile { checks: false, .. } => Checks::None,
@@ -76,14 +81,16 @@ impl Compilation {
         let mut settings = Settings::new(checks);
         (settings.frees_statics, settings.keeps_variables) =
             (matches!(purpose, Purpose::Interpret { .. }), self.debug_info);
-        let mut program = oedc_lower::lower_with(self.analysis.program.as_ref()?, &self.sources, settings);
-        match (purpose, program.target.machine) {
-            (Purpose::Compile { optimise: false, .. } | Purpose::Interpret { optimise: false }, _) => {}
-            (Purpose::Compile { .. }, Machine::Native) => {
-                oedc_opt::optimise(&mut program, Repertoire::Vector)
-            }
-            _ => oedc_opt::optimise(&mut program, Repertoire::Scalar),
-        }
-        Some(program)
+        let lowered = oedc_lower::lower_with(self.analysis.program.as_ref()?, &self.sources, settings);
+        Some(lowered.map(|program| optimised_for(purpose, program)))
     }
+}
+
+fn optimised_for(purpose: Purpose, mut program: Program) -> Program {
+    match (purpose, program.target.machine) {
+        (Purpose::Compile { optimise: false, .. } | Purpose::Interpret { optimise: false }, _) => {}
+        (Purpose::Compile { .. }, Machine::Native) => oedc_opt::optimise(&mut program, Repertoire::Vector),
+        _ => oedc_opt::optimise(&mut program, Repertoire::Scalar),
+    }
+    program
 }

@@ -19,16 +19,22 @@ mod values;
 
 use oedc_check::typed;
 use oedc_quads::Program;
-use oedc_syntax::Sources;
+use oedc_syntax::{Diagnostic, Sources, limits};
 
 pub use crate::settings::{Checks, Settings};
 
+/// Lowers a program of any size.
 pub fn lower(program: &typed::Program, sources: &Sources, checks: Checks) -> Program {
-    lower_with(program, sources, Settings::new(checks))
+    program::build(state::Unit::new(program, sources, Settings::new(checks))).expect("its room has no end")
 }
 
-pub fn lower_with(program: &typed::Program, sources: &Sources, settings: Settings) -> Program {
-    let lowered = program::build(state::Unit::new(program, sources, settings));
-    debug_assert_eq!(oedc_quads::verify(&lowered), Ok(()));
-    lowered
+/// Refuses a program of more than [`limits::QUADS`].
+pub fn lower_with(
+    program: &typed::Program,
+    sources: &Sources,
+    settings: Settings,
+) -> Result<Program, Diagnostic> {
+    let mut unit = state::Unit::new(program, sources, settings);
+    unit.room = Some(limits::QUADS);
+    program::build(unit)
 }

@@ -5,6 +5,7 @@
 //! that stops it. Functions are optimised in parallel, and the result never depends on the threads.
 
 mod analysis;
+mod budget;
 mod passes;
 mod pipeline;
 mod ssa;

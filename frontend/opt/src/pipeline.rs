@@ -6,14 +6,12 @@ use rayon::prelude::*;
 use crate::analysis::calls::CallGraph;
 use crate::analysis::world::{World, dispatchers, mortal_classes};
 use crate::analysis::{alias, frame};
+use crate::budget::{self, Growth};
 use crate::passes::{self, Pass, ROUND, run, simplify};
 use crate::ssa::{self, Bodies, Body};
 
 /// Below this many quads, starting threads takes longer than the work.
 const PARALLEL_QUADS: usize = 2_000;
-
-/// A function with more blocks than this is only simplified: the other passes would multiply its size.
-const HUGE_BLOCKS: usize = 20_000;
 
 /// The operations that a back end has beyond those of lowering.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -23,8 +21,12 @@ pub enum Repertoire {
     Vector,
 }
 
+/// A program too large to optimise within the compiler's memory only loses what cannot run.
 pub fn optimise(program: &mut Program, repertoire: Repertoire) {
     passes::prune(program);
+    if !budget::can_afford(program) {
+        return;
+    }
     let is_large =
         program.functions.values().map(|function| function.quads.len()).sum::<usize>() >= PARALLEL_QUADS;
     // Only the signatures stay, so that each function's quads are freed as soon as it is in SSA form.
@@ -33,28 +35,42 @@ pub fn optimise(program: &mut Program, repertoire: Repertoire) {
     let (world, mut bodies, graph) = prepare(program, functions.into(), is_large);
 
     // Callees come first, so that what is inlined is already simple.
-    for mut level in graph.levels() {
-        level.retain(|&id| bodies[id].blocks.len() <= HUGE_BLOCKS);
-        let improved = map(is_large, level.clone(), |id| {
-            let mut body = bodies[id].clone();
-            within_frame(&mut body, graph.is_recursive(id), &world, |body| {
-                interprocedural(body, id, &bodies, &graph, &world)
+    let mut growth = Growth::default();
+    for level in graph.levels() {
+        for mut batch in budget::batches(level, &bodies) {
+            batch.retain(|&id| growth.allows(&bodies[id]));
+            let improved = map(is_large, batch.clone(), |id| {
+                let mut body = bodies[id].clone();
+                within_frame(&mut body, graph.is_recursive(id), &world, |body| {
+                    interprocedural(body, id, &bodies, &graph, &world)
+                });
+                body.compact();
+                body
             });
-            body.compact();
-            body
-        });
-        level.into_iter().zip(improved).for_each(|(id, body)| bodies[id] = body);
+            for (id, body) in batch.into_iter().zip(improved) {
+                growth.record(bodies[id].size(), body.size());
+                bodies[id] = body;
+            }
+        }
     }
 
     let needed = passes::still_called(&world, &bodies);
-    let bodies = bodies.into_iter().filter(|&(id, _)| needed.contains(id)).collect();
-    let functions = map(is_large, bodies, |(id, mut body): (FuncId, Body)| {
-        within_frame(&mut body, graph.is_recursive(id), &world, |body| match body.blocks.len() {
-            ..=HUGE_BLOCKS => loops(body, &world, repertoire),
-            _ => simplify(body, &world),
+    let batches = budget::batches(bodies.keys().filter(|&id| needed.contains(id)), &bodies);
+    let mut bodies = bodies.into_iter().filter(|&(id, _)| needed.contains(id));
+    let mut functions = Vec::new();
+    for batch in batches {
+        let batch: Vec<_> = bodies.by_ref().take(batch.len()).collect();
+        let before = batch.iter().map(|(_, body)| body.size()).sum();
+        let finished = map(is_large, batch, |(id, mut body): (FuncId, Body)| {
+            within_frame(&mut body, graph.is_recursive(id), &world, |body| match growth.allows(body) {
+                true => loops(body, &world, repertoire),
+                false => simplify(body, &world),
+            });
+            (id, ssa::to_quads(body, &world.program.functions[id], world.program))
         });
-        (id, ssa::to_quads(body, &world.program.functions[id], world.program))
-    });
+        growth.record(before, finished.iter().map(|(_, function)| function.quads.len()).sum());
+        functions.extend(finished);
+    }
     functions.into_iter().for_each(|(id, function)| program.functions[id] = function);
     program.optimised = true;
     passes::prune(program);

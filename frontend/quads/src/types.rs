@@ -51,7 +51,7 @@ pub enum Repr {
 }
 
 /// The shape of a variable or field: one value of type `ty`, or an array of them.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub struct Storage {
     pub ty: Type,
     pub length: Option<u32>,

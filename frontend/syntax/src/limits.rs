@@ -1,9 +1,16 @@
-//! Bounds on what the compiler accepts. They lie far above real use, and keep its time and memory finite.
+//! Bounds on what the compiler accepts. They lie far above real use, and keep its time finite and its memory
+//! under 1 GB.
 
 /// Bytes in all the source files together.
 pub(crate) const SOURCE_BYTES: usize = 64 << 20;
 /// Tokens, once every `#include` is expanded.
-pub(crate) const TOKENS: usize = 4_000_000;
+pub(crate) const TOKENS: usize = 2_500_000;
+/// Quads in the lowered program, with one more for each scalar that a parameter, result or variable has.
+pub const QUADS: usize = 2_000_000;
+/// Variables, parameters, fields and members of enums.
+pub const VARIABLES: usize = 500_000;
+/// Functions, and types of every kind.
+pub const DEFINITIONS: usize = 200_000;
 pub const INCLUDE_DEPTH: usize = 200;
 /// Brackets of any kind that are open at once.
 pub const BRACKET_DEPTH: usize = 10_000;

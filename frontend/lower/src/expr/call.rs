@@ -200,7 +200,7 @@ impl Builder<'_, '_> {
     }
 
     fn emit_call(&mut self, at: Span, callee: Callee, arguments: Vec<Operand>, types: &[Type]) -> Leaves {
-        let mut results = types.iter().map(|&ty| self.function.new_temporary(ty));
+        let mut results = types.iter().map(|&ty| self.temporary(ty));
         let call = Call { callee, arguments, result: results.next(), more_results: results.collect() };
         let leaves = call.results().map(Operand::from).collect();
         self.emit(at, Op::Call(call));

@@ -73,7 +73,7 @@ impl Builder<'_, '_> {
 
     /// A condition's value as a `bool`.
     pub(crate) fn truth(&mut self, id: ExprId) -> Operand {
-        let result = self.function.new_temporary(Type::BOOL);
+        let result = self.temporary(Type::BOOL);
         self.choose(id, [true, false], |builder, holds| {
             builder.link(Op::Copy { from: Operand::Const(Const::Bool(holds)), to: Place::Local(result) });
         });

@@ -84,7 +84,7 @@ impl Builder<'_, '_> {
                 self.value(second)
             }
             ExprKind::Conditional { condition, then, otherwise } => {
-                let result = self.function.new_temporary(ty);
+                let result = self.temporary(ty);
                 self.choose(condition, [then, otherwise], |builder, arm| {
                     builder.store(at, arm, Place::Local(result))
                 });

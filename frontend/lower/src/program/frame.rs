@@ -5,9 +5,7 @@
 //! ```
 
 use oedc_check::typed::{self, FunctionId, Owner, VariableId, VariableKind};
-use oedc_quads::{
-    Base, Check, ClassId, FunctionKind, Local, LocalId, LocalKind, Op, Operand, Place, Storage, Type,
-};
+use oedc_quads::{Base, Check, ClassId, FunctionKind, LocalId, LocalKind, Op, Operand, Place, Storage, Type};
 use oedc_syntax::Span;
 
 use crate::state::{Builder, Exit, Held, Location, Source};
@@ -140,10 +138,6 @@ impl Builder<'_, '_> {
         for result in self.function.results().filter(|_| !self.is_checking()).collect::<Vec<_>>() {
             self.emit(at, Op::Clear(result));
         }
-    }
-
-    pub(crate) fn local(&mut self, name: &str, kind: LocalKind, storage: Storage) -> LocalId {
-        self.function.locals.push(Local { name: name.into(), kind, storage, scope: None })
     }
 
     pub(crate) fn parameter(&mut self, name: &str, kind: LocalKind, ty: Type) -> LocalId {

@@ -11,10 +11,12 @@ mod tables;
 
 use oedc_check::typed::{Type, Variable, VariableKind};
 use oedc_quads::{Function, Program};
+use oedc_syntax::{Code, Diagnostic, limits};
 
 use crate::state::{Builder, Recipe, Unit};
 
-pub(crate) fn build(mut unit: Unit) -> Program {
+/// Fails if the unit runs out of room.
+pub(crate) fn build(mut unit: Unit) -> Result<Program, Diagnostic> {
     let source = unit.source;
     // The thesis lists the empty destructors first, and then the methods as the parser finishes them.
     for (id, _) in source.classes.iter().filter(|(_, class)| class.destructor.is_none()) {
@@ -37,10 +39,21 @@ pub(crate) fn build(mut unit: Unit) -> Program {
     let is_plain = !has_start && source.functions[source.main].result == Type::VOID;
     unit.program.entry = unit.function(if is_plain { Recipe::Source(source.main) } else { Recipe::Start });
     while let Some(recipe) = unit.next_recipe() {
-        let function = function(&mut unit, recipe);
+        let culprit = match recipe {
+            Recipe::Source(id) if !source.functions[id].is_library => id,
+            _ => source.main,
+        };
+        let mut function = function(&mut unit, recipe);
+        if unit.is_full() {
+            let message = format!("the program grows past the limit of {} quads", limits::QUADS);
+            return Err(Diagnostic::new(Code::LimitExceeded, source.functions[culprit].name.span, message));
+        }
+        function.quads.shrink_to_fit();
+        function.locals.shrink_to_fit();
         unit.program.functions.push(function);
     }
-    unit.program
+    debug_assert_eq!(oedc_quads::verify(&unit.program), Ok(()));
+    Ok(unit.program)
 }
 
 fn function(unit: &mut Unit, recipe: Recipe) -> Function {

@@ -4,7 +4,7 @@ use cranelift_entity::{EntitySet, PrimaryMap};
 use oedc_check::typed::{self, ExprId, VariableId};
 use oedc_quads::{
     BinaryOp, Comparison, Condition, Const, Function, FunctionKind, Label, LocalId, Op, Operand, Place, Quad,
-    Type,
+    Storage, Type,
 };
 use oedc_syntax::Span;
 use rustc_hash::{FxHashMap, FxHashSet};
@@ -31,6 +31,8 @@ pub(crate) struct Builder<'u, 'a> {
     pub aliased: EntitySet<LocalId>,
     /// The loops and `switch`es around the statement in hand, outermost first.
     pub targets: Vec<Targets>,
+    /// Once the program is too large, one local of each type stands for all the new ones.
+    pub(super) stand_ins: FxHashMap<Storage, LocalId>,
 }
 
 #[derive(Clone, Copy)]
@@ -85,6 +87,7 @@ impl<'u, 'a> Builder<'u, 'a> {
             cleanups: Vec::new(),
             site: None,
             last_use: None,
+            stand_ins: FxHashMap::default(),
         }
     }
 
@@ -97,12 +100,12 @@ impl<'u, 'a> Builder<'u, 'a> {
     }
 
     pub(crate) fn emit(&mut self, at: Span, op: Op) {
-        self.function.quads.push(Quad { op, pos: self.unit.pos(at.start) });
+        self.push(Quad { op, pos: self.unit.pos(at.start) });
     }
 
     /// Emits an operation that writes a new temporary, and gives that temporary.
     pub(crate) fn compute(&mut self, at: Span, ty: Type, op: impl FnOnce(LocalId) -> Op) -> LocalId {
-        let to = self.function.new_temporary(ty);
+        let to = self.temporary(ty);
         self.emit(at, op(to));
         to
     }
@@ -196,6 +199,6 @@ impl<'u, 'a> Builder<'u, 'a> {
     /// Emits a label, or a jump that is no statement of its own, at the place of the last quad.
     pub(crate) fn link(&mut self, op: Op) {
         let pos = self.function.quads.last().map_or(self.function.start, |quad| quad.pos);
-        self.function.quads.push(Quad { op, pos });
+        self.push(Quad { op, pos });
     }
 }

@@ -3,6 +3,7 @@
 
 mod builder;
 mod layouts;
+mod size;
 mod unit;
 mod value;
 

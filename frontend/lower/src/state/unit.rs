@@ -113,6 +113,8 @@ pub(crate) struct Unit<'a> {
     pub dispatches: FxHashMap<(FunctionId, Vec<typed::Type>), Dispatch>,
     /// The empty string past which a number that is cast to a pointer points.
     pub nowhere: Option<StringId>,
+    /// How many more quads and named locals there may be. `None` once there are too many.
+    pub room: Option<usize>,
     /// Functions get their numbers when they are first asked for, and are built in that order.
     recipes: PrimaryMap<FuncId, Recipe>,
     numbers: FxHashMap<Recipe, FuncId>,
@@ -147,6 +149,7 @@ impl<'a> Unit<'a> {
             dispatch_tables: FxHashMap::default(),
             dispatches: FxHashMap::default(),
             nowhere: None,
+            room: Some(usize::MAX),
             recipes: PrimaryMap::new(),
             numbers: FxHashMap::default(),
         }

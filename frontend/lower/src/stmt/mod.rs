@@ -19,6 +19,7 @@ use crate::state::{Builder, Exit, Held, Location, Source, Targets};
 impl Builder<'_, '_> {
     pub(crate) fn statement(&mut self, stmt: &Stmt) {
         with_stack(|| match &stmt.kind {
+            StmtKind::Expr(_) if self.unit.is_full() => {}
             StmtKind::Expr(expr) => self.discard(*expr),
             StmtKind::Declare(variables) => {
                 variables.iter().for_each(|&id| self.bind(id, self.source.variables[id].initialiser))

@@ -91,7 +91,7 @@ impl Builder<'_, '_> {
     }
 
     pub(crate) fn temporaries(&mut self, ty: typed::Type) -> Leaves {
-        self.unit.leaves(ty).iter().map(|&leaf| self.function.new_temporary(leaf).into()).collect()
+        self.unit.leaves(ty).iter().map(|&leaf| self.temporary(leaf).into()).collect()
     }
 
     /// The scalars of a string literal.

@@ -136,7 +136,7 @@ impl Mender {
         let span = Span::empty(last.span.end);
         if self.errors.last().is_none_or(|error| error.span != span) {
             let error = Diagnostic::new(Code::UnbalancedBrace, span, "missing `}`");
-            self.errors.push(error.related(block.brace, "to close this block"));
+            error.related(block.brace, "to close this block").add_to(&mut self.errors);
         }
         self.mended.push(Token { kind: TokenKind::CloseBrace, span });
         self.surplus -= 1;
@@ -146,12 +146,13 @@ impl Mender {
     fn unopened(&mut self, brace: Token, indent: usize) {
         self.surplus += 1;
         let Some(position) = self.implied_opening(indent) else {
-            self.errors.push(Diagnostic::new(Code::UnbalancedBrace, brace.span, "this `}` closes nothing"));
+            Diagnostic::new(Code::UnbalancedBrace, brace.span, "this `}` closes nothing")
+                .add_to(&mut self.errors);
             return;
         };
         let span = Span::empty(self.mended[position - 1].span.end);
         let error = Diagnostic::new(Code::UnbalancedBrace, span, "missing `{`");
-        self.errors.push(error.related(brace.span, "to open the block that ends here"));
+        error.related(brace.span, "to open the block that ends here").add_to(&mut self.errors);
         self.mended.insert(position, Token { kind: TokenKind::OpenBrace, span });
         self.mended.push(brace);
     }

@@ -8,6 +8,7 @@
 pub(crate) mod advice;
 mod braces;
 mod builder;
+mod census;
 mod disambiguate;
 mod errors;
 mod nodes;
@@ -107,6 +108,10 @@ fn parse_into(sources: &Sources, stream: &TokenStream, standard: Standard, symbo
         builder.recovery.gave_up = true;
     }
     builder.finish();
+    if let Some(excess) = census::excess(&builder.ast) {
+        let ast = Ast { end: stream.end, symbols: builder.ast.symbols, ..Ast::default() };
+        return Parsed { ast, diagnostics: vec![excess], is_hopeless: true, repeats };
+    }
     placement::note(&mut builder);
 
     // The mended braces are a guess, and a wrong guess would bring errors of its own.
