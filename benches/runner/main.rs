@@ -1,6 +1,7 @@
 //! `cargo bench`: oedc against its peers, as ratios measured in one run.
 
 mod compile_speed;
+mod growth;
 mod large_program;
 mod measure;
 mod peers;
@@ -57,5 +58,6 @@ fn run(settings: &Settings) -> Outcome {
     let folder = tempfile::tempdir()?;
     run_speed::compiled(settings, folder.path())?;
     run_speed::interpreted(settings, folder.path())?;
+    growth::all(settings, folder.path())?;
     compile_speed::all(settings, folder.path())
 }

@@ -26,6 +26,10 @@ const COMPILED: &[(&str, u32)] = &[
     ("number_io", 1_500_000),
     ("edit_distance", 1000),
     ("multimethod", 10_000),
+    ("grid_path", 150),
+    ("particles", 100_000),
+    ("sort_words", 1_000_000),
+    ("union_terms", 3000),
 ];
 
 /// The programs that have a Python twin.

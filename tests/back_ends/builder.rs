@@ -70,6 +70,7 @@ impl Builder {
             parameters: Vec::new(),
             result: None,
             more_results: Vec::new(),
+            is_rare: false,
             locals,
             labels,
             quads,

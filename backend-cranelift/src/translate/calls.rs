@@ -71,6 +71,9 @@ impl Translator<'_> {
                     self.builder.ins().return_call(callee, &arguments);
                     return self.abandon(call.result);
                 }
+                if self.program.functions[id].is_rare {
+                    self.mark_cold();
+                }
                 arguments.extend(area);
                 self.make_call(|t| t.builder.ins().call(callee, &arguments))
             }

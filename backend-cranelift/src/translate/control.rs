@@ -61,6 +61,15 @@ impl Translator<'_> {
         self.recent = Default::default();
     }
 
+    /// Has the block in hand laid out after all the others, unless the function starts with it.
+    pub(super) fn mark_cold(&mut self) {
+        let entry = self.builder.func.layout.entry_block();
+        if let Some(block) = self.builder.current_block().filter(|&block| entry.is_some_and(|it| it != block))
+        {
+            self.builder.set_cold_block(block);
+        }
+    }
+
     pub(super) fn cold_block(&mut self) -> Block {
         let block = self.builder.create_block();
         self.builder.set_cold_block(block);

@@ -142,6 +142,10 @@ fn loops(body: &mut Body, world: &World, repertoire: Repertoire) {
     if world.program.target.machine == Machine::Dos {
         return;
     }
+    if has_loops && run(body, world, &[passes::add_detours]) {
+        simplify(body, world);
+        run(body, world, &[passes::hoist]);
+    }
     // Writing out an inner loop makes the one around it innermost.
     for _ in 0..2 {
         if !(has_loops && run(body, world, &[passes::peel])) {

@@ -138,6 +138,8 @@ pub struct Function {
     pub name: String,
     pub class: Option<ClassId>,
     pub kind: FunctionKind,
+    /// It is a slow path, such as the copying of a shared array: a call is best kept out of the way.
+    pub is_rare: bool,
     pub parameters: Vec<LocalId>,
     /// `$$`: the local whose value the caller receives.
     pub result: Option<LocalId>,

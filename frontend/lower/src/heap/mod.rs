@@ -38,6 +38,7 @@ impl Builder<'_, '_> {
         let name =
             if serves_all { format!("@{name}") } else { format!("@{name}<{}>", self.source.type_name(ty)) };
         self.open(name, None, FunctionKind::Static, at);
+        self.function.is_rare = matches!(helper, Helper::Unshare | Helper::Grow);
         write(self, at, ty);
     }
 

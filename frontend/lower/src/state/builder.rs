@@ -68,6 +68,7 @@ impl<'u, 'a> Builder<'u, 'a> {
             parameters: Vec::new(),
             result: None,
             more_results: Vec::new(),
+            is_rare: false,
             locals: PrimaryMap::new(),
             labels: PrimaryMap::new(),
             quads: Vec::new(),

@@ -14,7 +14,7 @@ use oedc_quads::BinaryOp;
 use rustc_hash::FxHashSet;
 
 use super::counter::Counter;
-use crate::ssa::{Block, Body, Kind, Loop, Loops, Value};
+use crate::ssa::{Block, Body, Guard, Kind, Loop, Loops, Value};
 
 /// A larger step, times the passes done at once, might not fit in a 16-bit `int`.
 const MAX_STEP: u64 = 64;
@@ -73,6 +73,13 @@ impl Counted {
         body.kind(address) == Kind::Index
             && !self.varying.contains(&body.arg(address, 0))
             && self.linear.contains(&body.arg(address, 1))
+    }
+
+    /// Whether it checks a linear index against a fixed length. That passes throughout if it does at both ends.
+    pub(crate) fn is_range_check(&self, body: &Body, value: Value) -> bool {
+        body.kind(value) == Kind::Check(Guard::Bounds)
+            && self.linear.contains(&body.arg(value, 0))
+            && !self.varying.contains(&body.arg(value, 1))
     }
 
     /// Whether the counter alone decides a value: it is linear, or a stream.

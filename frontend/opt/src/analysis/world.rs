@@ -117,6 +117,10 @@ impl<'a> World<'a> {
         effects
     }
 
+    pub(crate) fn is_rare(&self, kind: Kind) -> bool {
+        matches!(kind, Kind::Call(Callee::Direct(callee)) if self.program.functions[callee].is_rare)
+    }
+
     /// Whether a reference of this class may lead to an object that has been destroyed.
     pub(crate) fn may_dangle(&self, class: ClassId) -> bool {
         self.is_mortal[class]

@@ -5,6 +5,7 @@
 //! ```
 //!
 //! What only leads to a failure costs nothing natively. A dispatcher whose tag is known costs just one arm.
+//! A rare function stays a call.
 //!
 //! - **Needs** callees that are optimised already, and `promote` afterwards.
 //! - **Keeps** the callee's places, so an error in the copy is reported where it was written.
@@ -90,7 +91,11 @@ impl<'a> Inliner<'a> {
         let size = self.cost(callee, limit)?;
         let calls_itself = callee.placed().any(|value| callee.kind(value) == body.kind(call));
         let bytes = slot_bytes(callee, self.world);
-        if id == self.caller || calls_itself || bytes > self.slot_room.min(MAX_SLOT_BYTES) {
+        if id == self.caller
+            || calls_itself
+            || self.world.is_rare(body.kind(call))
+            || bytes > self.slot_room.min(MAX_SLOT_BYTES)
+        {
             return None;
         }
         self.growth += size;

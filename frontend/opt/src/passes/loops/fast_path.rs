@@ -11,6 +11,8 @@
 //!                               do a[i + k] = 0; while (++i < n);
 //! ```
 //!
+//! - **Validity.** The fast loop leaves out the checks of linear indices. Guards test both ends of each instead,
+//!   so an index that is out of bounds is met by the original loop, in its turn.
 //! - **Wrapping.** The three guards say that the limit has not wrapped, that there are passes enough, and that
 //!   no stream's index wraps between the first pass and the bound. They hold at any width of `int`.
 
@@ -64,7 +66,7 @@ impl Counted {
             Exit::new(ExitKind::Branch(Test::Compare(comparison)), &operands, edges, pos);
     }
 
-    /// Adds the tests that more than `width` passes remain, and that no index wraps. Gives the block after
+    /// Adds the tests that more than `width` passes remain, and that no index wraps or strays. Gives the block after
     /// them, and the fast loop's bound.
     pub(super) fn open_fast_path(&self, body: &mut Body, width: i64) -> (Block, Value) {
         let limit = body.add_int(self.preheader, self.counter.bound, -width * self.counter.step);
@@ -82,8 +84,11 @@ impl Counted {
         let stays_within_bound =
             [data.params[self.counter.position], self.counter.next[self.counter.position]];
         let streams = data.insts.iter().filter(|&&value| self.is_stream(body, value));
+        let checks: Vec<_> =
+            data.insts.iter().copied().filter(|&value| self.is_range_check(body, value)).collect();
         let mut indices: Vec<_> = streams.map(|&stream| body.arg(stream, 1)).collect();
         indices.retain(|index| !stays_within_bound.contains(index));
+        indices.extend(checks.iter().map(|&check| body.arg(check, 0)));
         indices.sort_unstable();
         indices.dedup();
         let linear: Vec<_> = data.insts.iter().copied().filter(|value| self.linear.contains(value)).collect();
@@ -92,7 +97,34 @@ impl Counted {
         for index in indices {
             block = self.require(body, block, self.counter.comparison, [at_start[&index], at_bound[&index]]);
         }
+        for check in checks {
+            let (index, length) = (body.arg(check, 0), body.arg(check, 1));
+            block = self.require_within(body, block, [at_start[&index], at_bound[&index]], length);
+        }
         block
+    }
+
+    /// A fast loop uses the first index, and stops short of the one at the bound.
+    fn require_within(
+        &self,
+        body: &mut Body,
+        block: Block,
+        [first, beyond]: [Value; 2],
+        length: Value,
+    ) -> Block {
+        let (low, least, high, fits) = match self.counter.step > 0 {
+            true => (first, 0, beyond, Comparison::LessOrEqual),
+            false => (beyond, -1, first, Comparison::Less),
+        };
+        let least = body.constant(Const::Int(least));
+        let is_natural = self.require(body, block, Comparison::GreaterOrEqual, [low, least]);
+        self.require(body, is_natural, fits, [high, length])
+    }
+
+    /// What a fast loop must do in each pass.
+    pub(super) fn work(&self, body: &Body) -> Vec<Value> {
+        let insts = body.blocks[self.block].insts.iter().copied();
+        insts.filter(|&value| !self.is_range_check(body, value)).collect()
     }
 
     /// Computes each linear value and stream in a block, for a value of the counter.

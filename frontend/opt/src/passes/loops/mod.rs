@@ -1,5 +1,6 @@
 //! Passes on loops.
 
+mod detour;
 mod failures;
 mod fast_path;
 mod hoist;
@@ -11,6 +12,7 @@ mod stride;
 mod unroll;
 mod vectorise;
 
+pub(crate) use detour::add_detours;
 pub(crate) use failures::fold_failures;
 pub(crate) use hoist::hoist;
 pub(crate) use peel::peel;

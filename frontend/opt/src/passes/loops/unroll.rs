@@ -5,7 +5,7 @@
 //! ```
 //!
 //! - **Needs** counted loops. `fast_path` adds the guards, and leaves the last passes to the original.
-//! - **Keeps** each access and check in its order.
+//! - **Keeps** each access, and each check that `fast_path` leaves, in its order.
 //! - **Validity.** The passes that it joins were all sure to start.
 //! - **Wrapping.** `p[1]` is `s[i + 1]` only because the guards rule out an index that wraps.
 //! - **Frame.** It takes no loop with calls, and the copies follow one another.
@@ -30,8 +30,9 @@ pub(super) fn unroll_loop(body: &mut Body, counted: &Counted) -> bool {
         Kind::Call(_) => false,
         kind => kind.is_pure() || matches!(kind, Kind::Load(_) | Kind::Store(_) | Kind::Check(_)),
     };
-    let pays = body.blocks[counted.block].insts.iter().all(is_cheap)
-        && body.block_size(counted.block) <= MAX_LOOP_SIZE
+    let (insts, work) = (&body.blocks[counted.block].insts, counted.work(body));
+    let pays = work.iter().all(is_cheap)
+        && body.block_size(counted.block) - (insts.len() - work.len()) <= MAX_LOOP_SIZE
         && !counted.is_short(body, WIDTH);
     if pays {
         add_unrolled_loop(body, counted);
@@ -43,11 +44,11 @@ fn add_unrolled_loop(body: &mut Body, counted: &Counted) {
     let (ready, limit) = counted.open_fast_path(body, WIDTH);
     let fast = body.add_block_like(counted.block);
     counted.jump(body, ready, fast, &counted.counter.first);
-    let original = body.blocks[counted.block].clone();
+    let (original, work) = (body.blocks[counted.block].params.clone(), counted.work(body));
     let (mut params, mut first_pass) = (body.blocks[fast].params.clone(), FxHashMap::default());
     for pass in 0..WIDTH {
-        let mut copies: FxHashMap<Value, Value> = original.params.iter().copied().zip(params).collect();
-        for &value in &original.insts {
+        let mut copies: FxHashMap<Value, Value> = original.iter().copied().zip(params).collect();
+        for &value in &work {
             let copy = if pass > 0 && counted.is_stream(body, value) {
                 Counted::advance(body, fast, first_pass[&value], pass * counted.counter.step)
             } else {

@@ -54,9 +54,9 @@ impl Plan<'_> {
 
     /// Copies the loop's work on vectors that start `offset` elements on. Gives the parameters' next values.
     fn add_wide_pass(&self, body: &mut Body, fast: &FastLoop, params: &[Value], offset: i64) -> Values {
-        let (original, vector) = (body.blocks[self.counted.block].clone(), self.vector());
+        let (original, vector) = (&body.blocks[self.counted.block], self.vector());
         let mut wide: Copies = original.params.iter().copied().zip(params.iter().copied()).collect();
-        for &value in original.insts.iter().filter(|value| !fast.addresses.contains_key(value)) {
+        for value in self.counted.work(body).into_iter().filter(|value| !fast.addresses.contains_key(value)) {
             let inst = body.insts[value].clone();
             if matches!(inst.kind, Kind::Load(_)) && !fast.addresses.contains_key(&inst.args[0]) {
                 let once = body.compute(fast.ready, inst.kind, &inst.args, self.element);

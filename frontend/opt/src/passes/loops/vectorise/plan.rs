@@ -69,9 +69,8 @@ impl<'a> Survey<'a> {
 
     fn admits_loop(mut self) -> bool {
         let (body, counted) = (self.body, self.counted);
-        let mut work =
-            body.blocks[counted.block].insts.iter().filter(|&&value| !counted.follows_counter(body, value));
-        work.all(|&value| self.widens(value) || self.extends_a_sum(value)) && self.sums_go_round()
+        let mut work = counted.work(body).into_iter().filter(|&value| !counted.follows_counter(body, value));
+        work.all(|value| self.widens(value) || self.extends_a_sum(value)) && self.sums_go_round()
     }
 
     fn is_on_bytes(&self) -> bool {
