@@ -95,6 +95,13 @@ impl Checker<'_> {
         } else if call.tiers.is_empty() {
             return self.unknown_name(call.name);
         }
+        // The prelude has many everyday names. Where no function fits, `count` is a variable that is missing.
+        let mut functions = call.tiers.iter().flat_map(|tier| &tier.functions.all);
+        let is_prelude = call.qualifier.is_none()
+            && functions.all(|&id| self.program.functions[id].owner == Owner::Prelude);
+        if is_prelude && expected.is_some_and(|ty| ty != Type::ANY && !self.program.shapes.is_function(ty)) {
+            return self.unknown_name(call.name);
+        }
         let expected = expected.filter(|&ty| self.program.shapes.is_function(ty));
         let found = expected.and_then(|ty| self.function_for(call, ty)).or_else(|| {
             let own = self.own_function_type(call)?;
@@ -102,6 +109,7 @@ impl Checker<'_> {
         });
         match found {
             Some((function, signature)) => self.wrap(call, function, signature, span),
+            None if is_prelude && expected.is_none() => self.unknown_name(call.name),
             None => self.no_function_value(call, expected),
         }
     }
