@@ -194,7 +194,9 @@ impl Checker<'_> {
 
     fn infer(&mut self, id: VariableId, declarator: Declarator) {
         let Some((_, syntax)) = declarator.initialiser else { return };
+        self.tables.being_inferred.insert(id);
         let value = self.value(syntax);
+        self.tables.being_inferred.remove(&id);
         let ty = self.type_of(value);
         let problem = if self.program.variables[id].is_read {
             "the variable itself".into()

@@ -29,7 +29,8 @@ impl Checker<'_> {
         }
         let (symbol, owner) = (callee.name.symbol, qualifier.map(|qualifier| self.qualifier_type(qualifier)));
         let variable = match (owner, owner.and_then(Type::as_reference)) {
-            (None, _) => self.variable_named(symbol),
+            // In `var sum = sum(a)` the call is of the function.
+            (None, _) => self.variable_named(symbol).filter(|id| !self.tables.being_inferred.contains(id)),
             (_, Some(oedc_quads::RefType::Class(class))) => self.field_of(class, symbol),
             (Some(owner), _) => self.data_variable(owner, symbol),
         };

@@ -10,6 +10,10 @@ use crate::typed::{Base, ExprId, FunctionKind, Owner};
 /// A search for a near name reads every name in scope, so only the first errors get one.
 const SUGGESTED_ERRORS: usize = 100;
 
+/// As a type or a function each of these is a habit from elsewhere, but as a variable it is just missing.
+const EVERYDAY_NAMES: [&str; 9] =
+    ["count", "input", "len", "list", "object", "range", "size", "str", "vector"];
+
 impl Checker<'_> {
     pub(crate) fn nearest<'n>(
         &self,
@@ -104,7 +108,8 @@ impl Checker<'_> {
             self.scopes.variables.keys().copied().chain(self.in_reach(self.tables.variables.keys()));
         let visible =
             self.spell(visible.chain(self.type_symbols())).chain(["true", "false", "nil", "NULL", "this"]);
-        let help = self.habit(word).or_else(|| self.enum_with(name)).or_else(|| self.nearest(word, visible));
+        let habit = self.habit(word).filter(|_| !EVERYDAY_NAMES.contains(&word));
+        let help = habit.or_else(|| self.enum_with(name)).or_else(|| self.nearest(word, visible));
         self.fail(error.maybe_help(help))
     }
 

@@ -61,6 +61,8 @@ pub(crate) struct Tables<'a> {
     pub bodies: Vec<(FunctionId, &'a ast::Function, u32)>,
     /// The names of the functions whose headers have been reported, and which may match nothing.
     pub faulty_functions: FxHashSet<Symbol>,
+    /// The `var`s whose initialisers are being checked, and which so have no type yet.
+    pub being_inferred: FxHashSet<VariableId>,
     /// What calls have looked up so far.
     pub candidates: FxHashMap<(Lookup, Symbol), Rc<Candidates>>,
     /// For each class that has or inherits a method without a body, one such method.
