@@ -105,8 +105,8 @@ impl<'a> Reader<'a> {
 
     fn read(&mut self, standard: Standard, parsed: Rc<Parsed>, is_trial: bool) -> Reading {
         // An older checker would make nothing of the syntax of 2027.
-let is_known = standard == Standard::Y2027 || fits(&parsed, Standard::Y2026);
-let is_worth_checking = is_known && (!parsed.is_hopeless || self.options.index);
+        let is_known = standard == Standard::Y2027 || fits(&parsed, Standard::Y2026);
+        let is_worth_checking = is_known && (!parsed.is_hopeless || self.options.index);
         let prelude = (standard == Standard::Y2027 && is_worth_checking).then(|| Prelude::new(self.sources));
         let (target, wants_index) = (self.options.target, self.options.index);
         let settings = Settings { standard, target, prelude: prelude.as_ref(), wants_index, is_trial };
@@ -148,7 +148,8 @@ let is_worth_checking = is_known && (!parsed.is_hopeless || self.options.index);
             return modern;
         }
         let tree = self.tree(Standard::Y2026);
-        if garbling(&tree).0 < garbling(&modern.parsed).0 && fits(&tree, Standard::Y2026)
+        if garbling(&tree).0 < garbling(&modern.parsed).0
+            && fits(&tree, Standard::Y2026)
             && let Some(word) = declared_word_of_2027(&tree.ast)
         {
             modern = self.read(Standard::Y2026, tree, false);
@@ -156,7 +157,9 @@ let is_worth_checking = is_known && (!parsed.is_hopeless || self.options.index);
         }
         let Some(old) = old else { return modern };
         let tree = self.old_tree(old);
-        if modern.parsed.diagnostics.is_empty() && !(fits(&tree, old) && tree.diagnostics.is_empty()) {
+        let parses_worse =
+            modern.parsed.diagnostics.is_empty() && !(fits(&tree, old) && tree.diagnostics.is_empty());
+        if parses_worse || !fits(&tree, Standard::Y2026) {
             return modern;
         }
         let old = self.read(old, tree, false);
@@ -182,7 +185,7 @@ let is_worth_checking = is_known && (!parsed.is_hopeless || self.options.index);
         let shows_features = |later: &Parsed| garbling(later) <= garbling(&own) && !fits(later, standard);
         let (as_2026, as_2027) = (self.tree(Standard::Y2026), self.tree(Standard::Y2027));
         if shows_features(&as_2027) && !fits(&as_2027, Standard::Y2026) {
-return self.read(standard, as_2027, false);
+            return self.read(standard, as_2027, false);
         }
         self.read(standard, if shows_features(&as_2026) { as_2026 } else { own }, false)
     }
