@@ -229,7 +229,7 @@ fn a_program_too_large_for_memory_is_refused() {
         (copies, "2000000 quads"),
         (names + &main_with(""), "500000 variables"),
         (
-            each(limits::DEFINITIONS, |id| format!("interface I{id} {{}}")) + &main_with(""),
+            each(limits::DEFINITIONS / 2, |id| format!("class C{id} {{}}")) + &main_with(""),
             "200000 functions",
         ),
     ] {

@@ -9,7 +9,7 @@ pub(crate) const TOKENS: usize = 2_500_000;
 pub const QUADS: usize = 2_000_000;
 /// Variables, parameters, fields and members of enums.
 pub const VARIABLES: usize = 500_000;
-/// Functions, and types of every kind.
+/// Functions, and types of every kind. A class counts twice.
 pub const DEFINITIONS: usize = 200_000;
 pub const INCLUDE_DEPTH: usize = 200;
 /// Brackets of any kind that are open at once.

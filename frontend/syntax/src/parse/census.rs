@@ -16,7 +16,11 @@ pub(super) fn excess(ast: &Ast) -> Option<Diagnostic> {
     let mut census = Census::default();
     for item in &ast.items {
         match item {
-            Item::Class(class) => census.count_type(class.name, &class.members),
+            Item::Class(class) => {
+                // The compiler gives a class a destructor, if it has none.
+                census.count(class.name, 0, usize::from(!class.is_interface));
+                census.count_type(class.name, &class.members);
+            }
             Item::Data(data) => census.count_type(data.name, &data.members),
             Item::Enum(declared) => census.count(declared.name, declared.members.len(), 1),
             Item::Alias(alias) => census.count(alias.name, 0, 1),
