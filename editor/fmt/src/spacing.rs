@@ -161,6 +161,8 @@ fn joint(left: (TokenKind, Role), right: (TokenKind, Role)) -> Option<Joint> {
     Some(match (left.0, right) {
         (_, (CloseParen | CloseBracket | Semicolon, _)) | (FatArrow, (OpenBrace, _)) => return None,
         (Semicolon, _) | (_, (Extends | Implements, _)) => Joint::Clause,
+        // A guard.
+        (previous, (If, _)) if previous != Else => Joint::Clause,
         (Comma, _) => Joint::List,
         (Assign | CompoundAssign | FatArrow, _) => Joint::Assignment,
         (OpenParen | OpenTuple, _) => Joint::Opening,

@@ -1,4 +1,10 @@
 //! The order of the passes.
+//!
+//! 1. Every function is put in SSA form, and the whole program is studied: regions, calls and their effects.
+//! 2. From callees up to callers, calls are bound and inlined, and objects that do not escape are replaced.
+//! 3. Each function's loops are improved, and it becomes quads again.
+//!
+//! A function is improved from a copy, while the others are only read, so threads cannot change the result.
 
 use oedc_quads::{FuncId, Function, Machine, Program};
 use rayon::prelude::*;

@@ -119,6 +119,10 @@ snapshots! {
     peeling_lets_a_cell_stay_in_a_register: show_with(
         "void f(int* c, int** b, int n) { for (int k = 0; k < n; k++) c[1] += *b[k]; }", HOISTED,
         |body, context| run(body, context.world, &[passes::peel, SIMPLE, passes::hoist]));
+    a_rare_call_leaves_its_loop: show(
+        "void f(byref int[] a, int n) { for (var i in 0..n) a[i] = i; }", HOISTED, passes::add_detours);
+    unrolling_checks_both_ends_of_an_index: show(
+        "int f(int[] a, int n) { int s; for (var i in 0..n) s ^= a[i]; return s; }", HOISTED, passes::unroll);
     a_stride_becomes_a_running_index: show(
         "int f(int* a, int n, int j) { int s; for (int k = 0; k < n; k++) s += a[k * n + j]; return s; }", HOISTED, passes::reduce_strength);
     a_step_waits_for_the_last_use: show(

@@ -1,4 +1,7 @@
 //! Checks that a program keeps the rules that back ends rely on.
+//!
+//! It makes one pass over each function. Debug builds run it after lowering and after the optimiser, so a
+//! faulty pass is caught here, and not as wrong output from one back end.
 
 use cranelift_entity::SecondaryMap;
 

@@ -1,4 +1,11 @@
 //! The errors for a call that no function fits, or that several do.
+//!
+//! A refused call lists its candidates. If just one takes that many arguments, it is probably the one meant,
+//! so the error points at its first argument that does not fit, and suggests a conversion.
+//!
+//! ```text
+//! stack.push(2.5)        candidate: push(int)        2.5: expected `int`; write a cast
+//! ```
 
 use oedc_syntax::ast::Name;
 use oedc_syntax::{Code, Diagnostic};

@@ -1,4 +1,12 @@
 //! Literals, constant expressions and the values of enums.
+//!
+//! A length, a `case` label and a default must be known while checking. They are folded from the typed tree
+//! with the arithmetic of the quads, at the target's width, so a constant is what the running program would
+//! compute.
+//!
+//! ```text
+//! final int N = 200;  int a[N * N];        with 32 bits, 40000; with 16, it wraps
+//! ```
 
 use oedc_quads::{Const, IntBits, arith};
 use oedc_syntax::{Code, Diagnostic, Span, ast, with_stack};

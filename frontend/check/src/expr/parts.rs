@@ -1,4 +1,12 @@
 //! The parts of values: of a tuple by number or name, and the fields of records and unions.
+//!
+//! A record's field has one position. A name in a union may be a field of several cases, so it lists them
+//! all, and lowering chooses by the tag.
+//!
+//! ```text
+//! point.y        Part(point, 1)
+//! shape.width    Payload(shape, [Box's 0th, Frame's 1st]), or else `wrong case`
+//! ```
 
 use oedc_syntax::ast::{self, Name, Symbol};
 use oedc_syntax::{Code, Diagnostic, Span};

@@ -1,4 +1,11 @@
 //! A name that is no variable, used as a value: a member of an enum, a case without fields, or a function.
+//!
+//! A function's name becomes a lambda that calls it. Overloads, generics and virtual methods are then
+//! resolved by the ordinary rules for calls, and lowering knows only one kind of function value.
+//!
+//! ```text
+//! fn(int) -> int f = counter.add;        →        (int n) => object.add(n), with object = counter
+//! ```
 
 use oedc_syntax::ast::Name;
 use oedc_syntax::{Code, Diagnostic, Span};

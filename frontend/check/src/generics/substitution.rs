@@ -1,4 +1,11 @@
 //! Filling in the type parameters of an open type, and the reverse: reading them off a type that fits it.
+//!
+//! Both walk the shape of a type. Shapes are interned, so equal results are the same type.
+//!
+//! ```text
+//! substitute  #(T, R[]) with T = int, R = string        gives  #(int, string[])
+//! unify       T[] with Option<char>[]                   gives  T = Option<char>
+//! ```
 
 use oedc_quads::RefType;
 use oedc_syntax::Span;

@@ -1,4 +1,7 @@
 //! Errors for names that mean nothing, with what was probably meant.
+//!
+//! The guesses are tried from the surest down: a name that exists but cannot be used so, a habit from another
+//! language, and last the nearest spelling in scope. A name is reported once in each function.
 
 use oedc_quads::RefType;
 use oedc_syntax::ast::{Name, Symbol};

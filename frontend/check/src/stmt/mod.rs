@@ -1,4 +1,7 @@
 //! Statements.
+//!
+//! Each becomes a typed statement of the same shape. The checker keeps a stack of the loops and `switch`es
+//! that are open, from which a `break` or `continue` takes its target, so lowering never sees a label's name.
 
 mod flow;
 mod for_in;

@@ -1,4 +1,10 @@
 //! Casts and type tests: the conversions that a program writes out.
+//!
+//! A cast that can never succeed is an error. One that may fail is kept as a test for run time.
+//!
+//! ```text
+//! (Shape) circle       always holds        (Circle) shape       tested        (Circle) square       refused
+//! ```
 
 use oedc_quads::RefType;
 use oedc_syntax::ast;

@@ -1,4 +1,11 @@
 //! Small pieces for the code that the checker writes, and the functions that it derives for a type.
+//!
+//! Comparing, hashing and printing a value go part by part. The checker writes a function for each type that
+//! needs one, as a typed tree, so these are lowered and optimised like any other code.
+//!
+//! ```text
+//! p == q, for record Point(int x, int y)        calls a function that compares p.x with q.x, then p.y with q.y
+//! ```
 
 use std::rc::Rc;
 

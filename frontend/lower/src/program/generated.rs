@@ -1,4 +1,8 @@
 //! The functions that have no body in the source.
+//!
+//! Each makes explicit something that the language does unasked, so that the back ends know only plain calls:
+//! running initialisers, converting an overriding method's result, and naming a member or a class.
+//! `docs/quads.md` lists them.
 
 use oedc_check::typed::{self, EnumId, FunctionId, VariableId, VariableKind};
 use oedc_quads::{Callee, ClassId, Comparison, Const, FunctionKind, Library, LocalKind, Op, Operand, Type};

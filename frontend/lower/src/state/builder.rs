@@ -1,4 +1,7 @@
 //! One function while it is being lowered: its frame, and the quads so far.
+//!
+//! Lowering walks the typed tree once, and appends quads in the order in which they run. A jump names a
+//! label, which may be placed later, so nothing is patched afterwards.
 
 use cranelift_entity::{EntitySet, PrimaryMap};
 use oedc_check::typed::{self, ExprId, VariableId};

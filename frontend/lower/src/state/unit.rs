@@ -1,4 +1,7 @@
 //! The whole program while it is being lowered.
+//!
+//! A function gets its number when something first asks for it, and waits in a queue for its body. So helpers
+//! are made only for the types that need them.
 
 use cranelift_entity::{PrimaryMap, SecondaryMap};
 use oedc_check::typed::{self, EnumId, ExprId, FunctionId, MultimethodId, VariableId};

@@ -1,4 +1,12 @@
 //! Expressions whose value is several scalars.
+//!
+//! A value is either owned, and must be released or handed on, or borrowed from where it lies. Borrowing
+//! costs nothing, and is chosen whenever nothing that runs meanwhile can change the source.
+//!
+//! ```text
+//! f(name, 1)                 the scalars of `name` are passed as they are
+//! f(name, rename())          they are retained first, and released after the call
+//! ```
 
 use oedc_check::typed::{self, ExprId, ExprKind, VariableId};
 use oedc_quads::{Operand, Place};

@@ -1,4 +1,11 @@
 //! Reading and writing values scalar by scalar, and reaching into their blocks.
+//!
+//! A location is either a struct in memory or a list of scalars in locals. The rest of lowering treats the
+//! two alike, through this file.
+//!
+//! ```text
+//! #(int, string) t        in locals: three scalars        in memory: t.0, t.1.block, t.1.length
+//! ```
 
 use oedc_check::typed;
 use oedc_quads::{Comparison, Const, Detail, Fault, LocalId, LocalKind, Op, Operand, Place, Type};

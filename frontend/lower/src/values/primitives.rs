@@ -1,4 +1,7 @@
 //! The primitives, on which the library builds strings and arrays. `core.oed` says what each does.
+//!
+//! Each is written out in place as a few quads. They are the only code that moves a value without counting
+//! it, which is how `push` and `sort` avoid a retain and a release for each element.
 
 use oedc_check::typed::{self, ExprId, ExprKind, Primitive};
 use oedc_quads::{Check, Comparison, Const, Detail, Fault, Op, Operand, Place, Type};

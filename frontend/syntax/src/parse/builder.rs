@@ -1,4 +1,8 @@
 //! What the grammar's actions call to build the tree. The grammar's locations are token indices.
+//!
+//! The parser is bottom-up, so a node is made after its children, and nodes name each other by index. As it
+//! builds, it notes each feature that is used: one grammar serves every dialect, and the features decide
+//! which fit.
 
 use cranelift_entity::PrimaryMap;
 

@@ -1,4 +1,7 @@
 //! Words the parser's errors, and keeps quiet about those that merely follow from an earlier one.
+//!
+//! The parser gives the token that it found and the terminals that it could have taken. Those are cut down to
+//! the one or two that a person would expect, and `advice` adds the likely cause.
 
 use lalrpop_util::ParseError;
 
