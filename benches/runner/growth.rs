@@ -26,11 +26,12 @@ fn ways(settings: &Settings, folder: &Path) -> Outcome<Vec<Way>> {
     for level in ["-O0", "-O2"] {
         let executable = folder.join(format!("growth{level}"));
         once(&mut command(&settings.oedc, &[&"build", &level, &program, &"-o", &executable]))?;
-        ways.push(Way { title: level, command: Command::new(executable), size: 10_000, rounds: 1000 });
+        // In one round both sizes pay for fresh memory. With more, only the smaller would get its old blocks back.
+        ways.push(Way { title: level, command: Command::new(executable), size: 4_000_000, rounds: 1 });
     }
     if is_installed("dosbox") {
         let command = command(&settings.oedc, &[&"run", &"-O0", &"--target=dos", &program]);
-        ways.push(Way { title: "DOS -O0", command, size: 400, rounds: 200 });
+        ways.push(Way { title: "DOS -O0", command, size: 400, rounds: 1000 });
     }
     Ok(ways)
 }

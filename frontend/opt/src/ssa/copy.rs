@@ -66,6 +66,10 @@ impl Body {
                     .for_each(|&value| home[value] = group);
             }
         }
+        // These are noted first, since the walk below sends a field's own argument through a variable too.
+        let fields = self.placed().filter(|&value| matches!(self.kind(value), Kind::FieldAddress(_)));
+        let objects: FxHashMap<Value, Value> =
+            fields.filter(|&field| home[field] != 0).map(|field| (field, self.arg(field, 0))).collect();
         let mut variables: FxHashMap<Value, Value> = FxHashMap::default();
         for block in self.blocks.keys() {
             let mut insts = Vec::new();
@@ -73,7 +77,7 @@ impl Body {
                 // The address of a field is made afresh, so that it never hides in a block parameter.
                 let is_foreign = |value: Value| home[value] != 0 && home[value] != group_of[block];
                 let is_field = is_foreign(value) && matches!(body.kind(value), Kind::FieldAddress(_));
-                let mut routed = if is_field { body.arg(value, 0) } else { value };
+                let mut routed = if is_field { objects[&value] } else { value };
                 if is_foreign(routed) {
                     let variable =
                         *variables.entry(routed).or_insert_with(|| body.add_variable(body.ty(routed)));
