@@ -3,7 +3,7 @@
 use std::ops::RangeInclusive;
 
 use oedc_syntax::ast::{
-    Alias, Ast, Data, Declaration, Expr, ExprKind, Item, Modifiers, StmtId, StmtKind, SwitchArm,
+    Ast, Data, Declaration, Expr, ExprKind, Item, Modifiers, StmtId, StmtKind, SwitchArm,
 };
 use oedc_syntax::{Sources, Span, Token, TokenKind, with_stack};
 
@@ -48,7 +48,7 @@ impl Marker<'_> {
             Item::Declaration(declaration) => self.declaration(declaration, top),
             Item::Class(class) => {
                 self.open(with_modifiers(&class.modifiers, class.span), top);
-                self.members(&class.members, &class.aliases);
+                self.members(&class.members, &class.types);
                 self.close(class.span, top);
             }
             Item::Enum(enumeration) => {
@@ -58,17 +58,22 @@ impl Marker<'_> {
             }
             Item::Data(data) => {
                 self.open(with_modifiers(&data.modifiers, data.span), top);
-                self.members(&data.members, &data.aliases);
+                self.members(&data.members, &data.types);
                 if data.is_union { self.union(data) } else { self.close_record(data.span) }
             }
             Item::Alias(alias) => self.open(alias.span, top),
+            _ => {}
         }
     }
 
-    fn members(&mut self, members: &[Declaration], aliases: &[Alias]) {
+    fn members(&mut self, members: &[Declaration], types: &[Item]) {
         let depth = Indent::MARGIN.deeper();
         members.iter().for_each(|member| self.declaration(member, depth));
-        aliases.iter().for_each(|alias| self.open(alias.span, depth));
+        for item in types {
+            if let Item::Alias(alias) = item {
+                self.open(alias.span, depth)
+            }
+        }
     }
 
     /// A record ends in `;`, `}` or both.
@@ -82,7 +87,7 @@ impl Marker<'_> {
     /// or have one each.
     fn union(&mut self, union: &Data) {
         let start = first_token(self.code, with_modifiers(&union.modifiers, union.span));
-        let has_members = !union.members.is_empty() || !union.aliases.is_empty();
+        let has_members = !union.members.is_empty() || !union.types.is_empty();
         let whole = start.zip(last_token(self.code, union.span));
         if !has_members && whole.is_some_and(|(first, last)| self.fits(first..=last, 0)) {
             return;

@@ -1,4 +1,4 @@
-//! The prelude, in Ooedsger, and an index of what it declares.
+//! The prelude and the `std.` packages, in Ooedsger, and an index of what the prelude declares.
 //!
 //! The index is made without parsing, from the layout alone: a declaration starts with a letter or `#` at
 //! the start of a line, has its name on that line, and runs up to the next declaration.
@@ -8,6 +8,8 @@ use std::ops::Range;
 #[derive(Debug)]
 #[non_exhaustive]
 pub struct File {
+    /// Without its folder and extension.
+    pub name: &'static str,
     /// As diagnostics show it.
     pub path: &'static str,
     pub text: &'static str,
@@ -23,12 +25,20 @@ pub struct Declaration {
 }
 
 macro_rules! files {
-    ($($name:literal),*) => {
-        &[$(File { path: concat!("<std>/", $name, ".oed"), text: include_str!(concat!("../prelude/", $name, ".oed")) }),*]
+    ($folder:literal: $($name:literal),*) => {
+        &[$(File {
+            name: $name,
+            path: concat!("<std>/", $name, ".oed"),
+            text: include_str!(concat!("../", $folder, "/", $name, ".oed")),
+        }),*]
     };
 }
 
-pub const PRELUDE: &[File] = files!["core", "basics", "text", "strings", "parsing", "arrays", "sorting"];
+pub const PRELUDE: &[File] =
+    files!["prelude": "core", "basics", "text", "strings", "parsing", "arrays", "sorting"];
+
+/// What `import std.name;` reads.
+pub const PACKAGES: &[File] = files!["packages": "random"];
 
 impl File {
     pub fn declarations(&self) -> Vec<Declaration> {

@@ -29,6 +29,8 @@ codes! {
     BadInclude = E0106,
     IncludeCycle = E0107,
     LimitExceeded = E0108,
+    BadImport = E0109,
+    ImportCycle = E0110,
 
     MissingToken = E0201,
     UnexpectedToken = E0202,
@@ -37,6 +39,7 @@ codes! {
     ForeignSyntax = E0205,
     NotInDialect = E0206,
     BareDeclaration = E0207,
+    BadSymbol = E0208,
 
     UnknownName = E0301,
     UnknownType = E0302,

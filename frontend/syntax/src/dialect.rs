@@ -106,6 +106,18 @@ features! {
         SwitchValue: "`switch` as an expression",
         ForIn: "`for … in`",
         DefaultArgument: "a default for a parameter",
+        ArgumentLabel: "a label for an argument",
+        Operator: "an `operator`",
+        SeveralParents: "a class with several parents",
+        Extension: "an `extension`",
+        NestedType: "a type within a type or a package",
+        EnumType: "a type for an enum's values",
+        Exception: "`throw` or `try`",
+        Defer: "`defer`",
+        Import: "`import`",
+        PrivateName: "a modifier on an enum or an alias",
+        Test: "a `test`",
+        Extern: "`extern`",
     }
 }
 

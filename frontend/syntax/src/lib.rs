@@ -1,7 +1,8 @@
 //! Source text in, syntax tree out.
 //!
-//! [`Sources`] holds the decoded files, [`tokenize`] lexes one and expands its includes, and [`parse`]
-//! builds the [`ast::Ast`]. There is one grammar, that of the latest dialect: the older dialects
+//! [`Sources`] holds the decoded files, [`tokenize`] lexes one and expands its includes,
+//! [`with_packages`] adds the tokens of what it imports, and [`parse`] builds the [`ast::Ast`].
+//! There is one grammar, that of the latest dialect: the older dialects
 //! reserve fewer words, and reject the [`Feature`]s that the tree says it uses.
 
 pub mod ast;
@@ -17,6 +18,7 @@ pub use dialect::{Dialect, Feature, Standard};
 pub use lex::files::{Disk, Files, Includes};
 pub use lex::include::{BuiltinHeader, TokenStream, tokenize};
 pub use lex::lexer::{Comments, Lexed, lex};
+pub use lex::packages::with_packages;
 pub use lex::token::{Token, TokenKind};
 pub use parse::advice::misspelt_keyword;
 pub use parse::{Parsed, parse, parse_as, parse_fragment};

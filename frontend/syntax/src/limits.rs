@@ -12,6 +12,8 @@ pub const VARIABLES: usize = 500_000;
 /// Functions, and types of every kind. A class counts twice.
 pub const DEFINITIONS: usize = 200_000;
 pub const INCLUDE_DEPTH: usize = 200;
+/// Characters in an operator's symbol.
+pub(crate) const SYMBOL_LENGTH: usize = 16;
 /// Brackets of any kind that are open at once.
 pub const BRACKET_DEPTH: usize = 10_000;
 /// Statements within statements. An `else if` chain counts once.

@@ -59,13 +59,7 @@ impl<'a> Checker<'a> {
         let mut declared = FxHashMap::default();
         let (mut classes, mut interfaces) = (Vec::new(), Vec::new());
         for (number, item) in self.ast.items.iter().enumerate() {
-            let name = match item {
-                Item::Class(class) => class.name,
-                Item::Enum(enumeration) => enumeration.name,
-                Item::Data(data) => data.name,
-                Item::Alias(alias) => alias.name,
-                Item::Declaration(_) => continue,
-            };
+            let Some(name) = item.type_name() else { continue };
             let first = *declared.entry(name.symbol).or_insert((number, name.span));
             match item {
                 _ if name.symbol == system.symbol => {
@@ -84,8 +78,7 @@ impl<'a> Checker<'a> {
                 }
                 Item::Enum(enumeration) => self.declare_enum(enumeration),
                 Item::Data(data) => self.name_data(data),
-                Item::Alias(alias) => self.name_aliases(Owner::Program, std::slice::from_ref(alias)),
-                Item::Declaration(_) => {}
+                _ => self.name_aliases(Owner::Program, std::slice::from_ref(item)),
             }
         }
         (classes, interfaces)
@@ -99,7 +92,7 @@ impl<'a> Checker<'a> {
         let base = self.container(owner).expect("a class or an interface is a type");
         self.define(Owner::Program, syntax.name, Type::of(base));
         self.tables.owners.insert(number, owner);
-        self.name_aliases(owner, &syntax.aliases);
+        self.name_aliases(owner, &syntax.types);
     }
 
     fn declare_enum(&mut self, enumeration: &'a ast::Enum) {
@@ -225,8 +218,7 @@ impl<'a> Checker<'a> {
 
     /// What a name after `extends` or `implements` stands for.
     fn parent_named(&mut self, class: &ast::Class, name: Name) -> Type {
-        let arguments = class.parent_arguments.iter().find(|(parent, _)| parent.span == name.span);
-        self.applied_type(name, arguments.map_or(&[], |(_, arguments)| arguments))
+        self.value_type(class.parent_type(name))
     }
 
     fn interface_named(&mut self, class: &ast::Class, name: Name) -> Option<InterfaceId> {

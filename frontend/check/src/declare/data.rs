@@ -25,7 +25,7 @@ impl<'a> Checker<'a> {
         }
         let id = self.add_data(syntax, &[]);
         self.define(self.environment.package, syntax.name, self.program.data[id].ty);
-        self.name_aliases(Owner::Data(id), &syntax.aliases);
+        self.name_aliases(Owner::Data(id), &syntax.types);
         let environment = self.environment.at_home(Owner::Data(id));
         match environment.package {
             Owner::Program => _ = self.on_demand.plain_data.insert(syntax.name.span, environment),
@@ -130,9 +130,10 @@ impl<'a> Checker<'a> {
         }
     }
 
-    pub(crate) fn name_aliases(&mut self, owner: Owner, aliases: &'a [ast::Alias]) {
-        self.check_distinct("the type", aliases.iter().map(|alias| alias.name));
-        for alias in aliases {
+    pub(crate) fn name_aliases(&mut self, owner: Owner, types: &'a [ast::Item]) {
+        self.check_distinct("the type", types.iter().filter_map(ast::Item::type_name));
+        for item in types {
+            let ast::Item::Alias(alias) = item else { continue };
             let id = self.on_demand.aliases.push(Alias::Unresolved(alias, self.environment.at_home(owner)));
             self.tables.types.insert((owner, alias.name.symbol), Definition::Alias(id));
         }

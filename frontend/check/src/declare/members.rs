@@ -32,7 +32,7 @@ impl<'a> Checker<'a> {
                     self.declare_constructor_templates(data.name);
                     self.complete_in_order(data);
                 }
-                (Item::Enum(_) | Item::Alias(_), _) => {}
+                _ => {}
             }
         }
         for id in self.program.functions.keys() {

@@ -11,7 +11,7 @@ use std::rc::Rc;
 use oedc_syntax::ast::{Ast, Declaration, Item, Name, Stmt, StmtKind};
 use oedc_syntax::{
     Comments, Dialect, FileId, Includes, Parsed, Sources, Standard, TokenKind, TokenStream, parse_as,
-    tokenize,
+    tokenize, with_packages,
 };
 
 use self::reading::{Reading, garbling};
@@ -87,7 +87,10 @@ impl<'a> Reader<'a> {
             return known.clone();
         }
         let stream = self.stream(standard);
-        let tree = Rc::new(parse_as(self.sources, &stream, standard));
+        let whole = (standard == Standard::Y2027)
+            .then(|| with_packages(self.sources, &stream, self.includes))
+            .flatten();
+        let tree = Rc::new(parse_as(self.sources, whole.as_ref().unwrap_or(&stream), standard));
         self.trees.push((standard, tree.clone()));
         tree
     }
@@ -144,7 +147,7 @@ impl<'a> Reader<'a> {
     }
 
     fn least_faulty(&mut self, mut modern: Reading, old: Option<Standard>) -> Reading {
-        if self.has_untyped_loop() {
+        if self.bears_mark_of_2027() {
             return modern;
         }
         let tree = self.tree(Standard::Y2026);
@@ -166,13 +169,21 @@ impl<'a> Reader<'a> {
         std::cmp::min_by_key(modern, old, |reading| reading.faultiness(self.sources))
     }
 
-    /// Whether there is a `for (x in …`, which an older dialect would take to declare a variable called `in`.
-    fn has_untyped_loop(&mut self) -> bool {
-        use TokenKind::{Assign, For, Name, OpenParen};
-        self.stream(Standard::Y2026).tokens.windows(5).any(|run| {
-            matches!([run[0].kind, run[1].kind, run[2].kind], [For, OpenParen, Name])
-                && self.sources.text(run[3].span) == "in"
-                && run[4].kind != Assign
+    /// Whether there is an `import a`, a `test "…"` or a `for (x in …`. An older dialect would misread them as
+    /// faulty declarations.
+    fn bears_mark_of_2027(&mut self) -> bool {
+        use TokenKind::{Assign, CloseBrace, For, Name, OpenParen, Semicolon, StringLiteral};
+        let stream = self.stream(Standard::Y2026);
+        let kind = |at: usize| stream.tokens.get(at).map_or(Semicolon, |token| token.kind);
+        let mut names = stream.tokens.iter().enumerate().filter(|(_, token)| token.kind == Name);
+        names.any(|(at, token)| {
+            let before = |distance: usize| kind(at.wrapping_sub(distance));
+            match self.sources.text(token.span) {
+                "import" => at == 0 && kind(at + 1) == Name,
+                "test" => matches!(before(1), Semicolon | CloseBrace) && kind(at + 1) == StringLiteral,
+                "in" => [3, 2, 1].map(before) == [For, OpenParen, Name] && kind(at + 1) != Assign,
+                _ => false,
+            }
         })
     }
 
@@ -208,7 +219,7 @@ fn declared_word_of_2027(ast: &Ast) -> Option<Name> {
         Item::Declaration(declaration) => declared(declaration),
         Item::Class(class) => class.members.iter().find_map(declared).or(Some(class.name).filter(is_word)),
         Item::Enum(it) => it.members.iter().map(|&(name, _)| name).chain([it.name]).find(is_word),
-        Item::Data(_) | Item::Alias(_) => None,
+        _ => None,
     };
     let in_statement = |stmt: &Stmt| match &stmt.kind {
         StmtKind::Declaration(local) | StmtKind::DeclarationOrProduct(_, local, _) => declared(local),

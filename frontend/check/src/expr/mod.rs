@@ -171,6 +171,9 @@ impl<'a> Checker<'a> {
                 let ty = self.value_type(ty);
                 self.new_object(ty, span)
             }
+            Syntax::Operator(..) => {
+                self.fail(Diagnostic::new(Code::BadOperands, at, "this symbol has no function"))
+            }
             // The rest are drafts or patterns, or stand only where an error has been reported.
             _ => self.invalid(),
         }

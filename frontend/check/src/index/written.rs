@@ -82,7 +82,7 @@ impl<'a> Survey<'a> {
             Item::Alias(alias) => self.alias(alias, Place::Top),
             Item::Class(class) => self.class(class),
             Item::Data(data) => self.data(data),
-            Item::Enum(_) => {}
+            _ => {}
         }
     }
 
@@ -99,9 +99,7 @@ impl<'a> Survey<'a> {
             .members
             .iter()
             .for_each(|it| self.declaration(it, Place::Type(class.name.span, &prefix, reach)));
-        class
-            .aliases
-            .iter()
+        aliases(&class.types)
             .for_each(|it| self.alias(it, Place::Type(class.name.span, "", Some(class.span))));
     }
 
@@ -133,7 +131,7 @@ impl<'a> Survey<'a> {
                 .for_each(|field| _ = self.variable(Kind::Field, "", Some(field.ty), field.name, inside));
         }
         data.members.iter().for_each(|member| self.declaration(member, inside));
-        data.aliases.iter().for_each(|alias| self.alias(alias, inside));
+        aliases(&data.types).for_each(|alias| self.alias(alias, inside));
     }
 
     fn alias(&mut self, alias: &Alias, place: Place) {
@@ -265,4 +263,8 @@ impl<'a> Place<'a> {
     fn prefix(self) -> &'a str {
         if let Place::Type(_, prefix, _) = self { prefix } else { "" }
     }
+}
+
+fn aliases(types: &[Item]) -> impl Iterator<Item = &Alias> {
+    types.iter().filter_map(|item| if let Item::Alias(alias) = item { Some(alias) } else { None })
 }

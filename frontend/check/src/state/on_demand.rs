@@ -114,10 +114,10 @@ impl<'a> TypeSyntax<'a> {
         }
     }
 
-    pub(crate) fn aliases(self) -> &'a [ast::Alias] {
+    pub(crate) fn aliases(self) -> &'a [ast::Item] {
         match self {
-            TypeSyntax::Class(class) => &class.aliases,
-            TypeSyntax::Data(data) => &data.aliases,
+            TypeSyntax::Class(class) => &class.types,
+            TypeSyntax::Data(data) => &data.types,
         }
     }
 }

@@ -25,7 +25,7 @@ impl<'a> Checker<'a> {
 
     fn statement_kind(&mut self, kind: &'a Syntax, span: Span) -> StmtKind {
         match kind {
-            Syntax::Empty => NOTHING,
+            Syntax::Empty | Syntax::Try(_) | Syntax::Defer(_) => NOTHING,
             Syntax::Expr(expr) => StmtKind::Expr(self.effect(*expr)),
             Syntax::Unpack { is_final, pattern, value } => self.unpack(*pattern, *value, *is_final),
             Syntax::ForIn(syntax) => self.in_scope(span.end, |checker| checker.for_in(syntax, span)),

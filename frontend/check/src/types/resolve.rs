@@ -170,7 +170,7 @@ impl Checker<'_> {
                 self.function_type(&Signature { parameters, result }, at)
             }
             CompoundType::Applied(name, arguments) => self.applied_type(*name, arguments),
-            _ => unreachable!("the parser makes no other type"),
+            _ => Type::ERROR,
         }
     }
 

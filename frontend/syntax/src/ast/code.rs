@@ -38,6 +38,24 @@ pub enum StmtKind {
         value: ExprId,
     },
     ForIn(Box<ForIn>),
+    Try(Box<Try>),
+    Defer(StmtId),
+}
+
+#[derive(Debug)]
+#[non_exhaustive]
+pub struct Try {
+    pub body: StmtId,
+    pub catches: Vec<Catch>,
+    pub finally: Option<StmtId>,
+}
+
+#[derive(Clone, Copy, Debug)]
+#[non_exhaustive]
+pub struct Catch {
+    pub ty: TypeName,
+    pub name: Name,
+    pub body: StmtId,
 }
 
 #[derive(Debug)]
@@ -165,6 +183,14 @@ pub enum ExprKind {
         subject: ExprId,
         arms: Box<[SwitchArm]>,
     },
+    /// A declared symbol with its one or two operands. The name is that of its functions.
+    Operator(Name, Box<[ExprId]>),
+    /// `Parent.super`.
+    SuperOf(ExprId),
+    /// It stands only as a statement, or as an arm of a `switch`.
+    Throw(ExprId),
+    /// `label: value`, which stands only as an argument.
+    Labelled(Name, ExprId),
 
     // These stand only in patterns. A constant, `_`, a bare case and a tuple are patterns too.
     /// `var x` or `T x`.

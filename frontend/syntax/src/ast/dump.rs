@@ -3,8 +3,8 @@
 use std::fmt::{self, Write};
 
 use super::{
-    Alias, Ast, CompoundType, Declaration, ExprId, ExprKind, Item, Modifiers, Name, Parameter, Piece, StmtId,
-    StmtKind, SwitchArm, TypeBase, TypeName,
+    Alias, Ast, Class, CompoundType, Declaration, ExprId, ExprKind, Item, Modifiers, Name, Parameter, Piece,
+    StmtId, StmtKind, SwitchArm, TypeBase, TypeName,
 };
 use crate::with_stack;
 
@@ -12,7 +12,10 @@ use crate::with_stack;
 impl fmt::Display for Ast {
     fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
         let mut dump = Dump { ast: self, out, indent: 0 };
-        self.items.iter().try_for_each(|item| dump.item(item))
+        let mut of_library = vec![false; self.items.len()];
+        self.packages.iter().for_each(|package| of_library[package.items.clone()].fill(package.is_library));
+        let mut own = self.items.iter().zip(of_library).filter(|(_, is_library)| !is_library);
+        own.try_for_each(|(item, _)| dump.item(item))
     }
 }
 
@@ -61,6 +64,9 @@ impl Dump<'_, '_> {
                     format!("fn({parameters}) -> {}", self.ty(*result))
                 }
                 CompoundType::Applied(name, arguments) => self.applied(*name, arguments),
+                CompoundType::Member(outer, name, arguments) => {
+                    format!("{}.{}", self.ty(*outer), self.applied(*name, arguments))
+                }
             },
             keyword => format!("{keyword:?}").to_lowercase(),
         };
@@ -68,7 +74,10 @@ impl Dump<'_, '_> {
     }
 
     fn applied(&self, name: Name, arguments: &[TypeName]) -> String {
-        format!("{}<{}>", self.name(name), list(arguments, |&ty| self.ty(ty)))
+        match arguments {
+            [] => self.name(name).into(),
+            _ => format!("{}<{}>", self.name(name), list(arguments, |&ty| self.ty(ty))),
+        }
     }
 
     /// A declared name with its type parameters.
@@ -80,8 +89,10 @@ impl Dump<'_, '_> {
     }
 
     fn signature(&mut self, head: String, parameters: &[Parameter]) -> fmt::Result {
-        let text =
-            list(parameters, |it| format!("{}{} {}", mode(it.by_ref), self.ty(it.ty), self.name(it.name)));
+        let text = list(parameters, |it| {
+            let label = it.label.map(|label| format!("{}: ", self.name(label))).unwrap_or_default();
+            format!("{label}{}{} {}", mode(it.by_ref), self.ty(it.ty), self.name(it.name))
+        });
         self.line(&format!("{head}({text})"), parameters.iter().filter_map(|parameter| parameter.default))
     }
 
@@ -89,28 +100,34 @@ impl Dump<'_, '_> {
         self.line(&format!("alias {} = {}", self.name(alias.name), self.ty(alias.ty)), [])
     }
 
-    fn members(&mut self, aliases: &[Alias], members: &[Declaration]) -> fmt::Result {
-        self.nested(|dump| aliases.iter().try_for_each(|alias| dump.alias(alias)))?;
+    fn members(&mut self, types: &[Item], members: &[Declaration]) -> fmt::Result {
+        self.nested(|dump| types.iter().try_for_each(|item| dump.item(item)))?;
         self.nested(|dump| members.iter().try_for_each(|member| dump.declaration(member)))
+    }
+
+    fn class(&mut self, keyword: &str, class: &Class) -> fmt::Result {
+        let parents = self.names("extends", &class.extends) + &self.names("implements", &class.implements);
+        let name = self.generic(class.name, &class.type_parameters);
+        self.line(&format!("{}{keyword} {name}{parents}", words(&class.modifiers)), [])?;
+        self.members(&class.types, &class.members)
     }
 
     fn item(&mut self, item: &Item) -> fmt::Result {
         match item {
             Item::Declaration(declaration) => self.declaration(declaration),
-            Item::Class(class) => {
-                let keyword = if class.is_interface { "interface" } else { "class" };
-                let supers =
-                    self.names("extends", &class.extends) + &self.names("implements", &class.implements);
+            Item::Class(class) => self.class(if class.is_interface { "interface" } else { "class" }, class),
+            Item::Extension(extension) => self.class("extension", &extension.body),
+            Item::Import(import) => {
+                let path: Vec<_> = import.path.iter().map(|&part| self.name(part)).collect();
                 self.line(
-                    &format!(
-                        "{}{keyword} {}{supers}",
-                        words(&class.modifiers),
-                        self.generic(class.name, &class.type_parameters)
-                    ),
+                    &format!("import {}{}", path.join("."), self.names("as", import.alias.as_slice())),
                     [],
-                )?;
-                self.members(&class.aliases, &class.members)
+                )
             }
+            Item::Operator(_) => Ok(()),
+            Item::Test(test) => self
+                .line(&format!("test \"{}\"", test.title.escape_ascii()), [])
+                .and(self.children([test.body])),
             Item::Alias(alias) => self.alias(alias),
             Item::Data(data) => {
                 let keyword = if data.is_union { "union" } else { "record" };
@@ -120,7 +137,7 @@ impl Dump<'_, '_> {
                         dump.signature(format!("case {}", dump.name(case.name)), &case.fields)
                     })?;
                 }
-                self.members(&data.aliases, &data.members)
+                self.members(&data.types, &data.members)
             }
             Item::Enum(enumeration) => {
                 self.line(&format!("enum {}", self.name(enumeration.name)), [])?;
@@ -192,6 +209,15 @@ impl Dump<'_, '_> {
                 self.line(&labelled("for", &parts.label), [parts.pattern, parts.sequence])?;
                 self.children([parts.body])
             }
+            StmtKind::Defer(body) => self.line("defer", []).and(self.children([*body])),
+            StmtKind::Try(parts) => {
+                self.line("try", []).and(self.children([parts.body]))?;
+                for catch in &parts.catches {
+                    self.line(&format!("catch {} {}", self.ty(catch.ty), self.name(catch.name)), [])?;
+                    self.children([catch.body])?;
+                }
+                parts.finally.map_or(Ok(()), |body| self.line("finally", []).and(self.children([body])))
+            }
             StmtKind::Break(label) => self.line(&labelled("break", label), []),
             StmtKind::Continue(label) => self.line(&labelled("continue", label), []),
             StmtKind::Return(value) => self.line("return", *value),
@@ -260,6 +286,10 @@ impl Dump<'_, '_> {
             ExprKind::AsType(_, ty) => format!("As {}", self.ty(*ty)),
             ExprKind::Switch { .. } => "Switch".into(),
             ExprKind::Binder(ty, name) => format!("Bind {} {}", self.ty(*ty), self.name(*name)),
+            ExprKind::Operator(name, _) => self.name(*name).into(),
+            ExprKind::SuperOf(_) => "SuperOf".into(),
+            ExprKind::Throw(_) => "Throw".into(),
+            ExprKind::Labelled(label, _) => format!("Label {}", self.name(*label)),
             ExprKind::Unpack(_) => "Unpack".into(),
             ExprKind::Destructure { .. } => "Destructure".into(),
         };

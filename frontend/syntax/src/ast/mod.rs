@@ -66,6 +66,8 @@ impl std::ops::Index<Symbol> for Symbols {
 #[non_exhaustive]
 pub struct Ast {
     pub items: Vec<Item>,
+    /// Each comes after those that it imports, so the main file is last. Empty if nothing is imported.
+    pub packages: Vec<Package>,
     pub exprs: PrimaryMap<ExprId, Expr>,
     pub stmts: PrimaryMap<StmtId, Stmt>,
     pub types: PrimaryMap<TypeId, CompoundType>,

@@ -39,6 +39,8 @@ pub enum CompoundType {
     Function(Vec<(bool, TypeName)>, TypeName),
     /// A generic type with its arguments.
     Applied(Name, Vec<TypeName>),
+    /// `Outer.Inner` or `package.Name`, with its type arguments.
+    Member(TypeName, Name, Vec<TypeName>),
 }
 
 impl TypeName {

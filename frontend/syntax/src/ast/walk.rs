@@ -25,8 +25,13 @@ impl ExprKind {
             ExprKind::Part { tuple: operand, .. }
             | ExprKind::TypeTest(operand, _)
             | ExprKind::AsType(operand, _)
+            | ExprKind::SuperOf(operand)
+            | ExprKind::Throw(operand)
+            | ExprKind::Labelled(_, operand)
             | ExprKind::Unpack(operand) => visit(operand),
-            ExprKind::Array(ref parts) | ExprKind::Tuple(ref parts) => parts.iter().copied().for_each(visit),
+            ExprKind::Array(ref parts) | ExprKind::Tuple(ref parts) | ExprKind::Operator(_, ref parts) => {
+                parts.iter().copied().for_each(visit)
+            }
             ExprKind::Apply { callee: first, arguments: ref rest }
             | ExprKind::Destructure { head: first, parts: ref rest } => {
                 [&first].into_iter().chain(rest).copied().for_each(visit);
@@ -59,6 +64,11 @@ impl StmtKind {
             }
             StmtKind::Loop(parts) => parts.init.into_iter().chain([parts.body]).for_each(visit),
             StmtKind::ForIn(parts) => [parts.body].into_iter().for_each(visit),
+            StmtKind::Defer(body) => [*body].into_iter().for_each(visit),
+            StmtKind::Try(parts) => {
+                let catches = parts.catches.iter().map(|catch| catch.body);
+                [parts.body].into_iter().chain(catches).chain(parts.finally).for_each(visit)
+            }
             StmtKind::Switch { arms, .. } => arms.iter().map(|arm| arm.body).for_each(visit),
             _ => {}
         }

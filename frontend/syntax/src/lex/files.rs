@@ -5,7 +5,9 @@ use std::fs::File;
 use std::io::{self, Read};
 use std::path::{Component, Path, PathBuf};
 
-use crate::{Encoding, limits};
+use rustc_hash::FxHashMap;
+
+use crate::{Encoding, FileId, Sources, limits};
 
 /// Where included files come from.
 pub trait Files {
@@ -48,7 +50,42 @@ impl Disk {
     }
 }
 
-pub(crate) fn too_large() -> io::Error {
+/// Adds files to the sources, each once however it is reached.
+pub(super) struct Shelf<'a> {
+    pub sources: &'a mut Sources,
+    pub includes: &'a Includes<'a>,
+    known: FxHashMap<PathBuf, FileId>,
+}
+
+impl<'a> Shelf<'a> {
+    pub(super) fn new(sources: &'a mut Sources, includes: &'a Includes<'a>) -> Shelf<'a> {
+        let known = sources.files().map(|(id, file)| (includes.files.identify(&file.path), id)).collect();
+        Shelf { sources, includes, known }
+    }
+
+    pub(super) fn read(&mut self, path: PathBuf) -> io::Result<FileId> {
+        let identity = self.includes.files.identify(&path);
+        if let Some(&file) = self.known.get(&identity) {
+            return Ok(file);
+        }
+        let bytes = self.includes.files.read(&path)?;
+        if self.sources.size() + bytes.len() > limits::SOURCE_BYTES {
+            return Err(too_large());
+        }
+        let file = self.sources.add(path, &bytes);
+        self.known.insert(identity, file);
+        Ok(file)
+    }
+
+    pub(super) fn built_in(&mut self, file: &oedc_std::File) -> FileId {
+        *self
+            .known
+            .entry(file.path.into())
+            .or_insert_with(|| self.sources.add(file.path.into(), file.text.as_bytes()))
+    }
+}
+
+fn too_large() -> io::Error {
     let message = format!("the source is larger than the limit of {} MB", limits::SOURCE_BYTES >> 20);
     io::Error::new(io::ErrorKind::FileTooLarge, message)
 }

@@ -4,11 +4,12 @@
 //! includes that double at each level are refused at once.
 
 use std::io;
-use std::path::{Path, PathBuf};
+use std::path::Path;
 
 use rustc_hash::FxHashMap;
 
-use super::files::too_large;
+use super::files::Shelf;
+use super::packages::PackageFile;
 use super::{lookalike, size};
 use crate::{Code, Comments, Diagnostic, FileId, Includes, Sources, Span, Token, TokenKind, lex, limits};
 
@@ -45,20 +46,17 @@ pub struct TokenStream {
     pub is_truncated: bool,
     /// The end of the root file.
     pub end: u32,
+    /// Those whose tokens it holds, in order. Empty if nothing is imported.
+    pub(crate) packages: Vec<PackageFile>,
 }
 
 pub fn tokenize(sources: &mut Sources, root: FileId, includes: &Includes, comments: Comments) -> TokenStream {
-    let stream = TokenStream { end: sources.file(root).span.end, ..TokenStream::default() };
-    let known = sources.files().map(|(id, file)| (includes.files.identify(&file.path), id)).collect();
-    let mut expander = Expander {
-        sources,
-        includes,
-        comments,
-        known,
-        units: FxHashMap::default(),
-        open: Vec::new(),
-        stream,
-    };
+    tokenize_with(&mut Shelf::new(sources, includes), root, comments)
+}
+
+pub(super) fn tokenize_with(shelf: &mut Shelf, root: FileId, comments: Comments) -> TokenStream {
+    let stream = TokenStream { end: shelf.sources.file(root).span.end, ..TokenStream::default() };
+    let mut expander = Expander { shelf, comments, units: FxHashMap::default(), open: Vec::new(), stream };
     expander.load(root);
     if expander.stream.is_truncated && expander.units[&root].size > limits::TOKENS {
         return expander.stream;
@@ -143,18 +141,16 @@ impl Splicer<'_> {
     }
 }
 
-struct Expander<'a> {
-    sources: &'a mut Sources,
-    includes: &'a Includes<'a>,
+struct Expander<'a, 's> {
+    shelf: &'a mut Shelf<'s>,
     comments: Comments,
-    known: FxHashMap<PathBuf, FileId>,
     units: FxHashMap<FileId, Unit>,
     /// The files being loaded, outermost first.
     open: Vec<FileId>,
     stream: TokenStream,
 }
 
-impl Expander<'_> {
+impl Expander<'_, '_> {
     fn fail(&mut self, error: Diagnostic) {
         let diagnostics = &mut self.stream.diagnostics;
         // A limit that one file passes is passed by all those that include it.
@@ -165,7 +161,7 @@ impl Expander<'_> {
     }
 
     fn load(&mut self, file: FileId) {
-        let mut lexed = lex(self.sources, file, self.comments);
+        let mut lexed = lex(self.shelf.sources, file, self.comments);
         self.stream.diagnostics.append(&mut lexed.diagnostics);
         self.stream.has_nested_comment |= lexed.has_nested_comment;
         self.stream.is_truncated |= lexed.is_truncated;
@@ -179,7 +175,7 @@ impl Expander<'_> {
             keep
         });
         let mut unit = Unit { size: kept + directives.len(), tokens: lexed.tokens, ..Unit::default() };
-        let mut blame = Span::empty(self.sources.file(file).span.start);
+        let mut blame = Span::empty(self.shelf.sources.file(file).span.start);
         self.open.push(file);
         for (position, directive) in directives {
             let Some(included) = self.resolve(file, directive) else { continue };
@@ -199,11 +195,12 @@ impl Expander<'_> {
 
     /// Finds and loads what a directive names.
     fn resolve(&mut self, includer: FileId, directive: Span) -> Option<Included> {
-        let name = self.sources.text(directive).split('"').nth(1)?.to_owned();
-        let beside = self.sources.file(includer).path.parent().unwrap_or(Path::new("")).to_owned();
-        let folders: Vec<_> = [beside].into_iter().chain(self.includes.folders.iter().cloned()).collect();
+        let name = self.shelf.sources.text(directive).split('"').nth(1)?.to_owned();
+        let beside = self.shelf.sources.file(includer).path.parent().unwrap_or(Path::new("")).to_owned();
+        let folders: Vec<_> =
+            [beside].into_iter().chain(self.shelf.includes.folders.iter().cloned()).collect();
         for folder in &folders {
-            match self.read(folder.join(&name)) {
+            match self.shelf.read(folder.join(&name)) {
                 Ok(file) => return self.enter(file, directive),
                 Err(error) if error.kind() == io::ErrorKind::NotFound => {}
                 Err(error) => {
@@ -221,7 +218,9 @@ impl Expander<'_> {
         // A name that is wholly in another alphabet is meant so.
         let is_mixed =
             name.split(['/', '.']).any(|part| !part.is_ascii() && lookalike::is_ascii_in_disguise(part));
-        if let Some((at, typed)) = lookalike::first_in(self.sources.text(directive)).filter(|_| is_mixed) {
+        if let Some((at, typed)) =
+            lookalike::first_in(self.shelf.sources.text(directive)).filter(|_| is_mixed)
+        {
             self.fail(lookalike::error(typed, directive.start + at as u32));
             return None;
         }
@@ -230,23 +229,9 @@ impl Expander<'_> {
         None
     }
 
-    fn read(&mut self, path: PathBuf) -> io::Result<FileId> {
-        let identity = self.includes.files.identify(&path);
-        if let Some(&file) = self.known.get(&identity) {
-            return Ok(file);
-        }
-        let bytes = self.includes.files.read(&path)?;
-        if self.sources.size() + bytes.len() > limits::SOURCE_BYTES {
-            return Err(too_large());
-        }
-        let file = self.sources.add(path, &bytes);
-        self.known.insert(identity, file);
-        Ok(file)
-    }
-
     fn enter(&mut self, file: FileId, directive: Span) -> Option<Included> {
         if let Some(start) = self.open.iter().position(|&open| open == file) {
-            let path = |&file: &FileId| self.sources.file(file).path.display().to_string();
+            let path = |&file: &FileId| self.shelf.sources.file(file).path.display().to_string();
             let chain: Vec<_> = self.open[start..].iter().chain([&file]).map(path).collect();
             let message = format!("the includes form a cycle: {}", chain.join(" -> "));
             self.fail(Diagnostic::new(Code::IncludeCycle, directive, message));

@@ -321,9 +321,7 @@ impl<'a> Lexer<'a> {
                 _ => {
                     let message =
                         format!("unexpected character `{}` (U+{:04X})", typed.escape_debug(), typed as u32);
-                    let help =
-                        (typed == '@').then(|| "there are no annotations; `override` is a modifier".into());
-                    self.report(Diagnostic::new(Code::StrayCharacter, span, message).maybe_help(help));
+                    self.report(Diagnostic::new(Code::StrayCharacter, span, message));
                 }
             }
             return Some(TokenKind::Invalid);

@@ -5,6 +5,7 @@ pub(crate) mod include;
 pub(crate) mod lexer;
 pub(crate) mod literal;
 pub(crate) mod lookalike;
+pub(crate) mod packages;
 pub(crate) mod size;
 mod template;
 pub(crate) mod token;

@@ -227,6 +227,9 @@ pub enum TokenKind {
     OpenTuple,
     #[token("_", priority = 3)]
     Underscore,
+    /// It stands only in a declared symbol.
+    #[token("@")]
+    At,
 
     // The pieces of `$"text {value:format}"`. The value's own tokens stand between the braces.
     #[token("$\"")]
@@ -262,6 +265,24 @@ pub enum TokenKind {
     OpenCast,
     /// The `->` of a `switch` arm.
     CaseArrow,
+    /// The `.` in `Outer.Inner`, where an expression could stand too.
+    TypeDot,
+    /// The word `test`, before a test's title.
+    Test,
+    /// The `byref` before the result of an `operator []`.
+    ResultByRef,
+
+    // These are joined from several tokens, by the module `symbols`.
+    /// `operator` with its symbol, as the name of a function.
+    OperatorName,
+    /// A whole `operator <+> left 800;`.
+    OperatorDeclaration,
+    InfixSymbol,
+    PrefixSymbol,
+    PostfixSymbol,
+
+    /// It parts the tokens of one package from those of the next.
+    PackageEnd,
 
     // The lexer reports these, and passes on the token that was probably meant.
     #[regex(r"[A-Za-z0-9_\u{C0}-\u{D6}\u{D8}-\u{F6}\u{F8}-\u{24F}\u{386}\u{388}-\u{4FF}]+", priority = 1)]
@@ -315,6 +336,15 @@ impl TokenKind {
     pub(crate) fn is_of_2027(self) -> bool {
         use TokenKind::*;
         matches!(self, LongLiteral | DotDot | FatArrow | OpenTuple | OpenTemplate)
+    }
+
+    /// Whether it starts an operand, and could not follow one as an operator.
+    pub(crate) fn starts_operand(self) -> bool {
+        use TokenKind::*;
+        matches!(
+            self,
+            Name | IntLiteral | RealLiteral | CharLiteral | StringLiteral | OpenParen | Bang | Tilde
+        ) || matches!(self, True | False | Null | Nil | This | Super | New | Delete | Destroy | PrefixSymbol)
     }
 
     pub(crate) fn opens_bracket(self) -> bool {

@@ -26,7 +26,11 @@ pub fn misspelt_keyword(name: &str) -> Option<&'static str> {
 /// The Ooedsger for a keyword of Java, C, C++ or Python.
 fn foreign_keyword(word: &str, is_2027: bool) -> Option<&'static str> {
     Some(match word {
-        "import" | "package" | "using" => "there are no packages; `#include \"file\"` brings in another file",
+        "package" if is_2027 => "a file is a package, and does not say so; others `import` it by its path",
+        "import" | "using" | "from" if is_2027 => "write `import std.collections;` at the top of the file",
+        "import" | "package" | "using" => {
+            "this dialect has no packages; `#include \"file\"` brings in another file"
+        }
         "const" => "a constant is written `final int N = 10;`",
         "struct" | "typedef" if is_2027 => "a new type is declared with `record`, `class` or `alias`",
         "struct" | "union" | "typedef" => "a new type is declared with `class`",
@@ -36,7 +40,10 @@ fn foreign_keyword(word: &str, is_2027: bool) -> Option<&'static str> {
         "lambda" if is_2027 => "a lambda is written `x => x + 1`",
         "foreach" if is_2027 => "write `for (var x in items)`",
         "virtual" => "every instance method is virtual; drop the word",
-        "try" | "catch" | "throw" | "throws" => "there are no exceptions",
+        "throws" if is_2027 => "a function does not declare what it throws",
+        "except" if is_2027 => "write `catch (Exception e) { … }`",
+        "raise" if is_2027 => "write `throw Exception(\"message\");`",
+        "try" | "catch" | "throw" | "throws" if !is_2027 => "this dialect has no exceptions",
         "elif" | "elseif" | "elsif" => "write `else if`",
         "and" | "or" | "not" => "the logical operators are `&&`, `||` and `!`",
         _ => return None,
@@ -66,6 +73,12 @@ fn advice_of_2027(previous: TokenKind, found: TokenKind, expected: &Expected) ->
         (_, FormatColon) if expected.has(":") => {
             "inside `{…}` a `:` starts the format, so a `?:` needs parentheses"
         }
+        (_, Catch | Finally) if !expected.has("name") || expected.has("if") => {
+            "it must directly follow the block of a `try` or a `catch`"
+        }
+        (Catch, OpenBrace) => "name what it catches: `catch (Exception e) { … }`",
+        (Try, _) => "its body is a block: `try { … }`",
+        (Throw, Semicolon) => "name the exception to throw again: `throw e;`",
         (Name, StringLiteral) => "text with values in it is written `$\"x = {x}\"`; `+` joins other text",
         (_, Colon) if expected.has("]") => "a slice is written `a[i..j]`",
         _ => return None,
@@ -93,14 +106,12 @@ impl Builder<'_> {
             |&index: &u32| matches!(self.kind(index), Some(Semicolon | OpenBrace | CloseBrace));
         let start = (at.saturating_sub(LOOK_BACK)..at).rfind(ends_statement).map_or(0, |end| end + 1);
         let places = [start, at.saturating_sub(1), at].into_iter();
-        places
-            .filter(|&index| matches!(self.kind(index), Some(Name | Import | Try | Catch | Throw)))
-            .find_map(|index| {
-                let word = self.text(index);
-                let keyword = || misspelt_keyword(word).filter(|&keyword| keyword != word);
-                let slip = || keyword().map(|keyword| format!("for `{word}`, did you mean `{keyword}`?"));
-                foreign_keyword(word, self.standard == Standard::Y2027).map(String::from).or_else(slip)
-            })
+        places.filter(|&index| matches!(self.kind(index), Some(Name | Import))).find_map(|index| {
+            let word = self.text(index);
+            let keyword = || misspelt_keyword(word).filter(|&keyword| keyword != word);
+            let slip = || keyword().map(|keyword| format!("for `{word}`, did you mean `{keyword}`?"));
+            foreign_keyword(word, self.standard == Standard::Y2027).map(String::from).or_else(slip)
+        })
     }
 
     /// Advice on the token that is in error, given the one before it.

@@ -5,19 +5,22 @@
 //! which fit.
 
 use cranelift_entity::PrimaryMap;
+use rustc_hash::FxHashMap;
 
 use crate::ast::{
     Ast, BinaryOp, Declaration, ExprId, ExprKind, Function, Loop, Modifier, Name, Stmt, StmtId, StmtKind,
     TypeBase, TypeId, TypeName, UnaryOp,
 };
 use crate::lex::{literal, lookalike};
+use crate::parse::prepare::Notes;
 use crate::parse::recovery::Recovery;
 use crate::{Code, Diagnostic, Feature, Sources, Span, Standard, Token, ast, limits};
 
 /// A left operand and its operator, waiting for the right operand to be complete.
 pub(crate) struct Pending {
     pub left: ExprId,
-    pub op: BinaryOp,
+    /// `None` for a declared symbol.
+    pub op: Option<BinaryOp>,
     pub at: Span,
 }
 
@@ -25,18 +28,23 @@ pub(crate) struct Pending {
 #[derive(Default)]
 pub(crate) struct Members {
     pub declarations: Vec<Declaration>,
-    pub aliases: Vec<ast::Alias>,
+    pub types: Vec<ast::Item>,
 }
 
 pub(crate) struct Builder<'a> {
     pub sources: &'a Sources,
     pub tokens: &'a [Token],
+    pub notes: &'a Notes,
+    /// How many items there were at the end of each package.
+    pub package_ends: Vec<usize>,
     pub ast: Ast,
     pub diagnostics: Vec<Diagnostic>,
     pub pending: Vec<Pending>,
     pub recovery: Recovery,
     pub standard: Standard,
     pub type_depths: PrimaryMap<TypeId, u32>,
+    /// Of the types that are declared in others, by their names.
+    pub item_depths: FxHashMap<Span, u32>,
     expr_depths: PrimaryMap<ExprId, u32>,
     stmt_depths: PrimaryMap<StmtId, u32>,
 }
@@ -45,18 +53,22 @@ impl<'a> Builder<'a> {
     pub(crate) fn new(
         sources: &'a Sources,
         tokens: &'a [Token],
+        notes: &'a Notes,
         ast: Ast,
         standard: Standard,
     ) -> Builder<'a> {
         Builder {
             sources,
             tokens,
+            notes,
+            package_ends: Vec::new(),
             ast,
             diagnostics: Vec::new(),
             pending: Vec::new(),
             recovery: Recovery::new(tokens),
             standard,
             type_depths: PrimaryMap::new(),
+            item_depths: FxHashMap::default(),
             expr_depths: PrimaryMap::new(),
             stmt_depths: PrimaryMap::new(),
         }
@@ -109,6 +121,7 @@ impl<'a> Builder<'a> {
         match modifier {
             Modifier::Static | Modifier::Abstract => {}
             Modifier::Mutating => self.uses(Feature::Record, token),
+            Modifier::ByRef => self.uses(Feature::Operator, token),
             Modifier::Final => self.uses(Feature::Final, token),
             Modifier::Override => self.uses(Feature::Override, token),
             Modifier::Multi => self.uses(Feature::Multimethod, token),
@@ -178,11 +191,13 @@ impl<'a> Builder<'a> {
 
     /// The body of an `if`, a loop or a `switch` arm.
     pub(crate) fn body(&mut self, start: u32, body: StmtId) -> StmtId {
-        let Stmt { kind: StmtKind::Declaration(_), span } = self.ast.stmts[body] else { return body };
-        if self.recovery.is_damaged_since(start) {
-            return body;
-        }
-        let error = Diagnostic::new(Code::BareDeclaration, span, "a declaration cannot be the whole body");
+        let (what, span) = match self.ast.stmts[body] {
+            _ if self.recovery.is_damaged_since(start) => return body,
+            Stmt { kind: StmtKind::Declaration(_), span } => ("a declaration", span),
+            Stmt { kind: StmtKind::Defer(_), span } => ("a `defer`", span),
+            _ => return body,
+        };
+        let error = Diagnostic::new(Code::BareDeclaration, span, format!("{what} cannot be the whole body"));
         self.report(error.help("put it in braces, or move it before this statement"));
         self.recovery.damage.push(start);
         body

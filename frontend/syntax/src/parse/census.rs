@@ -14,19 +14,7 @@ struct Census {
 /// The error for the first declaration that is past a limit.
 pub(super) fn excess(ast: &Ast) -> Option<Diagnostic> {
     let mut census = Census::default();
-    for item in &ast.items {
-        match item {
-            Item::Class(class) => {
-                // The compiler gives a class a destructor, if it has none.
-                census.count(class.name, 0, usize::from(!class.is_interface));
-                census.count_type(class.name, &class.members);
-            }
-            Item::Data(data) => census.count_type(data.name, &data.members),
-            Item::Enum(declared) => census.count(declared.name, declared.members.len(), 1),
-            Item::Alias(alias) => census.count(alias.name, 0, 1),
-            Item::Declaration(declaration) => census.count_declaration(declaration),
-        }
-    }
+    ast.items.iter().for_each(|item| census.count_item(item));
     for stmt in ast.stmts.values() {
         if let StmtKind::Declaration(declaration) = &stmt.kind {
             census.count_declaration(declaration);
@@ -36,9 +24,17 @@ pub(super) fn excess(ast: &Ast) -> Option<Diagnostic> {
 }
 
 impl Census {
-    fn count_type(&mut self, name: Name, members: &[Declaration]) {
-        self.count(name, 0, 1);
+    fn count_item(&mut self, item: &Item) {
+        match item {
+            // The compiler gives a class a destructor, if it has none.
+            Item::Class(class) => self.count(class.name, 0, 1 + usize::from(!class.is_interface)),
+            Item::Enum(declared) => self.count(declared.name, declared.members.len(), 1),
+            Item::Declaration(declaration) => self.count_declaration(declaration),
+            _ => item.type_name().into_iter().for_each(|name| self.count(name, 0, 1)),
+        }
+        let (members, types) = item.members();
         members.iter().for_each(|member| self.count_declaration(member));
+        types.iter().for_each(|inner| self.count_item(inner));
     }
 
     fn count_declaration(&mut self, declaration: &Declaration) {

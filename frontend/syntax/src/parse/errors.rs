@@ -16,7 +16,7 @@ const ECHO_DISTANCE: u32 = 3;
 
 impl Builder<'_> {
     pub(crate) fn kind(&self, index: u32) -> Option<TokenKind> {
-        self.tokens.get(index as usize).map(|token| token.kind)
+        self.tokens.get(index as usize).map(|token| token.kind).filter(|&kind| kind != TokenKind::PackageEnd)
     }
 
     fn share_line(&self, first: u32, second: u32) -> bool {

@@ -1,7 +1,7 @@
 //! Tokens to a syntax tree.
 //!
-//! The grammar is LALR(1), which the language is not quite. So the tokens are prepared first: `braces`
-//! mends a missing or extra brace, and `disambiguate` retags the tokens whose role needs a longer look.
+//! The grammar is LALR(1), which the language is not quite. So the tokens are prepared first: `prepare`
+//! mends a missing or extra brace, and retags the tokens whose role needs a longer look.
 //! The grammar's actions call `builder`. After an error the parser resumes at the next statement or
 //! member; `errors` words the error, and `survey` marks what it leaves in doubt.
 
@@ -11,9 +11,11 @@ mod builder;
 mod census;
 mod disambiguate;
 mod errors;
+mod items;
 mod nodes;
 mod placement;
 mod precedence;
+mod prepare;
 mod recovery;
 mod survey;
 
@@ -26,6 +28,7 @@ lalrpop_util::lalrpop_mod!(
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use self::builder::Builder;
+use self::prepare::{Prepared, prepare};
 use crate::ast::{Ast, Damage, Symbols};
 use crate::lex::include::Repeat;
 use crate::lex::lexer::lex_span;
@@ -42,9 +45,6 @@ pub struct Parsed {
     pub is_hopeless: bool,
     repeats: FxHashMap<FileId, Repeat>,
 }
-
-/// The types that the 2027 prelude declares, which decide some parses.
-const PRELUDE_TYPES: [&str; 3] = ["Any", "Option", "Range"];
 
 /// Parses with the keywords of `dialect`, but accepts the syntax of every older dialect too.
 pub fn parse(sources: &Sources, stream: &TokenStream, dialect: Dialect) -> Parsed {
@@ -78,27 +78,13 @@ fn parse_into(sources: &Sources, stream: &TokenStream, standard: Standard, symbo
         return Parsed { ast, diagnostics, is_hopeless: true, repeats };
     }
 
-    let mut tokens = stream.tokens.clone();
-    for token in &mut tokens {
-        // Only 2027 looks at a name's text.
-        let text = if standard == Standard::Y2027 { sources.text(token.span) } else { "" };
-        token.kind = standard.read(token.kind, text);
-    }
-    let mut brace_errors = braces::balance(sources, &mut tokens);
-    let has_dropped_brace = tokens.len() < stream.tokens.len();
-    advice::mend_pascal_assignments(&mut tokens, &mut diagnostics);
-    if standard == Standard::Y2027 {
-        if let Err(excess) = disambiguate::retag_2027(sources, &mut tokens, &PRELUDE_TYPES, &mut diagnostics)
-        {
-            diagnostics.push(*excess);
-            return Parsed { ast, diagnostics, is_hopeless: true, repeats };
-        }
-    } else {
-        disambiguate::retag(sources, &mut tokens);
-    }
-
+    let Some(Prepared { tokens, notes, mut brace_errors, has_dropped_brace }) =
+        prepare(sources, stream, standard, &mut diagnostics)
+    else {
+        return Parsed { ast, diagnostics, is_hopeless: true, repeats };
+    };
     ast.exprs.reserve(tokens.len() / 2);
-    let mut builder = Builder::new(sources, &tokens, ast, standard);
+    let mut builder = Builder::new(sources, &tokens, &notes, ast, standard);
     let is_flooded = builder.recovery.is_flooded.clone();
     let numbered = (0..).zip(&tokens).map(|(index, token)| Ok((index, token.kind, index + 1)));
     if let Err(error) =
@@ -112,6 +98,7 @@ fn parse_into(sources: &Sources, stream: &TokenStream, standard: Standard, symbo
         let ast = Ast { end: stream.end, symbols: builder.ast.symbols, ..Ast::default() };
         return Parsed { ast, diagnostics: vec![excess], is_hopeless: true, repeats };
     }
+    builder.divide(&stream.packages);
     placement::note(&mut builder);
 
     // The mended braces are a guess, and a wrong guess would bring errors of its own.
@@ -123,7 +110,7 @@ fn parse_into(sources: &Sources, stream: &TokenStream, standard: Standard, symbo
         builder.diagnostics.truncate(1);
         brace_errors.clear();
     }
-    if stream.tokens.iter().all(|token| token.kind != TokenKind::Invalid) {
+    if tokens.iter().all(|token| token.kind != TokenKind::Invalid) {
         diagnostics.extend(brace_errors);
     }
     diagnostics.append(&mut builder.diagnostics);

@@ -1,72 +1,11 @@
-//! The grammar's longer actions: those that build types, declarations of types, literals and patterns.
+//! The grammar's longer actions within code: those that build types, literals, patterns and statements.
 
-use super::builder::{Builder, Members};
-use crate::ast::{
-    Applied, Case, Class, CompoundType, Data, ExprId, ExprKind, Modifier, Name, StmtKind, TypeBase, TypeName,
-};
+use super::builder::Builder;
+use crate::ast::{Applied, CompoundType, ExprId, ExprKind, Modifier, StmtKind, Try, TypeBase, TypeName};
 use crate::lex::literal;
 use crate::{Code, Diagnostic, Feature, Span, limits};
 
-/// A declared name with its type parameters.
-type Heading = (Name, Vec<Name>);
-/// What follows `extends` or `implements`.
-type Parents = Option<Vec<(Name, Option<Vec<TypeName>>)>>;
-
 impl Builder<'_> {
-    pub(crate) fn class(
-        &mut self,
-        is_interface: bool,
-        (name, type_parameters): Heading,
-        parents: [Parents; 2],
-        Members { declarations: members, aliases }: Members,
-        start: u32,
-        end: u32,
-    ) -> Box<Class> {
-        self.uses(Feature::Class, start);
-        let mut parent_arguments = Vec::new();
-        let mut bare = |(name, arguments): (Name, Option<_>)| {
-            parent_arguments.extend(arguments.map(|arguments| (name, arguments)));
-            name
-        };
-        let [extends, implements] = parents.map(|list| list.into_iter().flatten().map(&mut bare).collect());
-        let (modifiers, span) = (Vec::new(), self.span(start, end));
-        Box::new(Class {
-            modifiers,
-            is_interface,
-            name,
-            extends,
-            implements,
-            members,
-            span,
-            type_parameters,
-            parent_arguments,
-            aliases,
-        })
-    }
-
-    pub(crate) fn data(
-        &mut self,
-        feature: Feature,
-        (name, type_parameters): Heading,
-        cases: Vec<Case>,
-        Members { declarations: members, aliases }: Members,
-        start: u32,
-        end: u32,
-    ) -> Box<Data> {
-        self.uses(feature, start);
-        let (is_union, span) = (feature == Feature::Union, self.span(start, end));
-        Box::new(Data {
-            modifiers: Vec::new(),
-            is_union,
-            name,
-            type_parameters,
-            cases,
-            members,
-            aliases,
-            span,
-        })
-    }
-
     pub(crate) fn compound(&mut self, ty: CompoundType, span: Span) -> TypeName {
         let (feature, parts): (_, Vec<TypeName>) = match &ty {
             CompoundType::Array(element) => (Feature::GrowingArray, vec![*element]),
@@ -76,6 +15,9 @@ impl Builder<'_> {
                 parameters.iter().map(|parameter| parameter.1).chain([*result]).collect(),
             ),
             CompoundType::Applied(_, arguments) => (Feature::Generic, arguments.clone()),
+            CompoundType::Member(outer, _, arguments) => {
+                (Feature::NestedType, [&[*outer], &arguments[..]].concat())
+            }
         };
         self.uses_if(Some(feature), span);
         let depth_of =
@@ -134,6 +76,20 @@ impl Builder<'_> {
     pub(crate) fn pattern(&mut self, kind: ExprKind, start: u32, end: u32) -> ExprId {
         self.uses(Feature::Pattern, start);
         self.expr(kind, start, start, end)
+    }
+
+    pub(crate) fn attempt(&mut self, parts: Try, keyword: u32) -> StmtKind {
+        self.uses(Feature::Exception, keyword);
+        if parts.catches.is_empty() && parts.finally.is_none() && !self.recovery.is_damaged_since(keyword) {
+            let error = Diagnostic::new(
+                Code::MissingToken,
+                self.token(keyword),
+                "this `try` has no `catch` or `finally`",
+            );
+            self.report(error.help("add `catch (Exception e) { … }` after its block"));
+            self.recovery.damage.push(keyword);
+        }
+        StmtKind::Try(Box::new(parts))
     }
 
     pub(crate) fn unpack(

@@ -72,8 +72,10 @@ impl Expected<'_> {
             "name" => "a name".into(),
             _ => format!("`{}`", terminal.trim_start_matches("case ").trim_start_matches("template ")),
         };
-        // After an operand `(` would start a call, which is seldom what is missing.
-        let wanted = likely.into_iter().filter(|&t| self.has(t) && (t != "(" || !self.has("[")));
+        // After an operand `(` would start a call, and in an argument `:` would end a label. Those are seldom missing.
+        let is_far_fetched =
+            |terminal| (terminal == "(" && self.has("[")) || (terminal == ":" && self.has(")"));
+        let wanted = likely.into_iter().filter(|&terminal| self.has(terminal) && !is_far_fetched(terminal));
         wanted.take(2).map(spell).collect::<Vec<_>>().join(" or ")
     }
 }

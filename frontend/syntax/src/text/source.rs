@@ -96,6 +96,10 @@ impl Sources {
         &self.text[span.range()]
     }
 
+    pub(crate) fn is_space(&self, offset: u32) -> bool {
+        self.text.as_bytes().get(offset as usize).is_some_and(u8::is_ascii_whitespace)
+    }
+
     pub(crate) fn size(&self) -> usize {
         self.text.len()
     }

@@ -11,10 +11,12 @@
 
 mod names;
 mod scan;
+pub(super) mod symbols;
 mod types;
 mod view;
 
 use self::names::TypeNames;
+pub(super) use self::names::declared_types;
 pub(super) use self::scan::retag as retag_2027;
 use self::view::View;
 use crate::TokenKind::*;

@@ -31,8 +31,7 @@ pub(super) struct TypeNames<'a> {
 
 impl<'a> TypeNames<'a> {
     pub(super) fn declared(sources: &'a Sources, tokens: &[Token], known: &[&'a str]) -> TypeNames<'a> {
-        let declarations = tokens.windows(2).filter(|pair| declares_type(pair[0].kind));
-        let all = declarations.map(|pair| sources.text(pair[1].span)).chain(known.iter().copied());
+        let all = declared_types(sources, tokens).chain(known.iter().copied());
         TypeNames {
             names: all.map(|name| (name, (true, Vec::new()))).collect(),
             ahead: Vec::new(),
@@ -44,6 +43,11 @@ impl<'a> TypeNames<'a> {
         self.names.get(name).is_some_and(|(is_global, scopes)| {
             scopes.iter().rfind(|&&(end, _)| end > self.position).map_or(*is_global, |&(_, is_type)| is_type)
         })
+    }
+
+    /// Whether some type has the name, whatever hides it.
+    pub(super) fn is_declared(&self, name: &str) -> bool {
+        self.names.get(name).is_some_and(|&(is_global, _)| is_global)
     }
 
     /// Answers from now on for the token `at`, which is not before the last one.
@@ -84,12 +88,19 @@ impl<'a> TypeNames<'a> {
     }
 }
 
+pub(in crate::parse) fn declared_types<'a>(
+    sources: &'a Sources,
+    tokens: &[Token],
+) -> impl Iterator<Item = &'a str> {
+    tokens.windows(2).filter(|pair| declares_type(pair[0].kind)).map(|pair| sources.text(pair[1].span))
+}
+
 fn declares_type(keyword: TokenKind) -> bool {
     matches!(keyword, Class | Interface | Enum | Record | Union | Alias)
 }
 
 /// No header of a declaration is taken to be longer than this, so that looking through one is quick.
-const HEADER_TOKENS: usize = 500;
+pub(super) const HEADER_TOKENS: usize = 500;
 
 struct Outline<'t> {
     tokens: &'t [Token],
@@ -103,7 +114,7 @@ impl Outline<'_> {
 
     /// If the name at `at` is being declared with type parameters, the `>` that ends them.
     fn type_parameters(&self, at: usize) -> Option<usize> {
-        if self.kind(at + 1) != Less || self.kind(at) != Name {
+        if self.kind(at + 1) != Less || !matches!(self.kind(at), Name | OperatorName) {
             return None;
         }
         let mut close = at + 1;
@@ -126,7 +137,13 @@ impl Outline<'_> {
         let is_function = after_type
             && self.kind(close + 1) == OpenParen
             && self.kind(self.partners[close + 1] as usize + 1) == OpenBrace;
-        (self.kind(close) == Greater && (declares_type(self.kind(at - 1)) || is_function)).then_some(close)
+        let keyword = (at.saturating_sub(HEADER_TOKENS)..at)
+            .rev()
+            .step_by(2)
+            .map(|at| self.kind(at))
+            .find(|&kind| kind != Dot);
+        let is_type = keyword.is_some_and(|keyword| declares_type(keyword) || keyword == Extension);
+        (self.kind(close) == Greater && (is_type || is_function)).then_some(close)
     }
 
     fn declaration_start(&self, at: usize) -> usize {

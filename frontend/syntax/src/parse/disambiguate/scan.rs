@@ -8,6 +8,8 @@
 //! | `switch` | it does not start a statement |
 //! | `->` | it ends the labels of an arm |
 //! | `..` | a slice's bracket is next to it |
+//! | `.` | it is in a declaration's type |
+//! | `test` | a title follows it, at the top level |
 
 use super::names::TypeNames;
 use super::types::Reading;
@@ -41,10 +43,9 @@ struct Scan<'a> {
 pub(in crate::parse) fn retag(
     sources: &Sources,
     tokens: &mut Vec<Token>,
-    known_types: &[&'static str],
+    known_types: &[&str],
     diagnostics: &mut Vec<Diagnostic>,
 ) -> Result<(), Box<Diagnostic>> {
-    join_empty_brackets(tokens);
     let partners = pair_brackets(tokens);
     let mut type_names = TypeNames::declared(sources, tokens, known_types);
     type_names.find_scopes(sources, tokens, &partners);
@@ -61,7 +62,7 @@ pub(in crate::parse) fn retag(
     Ok(())
 }
 
-fn join_empty_brackets(tokens: &mut Vec<Token>) {
+pub(super) fn join_empty_brackets(tokens: &mut Vec<Token>) {
     tokens.dedup_by(|close, open| {
         let is_pair = (open.kind, close.kind) == (OpenBracket, CloseBracket);
         if is_pair {
@@ -72,7 +73,7 @@ fn join_empty_brackets(tokens: &mut Vec<Token>) {
 }
 
 /// A bracket that has no partner pairs with itself. Braces are balanced, so a `}` ends all that is open in it.
-fn pair_brackets(tokens: &[Token]) -> Vec<u32> {
+pub(super) fn pair_brackets(tokens: &[Token]) -> Vec<u32> {
     let (mut partners, mut open): (Vec<u32>, Vec<u32>) = ((0..tokens.len() as u32).collect(), Vec::new());
     for (at, token) in (0..).zip(tokens) {
         let is_brace = |&open: &u32| tokens[open as usize].kind == OpenBrace;
@@ -154,7 +155,8 @@ impl Scan<'_> {
             }
             Switch if !self.starts_statement(at) => SwitchValue,
             DotDot if before == OpenBracket || after == CloseBracket => OpenRange,
-            Less if before == Name => return self.type_arguments(at),
+            Name if after == StringLiteral && self.open.is_empty() && self.view.text(at) == "test" => Test,
+            Less if before == Name || before == OperatorName => return self.type_arguments(at),
             New | InstanceOf | As => return self.operand_type(at),
             _ if kind.opens_bracket() => return self.open_bracket(at, kind),
             _ if kind.closes_bracket() && self.partner(at) != at => {
@@ -168,7 +170,7 @@ impl Scan<'_> {
         match (self.view.before(at), self.inside()) {
             (CaseArrow, Inside::Arms { are_values, .. }) => !are_values,
             (_, Inside::Other | Inside::Pattern) => false,
-            (Semicolon | OpenBrace | CloseBrace | Else | Do, _) => true,
+            (Semicolon | OpenBrace | CloseBrace | Else | Do | Defer | OperatorDeclaration, _) => true,
             _ => matches!(self.header_before(at), If | While | For),
         }
     }
@@ -218,10 +220,28 @@ impl Scan<'_> {
     fn opens_cast(&mut self, at: usize) -> bool {
         let is_call = matches!(
             self.view.before(at),
-            Name | CloseTypes | CloseBracket | If | While | Switch | SwitchValue | For | New | Fn
+            Name | CloseTypes
+                | CloseBracket
+                | If
+                | While
+                | Switch
+                | SwitchValue
+                | For
+                | New
+                | Fn
+                | Catch
+                | OperatorName
         );
         let Some(reading) = (!is_call).then(|| self.view.read_type(at + 1)).flatten() else { return false };
         if reading.end != self.partner(at) || reading.angles > 0 {
+            return false;
+        }
+        // `(Kind.Circle)` may be an enum's member, though a class has that name too.
+        if reading.has_dot
+            && !reading.is_certain
+            && !self.view.kind(reading.end + 1).starts_operand()
+            && self.view.before(reading.end) == Name
+        {
             return false;
         }
         // A name that is no type is still taken for one if an operand follows, so that the error names it.
@@ -238,7 +258,7 @@ impl Scan<'_> {
     fn declared_type(&mut self, at: usize) -> bool {
         let (kind, after) = (self.view.kind(at), self.view.kind(at + 1));
         let starts_declaration = self.view.starts_statement(at) || self.starts_statement(at);
-        if kind == Name && !matches!(after, Star | Less | EmptyBrackets) {
+        if kind == Name && !matches!(after, Star | Less | EmptyBrackets | Dot) {
             return false;
         } else if kind == Name
             && after == Star
@@ -252,7 +272,12 @@ impl Scan<'_> {
         }
         let Some(reading) = self.view.read_type(at) else { return false };
         let is_product = reading.has_stranger && !reading.is_certain && self.view.before(reading.end) == Star;
-        let is_named = self.view.kind(reading.end) == Name && reading.angles == 0 && !is_product;
+        // `a.b` that ends a line is rather a statement without its `;`, unless it is known for a type.
+        let is_unended = || reading.has_dot && reading.has_stranger && !self.view.shares_line(reading.end);
+        let is_named = matches!(self.view.kind(reading.end), Name | OperatorName)
+            && !is_unended()
+            && reading.angles == 0
+            && !is_product;
         let is_type = is_named || kind == Fn || reading.is_too_deep;
         if is_type {
             self.apply(reading);

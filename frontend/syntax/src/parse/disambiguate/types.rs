@@ -21,6 +21,7 @@ pub(super) struct Reading {
     pub is_certain: bool,
     /// Whether a comma stands in a list of type arguments.
     pub has_comma: bool,
+    pub has_dot: bool,
     pub is_too_deep: bool,
     depth: u32,
 }
@@ -69,8 +70,13 @@ impl View<'_> {
         match kind {
             Name => {
                 reading.has_stranger |= !self.names_type(reading.end);
-                self.accept(reading, Name)?;
-                if self.kind(reading.end) == Less { self.arguments(reading) } else { Some(()) }
+                self.name_with_arguments(reading)?;
+                while self.kind(reading.end + 1) == Name && self.tag(reading, Dot, TypeDot).is_some() {
+                    reading.has_dot = true;
+                    reading.has_stranger |= !self.type_names.is_declared(self.text(reading.end));
+                    self.name_with_arguments(reading)?;
+                }
+                Some(())
             }
             OpenTuple => {
                 self.tag(reading, OpenTuple, OpenTupleType)?;
@@ -97,6 +103,11 @@ impl View<'_> {
             }
             _ => None,
         }
+    }
+
+    fn name_with_arguments(&self, reading: &mut Reading) -> Option<()> {
+        self.accept(reading, Name)?;
+        if self.kind(reading.end) == Less { self.arguments(reading) } else { Some(()) }
     }
 
     fn list(&self, reading: &mut Reading, item: impl std::ops::Fn(&mut Reading) -> Option<()>) -> Option<()> {

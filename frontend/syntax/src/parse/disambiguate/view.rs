@@ -30,8 +30,18 @@ impl View<'_> {
         }
     }
 
+    pub(super) fn text(&self, at: usize) -> &str {
+        self.sources.text(self.tokens[at].span)
+    }
+
+    /// Whether a token is on the line of the one before it.
+    pub(super) fn shares_line(&self, at: usize) -> bool {
+        let line = |token: &Token| self.sources.line_at(token.span.start);
+        self.tokens.get(at).is_some_and(|token| line(token) == line(&self.tokens[at - 1]))
+    }
+
     pub(super) fn names_type(&self, at: usize) -> bool {
-        self.kind(at) == Name && self.type_names.is_type(self.sources.text(self.tokens[at].span))
+        self.kind(at) == Name && self.type_names.is_type(self.text(at))
     }
 
     /// `(Name*)`, or `(Name)` before something that can only start an operand.
@@ -40,19 +50,12 @@ impl View<'_> {
             return false;
         }
         let close = self.after_stars(at + 2);
-        let operand = matches!(
-            self.kind(close + 1),
-            Name | IntLiteral | RealLiteral | CharLiteral | StringLiteral | OpenParen | Bang | Tilde
-        ) || matches!(
-            self.kind(close + 1),
-            True | False | Null | Nil | This | Super | New | Delete | Destroy
-        );
-        self.kind(close) == CloseParen && (close > at + 2 || operand)
+        self.kind(close) == CloseParen && (close > at + 2 || self.kind(close + 1).starts_operand())
     }
 
     pub(super) fn starts_statement(&self, at: usize) -> bool {
         match self.before(at) {
-            Semicolon | OpenBrace | CloseBrace => true,
+            Semicolon | OpenBrace | CloseBrace | OperatorDeclaration => true,
             OpenParen => self.before(at - 1) == For,
             _ => false,
         }
@@ -88,7 +91,8 @@ impl View<'_> {
 
     fn starts_parameters(&self, at: usize) -> bool {
         let kind = self.kind(at);
-        let named = self.names_type(at) && matches!(self.kind(at + 1), Name | Star | Less | EmptyBrackets);
+        let named =
+            self.names_type(at) && matches!(self.kind(at + 1), Name | Star | Less | EmptyBrackets | Dot);
         named || kind.is_basic_type() || matches!(kind, CloseParen | ByRef | Final | Fn)
     }
 
