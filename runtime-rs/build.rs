@@ -8,9 +8,11 @@ use std::{env, fs};
 /// Where the template expects a program: above its own segments, and within reach of a 32-bit call.
 const PROGRAM_ADDRESS: u64 = 0x100_0000;
 
-/// Each template, and the directory that keeps its routines from being dropped.
-const TEMPLATES: [(&str, &str); 2] =
-    [("template", "oed_directory"), ("basic_template", "oed_basic_directory")];
+/// What the names of each template, and of the directory that keeps its routines from being dropped, start with.
+const STATIC_TEMPLATES: [&str; 3] = ["basic_", "values_", "static_"];
+
+/// This one loads shared libraries, which a static executable cannot.
+const DYNAMIC_TEMPLATE: &str = "";
 
 /// See `static_glibc` in `src/native/os/valgrind.rs`.
 const STATIC_OPTIONS: [&str; 2] =
@@ -26,14 +28,15 @@ fn main() {
 
     let has_linker =
         variable("CARGO_CFG_TARGET_OS") == "linux" && variable("CARGO_CFG_TARGET_ARCH") == "x86_64";
-    // A static executable starts sooner and runs anywhere, but not every system has a static libc.
-    let link_static = || link(&compile("static_runtime", &["--cfg=static_template"]), &STATIC_OPTIONS);
-    if !(has_linker && (link_static() || link(&object, &[]))) {
-        if has_linker {
-            println!("cargo::warning=the runtime does not link, so oedc will have no built-in linker");
-        }
-        for (name, _) in TEMPLATES {
-            fs::write(output(name), []).expect("the build folder is writable");
+    let static_object = has_linker.then(|| compile("static_runtime", &["--cfg=static_template"]));
+    for prefix in STATIC_TEMPLATES.into_iter().chain([DYNAMIC_TEMPLATE]) {
+        // A static executable starts sooner and runs anywhere, but not every system has a static libc.
+        let link_static = |object| prefix != DYNAMIC_TEMPLATE && link(object, prefix, &STATIC_OPTIONS);
+        if !static_object.as_deref().is_some_and(|it| link_static(it) || link(&object, prefix, &[])) {
+            if has_linker {
+                println!("cargo::warning=the runtime does not link, so oedc will have no built-in linker");
+            }
+            fs::write(output(&format!("{prefix}template")), []).expect("the build folder is writable");
         }
     }
 }
@@ -60,19 +63,21 @@ fn compile(name: &str, options: &[&str]) -> PathBuf {
     output(name).with_extension("o")
 }
 
-fn link(object: &Path, options: &[&str]) -> bool {
-    TEMPLATES.iter().all(|(name, directory)| link_template(object, &output(name), directory, options))
-}
-
-fn link_template(object: &Path, template: &Path, directory: &str, options: &[&str]) -> bool {
+fn link(object: &Path, prefix: &str, options: &[&str]) -> bool {
     Command::new(env::var("RUSTC_LINKER").unwrap_or("cc".into()))
         .args(options)
         .arg(object)
         // The built-in linker rewrites the build ID and the unwinding index, so both must be there.
-        .args(["-lm", "-no-pie", "-s", "-Wl,--gc-sections,--build-id=sha1,--eh-frame-hdr,-z,noexecstack"])
-        .arg(format!("-Wl,--undefined={directory},--defsym=oed_program={PROGRAM_ADDRESS:#x}"))
+        .args([
+            "-lm",
+            "-ldl",
+            "-no-pie",
+            "-s",
+            "-Wl,--gc-sections,--build-id=sha1,--eh-frame-hdr,-z,noexecstack",
+        ])
+        .arg(format!("-Wl,--undefined=oed_{prefix}directory,--defsym=oed_program={PROGRAM_ADDRESS:#x}"))
         .arg("-o")
-        .arg(template)
+        .arg(output(&format!("{prefix}template")))
         .output()
         .is_ok_and(|output| output.status.success())
 }

@@ -1,6 +1,7 @@
 //! The command line, as types. `clap` derives the parser and the shells' completions from them, and each
 //! doc comment here is a line of `--help`.
 
+use std::ffi::OsString;
 use std::path::PathBuf;
 
 use clap::{Args, Parser, Subcommand, ValueEnum, ValueHint};
@@ -8,6 +9,7 @@ use clap::{Args, Parser, Subcommand, ValueEnum, ValueHint};
 const EXAMPLES: &str = "\
 Examples:
   oedc run hello.oed                      compile and run
+  oedc run grep.oed -- word notes         give the program arguments
   oedc run --interpret --leaks list.oed   find memory errors and leaks
   oedc build hello.oed -o hello           make a native executable
   oedc build --target dos hello.oed       make hello.com for the 8086
@@ -108,6 +110,9 @@ pub(crate) struct Run {
     /// Print each quad as it runs, with its values
     #[arg(long, requires = "interpret")]
     pub trace: bool,
+    /// The program's own arguments
+    #[arg(last = true, value_name = "ARGS")]
+    pub arguments: Vec<OsString>,
 }
 
 #[derive(Args)]

@@ -21,6 +21,9 @@ pub(crate) fn build(options: &Build) -> Result<(), Failure> {
     check_usage(options)?;
     let mut compilation =
         Compilation::for_debugger(&input.file, &input.language, compile::target(input)?, options.debug_info)?;
+    if options.emit == Emit::Exe {
+        compilation.find_c_functions(input);
+    }
     let path =
         options.output.clone().or_else(|| default_path(options)).filter(|path| path != Path::new(STREAM));
     let destination = path.map(|path| Destination::new(path, &compilation.program.sources)).transpose()?;

@@ -10,9 +10,9 @@ use oedc_quads::{IntBits, Program, Target};
 use oedc_syntax::{Diagnostic, Disk, Files, Standard, with_stack};
 
 use crate::arguments::{Format, Input, Language, Level, Std, Width};
-use crate::diagnostics;
 use crate::failure::Failure;
 use crate::streams::{self, Stream};
+use crate::{diagnostics, libraries};
 
 /// The name that stands for standard input, and for standard output.
 pub(crate) const STREAM: &str = "-";
@@ -62,7 +62,8 @@ pub(crate) fn target(input: &Input) -> Result<Target, Failure> {
 
 /// `oedc check`. Its JSON is its result, and so goes to standard output.
 pub(crate) fn check(input: &Input) -> Result<(), Failure> {
-    let compilation = Compilation::new(&input.file, &input.language, target(input)?)?;
+    let mut compilation = Compilation::new(&input.file, &input.language, target(input)?)?;
+    compilation.find_c_functions(input);
     if input.language.message_format != Format::Json {
         return compilation.report(|_| true);
     }
@@ -108,6 +109,15 @@ impl<'a> Compilation<'a> {
         let program = oedc_frontend::analyse(main, &Loader { main, is_stream }, &options)
             .map_err(|error| format!("cannot read `{}`: {error}", main.display()))?;
         Ok(Compilation { language, program: ManuallyDrop::new(program) })
+    }
+
+    /// For a program that is only checked or built. Nothing is known of another machine's libraries.
+    pub(crate) fn find_c_functions(&mut self, input: &Input) {
+        let is_host =
+            |triple| oedc_cranelift::Platform::parse(triple).is_ok_and(|platform| platform.is_host());
+        if input.target.as_deref().is_none_or(is_host) {
+            libraries::find_all(&mut self.program, false);
+        }
     }
 
     /// Prints the diagnostics that matter, and fails if one of them is an error.

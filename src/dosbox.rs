@@ -4,14 +4,15 @@
 //! fails is seen here, and so it is here that the program is stopped, with the error that a native one gives.
 
 use std::error::Error;
+use std::ffi::OsString;
 use std::io::{self, ErrorKind, Read, Write};
 use std::path::Path;
 use std::sync::mpsc::{self, RecvTimeoutError};
 use std::thread;
 use std::time::Duration;
 
-use oedc_dosbox::{DosBox, Event};
-use oedc_quads::Fault;
+use oedc_dosbox::{DosBox, Event, Surroundings};
+use oedc_quads::{Call, Callee, Fault, Library, Op, Program};
 
 use crate::interrupts;
 use crate::streams::{self, Stream};
@@ -23,16 +24,23 @@ const BROKEN_PIPE_STATUS: u8 = 141;
 const CHUNK: usize = 1 << 16;
 
 /// Runs the program that was compiled from `source`, and gives its exit code.
-pub(crate) fn run(com: &[u8], source: &Path) -> Result<u8, String> {
-    interrupts::deferred(|| relay(com, source)).map_err(|error| error.to_string())
+pub(crate) fn run(program: &Program, source: &Path, arguments: &[OsString]) -> Result<u8, String> {
+    let com = oedc_x86asm::build(program).map_err(|error| error.to_string())?;
+    let asks_system = |op: &Op| matches!(op, Op::Call(Call { callee: Callee::Library(function), .. }) if Library::SYSTEM.contains(function));
+    // DOSBox would read the whole folder, for a program that has no use for it.
+    let surroundings = match program.ops().any(asks_system) {
+        true => Surroundings::of_this_process(arguments),
+        false => Surroundings::default(),
+    };
+    interrupts::deferred(|| relay(&com, source, &surroundings)).map_err(|error| error.to_string())
 }
 
-fn relay(com: &[u8], source: &Path) -> Result<u8, Box<dyn Error>> {
+fn relay(com: &[u8], source: &Path, surroundings: &Surroundings) -> Result<u8, Box<dyn Error>> {
     let fail = |kind: &str| {
         streams::eprint(&format!("{}: runtime error: {kind}\n", source.display()));
         Ok(Fault::EXIT_CODE)
     };
-    let mut session = DosBox::find()?.start(com)?;
+    let mut session = DosBox::find()?.start_in(com, surroundings)?;
     let [mut input, mut output, mut errors] = [Stream::INPUT, Stream::OUTPUT, Stream::ERRORS];
     let mut unsent = Vec::new();
     while !interrupts::is_pending() {

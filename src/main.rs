@@ -2,9 +2,9 @@
 //!
 //! | Modules | Job |
 //! |---|---|
-//! | `arguments`, `usage` | The command line, and what is said when it is wrong |
+//! | `arguments`, `script`, `usage` | The command line, and what is said when it is wrong |
 //! | `run`, `build`, `course`, `fmt`, `explain` | One command each |
-//! | `compile`, `diagnostics` | From a file to quads, or to errors |
+//! | `compile`, `libraries`, `diagnostics` | From a file to quads, or to errors |
 //! | `native`, `dosbox` | The other programs that `oedc` starts: a linker, and DOSBox |
 //! | `output`, `streams`, `interrupts`, `failure` | Files, standard streams, signals and exit codes |
 
@@ -18,9 +18,11 @@ mod explain;
 mod failure;
 mod fmt;
 mod interrupts;
+mod libraries;
 mod native;
 mod output;
 mod run;
+mod script;
 mod streams;
 mod usage;
 
@@ -33,7 +35,8 @@ use crate::failure::Failure;
 use crate::streams::Stream;
 
 fn main() -> ExitCode {
-    let status = Arguments::try_parse().map_or_else(|error| usage::answer(&error), perform);
+    let status =
+        Arguments::try_parse_from(script::command_line()).map_or_else(|error| usage::answer(&error), perform);
     ExitCode::from(status.unwrap_or_else(|failure| {
         streams::eprint(&failure.text());
         failure.status()

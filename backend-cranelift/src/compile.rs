@@ -17,7 +17,7 @@ use crate::image::{Code, Image, Piece, Relocation, Symbol};
 use crate::platform::Platform;
 use crate::split::{HUGE, HUGE_FOR_DEBUGGING, Split, weight};
 use crate::translate::{self, Notes};
-use crate::{descriptor, unwind, x86};
+use crate::{descriptor, foreign, unwind, x86};
 
 /// With fewer quads than this beside the largest function, starting threads costs more than it saves.
 const PARALLEL_QUADS: usize = 300;
@@ -168,7 +168,7 @@ impl<'a> Unit<'a> {
         let (mut code, findings): (Vec<_>, _) = compiled.into_iter().unzip();
         let descriptor = descriptor::write(self.program, &code);
         let unwind = unwind::table(code.iter_mut().filter_map(|code| code.unwind.take()), &*self.isa);
-        let code = code.into_iter().map(|code| code.piece).collect();
+        let code = code.into_iter().map(|code| code.piece).chain(foreign::stubs(self)).collect();
         let (constants, strings) = (self.data.constants.clone(), self.data.strings.clone());
         Ok((Image { code, descriptor, constants, strings, zeroed: self.data.zeroed, unwind }, findings))
     }

@@ -1,11 +1,14 @@
 //! Where a program's fields, variables, strings and tables lie.
 
 use cranelift_entity::{PrimaryMap, SecondaryMap};
-use oedc_quads::{ClassId, Const, ObjectLayouts, Op, Operand, Program, StaticId, StringId, TableId, TextId};
+use oedc_quads::{
+    ClassId, Const, ExternId, ObjectLayouts, Op, Operand, Program, StaticId, StringId, TableId, TextId,
+};
 use oedc_runtime::abi::{CELL_STEP, FreeLists, LARGEST_CELL};
 
 use crate::descriptor::Name;
 use crate::dispatch::Dispatch;
+use crate::foreign;
 use crate::image::{Piece, Symbol};
 
 /// Code reaches data by 32-bit offsets. This leaves a quarter of their range to the code itself.
@@ -31,6 +34,8 @@ pub(crate) struct Data {
     pub(crate) string_offsets: PrimaryMap<StringId, i64>,
     /// Only the texts in use have one.
     pub(crate) text_offsets: SecondaryMap<TextId, Option<i64>>,
+    /// Where the record of each C function is, among the strings.
+    pub(crate) extern_offsets: PrimaryMap<ExternId, i64>,
 
     /// The size of [`Symbol::Zeroed`], which starts with the free lists.
     pub(crate) zeroed: u64,
@@ -69,6 +74,7 @@ impl Data {
         });
         let string_offsets = string_offsets.collect();
         let text_offsets = place_texts(program, &objects, &mut strings);
+        let extern_offsets = foreign::place_records(program, &mut strings);
 
         let (static_offsets, zeroed) = place_statics(program, &objects)?;
         Ok(Data {
@@ -79,6 +85,7 @@ impl Data {
             free_list_numbers,
             has_large_objects,
             text_offsets,
+            extern_offsets,
             sites,
             strings,
             string_offsets,

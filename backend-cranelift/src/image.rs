@@ -6,7 +6,7 @@
 use cranelift_codegen::binemit::Reloc;
 use cranelift_codegen::ir::UserExternalName;
 use gimli::write::FrameDescriptionEntry;
-use oedc_quads::{Fault, FuncId, Pos, Program};
+use oedc_quads::{ExternId, Fault, FuncId, Pos, Program};
 use oedc_runtime::abi::{PROGRAM_SYMBOL, Routine};
 
 /// Every function starts on a cache line, and so does each block of data.
@@ -21,6 +21,8 @@ pub(crate) enum Symbol {
     /// Calls [`Routine::Refill`], and keeps every register.
     Refill,
     Routine(Routine),
+    /// Leads to a C function. See [`foreign`](crate::foreign).
+    Stub(ExternId),
     /// What the runtime knows of the program.
     Descriptor,
     /// The read-only tables.
@@ -37,8 +39,9 @@ impl Symbol {
     pub(crate) fn to_cranelift(self) -> UserExternalName {
         match self {
             Symbol::Function(function) => UserExternalName::new(0, function.as_u32()),
-            Symbol::Part(function, part) => UserExternalName::new(3 + part, function.as_u32()),
+            Symbol::Part(function, part) => UserExternalName::new(4 + part, function.as_u32()),
             Symbol::Routine(routine) => UserExternalName::new(1, routine as u32),
+            Symbol::Stub(function) => UserExternalName::new(3, function.as_u32()),
             _ => UserExternalName::new(2, Self::UNNUMBERED.iter().take_while(|&&s| s != self).count() as u32),
         }
     }
@@ -48,7 +51,8 @@ impl Symbol {
             0 => Symbol::Function(FuncId::from_u32(name.index)),
             1 => Symbol::Routine(Routine::ALL[name.index as usize]),
             2 => Self::UNNUMBERED[name.index as usize],
-            later => Symbol::Part(FuncId::from_u32(name.index), later - 3),
+            3 => Symbol::Stub(ExternId::from_u32(name.index)),
+            later => Symbol::Part(FuncId::from_u32(name.index), later - 4),
         }
     }
 
@@ -62,6 +66,7 @@ impl Symbol {
             }
             Symbol::Part(id, part) => format!("{}.part{part}", Symbol::Function(id).name(program)),
             Symbol::Routine(routine) => routine.symbol().into(),
+            Symbol::Stub(id) => format!("{}.stub{}", program.externs[id].name, id.as_u32()),
             Symbol::Refill => "oed_refill_keeping_registers".into(),
             Symbol::Descriptor => PROGRAM_SYMBOL.into(),
             Symbol::Constants => "oed_constants".into(),

@@ -13,6 +13,7 @@ mod data;
 mod descriptor;
 mod dispatch;
 mod dwarf;
+mod foreign;
 mod image;
 #[expect(unsafe_code, reason = "it runs the code that it has compiled")]
 mod jit;

@@ -16,12 +16,16 @@ mod memory;
 mod report;
 mod stack;
 mod structs;
+mod system;
 mod trace;
 mod trap;
 
 use std::io::{ErrorKind, Read, Write};
 
 use oedc_quads::{Fault, FileId, Listing, Pos, Program};
+use oedc_runtime::system::Bare;
+
+pub use oedc_runtime::system::System;
 
 use crate::access::Layouts;
 use crate::console::Console;
@@ -31,6 +35,9 @@ use crate::trap::Stop;
 
 /// What a shell shows for a native program whose reader has gone away.
 const BROKEN_PIPE_STATUS: u8 = 141;
+
+/// As for a program that does not compile.
+const REFUSAL_STATUS: u8 = 1;
 
 #[derive(Clone, Copy, Debug, Default)]
 pub struct Options {
@@ -45,7 +52,7 @@ pub struct Options {
 /// Runs a program that has no vectors, and returns its exit code.
 ///
 /// Run-time errors, leaks and the trace go to `errors`. `source_line` gives the text of the line
-/// that a position is on, for them to quote.
+/// that a position is on, for them to quote. The program has no arguments and no files.
 pub fn run(
     program: &Program,
     options: Options,
@@ -54,6 +61,28 @@ pub fn run(
     output: &mut dyn Write,
     errors: &mut dyn Write,
 ) -> u8 {
+    run_on(&mut Bare, program, options, source_line, input, output, errors)
+}
+
+/// As [`run`], with a system that `std.os` reaches.
+pub fn run_on(
+    system: &mut dyn System,
+    program: &Program,
+    options: Options,
+    source_line: &dyn Fn(Pos) -> String,
+    input: &mut dyn Read,
+    output: &mut dyn Write,
+    errors: &mut dyn Write,
+) -> u8 {
+    let main_file = &program.files[FileId::from_u32(0)];
+    if let Some(function) = program.externs.values().next() {
+        _ = writeln!(
+            errors,
+            "{main_file}: error: the interpreter cannot call the C function `{}`",
+            function.name
+        );
+        return REFUSAL_STATUS;
+    }
     let listing = options.trace.then(|| Listing::new(program));
     let layouts = Layouts::new(program);
     let routines =
@@ -63,17 +92,16 @@ pub fn run(
         layouts,
         &routines,
         Console::new(input, output, errors, options.trace, options.flush_lines),
+        system,
     );
     let outcome = machine.run().map_err(|stop| *stop);
     let flushed = machine.console.flush();
 
     let reporter = Reporter { machine: &machine, source_line };
     let leaks = |has_exited| if options.leaks { reporter.leaks(has_exited) } else { String::new() };
-    let stream_error = |kind: &str| {
-        let report = format!("{}: runtime error: {kind}\n", program.files[FileId::from_u32(0)]);
-        (Fault::EXIT_CODE, report.into_bytes())
-    };
-    let (status, report) = match (outcome, flushed) {
+    let placeless = |kind: &[u8]| [main_file.as_bytes(), b": runtime error: ", kind, b"\n"].concat();
+    let stream_error = |kind: &str| (Fault::EXIT_CODE, placeless(kind.as_bytes()));
+    let (mut status, report) = match (outcome, flushed) {
         (Err(Stop::Trap(trap)), _) => (Fault::EXIT_CODE, reporter.error(&trap)),
         (Err(Stop::CannotRead), _) => stream_error("cannot read the input"),
         (Err(Stop::CannotWrite(error)), _) | (_, Err(error)) => match error.kind() {
@@ -84,5 +112,9 @@ pub fn run(
         (Ok(()), Ok(())) => (0, leaks(false).into()),
     };
     machine.console.report(&report);
+    machine.system.finish(&mut |lost| {
+        machine.console.report(&placeless(&lost.concat()));
+        status = Fault::EXIT_CODE;
+    });
     status
 }

@@ -97,11 +97,13 @@ impl Machine<'_> {
             Library::ParseReal => word_of(parse_real(&self.layouts.bytes(pointer(0), int(1))?)),
             Library::Floor => word_of(real(0).floor()),
             Library::Pow => word_of(real(0).powf(real(1))),
+
+            _ => self.ask_system(function, arguments)?,
         })
     }
 
     /// The bytes before the `\0`.
-    fn string(&self, start: &Pointer) -> Outcome<Vec<u8>> {
+    pub(crate) fn string(&self, start: &Pointer) -> Outcome<Vec<u8>> {
         let bytes = self.layouts.bytes_from(start)?;
         match bytes.iter().position(|&byte| byte == 0) {
             Some(length) => Ok(bytes[..length].to_vec()),

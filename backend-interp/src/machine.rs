@@ -5,6 +5,7 @@ use oedc_quads::{
     BinaryOp, ClassId, Const, Fault, FuncId, IntBits, Program, RefType, Repr, SelectorId, Type, arith,
 };
 use oedc_runtime::format;
+use oedc_runtime::system::System;
 use rustc_hash::FxHashMap;
 
 use crate::access::{Access, Cell, Layouts, class_of};
@@ -22,6 +23,7 @@ pub(crate) struct Machine<'a> {
     pub(crate) stack: Stack<'a>,
     pub(crate) heap: Heap,
     pub(crate) console: Console<'a>,
+    pub(crate) system: &'a mut dyn System,
     /// The statics, then the string literals, then the texts.
     globals: Vec<Pointer>,
     /// Answers that take a walk up the hierarchy, kept from the first time that they were needed.
@@ -39,6 +41,7 @@ impl<'a> Machine<'a> {
         layouts: Layouts,
         routines: &'a PrimaryMap<FuncId, Routine>,
         console: Console<'a>,
+        system: &'a mut dyn System,
     ) -> Machine<'a> {
         Machine {
             program,
@@ -47,6 +50,7 @@ impl<'a> Machine<'a> {
             stack: Stack::new(program.entry, &routines[program.entry]),
             heap: Heap::default(),
             console,
+            system,
             globals: Vec::new(),
             methods: FxHashMap::default(),
             instances: FxHashMap::default(),

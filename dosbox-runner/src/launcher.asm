@@ -9,9 +9,27 @@ xseg segment public 'code'
     org 100h
 
 main proc near
-    ; Keep 4 KB and leave the rest to the programs.
+    ; SETUP is a command line in 128 bytes, and then an environment. It goes above the stack.
     mov sp, 1000h
-    mov bx, 100h
+    mov dx, offset setup_name
+    mov ax, 3D00h
+    int 21h
+    mov bx, ax
+    mov dx, sp
+    mov cx, 8000h
+    mov ah, 3Fh
+    int 21h
+    push ax
+    mov ah, 3Eh
+    int 21h
+    mov ax, cs
+    add ax, 108h
+    mov word ptr parameters, ax
+    ; Leave the rest of the memory to the programs.
+    pop bx
+    mov cl, 4
+    shr bx, cl
+    add bx, 101h
     mov ah, 4Ah
     int 21h
     mov dx, offset log_name
@@ -55,7 +73,7 @@ run:
     mov cx, ax
     mov al, 3
     call announce
-    mov bx, offset program+5
+    mov bx, offset program+8
 carry:
     dec bx
     inc byte ptr [bx]
@@ -207,12 +225,12 @@ seek proc near
     ret
 seek endp
 
-log_name db 'LOG', 0
-input_name db 'INPUT', 0
-ack_name db 'ACK', 0
-program db '00000.COM', 0
-no_arguments db 0, 13
-parameters dw 0, no_arguments, 0, 5Ch, 0, 6Ch, 0
+setup_name db 'C:\SETUP', 0
+log_name db 'C:\LOG', 0
+input_name db 'C:\INPUT', 0
+ack_name db 'C:\ACK', 0
+program db 'C:\00000.COM', 0
+parameters dw 0, 1000h, 0, 5Ch, 0, 6Ch, 0
 log_file dw 0
 input_file dw 0
 ack_file dw 0

@@ -5,6 +5,7 @@
 
 mod error;
 mod session;
+mod surroundings;
 
 use std::env;
 use std::path::PathBuf;
@@ -13,6 +14,7 @@ use std::time::{Duration, Instant};
 pub use error::Error;
 use error::SETTING;
 pub use session::{Event, Session};
+pub use surroundings::Surroundings;
 
 /// The launcher numbers its programs with five digits.
 const BATCH_SIZE: usize = 10_000;
@@ -54,7 +56,12 @@ impl DosBox {
 
     /// Starts DOSBox on one program.
     pub fn start(&self, com: &[u8]) -> Result<Session, Error> {
-        Session::start(&self.executable, [com])
+        self.start_in(com, &Surroundings::default())
+    }
+
+    /// The same, with arguments, an environment and a folder.
+    pub fn start_in(&self, com: &[u8], surroundings: &Surroundings) -> Result<Session, Error> {
+        Session::start(&self.executable, [com], surroundings)
     }
 
     /// Runs each job for at most `limit`. DOSBox starts once, and again after each job that hangs.
@@ -62,7 +69,8 @@ impl DosBox {
         let mut outcomes = Vec::with_capacity(jobs.len());
         while outcomes.len() < jobs.len() {
             let remaining = jobs[outcomes.len()..].iter().take(BATCH_SIZE);
-            let mut session = Session::start(&self.executable, remaining.clone().map(|job| job.com))?;
+            let programs = remaining.clone().map(|job| job.com);
+            let mut session = Session::start(&self.executable, programs, &Surroundings::default())?;
             for job in remaining {
                 let outcome = follow(&mut session, job.input, limit)?;
                 let is_stuck = outcome.status.is_none();

@@ -5,6 +5,7 @@
 //!
 //! ```text
 //! launcher ── LOG ──▶ host     records: output, a wish for input, an exit code
+//! launcher ◀─ SETUP ─ host     the command line and the environment, once
 //! launcher ◀─ INPUT ─ host     the program's input, as it is asked for
 //! launcher ◀─ ACK ─── host     a byte for each record that has been answered
 //! ```
@@ -19,6 +20,7 @@ use std::time::{Duration, Instant};
 use tempfile::TempDir;
 
 use crate::error::Error;
+use crate::surroundings::Surroundings;
 
 const START_LIMIT: Duration = Duration::from_secs(60);
 const PAUSE: Duration = Duration::from_millis(1);
@@ -61,12 +63,14 @@ impl Session {
     pub(crate) fn start<'a>(
         executable: &Path,
         programs: impl IntoIterator<Item = &'a [u8]>,
+        surroundings: &Surroundings,
     ) -> Result<Session, Error> {
         let folder = TempDir::with_prefix("oedc-dos-")?;
         let path = |name: &str| folder.path().join(name);
         let launcher = oedc_x86asm::assemble(include_str!("launcher.asm")).expect("the launcher assembles");
         fs::write(path("LAUNCHER.COM"), launcher.bytes)?;
         fs::write(path("dosbox.conf"), include_str!("dosbox.conf"))?;
+        surroundings.write_to(folder.path())?;
         for (number, com) in programs.into_iter().enumerate() {
             fs::write(path(&format!("{number:05}.COM")), com)?;
         }

@@ -71,8 +71,14 @@ impl Compilation {
         self.try_quads(purpose)?.ok()
     }
 
-    /// As [`Compilation::quads`], but gives the error for a program that is too large to lower.
+    /// As [`Compilation::quads`], but gives the error for a program that is too large to lower, or cannot be interpreted.
     pub fn try_quads(&self, purpose: Purpose) -> Option<Result<Program, Diagnostic>> {
+        let program = self.analysis.program.as_ref()?;
+        if let (Purpose::Interpret { .. }, Some((function, _))) = (purpose, program.c_functions().next()) {
+            let error =
+                Diagnostic::new(Code::NativeOnly, function.name.span, "the interpreter cannot call C");
+            return Some(Err(error.note("`extern` is only for native code")));
+        }
         let checks = match purpose {
             Purpose::Interpret { optimise: false } => Checks::Memory,
             Purpose::Compile { checks: false, .. } => Checks::None,
@@ -81,7 +87,7 @@ impl Compilation {
         let mut settings = Settings::new(checks);
         (settings.frees_statics, settings.keeps_variables) =
             (matches!(purpose, Purpose::Interpret { .. }), self.debug_info);
-        let lowered = oedc_lower::lower_with(self.analysis.program.as_ref()?, &self.sources, settings);
+        let lowered = oedc_lower::lower_with(program, &self.sources, settings);
         Some(lowered.map(|program| optimised_for(purpose, program)))
     }
 }

@@ -3,6 +3,7 @@
 
 #![cfg(target_os = "linux")]
 
+mod calling_c;
 #[path = "../common/mod.rs"]
 mod common;
 #[cfg(target_arch = "x86_64")]

@@ -3,8 +3,8 @@
 use object::elf::{FileHeader64, ProgramHeader64, SectionHeader64};
 use object::read::elf::{FileHeader, SectionHeader};
 use object::{LittleEndian as LE, U64, pod};
-use oedc_runtime::abi::{BASIC_DIRECTORY_SECTION, DIRECTORY_SECTION, Routine};
-use oedc_runtime::{BASIC_TEMPLATE, TEMPLATE};
+use oedc_runtime::TEMPLATES;
+use oedc_runtime::abi::Routine;
 
 use crate::image::{Image, Symbol};
 
@@ -31,17 +31,14 @@ pub(super) struct Section {
 }
 
 impl Template {
-    /// The smaller template that has every routine that the image calls. `None` on a host that has none.
+    /// The smallest template that has every routine that the image calls. `None` on a host that has none.
     pub(super) fn serving(image: &Image) -> Option<Template> {
-        let mut targets =
-            image.pieces().flat_map(|piece| &piece.relocations).map(|relocation| relocation.target);
-        if targets
-            .any(|target| matches!(target, Symbol::Routine(routine) if !Routine::BASIC.contains(&routine)))
-        {
-            Template::read(TEMPLATE, DIRECTORY_SECTION, Routine::ALL)
-        } else {
-            Template::read(BASIC_TEMPLATE, BASIC_DIRECTORY_SECTION, Routine::BASIC)
-        }
+        let targets = image.pieces().flat_map(|piece| &piece.relocations).map(|relocation| relocation.target);
+        let ranks =
+            targets.map(|target| if let Symbol::Routine(routine) = target { routine as usize } else { 0 });
+        let last = ranks.max().unwrap_or(0);
+        let &(bytes, directory, routines) = TEMPLATES.iter().find(|(.., routines)| last < routines.len())?;
+        Template::read(bytes, directory, routines)
     }
 
     fn read(bytes: &'static [u8], directory: &str, routines: &[Routine]) -> Option<Template> {

@@ -50,20 +50,25 @@ impl Translator<'_> {
         self.own_signature(parameters, function.results().map(|result| function.local_type(result)))
     }
 
-    fn signature_for(&self, arguments: &[Value], result: Option<ir::Type>) -> Signature {
+    pub(super) fn signature_for(&self, arguments: &[Value], result: Option<ir::Type>) -> Signature {
         signature(self.unit, arguments.iter().map(|&argument| self.type_of(argument)), result)
     }
 
     pub(super) fn call(&mut self, call: &Call) {
-        if let Callee::Library(function) = call.callee {
-            let result = self.call_library(function, &call.arguments);
-            return call.result.zip(result).into_iter().for_each(|(to, value)| self.assign(to, value));
-        }
+        let result = match call.callee {
+            Callee::Library(function) => self.call_library(function, &call.arguments),
+            Callee::Extern(function) => self.call_c(function, &call.arguments),
+            Callee::Direct(_) | Callee::Virtual(..) => return self.call_own(call),
+        };
+        call.result.zip(result).into_iter().for_each(|(to, value)| self.assign(to, value));
+    }
+
+    fn call_own(&mut self, call: &Call) {
         let is_last = self.can_replace_frame(call);
         let mut arguments: Vec<_> = call.arguments.iter().map(|&argument| self.read(argument)).collect();
         let area = self.result_area_for(call);
         let made = match call.callee {
-            Callee::Library(_) => unreachable!("it has been called"),
+            Callee::Library(_) | Callee::Extern(_) => unreachable!("it is not the program's own"),
             Callee::Direct(id) => {
                 let callee = self.callee(Symbol::Function(id), |t| t.signature_of(&t.program.functions[id]));
                 if is_last {
@@ -161,7 +166,7 @@ impl Translator<'_> {
         self.make_call(|t| t.builder.ins().call_indirect(signature, code, &[object]));
     }
 
-    fn make_call(&mut self, make: impl FnOnce(&mut Self) -> ir::Inst) -> ir::Inst {
+    pub(super) fn make_call(&mut self, make: impl FnOnce(&mut Self) -> ir::Inst) -> ir::Inst {
         self.settle_check();
         self.recent = Default::default();
         make(self)
@@ -235,5 +240,7 @@ fn routine_for(function: Library) -> Option<Routine> {
         ReadInteger ReadBoolean ReadChar ReadReal ReadString Eof
         Sin Cos Tan Atan Exp Ln Exit Strlen Strcmp Strcpy Strcat
         WriteBytes WriteErrorBytes ReadBytes FormatReal ParseReal Floor Pow
+        Argument Environment Milliseconds DescribeCause PathKind OpenFile FileSize ReadFile
+        WriteFile FlushFile CloseFile ReplaceFile RenameFile RemoveFile CreateFolder RemoveFolder ListFolder
     }
 }

@@ -9,6 +9,7 @@ mod checks;
 mod control;
 mod division;
 mod edges;
+mod foreign;
 mod heap;
 mod locals;
 mod parts;

@@ -309,6 +309,7 @@ impl Decoder<'_> {
             Callee::Library(function) => {
                 return Instruction::CallLibrary(function, arguments, result.map(Register::word));
             }
+            Callee::Extern(_) => unreachable!("a program that calls C is refused"),
             Callee::Virtual(_, selector) => Dispatch::Virtual(selector),
             Callee::Direct(callee) if self.program.functions[callee].kind == FunctionKind::Method => {
                 Dispatch::Method(callee)

@@ -13,7 +13,7 @@ use oedc_quads::{Fault, Library};
 use crate::asm::{Datum, Line, Operand, Symbol, Width, parse};
 use crate::data::text_lines;
 
-const SOURCES: [&str; 14] = [
+const SOURCES: [&str; 16] = [
     include_str!("process.asm"),
     include_str!("faults.asm"),
     include_str!("heap.asm"),
@@ -28,6 +28,8 @@ const SOURCES: [&str; 14] = [
     include_str!("longs.asm"),
     include_str!("blocks.asm"),
     include_str!("bytes.asm"),
+    include_str!("host.asm"),
+    include_str!("files.asm"),
 ];
 
 /// The symbols that the library and the program's own text share.

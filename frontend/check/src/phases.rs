@@ -37,7 +37,6 @@ const UNCHECKED: &[Feature] = &[
     Feature::EnumType,
     Feature::Exception,
     Feature::Extension,
-    Feature::Extern,
     Feature::Import,
     Feature::NestedType,
     Feature::SeveralParents,

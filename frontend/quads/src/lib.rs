@@ -22,9 +22,9 @@ pub use layout::{Machine, ObjectLayouts, Target};
 pub use library::{Header, Library};
 pub use listing::{Line, Listing};
 pub use program::{
-    Class, ClassId, Field, FieldId, FileId, FuncId, Function, FunctionKind, Interface, InterfaceId, Label,
-    Local, LocalId, LocalKind, MemberId, Parameter, Pos, Program, Selector, SelectorId, Static, StaticId,
-    StringId, StructId, TableId, TextId,
+    Class, ClassId, Extern, ExternId, Field, FieldId, FileId, FuncId, Function, FunctionKind, Interface,
+    InterfaceId, Label, Local, LocalId, LocalKind, MemberId, Parameter, Pos, Program, Selector, SelectorId,
+    Static, StaticId, StringId, StructId, TableId, TextId,
 };
 pub use quad::{Call, Callee, Condition, Const, Op, Operand, Place, Quad};
 pub use structs::{Case, CaseField, Meaning, Member, Struct};

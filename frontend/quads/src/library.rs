@@ -100,6 +100,26 @@ library! {
         Floor: Primitive floor(d: DOUBLE) -> DOUBLE;
         Pow: Primitive pow(base: DOUBLE, exponent: DOUBLE) -> DOUBLE;
     }
+    // The primitives of `std.os`, which says what each does. A path or a name ends in `\0`.
+    SYSTEM {
+        Argument: Primitive argument(index: INT, into: STRING, size: INT) -> INT;
+        Environment: Primitive environment(name: STRING, into: STRING, size: INT) -> INT;
+        Milliseconds: Primitive milliseconds() -> LONG;
+        DescribeCause: Primitive describeCause(cause: INT, into: STRING, size: INT) -> INT;
+        PathKind: Primitive pathKind(path: STRING) -> INT;
+        OpenFile: Primitive openFile(path: STRING, mode: INT) -> INT;
+        FileSize: Primitive fileSize(file: INT) -> LONG;
+        ReadFile: Primitive readFile(file: INT, into: STRING, size: INT) -> INT;
+        WriteFile: Primitive writeFile(file: INT, bytes: STRING, count: INT) -> INT;
+        FlushFile: Primitive flushFile(file: INT) -> INT;
+        CloseFile: Primitive closeFile(file: INT) -> INT;
+        ReplaceFile: Primitive replaceFile(path: STRING, bytes: STRING, count: INT) -> INT;
+        RenameFile: Primitive renameFile(from: STRING, to: STRING) -> INT;
+        RemoveFile: Primitive removeFile(path: STRING) -> INT;
+        CreateFolder: Primitive createFolder(path: STRING) -> INT;
+        RemoveFolder: Primitive removeFolder(path: STRING) -> INT;
+        ListFolder: Primitive listFolder(path: STRING, into: STRING, size: INT) -> INT;
+    }
 }
 
 impl Library {
@@ -116,14 +136,13 @@ impl Library {
 
     /// Whether it stores characters through a pointer argument.
     pub fn writes_memory(self) -> bool {
-        matches!(
-            self,
-            Library::ReadString
-                | Library::Strcpy
-                | Library::Strcat
-                | Library::ReadBytes
-                | Library::FormatReal
-        )
+        matches!(self, Library::ReadString | Library::Strcpy | Library::Strcat)
+            || self.parameters().iter().any(|&(name, _)| name == "into")
+    }
+
+    /// Whether DOS lacks it.
+    pub fn is_native_only(self) -> bool {
+        self == Library::ListFolder
     }
 
     /// Whether it can stop the program with `invalid input`.

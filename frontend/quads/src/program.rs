@@ -10,6 +10,7 @@ crate::ids! {
     pub InterfaceId;
     pub SelectorId;
     pub FuncId;
+    pub ExternId;
     pub FieldId;
     pub StaticId;
     pub StringId;
@@ -54,6 +55,8 @@ pub struct Program {
     /// Constant tables of `int`s, read by [`Op::Lookup`](crate::Op::Lookup).
     pub tables: PrimaryMap<TableId, Vec<i64>>,
     pub functions: PrimaryMap<FuncId, Function>,
+    /// The C functions that it declares. Only native code can have any.
+    pub externs: PrimaryMap<ExternId, Extern>,
     /// Takes and returns nothing: `main`, or a function that runs the static initialisers first.
     pub entry: FuncId,
     /// Whether the optimiser has run. A back end then does its own best too.
@@ -105,6 +108,16 @@ pub struct Parameter {
     /// The type of what is passed: a pointer, when `by_ref` is set.
     pub ty: Type,
     pub by_ref: bool,
+}
+
+/// A function of a C library. An `int` that it takes or gives, or takes `byref`, is converted to or from C's.
+#[derive(Clone, Debug)]
+pub struct Extern {
+    pub name: String,
+    /// Empty for the C and maths libraries.
+    pub library: String,
+    pub parameters: Vec<Parameter>,
+    pub result: Option<Type>,
 }
 
 #[derive(Clone, Debug)]
@@ -228,6 +241,7 @@ impl Program {
             sites: Vec::new(),
             tables: PrimaryMap::new(),
             functions: PrimaryMap::new(),
+            externs: PrimaryMap::new(),
             entry: FuncId::from_u32(0),
             optimised: false,
         }

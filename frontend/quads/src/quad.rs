@@ -1,8 +1,8 @@
 //! Quadruples and their operands.
 
 use crate::{
-    BinaryOp, Check, ClassId, Comparison, Failure, FieldId, FuncId, Label, Library, LocalId, MemberId, Pos,
-    RefType, Repr, SelectorId, StaticId, StringId, StructId, TableId, TextId, Type, UnaryOp,
+    BinaryOp, Check, ClassId, Comparison, ExternId, Failure, FieldId, FuncId, Label, Library, LocalId,
+    MemberId, Pos, RefType, Repr, SelectorId, StaticId, StringId, StructId, TableId, TextId, Type, UnaryOp,
 };
 
 #[derive(Clone, Debug)]
@@ -69,6 +69,8 @@ pub enum Callee {
     Virtual(RefType, SelectorId),
     /// Its pointer arguments have been checked. It fails at the quad's position on invalid input.
     Library(Library),
+    /// It may do anything to the memory that any pointer has ever led it to.
+    Extern(ExternId),
 }
 
 /// A run of `par` quads with their `call`.

@@ -261,6 +261,10 @@ impl<'a> Verifier<'a> {
                 function.parameters().iter().map(|&(_, ty)| ty).collect(),
                 function.result().into_iter().collect(),
             ),
+            Callee::Extern(id) => {
+                let function = self.program.externs.get(id).ok_or("the callee exists")?;
+                (function.parameters.iter().map(|p| p.ty).collect(), function.result.into_iter().collect())
+            }
         };
         require(parameters.len() == call.arguments.len(), "one argument for each parameter")?;
         let mut pairs = parameters.iter().zip(&call.arguments);

@@ -35,7 +35,7 @@ macro_rules! files {
 }
 
 pub const PRELUDE: &[File] =
-    files!["prelude": "core", "basics", "text", "strings", "parsing", "arrays", "sorting"];
+    files!["prelude": "core", "system", "basics", "text", "strings", "parsing", "arrays", "sorting"];
 
 /// What `import std.name;` reads.
 pub const PACKAGES: &[File] = files!["packages": "random"];

@@ -69,6 +69,10 @@ codes! {
     BadTypeArguments = E0416,
     RecursiveType = E0417,
 
+    BadExtern = E0450,
+    NativeOnly = E0451,
+    MissingFromC = E0452,
+
     BadInheritance = E0501,
     BadOverride = E0502,
     Unimplemented = E0503,

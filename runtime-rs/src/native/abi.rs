@@ -4,16 +4,13 @@
 //! every name and size from here, so the two cannot drift apart.
 
 pub use super::descriptor::*;
-use super::{failure, heap, library, primitives};
+use super::{failure, foreign, heap, host, library, primitives};
 
 /// The name of a compiled program's [`Descriptor`], which is all that its object file exports.
 pub const PROGRAM_SYMBOL: &str = "oed_program";
 
 /// The template's section that lists addresses: the descriptor's, then those of [`Routine::ALL`].
 pub const DIRECTORY_SECTION: &str = ".oed_directory";
-
-/// The same for the basic template, and [`Routine::BASIC`].
-pub const BASIC_DIRECTORY_SECTION: &str = ".oed_basic_directory";
 
 macro_rules! routines {
     ($($variant:ident => $module:ident::$function:ident,)*) => {
@@ -78,9 +75,33 @@ routines! {
     ParseReal => primitives::oed_parse_real,
     Floor => primitives::oed_floor,
     Pow => primitives::oed_pow,
+    Argument => host::oed_argument,
+    Environment => host::oed_environment,
+    Milliseconds => host::oed_milliseconds,
+    DescribeCause => host::oed_describe_cause,
+    PathKind => host::oed_path_kind,
+    OpenFile => host::oed_open_file,
+    FileSize => host::oed_file_size,
+    ReadFile => host::oed_read_file,
+    WriteFile => host::oed_write_file,
+    FlushFile => host::oed_flush_file,
+    CloseFile => host::oed_close_file,
+    ReplaceFile => host::oed_replace_file,
+    RenameFile => host::oed_rename_file,
+    RemoveFile => host::oed_remove_file,
+    CreateFolder => host::oed_create_folder,
+    RemoveFolder => host::oed_remove_folder,
+    ListFolder => host::oed_list_folder,
+    EnterC => foreign::oed_enter_c,
 }
 
+/// The routines come in the order of how many programs need them, and each template stops at some point of the list.
+/// So a program does not carry what only later kinds of program need.
 impl Routine {
-    /// Those that the older dialects need, which come first. A program that calls no other does not carry the rest.
+    /// Those that the older dialects need.
     pub const BASIC: &[Routine] = Routine::ALL.split_at(Routine::NewWithHead as usize).0;
+    /// Also those behind the values of 2027.
+    pub const FOR_VALUES: &[Routine] = Routine::ALL.split_at(Routine::Argument as usize).0;
+    /// Also those behind `std.os`: all that need no shared library.
+    pub const STATIC: &[Routine] = Routine::ALL.split_at(Routine::EnterC as usize).0;
 }

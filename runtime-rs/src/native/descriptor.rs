@@ -4,6 +4,7 @@
 //! is `repr(C)`, and made of 64-bit words or else only of 32-bit ones, with no padding to guess at.
 
 use core::ffi::c_char;
+use core::sync::atomic::AtomicPtr;
 
 /// Cells, which hold objects and small blocks, come in every multiple of this size.
 pub const CELL_STEP: usize = 8;
@@ -52,4 +53,11 @@ pub struct Trap {
     pub file: u32,
     pub line: u32,
     pub column: u32,
+}
+
+/// A function that the program declares `extern`. Two C strings follow it: its library's name, and its own.
+#[repr(C)]
+pub struct CFunction {
+    /// Null until its first call.
+    pub address: AtomicPtr<u8>,
 }

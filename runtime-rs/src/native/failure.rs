@@ -7,12 +7,12 @@ use core::slice;
 
 use super::os::Fault;
 use super::output::output;
-use super::report::{Place, name, program, report, say};
+use super::report::{Place, finish_files, name, program, report, say};
 use crate::format;
 use crate::input::Invalid;
 
 /// Sends what the program has printed, and then the error, which a failure to write must not replace.
-fn fail(place: Option<Place>, describe: impl FnOnce()) -> ! {
+pub(crate) fn fail(place: Option<Place>, describe: impl FnOnce()) -> ! {
     let _ = output().try_flush();
     report(place, describe)
 }
@@ -115,4 +115,5 @@ pub(crate) fn report_crash(fault: Fault) {
         b": crashed on a bad pointer"
     });
     say(b"; `oedc run --interpret` finds the place\n");
+    finish_files();
 }

@@ -7,7 +7,7 @@ use core::ffi::{CStr, c_char};
 
 use super::os::Stream;
 use super::output::output;
-use super::report::Place;
+use super::report::{Place, end};
 use super::{failure, os};
 use crate::format;
 use crate::input::{Input, Invalid, Source};
@@ -101,7 +101,7 @@ pub(crate) extern "C" fn oed_eof() -> usize {
 #[unsafe(no_mangle)]
 pub(crate) extern "C" fn oed_exit(status: i64) -> ! {
     output().flush();
-    os::exit((status as u8).into())
+    end((status as u8).into())
 }
 
 macro_rules! from_the_c_library {

@@ -4,20 +4,26 @@
 //! |---|---|
 //! | [`abi`], `standalone` | The contract with compiled code; an executable's `main` |
 //! | `start` | Runs a program on its own stack, and catches its faults |
-//! | `primitives` | The routines that the library written in Ooedsger calls |
+//! | `primitives`, `host`, `foreign` | The routines behind the prelude, `std.os` and `extern` |
 //! | `library`, `heap` | The routines that compiled code calls |
 //! | `failure` | The kinds of run-time error |
-//! | `output` | The buffer of standard output |
+//! | `output`, `writers` | The buffers of standard output and of files |
 //! | `report` | The line that an error prints |
-//! | `descriptor` | The data that the compiler and the runtime both lay out |
+//! | `descriptor`, `hooks` | The data that the compiler and the runtime both lay out; what is done only if it is in use |
 //! | `os` | All that is asked of the system |
 
 pub mod abi;
 mod descriptor;
 #[expect(unsafe_code, reason = "it reads the tables that the compiler wrote")]
 mod failure;
+#[expect(unsafe_code, reason = "it reads the names that the compiler wrote")]
+mod foreign;
 #[expect(unsafe_code, reason = "it is an allocator")]
 mod heap;
+#[expect(unsafe_code, reason = "they are a global")]
+mod hooks;
+#[expect(unsafe_code, reason = "it follows the program's pointers")]
+mod host;
 #[expect(unsafe_code, reason = "it follows the program's pointers")]
 mod library;
 #[expect(unsafe_code, reason = "it calls the C library")]
@@ -32,7 +38,11 @@ mod report;
 mod standalone;
 #[expect(unsafe_code, reason = "it runs the program")]
 mod start;
+#[expect(unsafe_code, reason = "it allocates its buffers")]
+mod writers;
 
+pub use foreign::{Missing, find_c_function};
+pub use host::Host;
 pub use os::{Stream, StreamError};
 pub use start::start;
 
@@ -41,10 +51,27 @@ pub use start::start;
 pub static OBJECT: &[u8] = include_bytes!(concat!(env!("OUT_DIR"), "/runtime.o"));
 
 /// The runtime linked into an ELF executable that lacks only the program, whose address it keeps in
-/// [`abi::DIRECTORY_SECTION`]. Empty on a host that the built-in linker does not serve.
+/// [`abi::DIRECTORY_SECTION`]. It can load shared libraries. Empty on a host that the built-in linker does not serve.
 #[cfg(not(standalone))]
 pub static TEMPLATE: &[u8] = include_bytes!(concat!(env!("OUT_DIR"), "/template"));
 
-/// [`TEMPLATE`] with only [`abi::Routine::BASIC`], which it lists in [`abi::BASIC_DIRECTORY_SECTION`].
+/// Each template, the smallest first: its bytes, its directory's section, and the routines that it has. All but the
+/// last are static, where the system has a static C library.
 #[cfg(not(standalone))]
-pub static BASIC_TEMPLATE: &[u8] = include_bytes!(concat!(env!("OUT_DIR"), "/basic_template"));
+pub static TEMPLATES: [(&[u8], &str, &[abi::Routine]); 4] = {
+    macro_rules! template {
+        ($name:literal, $routines:ident) => {
+            (
+                include_bytes!(concat!(env!("OUT_DIR"), "/", $name, "_template")),
+                concat!(".oed_", $name, "_directory"),
+                abi::Routine::$routines,
+            )
+        };
+    }
+    [
+        template!("basic", BASIC),
+        template!("values", FOR_VALUES),
+        template!("static", STATIC),
+        (TEMPLATE, abi::DIRECTORY_SECTION, abi::Routine::ALL),
+    ]
+};

@@ -4,8 +4,9 @@
 //! when the buffer fills, before the program waits for input, at its end, and on a terminal at each line.
 //! So that is also when a failure to write comes to light, and the error has no place in the source.
 
-use super::os::{self, Stream, StreamError};
-use super::report::{report, say};
+use super::hooks::hooks;
+use super::os::{Stream, StreamError};
+use super::report::{end, report, say};
 
 const CAPACITY: usize = 1 << 16;
 
@@ -28,6 +29,10 @@ pub(crate) fn output() -> &'static mut Output {
 impl Output {
     pub(crate) fn initialise(&mut self) {
         self.is_terminal = Stream::OUTPUT.is_terminal();
+    }
+
+    pub(crate) fn is_empty(&self) -> bool {
+        self.length == 0
     }
 
     /// For bytes that hold no line end.
@@ -59,9 +64,9 @@ impl Output {
     }
 
     pub(crate) fn try_flush(&mut self) -> Result<(), StreamError> {
-        let result = Stream::OUTPUT.write_all(&self.buffer[..self.length]);
-        self.length = 0;
-        result
+        hooks().send_files.into_iter().for_each(|send| send());
+        let older = hooks().send_c_streams.map_or(Ok(()), |send| send());
+        older.and(Stream::OUTPUT.write_all(&self.buffer[..core::mem::take(&mut self.length)]))
     }
 
     /// Ends the program if it fails.
@@ -70,7 +75,7 @@ impl Output {
         match self.try_flush() {
             Ok(()) => {}
             // The reader wanted no more. It comes to this only where the signal is ignored or blocked.
-            Err(error) if error.is_broken_pipe() => os::exit(BROKEN_PIPE_STATUS),
+            Err(error) if error.is_broken_pipe() => end(BROKEN_PIPE_STATUS),
             Err(_) => report(None, || say(b"cannot write the output")),
         }
     }

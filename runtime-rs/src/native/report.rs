@@ -7,10 +7,11 @@ use core::ffi::{CStr, c_int};
 use core::ptr::null;
 
 use super::descriptor::Descriptor;
+use super::hooks::hooks;
 use super::os::{self, Stream};
 use crate::format;
 
-const EXIT_CODE: c_int = 70;
+pub(crate) const EXIT_CODE: c_int = 70;
 
 static mut PROGRAM: *const Descriptor = null();
 
@@ -48,13 +49,28 @@ pub(crate) fn name(number: usize) -> &'static [u8] {
 
 /// Reports the error whose text `describe` says, and exits.
 pub(crate) fn report(place: Option<Place>, describe: impl FnOnce()) -> ! {
+    begin(place);
+    describe();
+    say(b"\n");
+    end(EXIT_CODE)
+}
+
+/// Says all that comes before an error's kind.
+pub(crate) fn begin(place: Option<Place>) {
     say(name(place.map_or(0, |place| place.file)));
     for number in place.iter().flat_map(|place| [place.line, place.column]) {
         say(b":");
         format::integer(number as i64, say);
     }
     say(b": runtime error: ");
-    describe();
-    say(b"\n");
-    os::exit(EXIT_CODE)
+}
+
+/// Sends what waits for files, and tells whether it has reported that some of it was lost.
+pub(crate) fn finish_files() -> bool {
+    hooks().finish_files.is_some_and(|finish| finish())
+}
+
+/// Every way in which a program ends comes here, once its standard output has been sent.
+pub(crate) fn end(status: c_int) -> ! {
+    os::exit(if finish_files() { EXIT_CODE } else { status })
 }

@@ -2,7 +2,8 @@
 //!
 //! The template has no symbols, so the built-in linker learns from that list where each routine is.
 
-use core::ffi::c_int;
+use core::ffi::{c_char, c_int};
+use core::slice;
 
 use super::abi::Descriptor;
 
@@ -11,23 +12,33 @@ unsafe extern "C" {
 }
 
 #[unsafe(no_mangle)]
-extern "C" fn main() -> c_int {
-    // SAFETY: the compiler wrote the descriptor, and this is the process's only thread.
-    unsafe { crate::start(&oed_program) }
+extern "C" fn main(count: c_int, arguments: *const *const c_char) -> c_int {
+    // SAFETY: the system made the arguments, the compiler wrote the descriptor, and this is the only thread.
+    unsafe {
+        super::host::set_arguments(slice::from_raw_parts(arguments, count as usize).get(1..).unwrap_or(&[]));
+        crate::start(&oed_program)
+    }
 }
 
-/// The contents of [`DIRECTORY_SECTION`](crate::abi::DIRECTORY_SECTION), and of the basic template's.
+/// The contents of [`DIRECTORY_SECTION`](crate::abi::DIRECTORY_SECTION), and of each smaller template's.
 #[cfg(target_os = "linux")]
 mod directory {
     use crate::abi::Routine;
 
-    #[unsafe(export_name = "oed_directory")]
-    #[unsafe(link_section = ".oed_directory")]
-    static mut DIRECTORY: [*const u8; 1 + Routine::ALL.len()] = addresses();
+    macro_rules! directories {
+        ($($name:ident: $routines:ident,)*) => {$(
+            #[unsafe(no_mangle)]
+            #[unsafe(link_section = concat!(".", stringify!($name)))]
+            static mut $name: [*const u8; 1 + Routine::$routines.len()] = addresses();
+        )*};
+    }
 
-    #[unsafe(export_name = "oed_basic_directory")]
-    #[unsafe(link_section = ".oed_basic_directory")]
-    static mut BASIC_DIRECTORY: [*const u8; 1 + Routine::BASIC.len()] = addresses();
+    directories! {
+        oed_basic_directory: BASIC,
+        oed_values_directory: FOR_VALUES,
+        oed_static_directory: STATIC,
+        oed_directory: ALL,
+    }
 
     const fn addresses<const N: usize>() -> [*const u8; N] {
         let mut addresses = [(&raw const super::oed_program).cast(); _];

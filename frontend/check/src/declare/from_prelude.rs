@@ -31,7 +31,12 @@ pub(super) fn primitive(name: &str) -> Option<FunctionKind> {
             let named = |library: &&Library| {
                 name.strip_prefix("raw").is_some_and(|name| name.eq_ignore_ascii_case(library.name()))
             };
-            return Library::PRIMITIVES.iter().find(named).copied().map(FunctionKind::Library);
+            return Library::PRIMITIVES
+                .iter()
+                .chain(Library::SYSTEM)
+                .find(named)
+                .copied()
+                .map(FunctionKind::Library);
         }
     }))
 }

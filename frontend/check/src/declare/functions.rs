@@ -42,6 +42,7 @@ impl<'a> Checker<'a> {
             activation: None,
             is_library: self.environment.package == Owner::Prelude,
             type_arguments: Vec::new(),
+            c_library: None,
             is_defined: true,
             is_final: false,
             access: Access::Public,

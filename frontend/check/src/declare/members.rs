@@ -167,7 +167,10 @@ impl<'a> Checker<'a> {
         let function = &mut self.program.functions[id];
         (function.access, function.is_final) = (modifiers.access, modifiers.is_final || is_generic);
         self.add_receiver(id, modifiers.is_mutating);
-        self.check_presence_of_body(id, syntax, &modifiers);
+        match &syntax.external {
+            Some(external) => self.declare_extern(id, syntax, external, &modifiers),
+            None => self.check_presence_of_body(id, syntax, &modifiers),
+        }
         match (kind, owner) {
             (FunctionKind::Constructor, Owner::Class(class)) => self.enter_constructor(class, id),
             (FunctionKind::Destructor, Owner::Class(class)) => self.enter_destructor(class, id),

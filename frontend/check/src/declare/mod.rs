@@ -2,6 +2,7 @@
 
 mod data;
 mod entry;
+mod externs;
 mod from_prelude;
 mod functions;
 mod members;

@@ -26,6 +26,7 @@ impl Checker<'_> {
         let later = &mut self.program.functions[second];
         let (parameters, result, span) = (std::mem::take(&mut later.parameters), later.result, later.span);
         let defines = std::mem::replace(&mut later.is_defined, true);
+        let c_library = later.c_library.take();
         later.name.span = Span::default();
         if defines {
             parameters
@@ -33,7 +34,7 @@ impl Checker<'_> {
                 .for_each(|&parameter| self.program.variables[parameter].owner = Owner::Function(first));
             let function = &mut self.program.functions[first];
             (function.name, function.parameters, function.result) = (name, parameters, result);
-            (function.span, function.is_defined) = (span, true);
+            (function.span, function.is_defined, function.c_library) = (span, true, c_library);
         }
         self.refer(if defines { prototype } else { name.span }, Entity::Function(first));
         first

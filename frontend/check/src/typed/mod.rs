@@ -262,6 +262,8 @@ pub struct Function {
     pub is_library: bool,
     /// Those of a copy of a generic function, or the parameters of the generic function itself.
     pub type_arguments: Vec<Type>,
+    /// If it is `extern`, the name of its library, which is empty for the C and maths libraries.
+    pub c_library: Option<Box<str>>,
     pub(crate) is_defined: bool,
     pub(crate) is_final: bool,
     pub(crate) access: Access,
@@ -316,6 +318,11 @@ impl Function {
 }
 
 impl Program {
+    /// The `extern` functions, each with the name of its library.
+    pub fn c_functions(&self) -> impl Iterator<Item = (&Function, &str)> {
+        self.functions.values().filter_map(|function| Some((function, function.c_library.as_deref()?)))
+    }
+
     pub fn name(&self, name: Name) -> &str {
         &self.symbols[name.symbol]
     }

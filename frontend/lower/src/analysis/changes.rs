@@ -154,7 +154,7 @@ impl<'a> Analysis<'a> {
         match *kind {
             ExprKind::Call { function, binding: Binding::Static | Binding::Exact(_), .. }
             | ExprKind::Extend { function, .. } => match &self.program.functions[function] {
-                callee if callee.multimethod.is_some() => Err(Reach::Changes),
+                callee if callee.multimethod.is_some() || callee.c_library.is_some() => Err(Reach::Changes),
                 callee if matches!(callee.kind, FunctionKind::Library(library) if library.writes_memory() && !callee.is_library) => {
                     Err(Reach::Changes)
                 }

@@ -76,6 +76,7 @@ impl Builder<'_, '_> {
                 }
                 self.call_with(at, Callee::Library(library), operands, function.result)
             }
+            _ if function.c_library.is_some() => self.call_c(at, id, operands),
             _ if function.multimethod.is_some() => self.dispatch(at, id, arguments, operands),
             _ => {
                 self.add_environment(at, id, &mut operands);

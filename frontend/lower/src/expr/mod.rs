@@ -10,6 +10,7 @@
 pub(crate) mod call;
 mod checks;
 mod condition;
+mod foreign;
 mod place;
 
 use oedc_check::typed::{self, Base, ExprId, ExprKind};

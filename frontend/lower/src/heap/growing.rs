@@ -80,11 +80,17 @@ impl Builder<'_, '_> {
     /// `@grow<T>(block, length, extra, site)`.
     pub(super) fn grow_helper(&mut self, at: Span, ty: typed::Type) {
         let [block, length, extra] = self.sequence_parameters(ty, true);
-        let needed = self.binary(at, BinaryOp::Add, length, extra);
+        let mut needed = self.binary(at, BinaryOp::Add, length, extra);
         self.unless_is(at, needed, Comparison::GreaterOrEqual, 0, |builder| {
             builder.fail(at, Fault::OutOfMemory, Detail::None)
         });
         self.unless_is(at, needed, Comparison::NotEqual, 0, |builder| builder.give(at, &[block]));
+        if self.keeps_spare_byte(ty) {
+            needed = self.binary(at, BinaryOp::Add, needed, Operand::int(1));
+            self.unless_is(at, needed, Comparison::GreaterOrEqual, 0, |builder| {
+                builder.fail(at, Fault::OutOfMemory, Detail::None)
+            });
+        }
         let count = self.count_of(at, block);
         let (capacity, owners) = (self.copy(at, needed), self.copy(at, self.like(Operand::Read(count), 0)));
         let at_least = |builder: &mut Self, least: Operand| {
@@ -123,6 +129,10 @@ impl Builder<'_, '_> {
         self.give(at, &[grown]);
     }
 
+    fn keeps_spare_byte(&self, ty: typed::Type) -> bool {
+        ty == typed::Type::STRING && self.unit.strings_reach_c
+    }
+
     pub(super) fn refuse_if_lent(&mut self, at: Span, ty: typed::Type, count: Operand) {
         if self.unit.may_be_lent(ty) {
             self.unless_is(at, count, Comparison::GreaterOrEqual, 0, |builder| {
@@ -149,6 +159,10 @@ impl Builder<'_, '_> {
                 builder.emit(at, Op::New { count: needed, to: fresh });
             });
         }
+        let capacity = match self.keeps_spare_byte(ty) {
+            true => self.binary(at, BinaryOp::Subtract, capacity, Operand::int(1)),
+            false => capacity,
+        };
         let (grown, contents) = self.adopt_block(at, fresh, capacity);
         let (from, to) = (self.items(at, ty, block), Operand::Address(self.member_of(at, contents, 1)));
         self.emit(at, Op::Move { from, to, count: length });

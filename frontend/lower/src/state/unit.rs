@@ -6,7 +6,7 @@
 use cranelift_entity::{PrimaryMap, SecondaryMap};
 use oedc_check::typed::{self, EnumId, ExprId, FunctionId, MultimethodId, VariableId};
 use oedc_quads::{
-    ClassId, FileId, FuncId, Place, Pos, Program, SelectorId, StaticId, StringId, TableId, TextId,
+    ClassId, ExternId, FileId, FuncId, Place, Pos, Program, SelectorId, StaticId, StringId, TableId, TextId,
 };
 use oedc_syntax::{Sources, Span};
 use rustc_hash::FxHashMap;
@@ -114,6 +114,9 @@ pub(crate) struct Unit<'a> {
     pub dispatch_tables: FxHashMap<MultimethodId, Vec<StepTables>>,
     /// What a call of a multimethod runs, by the method that it names and the static types of its dispatched arguments.
     pub dispatches: FxHashMap<(FunctionId, Vec<typed::Type>), Dispatch>,
+    pub externs: FxHashMap<FunctionId, ExternId>,
+    /// Whether each string's block keeps a byte beyond its capacity, for the `\0` that C wants.
+    pub strings_reach_c: bool,
     /// The empty string past which a number that is cast to a pointer points.
     pub nowhere: Option<StringId>,
     /// How many more quads and named locals there may be. `None` once there are too many.
@@ -151,6 +154,11 @@ impl<'a> Unit<'a> {
             enum_tables: FxHashMap::default(),
             dispatch_tables: FxHashMap::default(),
             dispatches: FxHashMap::default(),
+            externs: FxHashMap::default(),
+            strings_reach_c: source
+                .c_functions()
+                .flat_map(|(function, _)| &function.parameters)
+                .any(|&parameter| source.variables[parameter].ty == typed::Type::STRING),
             nowhere: None,
             room: Some(usize::MAX),
             recipes: PrimaryMap::new(),

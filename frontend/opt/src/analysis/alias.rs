@@ -136,7 +136,11 @@ fn is_cast(body: &Body, value: Value) -> bool {
 
 /// Gives every load and store its region.
 pub(crate) fn assign_regions(bodies: &mut Bodies, program: &Program) -> RegionMap {
-    let (mut exposed, mut has_casts) = (FxHashSet::default(), false);
+    // C may hand back a pointer as one of another type.
+    let mut has_casts = program.externs.values().any(|function| {
+        function.result.is_some_and(|ty| ty.depth > 0) || function.parameters.iter().any(|it| it.ty.depth > 1)
+    });
+    let mut exposed = FxHashSet::default();
     for body in bodies.values() {
         let mut expose = |value| {
             if let kind @ (Kind::FieldAddress(_) | Kind::MemberAddress(_) | Kind::StaticAddress(_)) =

@@ -112,6 +112,10 @@ impl<'a> World<'a> {
                 effects.reads = Region::CHARS.set();
                 effects.writes = if function.writes_memory() { Region::CHARS.set() } else { 0 };
             }
+            Kind::Call(Callee::Extern(_)) => {
+                let all = Region::ANY.set();
+                effects = Effects { reads: all, writes: all, is_unique: true, frees: true };
+            }
             _ => {}
         }
         effects

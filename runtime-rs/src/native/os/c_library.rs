@@ -20,6 +20,7 @@ unsafe extern "C" {
     pub(crate) safe fn exit(status: c_int) -> !;
     #[cfg(standalone)]
     pub(crate) safe fn abort() -> !;
+    pub(crate) safe fn atexit(handler: extern "C" fn()) -> c_int;
     pub(crate) safe fn malloc(size: usize) -> *mut u8;
     pub(crate) safe fn calloc(count: usize, size: usize) -> *mut u8;
     pub(crate) fn realloc(block: *mut u8, size: usize) -> *mut u8;

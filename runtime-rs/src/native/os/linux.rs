@@ -1,11 +1,16 @@
 //! Linux's numbers and layouts, for what POSIX only names. They hold on x86-64 and on AArch64.
 
-use core::ffi::c_int;
+use core::ffi::{CStr, c_char, c_int, c_uint, c_void};
 
 pub(super) const SIGBUS: c_int = 7;
 pub(super) const SIG_UNBLOCK: c_int = 1;
 pub(super) const EAGAIN: c_int = 11;
 pub(super) const RLIMIT_AS: c_int = 9;
+pub(super) const O_CREAT: c_int = 0o100;
+pub(super) const O_TRUNC: c_int = 0o1000;
+pub(super) const O_APPEND: c_int = 0o2000;
+pub(super) const O_CLOEXEC: c_int = 0o2_000_000;
+pub(super) const CLOCK_MONOTONIC: c_int = 1;
 pub(super) const MADV_HUGEPAGE: Option<c_int> = Some(14);
 
 /// `MAP_PRIVATE | MAP_ANONYMOUS | MAP_GROWSDOWN | MAP_NORESERVE | MAP_STACK`
@@ -24,6 +29,9 @@ pub(super) const FAULT_ADDRESS: usize = 16;
 pub(super) const FAULTING_INSTRUCTION: Option<usize> =
     if cfg!(target_arch = "x86_64") { Some(168) } else { None };
 
+/// The offset of `d_name` in `struct dirent`.
+pub(super) const ENTRY_NAME: usize = 19;
+
 pub(super) type SignalSet = [u64; 16];
 
 #[repr(C)]
@@ -36,4 +44,33 @@ pub(super) struct SignalStack {
 unsafe extern "C" {
     #[link_name = "__errno_location"]
     pub(super) safe fn errno_address() -> *mut c_int;
+    pub(super) fn opendir(path: *const c_char) -> *mut c_void;
+    pub(super) fn readdir(folder: *mut c_void) -> *const c_char;
+    fn statx(folder: c_int, path: *const c_char, flags: c_int, mask: c_uint, status: *mut Status) -> c_int;
+}
+
+/// `struct statx`, which unlike `struct stat` is the same on every processor.
+#[derive(Default)]
+#[repr(C)]
+pub(super) struct Status {
+    before: [u64; 2],
+    pub(super) links: u32,
+    pub(super) owner: u32,
+    pub(super) group: u32,
+    pub(super) mode: u16,
+    after: [u64; 28],
+}
+
+/// Of what a path leads to, past any symbolic links.
+pub(super) fn status(path: &CStr) -> Option<Status> {
+    const AT_FDCWD: c_int = -100;
+    const STATX_BASIC_STATS: c_uint = 0x7FF;
+    let mut status = Status::default();
+    // SAFETY: the path is a C string, and the structure has the kernel's layout.
+    (unsafe { statx(AT_FDCWD, path.as_ptr(), 0, STATX_BASIC_STATS, &mut status) } == 0).then_some(status)
+}
+
+/// What stands before and after the version in a library's file name: `libz.so.1`.
+pub(super) fn library_name(has_version: bool) -> [&'static [u8]; 2] {
+    [if has_version { b".so." } else { b".so" }, b""]
 }

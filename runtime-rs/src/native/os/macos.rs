@@ -1,11 +1,16 @@
 //! The numbers and layouts of macOS, for what POSIX only names.
 
-use core::ffi::c_int;
+use core::ffi::{CStr, c_char, c_int, c_void};
 
 pub(super) const SIGBUS: c_int = 10;
 pub(super) const SIG_UNBLOCK: c_int = 2;
 pub(super) const EAGAIN: c_int = 35;
 pub(super) const RLIMIT_AS: c_int = 5;
+pub(super) const O_CREAT: c_int = 0x200;
+pub(super) const O_TRUNC: c_int = 0x400;
+pub(super) const O_APPEND: c_int = 0x8;
+pub(super) const O_CLOEXEC: c_int = 0x100_0000;
+pub(super) const CLOCK_MONOTONIC: c_int = 6;
 pub(super) const MADV_HUGEPAGE: Option<c_int> = None;
 
 /// `MAP_PRIVATE | MAP_ANON`
@@ -20,6 +25,9 @@ pub(super) const FAULT_ADDRESS: usize = 24;
 /// Checks do not trap here, so the instruction is never wanted.
 pub(super) const FAULTING_INSTRUCTION: Option<usize> = None;
 
+/// The offset of `d_name` in `struct dirent`.
+pub(super) const ENTRY_NAME: usize = 21;
+
 pub(super) type SignalSet = u32;
 
 #[repr(C)]
@@ -32,4 +40,36 @@ pub(super) struct SignalStack {
 unsafe extern "C" {
     #[link_name = "__error"]
     pub(super) safe fn errno_address() -> *mut c_int;
+    // On x86-64, the plain names are those of older layouts.
+    #[cfg_attr(target_arch = "x86_64", link_name = "opendir$INODE64")]
+    pub(super) fn opendir(path: *const c_char) -> *mut c_void;
+    #[cfg_attr(target_arch = "x86_64", link_name = "readdir$INODE64")]
+    pub(super) fn readdir(folder: *mut c_void) -> *const c_char;
+    #[cfg_attr(target_arch = "x86_64", link_name = "stat$INODE64")]
+    fn stat(path: *const c_char, status: *mut Status) -> c_int;
+}
+
+/// `struct stat`.
+#[derive(Default)]
+#[repr(C)]
+pub(super) struct Status {
+    device: i32,
+    pub(super) mode: u16,
+    pub(super) links: u16,
+    inode: u64,
+    pub(super) owner: u32,
+    pub(super) group: u32,
+    after: [u64; 15],
+}
+
+/// Of what a path leads to, past any symbolic links.
+pub(super) fn status(path: &CStr) -> Option<Status> {
+    let mut status = Status::default();
+    // SAFETY: the path is a C string, and the structure has the C library's layout.
+    (unsafe { stat(path.as_ptr(), &mut status) } == 0).then_some(status)
+}
+
+/// What stands before and after the version in a library's file name: `libz.1.dylib`.
+pub(super) fn library_name(has_version: bool) -> [&'static [u8]; 2] {
+    [if has_version { b"." } else { b"" }, b".dylib"]
 }

@@ -23,5 +23,10 @@ pub(crate) use c_library::*;
 pub use posix::streams::{Stream, StreamError};
 pub(crate) use posix::{
     faults::{Fault, catch_faults},
+    files,
+    libraries::load_library,
     memory::{address_space_limit, discard, map_stack, prefer_huge_pages, run_on_stack},
+    process::{environment, milliseconds},
+    replace::replace,
+    streams::flush_c_streams,
 };

@@ -4,7 +4,8 @@
 //! shares the pipe or the terminal made it so; then "try again" means "wait". One may be closed; then
 //! using it must fail. Rust's own standard streams get both wrong, so `oedc` itself uses these too.
 
-use core::ffi::{c_char, c_int, c_ulong};
+use core::ffi::{c_char, c_int, c_ulong, c_void};
+use core::ptr::null_mut;
 
 use crate::native::os::platform::{EAGAIN, errno_address};
 
@@ -30,6 +31,13 @@ unsafe extern "C" {
     fn poll(requests: *mut PollRequest, count: c_ulong, timeout: c_int) -> c_int;
     fn fcntl(file: c_int, command: c_int, ...) -> c_int;
     fn open(path: *const c_char, flags: c_int, ...) -> c_int;
+    fn fflush(stream: *mut c_void) -> c_int;
+}
+
+/// Sends what waits in the buffers of C's `stdio`.
+pub(crate) fn flush_c_streams() -> Result<(), StreamError> {
+    // SAFETY: null stands for every stream, and `errno` is always there to be read.
+    unsafe { if fflush(null_mut()) == 0 { Ok(()) } else { Err(StreamError(*errno_address())) } }
 }
 
 /// A stream that the process was started with, by its number.
