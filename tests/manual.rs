@@ -13,6 +13,11 @@ fn blocks(page: &str) -> Vec<(&str, &str)> {
     page.split("```").skip(1).step_by(2).map(|block| block.split_once('\n').unwrap()).collect()
 }
 
+/// The file of a block that is a package, which says so in its first line: `// geo/shapes.oed`.
+fn package_file(block: &str) -> Option<&str> {
+    block.lines().next()?.strip_prefix("// ").filter(|name| name.ends_with(".oed") && !name.contains(' '))
+}
+
 #[test]
 fn each_code_is_explained_by_an_example_that_gives_it_alone() {
     let page = fs::read_to_string("docs/errors.md").unwrap();
@@ -22,6 +27,9 @@ fn each_code_is_explained_by_an_example_that_gives_it_alone() {
         let example = blocks(section)[0].1;
         let name = if example.starts_with("// example.eds") { "example.eds" } else { "example.oed" };
         let folder = Folder::with(name, example.replace('␀', "\0"));
+        for (_, block) in blocks(section) {
+            package_file(block).into_iter().for_each(|name| folder.write(name, block));
+        }
         let found =
             folder.oedc(&[&["check", "--message-format", "short", name], &flags(example)[..]].concat());
         assert!(
@@ -34,7 +42,7 @@ fn each_code_is_explained_by_an_example_that_gives_it_alone() {
     }
 }
 
-/// An `oed` block is a whole program, and the blocks after it say more about that program:
+/// An `oed` block is a package or a whole program, and the blocks after it say more about that program:
 ///
 /// | Block | Holds |
 /// |---|---|
@@ -57,6 +65,7 @@ fn programs_give_what_follows_them() {
             let expect =
                 |command: &[&str], text| assert_eq!(oedc(command), Outcome::success(text), "{place}");
             match language.split(' ').collect::<Vec<_>>()[..] {
+                ["oed"] if let Some(name) = package_file(block) => folder.write(name, block),
                 ["oed"] => {
                     folder.write("p.oed", block);
                     expect(&["check"], "");

@@ -31,16 +31,8 @@ pub(crate) struct Checked {
 }
 
 /// The features that only the parser knows so far.
-const UNCHECKED: &[Feature] = &[
-    Feature::ArgumentLabel,
-    Feature::Defer,
-    Feature::EnumType,
-    Feature::Exception,
-    Feature::Extension,
-    Feature::Import,
-    Feature::NestedType,
-    Feature::SeveralParents,
-];
+const UNCHECKED: &[Feature] =
+    &[Feature::ArgumentLabel, Feature::Defer, Feature::Exception, Feature::SeveralParents];
 
 pub(crate) fn check(sources: &Sources, ast: &Ast, settings: Settings) -> Checked {
     let mut checker = Checker::new(sources, ast, settings.standard, settings.target);
@@ -54,11 +46,12 @@ pub(crate) fn check(sources: &Sources, ast: &Ast, settings: Settings) -> Checked
     let goes_on =
         |checker: &Checker| !settings.is_trial || (!checker.has_errors && checker.refused.is_empty());
 
+    checker.declare_packages();
     checker.declare_types();
     checker.declare_members();
     checker.check_multimethods();
     // Dispatch needs every class, and code can still make copies of generic ones.
-    let has_all_classes = checker.program.is_in_preorder && !checker.has_generic_classes();
+    let has_all_classes = checker.program.is_in_preorder && !checker.may_gain_classes();
     if has_all_classes {
         checker.build_dispatch();
     }

@@ -67,6 +67,9 @@ fn names_in(text: &'static str) -> Vec<&'static str> {
             .collect();
     }
     let header = text.lines().next().unwrap_or(text);
+    if let Some((_, class)) = header.split_once("class ") {
+        return class.split(is_break).take(1).collect();
+    }
     // The name comes before the first `(` that is not part of a type, or before the type parameters there.
     let name_before = |(open, _)| {
         let before: &str = &header[..open];

@@ -50,6 +50,7 @@ codes! {
     Inaccessible = E0307,
     BadJump = E0308,
     MissingBody = E0309,
+    AmbiguousName = E0310,
 
     TypeMismatch = E0401,
     BadOperands = E0402,

@@ -35,7 +35,7 @@ impl Checker<'_> {
 
     pub(crate) fn unusable(&mut self, name: Name, id: FunctionId) {
         let (function, description) = (&self.program.functions[id], self.describe(id));
-        let error = if !self.can_access(function.access, function.owner) {
+        let error = if !self.can_use_function(id) {
             self.inaccessible(&description, function.access, name.span, function.name.span)
         } else if let (true, Owner::Class(class)) = (self.makes_abstract_object(id), function.owner) {
             let message = format!("`{description}` would make an object of an abstract class");

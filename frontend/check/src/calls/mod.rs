@@ -253,8 +253,12 @@ impl Checker<'_> {
                 Binding::Exact(this)
             }
             _ => {
-                let bind = if function.is_virtual() { Binding::Virtual } else { Binding::Exact };
-                if function.is_virtual() {
+                // Only a direct call can tell the library where the program called it.
+                let is_sealed = function.is_final
+                    || matches!(function.owner, Owner::Class(class) if self.program.classes[class].is_final);
+                let is_virtual = function.is_virtual() && !(function.is_library && is_sealed);
+                let bind = if is_virtual { Binding::Virtual } else { Binding::Exact };
+                if is_virtual {
                     self.use_virtually(id, name);
                 }
                 bind(object.unwrap_or_else(|| self.this(name)))

@@ -221,8 +221,7 @@ impl Checker<'_> {
     }
 
     pub(super) fn is_barred(&self, id: FunctionId, has_object: bool) -> bool {
-        let function = &self.program.functions[id];
-        !self.can_access(function.access, function.owner) || (!has_object && self.makes_abstract_object(id))
+        !self.can_use_function(id) || (!has_object && self.makes_abstract_object(id))
     }
 
     pub(super) fn makes_abstract_object(&self, id: FunctionId) -> bool {

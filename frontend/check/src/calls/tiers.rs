@@ -11,7 +11,7 @@ use rustc_hash::FxHashSet;
 use smallvec::SmallVec;
 
 use crate::state::{Candidates, Checker, Lookup, Overloads, Qualifier, Round, Tier};
-use crate::typed::{Access, FunctionId, FunctionKind, Owner};
+use crate::typed::{Access, FunctionId, FunctionKind, Owner, Type};
 
 #[derive(Default)]
 pub(super) struct Tiers(pub SmallVec<[Tier; 2]>);
@@ -45,8 +45,51 @@ impl Checker<'_> {
         self.tables.functions.get(&(owner, symbol)).into_iter().flatten().copied()
     }
 
-    fn constructors(&self, class: Option<ClassId>, symbol: Symbol) -> Overloads {
+    fn constructors(&self, class: ClassId, symbol: Symbol) -> Overloads {
         self.tables.constructors.get(&(class, symbol)).cloned().unwrap_or_default()
+    }
+
+    /// A package's functions and the constructors of its types, or the constructors of the types in a type.
+    fn bare_in(&self, scope: Owner, symbol: Symbol) -> impl Iterator<Item = FunctionId> {
+        let constructors = self
+            .tables
+            .bare_constructors
+            .get(&(self.as_written(scope), symbol))
+            .into_iter()
+            .flatten()
+            .copied();
+        self.declared_in(scope, symbol).filter(move |_| scope.is_top_level()).chain(constructors)
+    }
+
+    /// False for a constructor or case of a type that is private.
+    pub(crate) fn is_exported(&self, id: FunctionId) -> bool {
+        let owner = self.program.functions[id].owner;
+        let name = match owner {
+            Owner::Class(id) => self.program.classes[id].name,
+            Owner::Data(id) => self.program.data[id].name,
+            Owner::Generic(id) => self.program.generics[id],
+            _ => return true,
+        };
+        self.tables
+            .types
+            .get(&(self.tables.outers[&owner], name.symbol))
+            .is_none_or(|it| it.access != Access::Private)
+    }
+
+    /// A `multi` function brings all the methods of its generic function, wherever they are declared.
+    fn with_families(&self, functions: impl Iterator<Item = FunctionId>) -> Overloads {
+        let (mut all, mut families, mut seen) =
+            (Overloads::new(), FxHashSet::default(), FxHashSet::default());
+        for id in functions {
+            match self.program.functions[id].multimethod.filter(|_| !self.program.packages.is_empty()) {
+                Some(family) if families.insert(family) => {
+                    all.extend(self.program.multimethods[family].methods.iter().copied())
+                }
+                Some(_) => {}
+                None => all.extend(seen.insert(id).then_some(id)),
+            }
+        }
+        all
     }
 
     pub(crate) fn look_up(&mut self, lookup: Lookup, symbol: Symbol) -> Rc<Candidates> {
@@ -66,12 +109,22 @@ impl Checker<'_> {
                 library().chain(public().filter(|_| library().next().is_some())).collect()
             }
             Lookup::Methods(ty) => self.methods(ty, symbol),
-            Lookup::Constructors(class) => self.constructors(Some(class), symbol),
-            Lookup::TopLevel => {
-                self.declared_in(Owner::Program, symbol).chain(self.constructors(None, symbol)).collect()
+            Lookup::Constructors(class) => self.constructors(class, symbol),
+            Lookup::Bare(scope) => self.with_families(self.bare_in(scope, symbol)),
+            Lookup::Exported(package) => {
+                self.with_families(self.bare_in(package, symbol).filter(|&id| self.is_exported(id)))
+            }
+            Lookup::Imported(package) => {
+                let imports = self.imports_of(package).into_iter().flat_map(|imports| &imports.open);
+                let all = imports.flat_map(|&package| self.bare_in(package, symbol));
+                self.with_families(all.filter(|&id| {
+                    self.is_exported(id)
+                        && (self.program.functions[id].access == Access::Public
+                            || !self.program.functions[id].owner.is_top_level())
+                }))
             }
             Lookup::DeclaredIn(Owner::Prelude) => prelude().chain(library()).collect(),
-            Lookup::DeclaredIn(owner) => self.declared_in(owner, symbol).collect(),
+            Lookup::DeclaredIn(owner) => self.with_families(self.declared_in(owner, symbol)),
             Lookup::Prelude if self.is_kept_private(symbol) => library().collect(),
             Lookup::Prelude => public().chain(library()).collect(),
         };
@@ -86,21 +139,33 @@ impl Checker<'_> {
         function.owner != Owner::Program || self.is_declared_by_now(function.item)
     }
 
-    /// `f(…)` looks in nested functions, the class, the top level with all constructors, the headers, and last the prelude.
+    /// `f(…)` looks in nested functions, the types around it, the top level with its constructors, the imports,
+    /// the headers, and last the prelude.
     pub(super) fn plain_tiers(&mut self, symbol: Symbol) -> Tiers {
         let mut tiers = Tiers::default();
         for (_, nested) in self.scopes.functions.get(&symbol).into_iter().flatten().rev() {
             tiers.add_plain(nested.clone(), false);
         }
-        if let Some(class) = self.context.class {
-            tiers.add(self.look_up(Lookup::Methods(RefType::Class(class)), symbol), self.context.has_this);
-        }
-        if let Owner::Data(_) = self.environment.home {
-            // The type's own cases come with the other constructors, where a generic one can infer its arguments.
-            let methods = self
-                .declared_in(self.environment.home, symbol)
-                .filter(|&id| !matches!(self.program.functions[id].kind, FunctionKind::Case(_)));
-            tiers.add(Rc::new(Candidates::indexed(&self.program, methods.collect())), self.context.has_this);
+        for (depth, home) in self.homes().collect::<SmallVec<[_; 2]>>().into_iter().enumerate() {
+            // A nested type has no outer object.
+            let has_object = self.context.has_this && depth == 0;
+            if let Owner::Class(class) = home {
+                tiers.add(self.look_up(Lookup::Methods(RefType::Class(class)), symbol), has_object);
+            } else if let Owner::Data(_) | Owner::Enum(_) = home {
+                // The type's own cases come with the other constructors, where a generic one can infer its arguments.
+                let methods = self
+                    .declared_in(home, symbol)
+                    .filter(|&id| !matches!(self.program.functions[id].kind, FunctionKind::Case(_)));
+                tiers.add(Rc::new(Candidates::indexed(&self.program, methods.collect())), has_object);
+            }
+            for scope in
+                self.with_ancestors_of(home).filter(|_| self.tables.has_inner_types).collect::<Vec<_>>()
+            {
+                let constructors = self.bare_in(scope, symbol).collect::<Vec<_>>();
+                let constructors =
+                    constructors.into_iter().map(|id| self.constructor_within(id, scope)).collect();
+                tiers.add(Rc::new(Candidates::indexed(&self.program, constructors)), false);
+            }
         }
         self.add_outer_tiers(&mut tiers, symbol, false);
         tiers
@@ -112,32 +177,72 @@ impl Checker<'_> {
     }
 
     fn add_outer_tiers(&mut self, tiers: &mut Tiers, symbol: Symbol, is_dot_call: bool) {
-        if self.environment.package == Owner::Prelude {
-            return tiers.add_to_round(
-                Round::Prelude,
-                self.look_up(Lookup::DeclaredIn(Owner::Prelude), symbol),
-                false,
-                is_dot_call,
-            );
-        }
-        let (round, lookup) = if is_dot_call {
-            (Round::DotCall, Lookup::DeclaredIn(Owner::Program))
-        } else {
-            (Round::Own, Lookup::TopLevel)
+        let package = self.environment.package;
+        let mut add = |checker: &mut Self, round, lookup| {
+            let mut functions = checker.look_up(lookup, symbol);
+            let is_function = |&id: &FunctionId| {
+                checker.program.functions[id].owner.is_top_level()
+                    || checker.program.functions[id].owner == Owner::Library
+            };
+            if is_dot_call && round != Round::Prelude && !functions.all.iter().all(is_function) {
+                functions = Rc::new(Candidates::indexed(
+                    &checker.program,
+                    functions.all.iter().copied().filter(is_function).collect(),
+                ));
+            }
+            if functions.all.iter().any(|&id| checker.is_visible(id)) {
+                tiers.add_to_round(round, functions, false, is_dot_call);
+            }
         };
-        let top_level = self.look_up(lookup, symbol);
-        if top_level.all.iter().any(|&id| self.is_visible(id)) {
-            tiers.add_to_round(round, top_level, false, is_dot_call);
+        let round = if is_dot_call { Round::DotCall } else { Round::Own };
+        if package != Owner::Prelude {
+            add(self, round, Lookup::Bare(package));
         }
-        if !is_dot_call {
+        if !self.open_imports().is_empty() {
+            add(self, round, Lookup::Imported(package));
+        }
+        // The library must not find a program's function in place of the prelude's that it was written for.
+        if self.is_in_library_code() {
+            add(self, Round::Prelude, Lookup::DeclaredIn(Owner::Prelude));
+        }
+        let arguments: SmallVec<[_; 2]> = self.environment.bindings.iter().map(|&(_, ty)| ty).collect();
+        let associated = self.associated_functions(&arguments, symbol);
+        if self.is_in_library_code() {
+            return tiers.add_to_round(Round::Associated, associated, false, is_dot_call);
+        } else if !is_dot_call {
             tiers.add_plain(
                 self.declared_in(Owner::Library, symbol).filter(|&id| self.is_included(id)).collect(),
                 false,
             );
         }
         if self.is_2027() {
+            tiers.add_to_round(Round::Associated, associated, false, is_dot_call);
             tiers.add_to_round(Round::Prelude, self.look_up(Lookup::Prelude, symbol), false, is_dot_call);
         }
+    }
+
+    /// The functions of the packages that declare these types, their parts or their ancestors.
+    pub(super) fn associated_functions(&self, types: &[Type], symbol: Symbol) -> Rc<Candidates> {
+        let (mut pending, mut seen, mut packages) = (types.to_vec(), FxHashSet::default(), Vec::new());
+        while let Some(ty) = pending.pop().map(|ty| Type::of(ty.base)) {
+            if !seen.insert(ty) {
+                continue;
+            }
+            pending.extend(self.program.shapes.of(ty).into_iter().flat_map(|shape| &shape.parts));
+            for owner in self.owner_of(ty).into_iter().flat_map(|owner| self.with_ancestors_of(owner)) {
+                pending.extend(self.type_arguments_of(owner));
+                let package = self
+                    .enclosing(owner)
+                    .last()
+                    .and_then(|outermost| self.tables.outers.get(&outermost))
+                    .copied();
+                packages.extend(
+                    package.filter(|package| *package != Owner::Prelude && !packages.contains(package)),
+                );
+            }
+        }
+        let functions = packages.into_iter().flat_map(|package| self.declared_in(package, symbol));
+        Rc::new(Candidates::indexed(&self.program, self.with_families(functions)))
     }
 
     pub(crate) fn is_included(&self, id: FunctionId) -> bool {
@@ -157,6 +262,24 @@ impl Checker<'_> {
     ) -> Tiers {
         let mut tiers = Tiers::default();
         let (ty, is_value) = (self.qualifier_type(qualifier), matches!(qualifier, Qualifier::Value(..)));
+        if let Qualifier::Package(package) = qualifier {
+            tiers.add(self.look_up(Lookup::Exported(package), symbol), false);
+            return tiers;
+        }
+        // `Outer.Point(1, 2)` makes a record that is declared in `Outer`.
+        let inner = self.tables.has_inner_types.then(|| self.scope_of(qualifier)).flatten();
+        if let Some(scope) = inner {
+            let constructors: Vec<_> = self
+                .bare_in(scope, symbol)
+                .filter(|&id| {
+                    self.is_exported(id)
+                        || self.can_use(Access::Private, scope, self.program.functions[id].package)
+                })
+                .collect();
+            let constructors =
+                constructors.into_iter().map(|id| self.constructor_within(id, scope)).collect();
+            tiers.add(Rc::new(Candidates::indexed(&self.program, constructors)), false);
+        }
         let Some(ty) = ty.as_reference() else {
             let owner = if let Qualifier::Generic(generic) = qualifier {
                 Some(Owner::Generic(generic))
@@ -178,7 +301,7 @@ impl Checker<'_> {
             (_, Some(Syntax::Super), Some(FunctionKind::Constructor)) => {
                 self.program
                     .ancestry(class)
-                    .for_each(|ancestor| tiers.add_plain(self.constructors(Some(ancestor), symbol), true));
+                    .for_each(|ancestor| tiers.add_plain(self.constructors(ancestor, symbol), true));
             }
             (_, Some(Syntax::Super), Some(FunctionKind::Destructor)) => {
                 tiers.add_plain(self.destructor_named(class, symbol).into_iter().collect(), true);

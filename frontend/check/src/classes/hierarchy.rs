@@ -1,4 +1,4 @@
-//! Names every type, and settles who extends whom.
+//! Settles who extends whom.
 //!
 //! Classes are numbered in preorder, so that the descendants of each follow it without a gap, and "is a
 //! subclass of" is a test of a range. A circle of parents is reported and cut, so later walks end.
@@ -8,112 +8,25 @@
 //! ```
 
 use oedc_quads::{ClassId, InterfaceId, RefType};
-use oedc_syntax::ast::{self, Item, Name};
-use oedc_syntax::{Code, Diagnostic, Span, limits};
+use oedc_syntax::ast::{self, Name};
+use oedc_syntax::{Code, Diagnostic, limits};
 use rustc_hash::FxHashMap;
 
 use crate::declare::modifiers::Subject;
-use crate::state::{Checker, Definition, TypeSyntax};
-use crate::typed::{Base, Class, Enum, Interface, Owner, Type};
-
-/// A class or an interface, with the number of its top-level item.
-type Numbered<'a> = (usize, &'a ast::Class);
+use crate::declare::types::Plain;
+use crate::state::Checker;
+use crate::typed::{Base, Class, Interface, Type};
 
 impl<'a> Checker<'a> {
-    pub(crate) fn declare_types(&mut self) {
-        let system = Name { symbol: self.program.symbols.intern("System"), span: Span::default() };
-        let (classes, interfaces) = self.name_types(system);
-        let order = self.preorder(&classes);
-        for &(index, parent) in &order {
-            let (number, syntax) = classes[index];
-            let id = self.add_class(syntax.name, parent);
-            self.enter_type(number, syntax, Owner::Class(id));
-        }
-        for id in self.program.classes.keys().rev() {
-            let Class { parent: Some(parent), last_descendant, .. } = self.program.classes[id] else {
-                continue;
-            };
-            let parent = &mut self.program.classes[parent];
-            parent.last_descendant = parent.last_descendant.max(last_descendant);
-        }
-        let id = self.add_class(system, None);
-        (self.tables.system, self.program.classes[id].is_final) = (Some(id), true);
-        self.define(Owner::Program, system, Type::of(Base::Class(id)));
-        if self.is_2027() {
-            let any = Name { symbol: self.program.symbols.intern("Any"), span: Span::default() };
-            self.define(Owner::Prelude, any, Type::ANY);
-        }
-        for &(number, syntax) in &interfaces {
-            let id = self.add_interface(syntax.name);
-            self.enter_type(number, syntax, Owner::Interface(id));
-        }
-        let mut is_done = vec![None; interfaces.len()];
-        (0..interfaces.len()).for_each(|index| self.close_interface(index, &interfaces, &mut is_done));
-        let numbered = (0..).map(ClassId::from_u32).zip(order.iter().map(|&(index, _)| classes[index].1));
-        numbered.clone().for_each(|(id, syntax)| self.class_modifiers(id, syntax));
-        numbered.for_each(|(id, syntax)| self.link_class(id, syntax));
-    }
-
-    /// Gives the plain classes and interfaces, which must be ordered before they get their numbers.
-    fn name_types(&mut self, system: Name) -> (Vec<Numbered<'a>>, Vec<Numbered<'a>>) {
-        let mut declared = FxHashMap::default();
-        let (mut classes, mut interfaces) = (Vec::new(), Vec::new());
-        for (number, item) in self.ast.items.iter().enumerate() {
-            let Some(name) = item.type_name() else { continue };
-            let first = *declared.entry(name.symbol).or_insert((number, name.span));
-            match item {
-                _ if name.symbol == system.symbol => {
-                    self.error(
-                        Code::Duplicate,
-                        name.span,
-                        "`System` is predefined, and cannot be declared again",
-                    );
-                }
-                _ if first.0 != number => self.duplicate("the type", name, first.1),
-                Item::Class(class) if !class.type_parameters.is_empty() => {
-                    self.name_generic(TypeSyntax::Class(class))
-                }
-                Item::Class(class) => {
-                    if class.is_interface { &mut interfaces } else { &mut classes }.push((number, &**class))
-                }
-                Item::Enum(enumeration) => self.declare_enum(enumeration),
-                Item::Data(data) => self.name_data(data),
-                _ => self.name_aliases(Owner::Program, std::slice::from_ref(item)),
-            }
-        }
-        (classes, interfaces)
-    }
-
-    pub(crate) fn define(&mut self, owner: Owner, name: Name, ty: Type) {
-        self.tables.types.insert((owner, name.symbol), Definition::Type(ty));
-    }
-
-    fn enter_type(&mut self, number: usize, syntax: &'a ast::Class, owner: Owner) {
-        let base = self.container(owner).expect("a class or an interface is a type");
-        self.define(Owner::Program, syntax.name, Type::of(base));
-        self.tables.owners.insert(number, owner);
-        self.name_aliases(owner, &syntax.types);
-    }
-
-    fn declare_enum(&mut self, enumeration: &'a ast::Enum) {
-        let members = enumeration.members.iter().map(|&(name, _)| (name, 0)).collect();
-        let id = self.program.enums.push(Enum { name: enumeration.name, members });
-        self.define(Owner::Program, enumeration.name, Type::of(Base::Enum(id)));
-        self.tables.enums.push(enumeration);
-        self.tables.cases.extend(enumeration.members.iter().map(|(name, _)| name.symbol));
-        for (ordinal, &(name, _)) in enumeration.members.iter().enumerate() {
-            let first = *self.tables.enum_members.entry((id, name.symbol)).or_insert(ordinal);
-            if first != ordinal {
-                self.duplicate("the member", name, enumeration.members[first].0.span);
-            }
-        }
-    }
-
     /// The classes' indices in preorder, each with its parent. A cycle is reported and cut.
-    fn preorder(&mut self, classes: &[Numbered]) -> Vec<(usize, Option<ClassId>)> {
+    pub(crate) fn preorder(&mut self, classes: &[Plain]) -> Vec<(usize, Option<ClassId>)> {
         let indices: FxHashMap<_, _> =
-            classes.iter().map(|(_, class)| class.name.symbol).zip(0usize..).collect();
-        let parent_of = |(_, class): &(_, &ast::Class)| indices.get(&class.extends.first()?.symbol).copied();
+            classes.iter().map(|it| (it.environment.home, it.syntax.name.symbol)).zip(0usize..).collect();
+        // A parent that is found in any other way than by its bare name is linked later.
+        let parent_of = |Plain { syntax, environment, .. }: &Plain| {
+            let name = syntax.parent_type(*syntax.extends.first()?).bare_name()?;
+            indices.get(&(environment.home, name.symbol)).copied()
+        };
         let mut parents: Vec<_> = classes.iter().map(parent_of).collect();
         let mut reached_from = vec![None; classes.len()];
         for start in 0..classes.len() {
@@ -122,7 +35,7 @@ impl<'a> Checker<'a> {
                 reached_from[class] = Some(start);
                 current = parents[class];
                 if current.is_some_and(|parent| reached_from[parent] == Some(start)) {
-                    self.cycle(classes[class].1.name, classes[class].1.extends[0]);
+                    self.cycle(classes[class].syntax.name, classes[class].syntax.extends[0]);
                     parents[class] = None;
                 }
             }
@@ -158,17 +71,20 @@ impl<'a> Checker<'a> {
     }
 
     /// Links a plain interface, after those that it extends. `is_done` is `Some(false)` while one is under way.
-    fn close_interface(&mut self, index: usize, all: &[Numbered], is_done: &mut [Option<bool>]) {
+    pub(crate) fn close_interface(&mut self, index: usize, all: &[Plain<'a>], is_done: &mut [Option<bool>]) {
         if is_done[index].is_some() {
             return;
         }
         is_done[index] = Some(false);
-        self.link_interface(InterfaceId::from_u32(index as u32), all[index].1, |checker, parent| {
+        let prepare = |checker: &mut Self, parent: InterfaceId| {
             let parent = parent.as_u32() as usize;
             if parent < all.len() {
-                oedc_syntax::with_stack(|| checker.close_interface(parent, all, is_done));
+                checker.close_interface(parent, all, is_done);
             }
             is_done.get(parent) != Some(&Some(false))
+        };
+        self.elsewhere(all[index].environment.clone(), |checker| {
+            checker.link_interface(InterfaceId::from_u32(index as u32), all[index].syntax, prepare)
         });
         is_done[index] = Some(true);
     }
@@ -180,7 +96,6 @@ impl<'a> Checker<'a> {
         syntax: &ast::Class,
         mut prepare: impl FnMut(&mut Self, InterfaceId) -> bool,
     ) {
-        self.modifiers(&syntax.modifiers, Subject::Interface);
         if let Some(name) = syntax.implements.first() {
             let error = Diagnostic::new(Code::BadInheritance, name.span, "an interface implements nothing");
             self.report(error.help("name the interfaces that it builds on after `extends`"));
@@ -221,7 +136,7 @@ impl<'a> Checker<'a> {
         self.value_type(class.parent_type(name))
     }
 
-    fn interface_named(&mut self, class: &ast::Class, name: Name) -> Option<InterfaceId> {
+    pub(crate) fn interface_named(&mut self, class: &ast::Class, name: Name) -> Option<InterfaceId> {
         let ty = self.parent_named(class, name);
         match ty.base {
             Base::Interface(interface) if !ty.is_pointer() => return Some(interface),
@@ -252,8 +167,9 @@ impl<'a> Checker<'a> {
     /// Checks a class's parent, and finds the interfaces that it adds to those of the parent.
     pub(crate) fn link_class(&mut self, id: ClassId, syntax: &ast::Class) {
         self.link_parent(id, syntax);
-        let named: Vec<_> =
+        let mut named: Vec<_> =
             syntax.implements.iter().filter_map(|&name| self.interface_named(syntax, name)).collect();
+        named.extend(self.interfaces_by_extension(id));
         let mut added = self.with_ancestors(&named);
         added.retain(|&interface| !self.program.is_instance(id, RefType::Interface(interface)));
         for &interface in &added {

@@ -7,21 +7,39 @@ use oedc_syntax::{Code, Diagnostic};
 use rustc_hash::FxHashMap;
 
 use crate::state::{Candidates, Checker};
-use crate::typed::{FunctionId, Multimethod, Type, VariableKind};
+use crate::typed::{Access, FunctionId, Multimethod, Type, VariableKind};
 
 impl Checker<'_> {
     pub(crate) fn check_multimethods(&mut self) {
         let mut families: BTreeMap<FunctionId, Vec<FunctionId>> = BTreeMap::new();
-        let mut firsts = FxHashMap::default();
+        let (mut firsts, mut joined) = (FxHashMap::default(), FxHashMap::default());
         for &id in &self.tables.multi_methods {
             let function = &self.program.functions[id];
-            if self.tables.by_signature.get(&(function.owner, function.signature)) == Some(&id) {
-                let first = *firsts
-                    .entry((function.owner, function.name.symbol, function.parameters.len()))
-                    .or_insert(id);
-                families.entry(first).or_default().push(id);
+            if self.tables.by_signature.get(&(function.owner, function.signature)) != Some(&id) {
+                continue;
+            }
+            let key = |owner| (owner, function.name.symbol, function.parameters.len());
+            let root = |joined: &FxHashMap<_, _>, first| {
+                std::iter::successors(Some(first), |it| joined.get(it).copied()).last().unwrap_or(first)
+            };
+            let mut family = root(&joined, *firsts.entry(key(function.owner)).or_insert(id));
+            families.entry(family).or_default().push(id);
+            // It joins the generic functions of its name and arity that its package imports, and so they become one.
+            for &package in self.imports_of(function.owner).into_iter().flat_map(|imports| &imports.all) {
+                let first = firsts
+                    .get(&key(package))
+                    .filter(|&&first| self.program.functions[first].access == Access::Public);
+                if let Some(other) = first.map(|&first| root(&joined, first)).filter(|&other| other != family)
+                {
+                    let (earlier, later) = (other.min(family), other.max(family));
+                    let methods = families.remove(&later).unwrap_or_default();
+                    families.entry(earlier).or_default().extend(methods);
+                    joined.insert(later, earlier);
+                    family = earlier;
+                }
             }
         }
+        families.values_mut().for_each(|methods| methods.sort_unstable());
         families.retain(|&first, _| !self.is_faulty(first));
         for methods in families.into_values() {
             match self.check_family(&methods) {
@@ -63,7 +81,16 @@ impl Checker<'_> {
             Err(Box::new(error.related(program.functions[earlier].name.span, "declared here")))
         };
         let first = &program.functions[methods[0]];
-        for &other in &self.tables.functions[&(first.owner, first.name.symbol)] {
+        let mut owners: Vec<_> = methods.iter().map(|&method| program.functions[method].owner).collect();
+        owners.dedup();
+        let mut signatures = FxHashMap::default();
+        if let Some((earlier, later)) =
+            methods.iter().find_map(|&id| Some((signatures.insert(program.functions[id].signature, id)?, id)))
+        {
+            return clash(earlier, later, "two methods of one generic function cannot take the same types");
+        }
+        for &other in owners.into_iter().flat_map(|owner| &self.tables.functions[&(owner, first.name.symbol)])
+        {
             if program.functions[other].parameters.len() == first.parameters.len()
                 && !self.tables.multi_methods.contains(&other)
             {

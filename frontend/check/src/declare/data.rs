@@ -8,29 +8,20 @@
 
 use oedc_syntax::{Code, ast};
 
-use super::modifiers::Subject;
 use crate::state::{Alias, Checker, Definition, Environment, TypeSyntax};
 use crate::typed::{Access, Case, Data, DataId, Form, FunctionId, FunctionKind, Owner, Type, VariableKind};
 
 impl<'a> Checker<'a> {
-    pub(crate) fn name_data(&mut self, syntax: &'a ast::Data) {
-        let is_own = self.environment.package == Owner::Program;
-        self.modifiers(&syntax.modifiers, if is_own { Subject::Data } else { Subject::OfPrelude });
+    pub(super) fn name_data(&mut self, syntax: &'a ast::Data, is_in_generic: bool) -> (Definition, Owner) {
         self.check_distinct("the case", syntax.cases.iter().map(|case| case.name));
         self.tables
             .cases
             .extend(syntax.cases.iter().filter(|_| syntax.is_union).map(|case| case.name.symbol));
-        if !syntax.type_parameters.is_empty() {
+        if is_in_generic || !syntax.type_parameters.is_empty() {
             return self.name_generic(TypeSyntax::Data(syntax));
         }
         let id = self.add_data(syntax, &[]);
-        self.define(self.environment.package, syntax.name, self.program.data[id].ty);
-        self.name_aliases(Owner::Data(id), &syntax.types);
-        let environment = self.environment.at_home(Owner::Data(id));
-        match environment.package {
-            Owner::Program => _ = self.on_demand.plain_data.insert(syntax.name.span, environment),
-            _ => self.on_demand.incomplete.push((TypeSyntax::Data(syntax), environment)),
-        }
+        (Definition::Type(self.program.data[id].ty), Owner::Data(id))
     }
 
     pub(crate) fn add_data(&mut self, syntax: &ast::Data, arguments: &[Type]) -> DataId {
@@ -46,13 +37,6 @@ impl<'a> Checker<'a> {
         })
     }
 
-    /// Declares the members of one of the program's plain types. Static variables are initialised in this order.
-    pub(crate) fn complete_in_order(&mut self, syntax: &'a ast::Data) {
-        if let Some(environment) = self.on_demand.plain_data.remove(&syntax.name.span) {
-            self.elsewhere(environment, |checker| checker.declare_data(syntax));
-        }
-    }
-
     /// Declares the members of the types that have been named since the last time, if they can be yet.
     pub(crate) fn complete_types(&mut self) {
         if self.on_demand.incomplete.is_empty() || !std::mem::take(&mut self.on_demand.may_complete) {
@@ -60,18 +44,7 @@ impl<'a> Checker<'a> {
         }
         let reason = self.on_demand.incomplete[0].1.reason.clone();
         while let Some((syntax, environment)) = self.on_demand.incomplete.pop() {
-            let home = environment.home;
-            self.elsewhere(environment, |checker| match syntax {
-                TypeSyntax::Data(data) => checker.declare_data(data),
-                TypeSyntax::Class(class) => {
-                    class.members.iter().for_each(|member| checker.declare(home, member));
-                    if let Owner::Class(id) = home
-                        && let Some(destructor) = checker.program.classes[id].destructor
-                    {
-                        checker.use_function(destructor, class.name.span);
-                    }
-                }
-            });
+            self.elsewhere(environment, |checker| checker.complete_type(syntax));
         }
         if self.tables.checked_classes > 0 {
             self.elsewhere(Environment { reason, ..self.environment.clone() }, Self::check_inheritance);
@@ -79,7 +52,28 @@ impl<'a> Checker<'a> {
         self.on_demand.may_complete = true;
     }
 
-    fn declare_data(&mut self, syntax: &'a ast::Data) {
+    /// Its plain types, if it has any, have been declared already.
+    fn complete_type(&mut self, syntax: TypeSyntax<'a>) {
+        let home = self.environment.home;
+        let members = match syntax {
+            TypeSyntax::Class(class) => &class.members,
+            TypeSyntax::Data(data) => {
+                self.declare_cases(data);
+                &data.members
+            }
+        };
+        members.iter().for_each(|member| self.declare(home, member));
+        for (extension, environment) in self
+            .extensions_of(home)
+            .into_iter()
+            .filter(|_| self.on_demand.origins.contains_key(&home))
+            .collect::<Vec<_>>()
+        {
+            self.elsewhere(environment, |checker| checker.declare_extension(extension));
+        }
+    }
+
+    pub(super) fn declare_cases(&mut self, syntax: &'a ast::Data) {
         let home @ Owner::Data(id) = self.environment.home else {
             unreachable!("it is declared in its own environment")
         };
@@ -99,7 +93,6 @@ impl<'a> Checker<'a> {
             self.tables.functions.entry((home, case.name.symbol)).or_default().push(constructor);
             self.program.data[id].cases.push(Case { name: case.name, fields, is_boxed: false, constructor });
         }
-        syntax.members.iter().for_each(|member| self.declare(home, member));
     }
 
     pub(crate) fn check_fields(&mut self, case: &ast::Case) {
@@ -123,26 +116,21 @@ impl<'a> Checker<'a> {
 
     /// Lets a constructor or a case be called without the name of its type.
     pub(crate) fn enter_bare_constructor(&mut self, id: FunctionId) {
-        let symbol = self.program.functions[id].name.symbol;
-        match self.environment.package {
-            Owner::Program => self.tables.constructors.entry((None, symbol)).or_default().push(id),
-            package => self.tables.functions.entry((package, symbol)).or_default().push(id),
+        let function = &self.program.functions[id];
+        match self.tables.outers[&function.owner] {
+            Owner::Prelude => self.tables.functions.entry((Owner::Prelude, function.name.symbol)),
+            outer => self.tables.bare_constructors.entry((outer, function.name.symbol)),
         }
-    }
-
-    pub(crate) fn name_aliases(&mut self, owner: Owner, types: &'a [ast::Item]) {
-        self.check_distinct("the type", types.iter().filter_map(ast::Item::type_name));
-        for item in types {
-            let ast::Item::Alias(alias) = item else { continue };
-            let id = self.on_demand.aliases.push(Alias::Unresolved(alias, self.environment.at_home(owner)));
-            self.tables.types.insert((owner, alias.name.symbol), Definition::Alias(id));
-        }
+        .or_default()
+        .push(id);
     }
 
     /// Finds the errors in the aliases that nothing has used.
     pub(crate) fn resolve_aliases(&mut self) {
         for id in self.on_demand.aliases.keys() {
-            if let Alias::Unresolved(syntax, _) = self.on_demand.aliases[id] {
+            if let Alias::Unresolved(syntax, ref environment) = self.on_demand.aliases[id]
+                && !matches!(environment.home, Owner::Generic(_))
+            {
                 self.resolve_alias(Definition::Alias(id), syntax.name);
             }
         }

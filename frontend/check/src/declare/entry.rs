@@ -11,6 +11,7 @@ impl Checker<'_> {
             let name = self.program.functions[id].name;
             self.program.name(name) == "main"
                 && name.span != Span::default()
+                && self.program.functions[id].package == Owner::Program
                 && !self.on_demand.unused.contains_key(&id)
         };
         let (mains, lookalikes): (Vec<_>, Vec<_>) =

@@ -4,7 +4,8 @@ use oedc_quads::{Fault, Library};
 use oedc_syntax::Span;
 use oedc_syntax::ast::{Item, Name, Symbol};
 
-use crate::state::{Call, Checker, Definition, Environment, Lookup, Round, Tier};
+use super::types::Unlinked;
+use crate::state::{Call, Checker, Definition, Environment, Lookup, Round, Tier, TypeSyntax};
 use crate::typed::{ExprId, FunctionKind, Owner, Primitive, Type};
 
 /// What a prototype of the prelude stands for.
@@ -41,7 +42,7 @@ pub(super) fn primitive(name: &str) -> Option<FunctionKind> {
     }))
 }
 
-impl Checker<'_> {
+impl<'a> Checker<'a> {
     /// Enters all that the prelude declares with this name.
     pub(crate) fn load(&mut self, symbol: Symbol) {
         let Some(prelude) = self.prelude else { return };
@@ -53,22 +54,36 @@ impl Checker<'_> {
                 continue;
             }
             let ast = prelude.parse(number, self.sources, &mut self.program.symbols);
-            self.elsewhere(Environment::top_level(ast, Owner::Prelude), |checker| match &ast.items[0] {
-                Item::Declaration(declaration) => checker.declare(Owner::Prelude, declaration),
-                Item::Data(data) => {
-                    checker.name_data(data);
-                    checker.declare_constructor_templates(data.name);
-                    checker.complete_types();
-                }
-                _ => unreachable!("the prelude has only functions, records and unions"),
+            self.elsewhere(Environment::top_level(ast, Owner::Prelude), |checker| {
+                checker.declare_late(&ast.items)
             });
         }
     }
 
-    /// Whether only the prelude may use this name, and the code being checked is the program's.
+    fn declare_late(&mut self, items: &'a [Item]) {
+        let mut unlinked = Unlinked::default();
+        self.name_levels(vec![(items, self.environment.clone())], &mut unlinked);
+        self.link_types(unlinked);
+        // A plain type's members may name a type that has no number yet, and so must wait like a copy's.
+        let syntax = match &items[0] {
+            Item::Class(class) => Some(TypeSyntax::Class(class)),
+            Item::Data(data) if data.type_parameters.is_empty() => Some(TypeSyntax::Data(data)),
+            _ => None,
+        };
+        match (syntax, self.declared_by(&items[0])) {
+            (Some(syntax), Some(Definition::Type(ty))) => {
+                let home = self.owner_of(ty).expect("it has members");
+                self.on_demand.incomplete.push((syntax, self.environment.at_home(home)));
+            }
+            _ => self.declare_item(&items[0]),
+        }
+        self.complete_types();
+    }
+
+    /// Whether only the library may use this name, and the code being checked is the program's.
     pub(crate) fn is_kept_private(&self, symbol: Symbol) -> bool {
         let name = &self.program.symbols[symbol];
-        self.environment.package != Owner::Prelude
+        !self.is_in_library_code()
             && self
                 .prelude
                 .is_some_and(|prelude| !prelude.find(name).is_empty() && !prelude.offers(name, self.sources))
@@ -78,7 +93,7 @@ impl Checker<'_> {
     pub(crate) fn prelude_type(&mut self, name: &str) -> Definition {
         let symbol = self.program.symbols.intern(name);
         self.load(symbol);
-        self.tables.types[&(Owner::Prelude, symbol)]
+        self.tables.types[&(Owner::Prelude, symbol)].definition
     }
 
     pub(crate) fn range_type(&mut self) -> Type {

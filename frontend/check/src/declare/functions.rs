@@ -40,7 +40,8 @@ impl<'a> Checker<'a> {
             receiver: None,
             outer_this: None,
             activation: None,
-            is_library: self.environment.package == Owner::Prelude,
+            is_library: self.is_in_library_code(),
+            package: self.environment.package,
             type_arguments: Vec::new(),
             c_library: None,
             is_defined: true,
@@ -130,16 +131,17 @@ impl<'a> Checker<'a> {
         id
     }
 
-    /// A method of a record or union has `this` as an ordinary parameter, by value unless it is `mutating`.
+    /// A method of a record, a union or an enum has `this` as an ordinary parameter, by value unless it is `mutating`.
     pub(crate) fn add_receiver(&mut self, id: FunctionId, is_mutating: bool) {
-        let Function { kind: FunctionKind::Method, owner: Owner::Data(data), .. } =
+        let Function { kind: FunctionKind::Method, owner: owner @ (Owner::Data(_) | Owner::Enum(_)), .. } =
             self.program.functions[id]
         else {
             return;
         };
+        let ty = Type::of(self.container(owner).expect("it is a type"));
         let name = Name { symbol: self.program.symbols.intern("this"), span: Span::default() };
         let kind = if is_mutating { VariableKind::ByRef } else { VariableKind::Parameter };
-        let this = self.new_variable(name, kind, Owner::Function(id), self.program.data[data].ty);
+        let this = self.new_variable(name, kind, Owner::Function(id), ty);
         self.program.variables[this].fixity = (!is_mutating).then_some(Fixity::Receiver);
         self.program.functions[id].receiver = Some(this);
     }
@@ -168,11 +170,12 @@ impl<'a> Checker<'a> {
     pub(crate) fn check_bodies(&mut self, goes_on: impl Fn(&Self) -> bool) {
         for (id, syntax, item) in std::mem::take(&mut self.tables.bodies) {
             if goes_on(self) {
-                self.environment.home = self.program.functions[id].owner;
+                (self.environment.home, self.environment.package) =
+                    (self.program.functions[id].owner, self.program.functions[id].package);
                 self.outer_body(id, syntax, item);
             }
         }
-        self.environment.home = Owner::Program;
+        (self.environment.home, self.environment.package) = (Owner::Program, Owner::Program);
     }
 
     pub(crate) fn outer_body(&mut self, id: FunctionId, syntax: &'a ast::Function, item: u32) {

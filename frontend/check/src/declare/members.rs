@@ -4,7 +4,7 @@
 //! plain code, and otherwise when it is first used.
 
 use oedc_quads::{ClassId, Library};
-use oedc_syntax::ast::{self, Declaration, Item, Name, TypeBase};
+use oedc_syntax::ast::{self, Declaration, Name, TypeBase};
 use oedc_syntax::{Code, Diagnostic, Span};
 
 use super::from_prelude::primitive;
@@ -13,50 +13,7 @@ use crate::state::Checker;
 use crate::typed::{Access, FunctionId, FunctionKind, Owner, Type, VariableKind};
 
 impl<'a> Checker<'a> {
-    pub(crate) fn declare_members(&mut self) {
-        self.declare_library();
-        for (number, item) in self.ast.items.iter().enumerate() {
-            self.context.item = number as u32;
-            match (item, self.tables.owners.get(&number)) {
-                (Item::Declaration(declaration), _) => self.declare(Owner::Program, declaration),
-                (Item::Class(class), Some(&owner)) => {
-                    self.environment.home = owner;
-                    class.members.iter().for_each(|member| self.declare(owner, member));
-                    self.environment.home = Owner::Program;
-                }
-                (Item::Class(generic), None) if !generic.type_parameters.is_empty() => {
-                    self.declare_constructor_templates(generic.name)
-                }
-                (Item::Class(duplicate), None) => self.distrust_members(duplicate),
-                (Item::Data(data), _) => {
-                    self.declare_constructor_templates(data.name);
-                    self.complete_in_order(data);
-                }
-                _ => {}
-            }
-        }
-        for id in self.program.functions.keys() {
-            if self.program.functions[id].owner == Owner::Program {
-                self.settle_prototype(id);
-            }
-        }
-        self.resolve_aliases();
-        self.on_demand.may_complete = true;
-        self.complete_types();
-        self.check_inheritance();
-    }
-
-    /// A class that is declared twice has lost its members, which the program may still name.
-    fn distrust_members(&mut self, class: &ast::Class) {
-        self.tables.has_broken_hierarchy = true;
-        for member in &class.members {
-            if let Declaration::Function(function) = member {
-                self.distrust(function.name);
-            }
-        }
-    }
-
-    fn declare_library(&mut self) {
+    pub(super) fn declare_library(&mut self) {
         for &library in Library::ALL {
             let mut name = |text| Name { symbol: self.program.symbols.intern(text), span: Span::default() };
             let parameters =
@@ -86,8 +43,8 @@ impl<'a> Checker<'a> {
             return self.error(Code::BadDeclaration, span, "an interface has only methods, and no fields");
         }
         let subject = match owner {
-            Owner::Program => Subject::TopLevelVariable,
-            Owner::Data(_) => Subject::DataVariable,
+            _ if owner.is_top_level() => Subject::TopLevelVariable,
+            Owner::Data(_) | Owner::Enum(_) => Subject::DataVariable,
             _ => Subject::Field,
         };
         let modifiers = self.modifiers(&variables.modifiers, subject);
@@ -117,13 +74,15 @@ impl<'a> Checker<'a> {
             self.tables.unchecked.insert(id, (*declarator, self.environment.clone()));
             let first = *self.tables.variables.entry((owner, declarator.name.symbol)).or_insert(id);
             if first != id {
-                let what = if owner == Owner::Program { "the variable" } else { "the field" };
+                let what = if owner.is_top_level() { "the variable" } else { "the field" };
                 self.duplicate(what, declarator.name, self.program.variables[first].name.span);
                 self.program.variables[first].ty = Type::ERROR;
             } else if let Owner::Class(class) = owner {
                 self.program.classes[class].variables.push(id);
             } else if let Owner::Data(data) = owner {
                 self.program.data[data].variables.push(id);
+            } else if let Owner::Enum(enumeration) = owner {
+                self.program.enums[enumeration].variables.push(id);
             }
         }
     }
@@ -134,18 +93,17 @@ impl<'a> Checker<'a> {
             (Owner::Class(_), TypeBase::Destructor, 0) => Subject::Destructor,
             (Owner::Class(_), ..) => Subject::Method,
             (Owner::Interface(_), ..) => Subject::InterfaceMethod,
-            (Owner::Data(_), ..) => Subject::DataMethod,
-            (Owner::Prelude, ..) => Subject::OfPrelude,
+            (Owner::Data(_) | Owner::Enum(_), ..) => Subject::DataMethod,
             _ => Subject::TopLevelFunction,
         };
         let modifiers = self.modifiers(&syntax.modifiers, subject);
         let kind = match subject {
             Subject::Constructor => FunctionKind::Constructor,
             Subject::Destructor => FunctionKind::Destructor,
-            Subject::OfPrelude if syntax.body.is_none() => {
+            _ if owner == Owner::Prelude && syntax.body.is_none() => {
                 primitive(self.program.name(syntax.name)).expect("a prototype of the prelude is a primitive")
             }
-            Subject::TopLevelFunction | Subject::OfPrelude => FunctionKind::Static,
+            Subject::TopLevelFunction => FunctionKind::Static,
             _ if modifiers.is_static => FunctionKind::Static,
             _ => FunctionKind::Method,
         };
@@ -185,9 +143,10 @@ impl<'a> Checker<'a> {
             self.tables.multi_methods.insert(id);
         }
         if syntax.body.is_some() && subject != Subject::InterfaceMethod && !is_generic {
-            match (self.environment.package, &self.environment.reason) {
-                (Owner::Program, None) => self.tables.bodies.push((id, syntax, self.context.item)),
-                _ => _ = self.on_demand.unused.insert(id, (syntax, self.environment.clone())),
+            if self.is_in_library_code() || self.environment.reason.is_some() {
+                self.on_demand.unused.insert(id, (syntax, self.environment.clone()));
+            } else {
+                self.tables.bodies.push((id, syntax, self.context.item));
             }
         }
     }
@@ -198,7 +157,7 @@ impl<'a> Checker<'a> {
         match syntax.body {
             _ if modifiers.is_faulty => {
                 (function.is_defined, function.access) =
-                    (function.is_defined || owner != Owner::Program, Access::Public);
+                    (function.is_defined || !owner.is_top_level(), Access::Public);
                 self.distrust(syntax.name);
             }
             Some(_) if modifiers.is_abstract || matches!(owner, Owner::Interface(_)) => {
@@ -207,11 +166,10 @@ impl<'a> Checker<'a> {
                 self.distrust(syntax.name);
             }
             None if owner == Owner::Prelude => function.is_defined = true,
-            None if (owner != Owner::Program && (!is_virtual || modifiers.is_final))
+            None if (!owner.is_top_level() && (!is_virtual || modifiers.is_final))
                 || !syntax.type_parameters.is_empty() =>
             {
-                let reason =
-                    if owner == Owner::Program { "it is generic" } else { "it cannot be overridden" };
+                let reason = if owner.is_top_level() { "it is generic" } else { "it cannot be overridden" };
                 self.error(
                     Code::MissingBody,
                     syntax.name.span,
@@ -228,7 +186,7 @@ impl<'a> Checker<'a> {
         let function = &self.program.functions[id];
         let (owner, name) = (function.owner, function.name);
         let first = *self.tables.by_signature.entry((owner, function.signature)).or_insert(id);
-        if first != id && owner == Owner::Program {
+        if first != id && owner.is_top_level() {
             return self.redeclare(first, id);
         } else if first != id {
             self.duplicate_function(first, id);
@@ -238,6 +196,7 @@ impl<'a> Checker<'a> {
         match owner {
             Owner::Class(class) => self.program.classes[class].functions.push(id),
             Owner::Data(data) => self.program.data[data].functions.push(id),
+            Owner::Enum(enumeration) => self.program.enums[enumeration].functions.push(id),
             Owner::Interface(interface) => {
                 self.program.interfaces[interface].methods.push(id);
                 self.tables
@@ -254,7 +213,7 @@ impl<'a> Checker<'a> {
     fn enter_constructor(&mut self, class: ClassId, id: FunctionId) {
         let functions = &self.program.functions;
         let symbol = functions[id].name.symbol;
-        let overloads = self.tables.constructors.entry((Some(class), symbol)).or_default();
+        let overloads = self.tables.constructors.entry((class, symbol)).or_default();
         if let Some(&first) =
             overloads.iter().find(|&&other| functions[other].signature == functions[id].signature)
         {
@@ -263,7 +222,7 @@ impl<'a> Checker<'a> {
         overloads.push(id);
         // A copy of a generic class is made through the constructor's template.
         if self.environment.bindings.is_empty() {
-            self.tables.constructors.entry((None, symbol)).or_default().push(id);
+            self.enter_bare_constructor(id);
         }
         self.program.classes[class].functions.push(id);
     }

@@ -2,10 +2,15 @@
 
 mod data;
 mod entry;
+mod enums;
+mod extensions;
 mod externs;
 mod from_prelude;
 mod functions;
 mod members;
 pub(crate) mod modifiers;
+mod packages;
 mod prototypes;
+pub(crate) mod types;
 mod variables;
+mod walk;

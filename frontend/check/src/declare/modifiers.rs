@@ -22,7 +22,8 @@ pub(crate) enum Subject {
     Data,
     DataMethod,
     DataVariable,
-    OfPrelude,
+    Enum,
+    Alias,
 }
 
 #[derive(Clone, Copy)]
@@ -47,9 +48,9 @@ impl Subject {
             Subject::Interface => ("an interface", &[Public]),
             Subject::Field => ("a field", &[Static, Final, Public, Protected, Private]),
             Subject::Method => {
-                ("a method", &[Static, Abstract, Final, Override, Multi, Public, Protected, Private])
+                ("a method", &[Static, Abstract, Final, Override, Multi, Public, Protected, Private, ByRef])
             }
-            Subject::InterfaceMethod => ("an interface's method", &[Abstract, Override, Public]),
+            Subject::InterfaceMethod => ("an interface's method", &[Abstract, Override, Public, ByRef]),
             Subject::Constructor => ("a constructor", &[Public, Protected, Private]),
             Subject::Destructor => ("a destructor", &[Public, Protected, Private]),
             Subject::TopLevelVariable => ("a top-level variable", &[Final]),
@@ -57,24 +58,43 @@ impl Subject {
             Subject::Local => ("a local variable", &[Final]),
             Subject::NestedFunction => ("a nested function", &[]),
             Subject::Data => ("a record or union", &[Public]),
-            Subject::DataMethod => ("a method of a record or union", &[Static, Mutating, Public, Private]),
+            Subject::DataMethod => {
+                ("a method of a record or union", &[Static, Mutating, Public, Private, ByRef])
+            }
             Subject::DataVariable => ("a field", &[Static, Final, Public, Private]),
-            Subject::OfPrelude => ("a declaration of the prelude", &[Private]),
+            Subject::Enum => ("an enum", &[Public]),
+            Subject::Alias => ("an alias", &[Public]),
         }
     }
 }
 
-fn clash(first: Modifier, second: Modifier) -> bool {
+impl Checker<'_> {
+    /// What 2027 adds: `private` keeps a name within its package, and a nested type is a member like any other.
+    fn later_modifiers(&self, subject: Subject) -> &'static [Modifier] {
+        use Subject::*;
+        match subject {
+            _ if !self.is_2027() => &[],
+            Class | Interface | Data | Enum | Alias if !self.environment.home.is_top_level() => {
+                &[Modifier::Private, Modifier::Protected, Modifier::Static]
+            }
+            Class | Interface | Data | Enum | Alias => &[Modifier::Private],
+            TopLevelVariable | TopLevelFunction => &[Modifier::Private, Modifier::Public],
+            _ => &[],
+        }
+    }
+}
+
+fn clash(first: Modifier, second: Modifier, subject: Subject) -> bool {
     use Modifier::*;
     let one_way = |pair| {
         matches!(
             pair,
             (Public, Protected | Private)
                 | (Protected, Private)
-                | (Abstract, Static | Final | Private | Multi)
+                | (Abstract, Final | Multi)
                 | (Override, Static | Multi)
                 | (Mutating, Static)
-        )
+        ) || (subject != Subject::Class && matches!(pair, (Abstract, Static | Private)))
     };
     one_way((first, second)) || one_way((second, first))
 }
@@ -86,9 +106,11 @@ impl Checker<'_> {
         let mut kept: Vec<(Modifier, Span)> = Vec::new();
         for &(modifier, span) in written {
             let word = self.sources.text(span);
-            let rival = kept.iter().find(|&&(other, _)| other == modifier || clash(other, modifier));
+            let rival = kept.iter().find(|&&(other, _)| other == modifier || clash(other, modifier, subject));
             let message = match rival {
-                _ if !allowed.contains(&modifier) => format!("{what} cannot be `{word}`"),
+                _ if !allowed.contains(&modifier) && !self.later_modifiers(subject).contains(&modifier) => {
+                    format!("{what} cannot be `{word}`")
+                }
                 Some(&(other, _)) if other == modifier => format!("`{word}` is written twice"),
                 Some(&(_, other)) => {
                     format!("{what} cannot be both `{}` and `{word}`", self.sources.text(other))

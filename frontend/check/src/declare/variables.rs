@@ -42,6 +42,7 @@ impl Checker<'_> {
             access: Access::Public,
             constant: None,
             item: self.context.item,
+            package: self.environment.package,
         })
     }
 

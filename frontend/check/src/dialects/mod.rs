@@ -10,8 +10,8 @@ use std::rc::Rc;
 
 use oedc_syntax::ast::{Ast, Declaration, Item, Name, Stmt, StmtKind};
 use oedc_syntax::{
-    Comments, Dialect, FileId, Includes, Parsed, Sources, Standard, TokenKind, TokenStream, parse_as,
-    tokenize, with_packages,
+    Comments, Dialect, Feature, FileId, Includes, Parsed, Sources, Standard, TokenKind, TokenStream,
+    parse_as, tokenize, with_packages,
 };
 
 use self::reading::{Reading, garbling};
@@ -157,6 +157,8 @@ impl<'a> Reader<'a> {
         {
             modern = self.read(Standard::Y2026, tree, false);
             modern.explain_with(word, self.sources);
+        } else if modern.parsed.ast.features.iter().any(|&(feature, _)| feature == Feature::Operator) {
+            return modern;
         }
         let Some(old) = old else { return modern };
         let tree = self.old_tree(old);

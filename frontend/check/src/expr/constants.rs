@@ -1,4 +1,4 @@
-//! Literals, constant expressions and the values of enums.
+//! Literals and constant expressions.
 //!
 //! A length, a `case` label and a default must be known while checking. They are folded from the typed tree
 //! with the arithmetic of the quads, at the target's width, so a constant is what the running program would
@@ -10,9 +10,8 @@
 
 use oedc_quads::{Const, IntBits, arith};
 use oedc_syntax::{Code, Diagnostic, Span, ast, with_stack};
-use rustc_hash::FxHashMap;
 
-use crate::state::{Checker, Context};
+use crate::state::Checker;
 use crate::typed::{ExprId, ExprKind, Type, VariableId, VariableKind};
 use crate::types::conversion::Usage;
 
@@ -117,34 +116,6 @@ impl Checker<'_> {
             _ => {
                 self.not_constant(self.span_of(syntax), what);
                 None
-            }
-        }
-    }
-
-    pub(crate) fn check_enums(&mut self) {
-        self.context = Context { item: u32::MAX, position: u32::MAX, ..Context::default() };
-        for (id, syntax) in self.program.enums.keys().zip(self.tables.enums.clone()) {
-            let (mut next, mut seen) = (Some(0), FxHashMap::default());
-            for (ordinal, &(name, written)) in syntax.members.iter().enumerate() {
-                if let Some(written) = written {
-                    next = self.constant_of_type(written, Type::INT, "a member's value").map(i128::from);
-                }
-                let Some(value) = next.take() else { continue };
-                let spelling = self.program.name(name);
-                if value.max(ordinal as i128) > self.program.target.int_bits.max().into() {
-                    let message =
-                        format!("the value of `{spelling}` does not fit in an `int` (see `--int-bits`)");
-                    self.error(Code::OutOfRange, name.span, message);
-                    break;
-                } else if let Some(first) = seen.insert(value, name.span) {
-                    let message = format!("`{spelling}` has the value {value}, as an earlier member has");
-                    self.report(
-                        Diagnostic::new(Code::Duplicate, name.span, message).related(first, "this one"),
-                    );
-                } else {
-                    self.program.enums[id].members[ordinal].1 = value as i64;
-                    next = Some(value + 1);
-                }
             }
         }
     }

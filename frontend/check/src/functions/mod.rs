@@ -28,11 +28,13 @@ impl Checker<'_> {
             return None;
         }
         let (symbol, owner) = (callee.name.symbol, qualifier.map(|qualifier| self.qualifier_type(qualifier)));
-        let variable = match (owner, owner.and_then(Type::as_reference)) {
+        let variable = match owner {
             // In `var sum = sum(a)` the call is of the function.
-            (None, _) => self.variable_named(symbol).filter(|id| !self.tables.being_inferred.contains(id)),
-            (_, Some(oedc_quads::RefType::Class(class))) => self.field_of(class, symbol),
-            (Some(owner), _) => self.data_variable(owner, symbol),
+            None => self.variable_named(symbol).filter(|id| !self.tables.being_inferred.contains(id)),
+            Some(owner) => self
+                .owner_of(owner)
+                .or(qualifier.and_then(|it| self.scope_of(it)))
+                .and_then(|scope| self.variable_in_scope(scope, symbol)),
         };
         let in_tuple = || {
             let tuple = self.program.shapes.of(owner?)?;

@@ -6,11 +6,11 @@
 
 use std::rc::Rc;
 
-use oedc_syntax::ast::{self, Declaration, Name, Symbol, TypeBase};
-use oedc_syntax::{Code, Diagnostic, Span, limits};
+use oedc_syntax::ast::{self, Declaration, Item, Name, Symbol, TypeBase};
+use oedc_syntax::{Code, Diagnostic, Feature, Span, limits};
 
 use crate::declare::modifiers::Modifiers;
-use crate::state::{Checker, Definition, Environment, Template, TypeSyntax, Use, Used};
+use crate::state::{Checker, Declared, Definition, Environment, Generic, Template, TypeSyntax, Use, Used};
 use crate::typed::{Base, Form, FunctionId, FunctionKind, GenericId, Owner, SignatureId, Type, VariableKind};
 
 fn bind(parameters: &[Name], arguments: &[Type]) -> Vec<(Symbol, Type)> {
@@ -18,14 +18,47 @@ fn bind(parameters: &[Name], arguments: &[Type]) -> Vec<(Symbol, Type)> {
 }
 
 impl<'a> Checker<'a> {
-    pub(crate) fn name_generic(&mut self, syntax: TypeSyntax<'a>) {
-        let id = self.on_demand.generics.push((syntax, self.environment.clone()));
+    pub(crate) fn name_generic(&mut self, syntax: TypeSyntax<'a>) -> (Definition, Owner) {
+        let outer = if let Owner::Generic(id) = self.environment.home {
+            &self.on_demand.generics[id].parameters[..]
+        } else {
+            &[]
+        };
+        let parameters = [outer, syntax.type_parameters()].concat().into();
+        let id = self.on_demand.generics.push(Generic {
+            syntax,
+            environment: self.environment.clone(),
+            parameters,
+        });
         self.program.generics.push(syntax.name());
-        self.tables.types.insert((self.environment.package, syntax.name().symbol), Definition::Generic(id));
+        let open = self.open_types(&self.on_demand.generics[id].parameters.clone());
+        self.on_demand.open_arguments.insert(id, open);
+        (Definition::Generic(id), Owner::Generic(id))
     }
 
-    pub(crate) fn has_generic_classes(&self) -> bool {
-        self.on_demand.generics.values().any(|(syntax, _)| matches!(syntax, TypeSyntax::Class(_)))
+    /// Whether classes may still be added while code is checked: copies, or the prelude's `Exception`.
+    pub(crate) fn may_gain_classes(&self) -> bool {
+        let throws = self.ast.features.iter().any(|&(feature, _)| feature == Feature::Exception);
+        (self.is_2027() && (throws || self.program.symbols.get("Exception").is_some()))
+            || self.on_demand.generics.values().any(|generic| matches!(generic.syntax, TypeSyntax::Class(_)))
+    }
+
+    /// The generic that a type is a copy of, or else the type itself.
+    pub(crate) fn as_written(&self, owner: Owner) -> Owner {
+        self.on_demand.origins.get(&owner).map_or(owner, |&generic| Owner::Generic(generic))
+    }
+
+    /// Those of a copy; for a generic type itself, its parameters.
+    pub(crate) fn type_arguments_of(&self, owner: Owner) -> &[Type] {
+        match owner {
+            Owner::Class(id) => &self.program.classes[id].arguments,
+            Owner::Interface(id) => &self.program.interfaces[id].arguments,
+            Owner::Data(id) => {
+                self.program.shapes.of(self.program.data[id].ty).map_or(&[], |shape| &shape.parts)
+            }
+            Owner::Generic(id) => self.on_demand.open_arguments.get(&id).map_or(&[], Vec::as_slice),
+            _ => &[],
+        }
     }
 
     fn open_types(&mut self, parameters: &[Name]) -> Vec<Type> {
@@ -75,32 +108,47 @@ impl<'a> Checker<'a> {
         id
     }
 
-    /// Does nothing unless the name is a generic type's.
-    pub(crate) fn declare_constructor_templates(&mut self, name: Name) {
-        let Some(&Definition::Generic(id)) = self.tables.types.get(&(self.environment.package, name.symbol))
-        else {
-            return;
+    /// Those of a generic type itself, or of one of its extensions.
+    pub(crate) fn declare_constructor_templates(&mut self, id: GenericId, extension: Option<&'a ast::Class>) {
+        let (home, open) = (Owner::Generic(id), self.on_demand.open_arguments[&id].clone());
+        let (syntax, environment) = match extension {
+            Some(extension) => {
+                let own =
+                    self.extensions_of(home).into_iter().find(|(other, _)| std::ptr::eq(*other, extension));
+                (TypeSyntax::Class(extension), own.expect("it extends this type").1)
+            }
+            None => {
+                let generic = &self.on_demand.generics[id];
+                (
+                    generic.syntax,
+                    generic.environment.at_home(home).with_bindings(bind(&generic.parameters, &open)),
+                )
+            }
         };
-        let (syntax, home) = (self.on_demand.generics[id].0, Owner::Generic(id));
-        if syntax.name().span != name.span {
-            return;
-        }
-        let open = self.open_types(syntax.type_parameters());
         let ty = self.program.shapes.intern(Form::Generic(id), &open, &[]);
-        self.elsewhere(
-            self.environment.at_home(home).with_bindings(bind(syntax.type_parameters(), &open)),
-            |checker| {
-                checker.name_aliases(home, syntax.aliases());
-                for template in checker.constructor_headers(syntax, ty) {
-                    let function = &mut checker.program.functions[template];
-                    (function.type_arguments, function.result, function.is_defined) =
-                        (open.clone(), ty, true);
-                    checker.tables.functions.entry((home, function.name.symbol)).or_default().push(template);
-                    checker.on_demand.templates.insert(template, Template::Constructor(id));
-                    checker.enter_bare_constructor(template);
-                }
-            },
-        );
+        self.elsewhere(environment, |checker| {
+            checker.name_aliases(syntax.types());
+            for template in checker.constructor_headers(syntax, ty) {
+                let function = &mut checker.program.functions[template];
+                (function.type_arguments, function.result, function.is_defined) = (open.clone(), ty, true);
+                checker.tables.functions.entry((home, function.name.symbol)).or_default().push(template);
+                checker.on_demand.templates.insert(template, Template::Constructor(id));
+                checker.enter_bare_constructor(template);
+            }
+        });
+    }
+
+    /// Gives the environment's home its own meanings for the aliases of a generic type.
+    fn name_aliases(&mut self, types: &'a [Item]) {
+        let home = self.environment.home;
+        for item in types {
+            if let Item::Alias(alias) = item
+                && let Some(&written) = self.tables.types.get(&(self.as_written(home), alias.name.symbol))
+            {
+                let definition = self.new_alias(alias, self.environment.clone());
+                self.tables.types.insert((home, alias.name.symbol), Declared { definition, ..written });
+            }
+        }
     }
 
     fn constructor_headers(&mut self, syntax: TypeSyntax<'a>, ty: Type) -> Vec<FunctionId> {
@@ -171,7 +219,7 @@ impl<'a> Checker<'a> {
     }
 
     fn new_type_copy(&mut self, generic: GenericId, arguments: &[Type], at: Span) -> Type {
-        let (syntax, environment) = self.on_demand.generics[generic].clone();
+        let Generic { syntax, environment, parameters } = self.on_demand.generics[generic].clone();
         if !self.may_copy(syntax.name(), at) {
             return Type::ERROR;
         }
@@ -192,10 +240,19 @@ impl<'a> Checker<'a> {
         self.on_demand.type_copies.insert((generic, arguments.into()), ty);
         self.on_demand.origins.insert(home, generic);
         let reason = Some(self.use_here(Used::Type(ty), at, true));
-        let environment = Environment { home, reason, ..environment }
-            .with_bindings(bind(syntax.type_parameters(), arguments));
+        let environment =
+            Environment { home, reason, ..environment }.with_bindings(bind(&parameters, arguments));
         self.on_demand.incomplete.push((syntax, environment.clone()));
         let could_complete = std::mem::take(&mut self.on_demand.may_complete);
+        let outer = match self.tables.outers[&Owner::Generic(generic)] {
+            Owner::Generic(outer) => {
+                let copy =
+                    self.copy_type(outer, &arguments[..self.on_demand.generics[generic].inherited()], at);
+                self.owner_of(copy).unwrap_or(environment.package)
+            }
+            outer => outer,
+        };
+        self.tables.outers.insert(home, outer);
         self.elsewhere(environment, |checker| checker.link_copy(syntax, ty));
         self.on_demand.may_complete = could_complete;
         self.complete_types();
@@ -203,7 +260,13 @@ impl<'a> Checker<'a> {
     }
 
     fn link_copy(&mut self, syntax: TypeSyntax<'a>, ty: Type) {
-        self.name_aliases(self.environment.home, syntax.aliases());
+        let home = self.environment.home;
+        self.name_aliases(syntax.types());
+        for (extension, environment) in self.extensions_of(home) {
+            self.elsewhere(environment, |checker| checker.name_aliases(&extension.types));
+        }
+        // Its modifiers and its parents are those of a member of what it stands in.
+        self.environment.home = self.tables.outers[&home];
         match (syntax, ty.base) {
             (TypeSyntax::Class(class), Base::Class(id)) => {
                 self.class_modifiers(id, class);
@@ -259,10 +322,26 @@ impl<'a> Checker<'a> {
         Some(id)
     }
 
+    /// The constructor of a type in `outer` that serves there. For a copy, that of the type's matching copy.
+    pub(crate) fn constructor_within(&mut self, id: FunctionId, outer: Owner) -> FunctionId {
+        let (name, owner) = (self.program.functions[id].name, self.program.functions[id].owner);
+        match owner {
+            Owner::Generic(generic)
+                if self.on_demand.origins.contains_key(&outer)
+                    && self.on_demand.generics[generic].syntax.type_parameters().is_empty() =>
+            {
+                let arguments = self.type_arguments_of(outer).to_vec();
+                let ty = self.copy_type(generic, &arguments, name.span);
+                self.twin_constructor(name, ty).unwrap_or(id)
+            }
+            _ => id,
+        }
+    }
+
     /// The constructor or case of a copy that was declared with this very name.
     fn twin_constructor(&self, name: Name, ty: Type) -> Option<FunctionId> {
         let all = match self.owner_of(ty)? {
-            Owner::Class(class) => self.tables.constructors.get(&(Some(class), name.symbol)),
+            Owner::Class(class) => self.tables.constructors.get(&(class, name.symbol)),
             owner => self.tables.functions.get(&(owner, name.symbol)),
         };
         all?.iter().copied().find(|&id| self.program.functions[id].name.span == name.span)

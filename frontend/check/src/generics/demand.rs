@@ -8,7 +8,7 @@ use oedc_quads::RefType;
 use oedc_syntax::Span;
 
 use crate::state::{Checker, Environment, Used, Work};
-use crate::typed::{FunctionId, Owner};
+use crate::typed::{Function, FunctionId, FunctionKind, Owner};
 
 impl Checker<'_> {
     /// Notes that the program needs a function's body.
@@ -17,10 +17,17 @@ impl Checker<'_> {
             let reason = Some(self.use_here(Used::Function(id), at, !environment.bindings.is_empty()));
             self.on_demand.work.push(Work::Body(id, syntax, Environment { reason, ..environment }));
         }
+        // An object that is made may be destroyed. A subclass's constructor need not chain, but has its own destructor.
+        if let Function { kind: FunctionKind::Constructor, owner: Owner::Class(class), .. } =
+            self.program.functions[id]
+            && let Some(destructor) = self.program.classes[class].destructor
+        {
+            self.use_function(destructor, at);
+        }
     }
 
     pub(crate) fn use_virtually(&mut self, id: FunctionId, at: Span) {
-        if !self.on_demand.generics.is_empty() {
+        if self.is_2027() {
             let (function, call) =
                 (&self.program.functions[id], self.use_here(Used::Function(id), at, false));
             self.on_demand

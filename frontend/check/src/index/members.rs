@@ -11,13 +11,17 @@ impl Checker<'_> {
     /// The accessible members of a type, or of a value of it, nearest first.
     pub(crate) fn members(&self, ty: Type, is_value: bool) -> Vec<Entity> {
         let program = &self.program;
+        let mut built_in = Vec::new();
         let (variables, functions): (Vec<VariableId>, Vec<FunctionId>) = match ty.base {
             _ if ty.is_pointer() => return Vec::new(),
-            Base::Enum(_) if is_value => return vec![Entity::EnumValue, Entity::EnumName],
             Base::Enum(id) => {
-                return (0..program.enums[id].members.len())
-                    .map(|index| Entity::EnumMember(id, index))
-                    .collect();
+                let own = if is_value {
+                    vec![Entity::EnumValue, Entity::EnumName]
+                } else {
+                    (0..program.enums[id].members.len()).map(|index| Entity::EnumMember(id, index)).collect()
+                };
+                built_in.extend(own);
+                (program.enums[id].variables.clone(), program.enums[id].functions.clone())
             }
             Base::Class(class) if class == self.system() => (
                 Vec::new(),
@@ -55,7 +59,7 @@ impl Checker<'_> {
         let variables = variables.into_iter().filter(|&id| {
             let variable = &program.variables[id];
             let fits = is_value || variable.kind == VariableKind::Static;
-            names.insert(variable.name.symbol) && fits && self.can_access(variable.access, variable.owner)
+            names.insert(variable.name.symbol) && fits && self.can_use_variable(id)
         });
         let functions = functions.into_iter().filter(|&id| {
             let function = &program.functions[id];
@@ -63,9 +67,13 @@ impl Checker<'_> {
                 FunctionKind::Constructor => !is_value && self.container(function.owner) == Some(ty.base),
                 kind => is_value || kind != FunctionKind::Method,
             };
-            fits && signatures.insert(function.signature) && self.can_access(function.access, function.owner)
+            fits && signatures.insert(function.signature) && self.can_use_function(id)
         });
-        variables.map(Entity::Variable).chain(functions.map(Entity::Function)).collect()
+        built_in
+            .into_iter()
+            .chain(variables.map(Entity::Variable))
+            .chain(functions.map(Entity::Function))
+            .collect()
     }
 }
 

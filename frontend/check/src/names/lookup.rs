@@ -1,17 +1,17 @@
 //! What a name, or a member after a dot, refers to.
 //!
-//! A bare name is a local, then a member of the type that the code is in, then a top-level variable. In 2027
-//! one that is none of those may be a function or a case, which waits as a draft for the type that is expected.
+//! A bare name is a local, then a member of a type that the code is in, then a top-level variable: the
+//! package's own, or an imported one. In 2027 one that is none of those may be a function or a case, which waits as a draft for the type that is expected.
 
 use std::rc::Rc;
 
-use oedc_quads::{ClassId, Const, RefType};
-use oedc_syntax::ast::{self, ExprKind as Syntax, Name, Symbol};
+use oedc_quads::ClassId;
+use oedc_syntax::ast::{self, Name, Symbol};
 use oedc_syntax::{Code, Diagnostic, Span, with_stack};
 
 use crate::calls::Callee;
-use crate::state::{Checker, Definition, Draft, Entity, Qualifier, Receiver, Sketch};
-use crate::typed::{Access, Base, EnumId, ExprId, ExprKind, Owner, Type, VariableId, VariableKind};
+use crate::state::{Checker, Draft, Entity, Qualifier, Sketch};
+use crate::typed::{Access, Base, ExprId, ExprKind, Owner, Type, Variable, VariableId, VariableKind};
 
 impl Checker<'_> {
     pub(crate) fn this(&mut self, at: Span) -> ExprId {
@@ -20,16 +20,12 @@ impl Checker<'_> {
                 self.note_use_of_this();
                 self.push(ExprKind::This, Type::of(Base::Class(class)), at)
             }
-            (_, Owner::Data(_)) if self.context.has_this => {
+            (_, Owner::Data(_) | Owner::Enum(_)) if self.context.has_this => {
                 let this = self.scopes.variables[&self.program.symbols.intern("this")];
                 self.local(this, at)
             }
             (_, home) => {
-                let place = if let Owner::Class(_) | Owner::Data(_) = home {
-                    "in a static member"
-                } else {
-                    "outside a class"
-                };
+                let place = if home.is_top_level() { "outside a class" } else { "in a static member" };
                 self.fail(Diagnostic::new(
                     Code::NeedsObject,
                     at,
@@ -66,29 +62,6 @@ impl Checker<'_> {
         }
     }
 
-    pub(crate) fn can_access(&self, access: Access, owner: Owner) -> bool {
-        let home = self.context.class.map_or(self.environment.home, Owner::Class);
-        // All the copies of a generic type were written as one.
-        let written =
-            |owner| self.on_demand.origins.get(&owner).map_or(owner, |&generic| Owner::Generic(generic));
-        match (access, owner, home) {
-            // What is private to the prelude is never found from outside it.
-            (Access::Public, ..) | (_, Owner::Prelude, _) => true,
-            (Access::Protected, Owner::Class(owner), Owner::Class(class))
-                if self.program.is_instance(class, RefType::Class(owner)) =>
-            {
-                true
-            }
-            _ => written(home) == written(owner),
-        }
-    }
-
-    pub(crate) fn inaccessible(&self, what: &str, access: Access, at: Span, declared: Span) -> Diagnostic {
-        let word = if access == Access::Private { "private" } else { "protected" };
-        Diagnostic::new(Code::Inaccessible, at, format!("`{what}` is {word}"))
-            .related(declared, "declared here")
-    }
-
     pub(crate) fn field_of(&self, class: ClassId, symbol: Symbol) -> Option<VariableId> {
         self.program
             .ancestry(class)
@@ -104,23 +77,37 @@ impl Checker<'_> {
         if let Some(&local) = self.scopes.variables.get(&symbol) {
             return Some(local);
         }
-        let field = match self.context.class {
-            Some(class) => self.field_of(class, symbol),
-            None => self.data_variable(self.home_type(), symbol),
-        };
-        let is_accessible = |&id: &VariableId| {
-            self.can_access(self.program.variables[id].access, self.program.variables[id].owner)
-        };
+        let field = self.homes().find_map(|home| self.variable_in_scope(home, symbol));
         let top_level = || {
             let id = self.tables.variables.get(&(self.environment.package, symbol)).copied();
             id.filter(|&id| self.is_declared_by_now(self.program.variables[id].item))
         };
-        field.filter(is_accessible).or_else(top_level).or(field)
+        let imported = || self.imported_variables(symbol).next();
+        field.filter(|&id| self.can_use_variable(id)).or_else(top_level).or_else(imported).or(field)
     }
 
-    /// The record or union that the code is in, or else a type that has no members.
-    fn home_type(&self) -> Type {
-        if let Owner::Data(id) = self.environment.home { self.program.data[id].ty } else { Type::VOID }
+    /// A package's variable, or a field or static variable that a type has.
+    pub(crate) fn variable_in_scope(&self, scope: Owner, symbol: Symbol) -> Option<VariableId> {
+        match scope {
+            Owner::Class(class) => self.field_of(class, symbol),
+            Owner::Data(id) => self.data_variable(self.program.data[id].ty, symbol),
+            _ => self.tables.variables.get(&(scope, symbol)).copied(),
+        }
+    }
+
+    /// Any name that the package declares itself hides them.
+    fn imported_variables(&self, symbol: Symbol) -> impl Iterator<Item = VariableId> {
+        let own = (self.environment.package, symbol);
+        let is_hidden = move || {
+            self.tables.functions.contains_key(&own)
+                || self.tables.types.contains_key(&own)
+                || self.tables.bare_constructors.contains_key(&own)
+        };
+        let all = self
+            .open_imports()
+            .iter()
+            .filter_map(move |&package| self.tables.variables.get(&(package, symbol)).copied());
+        all.filter(move |&id| self.program.variables[id].access == Access::Public && !is_hidden())
     }
 
     /// A static variable of a record or union, or a field of any of its cases.
@@ -135,6 +122,9 @@ impl Checker<'_> {
         if self.ast.damage.doubts(name.symbol) && !self.scopes.variables.contains_key(&name.symbol) {
             return self.invalid().into();
         }
+        if let Some(member) = self.own_enum_member(name) {
+            return member.into();
+        }
         match self.variable_named(name.symbol) {
             Some(id) => self.bare_variable(id, name).into(),
             None => self.function_or_case(
@@ -145,21 +135,48 @@ impl Checker<'_> {
         }
     }
 
+    /// In an extension of an enum, its members need nothing before them, nor do `value` and `name`.
+    fn own_enum_member(&mut self, name: Name) -> Option<ExprId> {
+        let Owner::Enum(id) = self.environment.home else { return None };
+        (!self.scopes.variables.contains_key(&name.symbol)).then_some(())?;
+        self.member_of_enum_type(id, name).or_else(|| {
+            let this = (self.context.has_this && ["value", "name"].contains(&self.program.name(name)))
+                .then(|| self.this(name.span))?;
+            self.member_of_enum_value(id, this, name, name.span)
+        })
+    }
+
     pub(crate) fn bare_variable(&mut self, id: VariableId, name: Name) -> ExprId {
-        let variable = &self.program.variables[id];
-        match (variable.kind, variable.owner, self.context.has_this) {
-            (VariableKind::Field, Owner::Data(_), true) => {
+        let Variable { kind, owner, .. } = self.program.variables[id];
+        // A nested type has no outer object.
+        let is_own = || {
+            !self.tables.has_inner_types
+                || self.with_ancestors_of(self.environment.home).any(|home| home == owner)
+        };
+        let has_object = kind == VariableKind::Field && self.context.has_this && is_own();
+        match (kind, owner) {
+            (VariableKind::Field, Owner::Data(_)) if has_object => {
                 let this = self.this(name.span);
                 return self.data_field(this, id, name, name.span);
             }
-            (VariableKind::Field, _, true) => self.note_use_of_this(),
-            (VariableKind::Field | VariableKind::Static, ..) => {}
+            (VariableKind::Field, _) if has_object => self.note_use_of_this(),
+            (VariableKind::Static, Owner::Package(_)) if owner != self.environment.package => {
+                let place =
+                    |id: VariableId| (self.program.variables[id].owner, self.program.variables[id].name.span);
+                if let [first, second] =
+                    self.imported_variables(name.symbol).take(2).map(place).collect::<Vec<_>>()[..]
+                {
+                    self.ambiguous_import(name, [first, second]);
+                    return self.invalid();
+                }
+            }
+            (VariableKind::Field | VariableKind::Static, _) => {}
             _ => {
                 self.refer(name.span, Entity::Variable(id));
                 return self.local(id, name.span);
             }
         }
-        self.variable(id, name, self.context.has_this)
+        self.variable(id, name, has_object)
     }
 
     /// A name or a member that is no variable.
@@ -186,7 +203,7 @@ impl Checker<'_> {
         }
         let variable = &self.program.variables[id];
         let spelling = self.program.name(name);
-        if !self.can_access(variable.access, variable.owner) {
+        if !self.can_use_variable(id) {
             return self.fail(self.inaccessible(spelling, variable.access, name.span, variable.name.span));
         } else if variable.kind == VariableKind::Field && !has_object {
             let error = Diagnostic::new(
@@ -199,48 +216,6 @@ impl Checker<'_> {
         self.push(ExprKind::Variable(id), variable.ty, name.span)
     }
 
-    pub(crate) fn qualifier(&mut self, syntax: ast::ExprId, dot: Span) -> Qualifier {
-        let ast::Expr { ref kind, at, span } = self.ast.exprs[syntax];
-        let name = match kind {
-            &Syntax::Name(symbol) => Some((Name { symbol, span: at }, &[][..])),
-            Syntax::Applied(applied) if applied.object.is_none() => {
-                Some((applied.name, &applied.arguments[..]))
-            }
-            _ => None,
-        };
-        let name = name.filter(|(name, _)| self.variable_named(name.symbol).is_none());
-        let qualifier =
-            match name.and_then(|(name, arguments)| Some((self.definition(name.symbol)?, name, arguments))) {
-                Some((Definition::Generic(generic), name, [])) => {
-                    self.refer(name.span, Entity::Generic(generic));
-                    Qualifier::Generic(generic)
-                }
-                Some((_, name, arguments)) => {
-                    let was_a_type = self.tables.system_is_a_type;
-                    let ty = self.applied_type(name, arguments);
-                    self.tables.system_is_a_type =
-                        was_a_type || !arguments.is_empty() && self.tables.system_is_a_type;
-                    Qualifier::Type(ty)
-                }
-                None => Qualifier::Value(self.value(syntax), span),
-            };
-        let (ty, is_value) = (self.qualifier_type(qualifier), matches!(qualifier, Qualifier::Value(..)));
-        if let Some(recorder) = self.recorder.as_mut().filter(|_| self.environment.package == Owner::Program)
-        {
-            recorder.receivers.push(Receiver { dot: dot.start, ty, is_value, from: self.environment.home });
-        }
-        qualifier
-    }
-
-    /// A generic type without its arguments counts as one that has no members.
-    pub(crate) fn qualifier_type(&self, qualifier: Qualifier) -> Type {
-        match qualifier {
-            Qualifier::Type(ty) => ty,
-            Qualifier::Generic(_) => Type::VOID,
-            Qualifier::Value(value, _) => self.type_of(value),
-        }
-    }
-
     pub(crate) fn member(
         &mut self,
         object: ast::ExprId,
@@ -249,10 +224,23 @@ impl Checker<'_> {
         syntax: ast::ExprId,
     ) -> Draft {
         let qualifier = self.qualifier(object, dot);
-        match self.variable_member(qualifier, name, dot) {
+        self.member_of(qualifier, object, name, &[], syntax)
+    }
+
+    /// `syntax` is the whole of `object.name<type_arguments>`, and `qualifier` what the object is.
+    pub(super) fn member_of(
+        &mut self,
+        qualifier: Qualifier,
+        object: ast::ExprId,
+        name: Name,
+        type_arguments: &[ast::TypeName],
+        syntax: ast::ExprId,
+    ) -> Draft {
+        let at = self.ast.exprs[syntax].at;
+        match type_arguments.is_empty().then(|| self.variable_member(qualifier, name, at)).flatten() {
             Some(member) => member.into(),
             None => self.function_or_case(
-                Callee { receiver: Some(object), name, type_arguments: &[], at: dot },
+                Callee { receiver: Some(object), name, type_arguments, at },
                 Some(qualifier),
                 syntax,
             ),
@@ -262,18 +250,24 @@ impl Checker<'_> {
     /// A member that is not a function.
     pub(crate) fn variable_member(&mut self, qualifier: Qualifier, name: Name, dot: Span) -> Option<ExprId> {
         let ty = self.qualifier_type(qualifier);
-        let name_type = if self.is_2027() { Type::STRING } else { Type::CHARS };
         match (ty.base, ty.depth, qualifier) {
             _ if self.ast.damage.doubts(name.symbol) => Some(self.invalid()),
             (Base::Class(class), 0, _) => {
                 self.field_of(class, name.symbol).map(|id| self.field(qualifier, id, name, dot))
             }
-            (Base::Enum(id), 0, Qualifier::Type(_)) => self.enum_member(id, name),
-            (Base::Enum(_), 0, Qualifier::Value(value, _)) => match self.program.name(name) {
-                "value" => Some(self.push(ExprKind::EnumValue(value), Type::INT, dot)),
-                "name" => Some(self.push(ExprKind::EnumName(value), name_type, dot)),
-                _ => None,
-            },
+            (.., Qualifier::Package(package)) => {
+                self.variable_in_scope(package, name.symbol).map(|id| self.variable(id, name, false))
+            }
+            (Base::Enum(id), 0, _) => {
+                let built_in = match qualifier {
+                    Qualifier::Value(value, _) => self.member_of_enum_value(id, value, name, dot),
+                    _ => self.member_of_enum_type(id, name),
+                };
+                built_in.or_else(|| {
+                    self.variable_in_scope(Owner::Enum(id), name.symbol)
+                        .map(|id| self.field(qualifier, id, name, dot))
+                })
+            }
             _ => match (self.data_variable(ty, name.symbol), qualifier) {
                 (Some(id), Qualifier::Value(value, _))
                     if self.program.variables[id].kind == VariableKind::Field =>
@@ -297,11 +291,5 @@ impl Checker<'_> {
             (Qualifier::Value(object, _), _) => self.push(ExprKind::Through { object, member }, ty, dot),
             _ => member,
         }
-    }
-
-    pub(crate) fn enum_member(&mut self, id: EnumId, name: Name) -> Option<ExprId> {
-        let ordinal = *self.tables.enum_members.get(&(id, name.symbol))?;
-        self.refer(name.span, Entity::EnumMember(id, ordinal));
-        Some(self.push(ExprKind::Const(Const::Int(ordinal as i64)), Type::of(Base::Enum(id)), name.span))
     }
 }

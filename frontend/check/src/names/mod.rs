@@ -1,6 +1,10 @@
 //! Names: what each means where it stands, and what was meant by one that means nothing.
 
+mod access;
+mod elsewhere;
 mod habits;
 mod lookup;
+mod qualifiers;
 mod scopes;
 mod suggest;
+mod types;

@@ -7,7 +7,8 @@ use oedc_quads::RefType;
 use oedc_syntax::ast::{Name, Symbol};
 use oedc_syntax::{Code, Diagnostic, Dialect, Feature, misspelt_keyword};
 
-use crate::state::{Checker, Definition, Entity, Qualifier};
+use super::types::Found;
+use crate::state::{Checker, Declared, Definition, Entity, Qualifier};
 use crate::typed::{Base, ExprId, FunctionKind, Owner};
 
 /// A search for a near name reads every name in scope, so only the first errors get one.
@@ -18,12 +19,16 @@ const EVERYDAY_NAMES: [&str; 9] =
     ["count", "input", "len", "list", "object", "range", "size", "str", "vector"];
 
 impl Checker<'_> {
+    pub(super) fn is_worth_a_search(&self) -> bool {
+        self.diagnostics.len() < SUGGESTED_ERRORS
+    }
+
     pub(crate) fn nearest<'n>(
         &self,
         word: &str,
         candidates: impl Iterator<Item = &'n str>,
     ) -> Option<String> {
-        if self.diagnostics.len() >= SUGGESTED_ERRORS || word.len() > 100 {
+        if !self.is_worth_a_search() || word.len() > 100 {
             return None;
         }
         let (lower, allowed) =
@@ -53,7 +58,8 @@ impl Checker<'_> {
         let is_near = |owner| match (owner, self.context.class) {
             (Owner::Class(owner), Some(class)) => self.program.is_instance(class, RefType::Class(owner)),
             _ => {
-                owner == Owner::Program
+                owner == self.environment.package
+                    || self.open_imports().contains(&owner)
                     || owner == self.environment.home
                     || (owner == Owner::Library && (self.is_2027() || !self.ast.headers.is_empty()))
             }
@@ -80,33 +86,37 @@ impl Checker<'_> {
             .chain(["bool", "char", "int", "double", "void"])
             .chain(["long", "string", "Option", "Range"].into_iter().filter(|_| self.is_2027()));
         let keyword = || misspelt_keyword(word).into_iter();
-        let help = self.habit(word).or_else(|| self.nearest(word, types.chain(keyword())));
-        self.report(
-            Diagnostic::new(Code::UnknownType, name.span, format!("there is no type `{word}`"))
-                .maybe_help(help),
-        );
+        let error = Diagnostic::new(Code::UnknownType, name.span, format!("there is no type `{word}`"));
+        let help = || self.habit(word).or_else(|| self.nearest(word, types.chain(keyword())));
+        self.report(self.sought_elsewhere(error, name).unwrap_or_else(|error| error.maybe_help(help())));
     }
 
     pub(crate) fn unknown_name(&mut self, name: Name) -> ExprId {
         if !self.is_news(name) {
             return self.invalid();
         }
-        let word = self.program.name(name);
+        let (found, word, package) =
+            (self.find_type(name.symbol), self.program.name(name), self.environment.package);
         let error = |message| Diagnostic::new(Code::UnknownName, name.span, message);
-        if self.tables.types.contains_key(&(Owner::Program, name.symbol)) {
-            return self.fail(error(format!("`{word}` is a type, not a value")));
+        if let Some(found) = found {
+            let what = if let Found::Package(_) = found { "package" } else { "type" };
+            return self.fail(error(format!("`{word}` is a {what}, not a value")));
         }
         let error = error(format!("there is no variable `{word}` here"));
-        if let Some(&later) = self.tables.variables.get(&(Owner::Program, name.symbol)) {
+        if let Some(&later) = self.tables.variables.get(&(package, name.symbol)) {
             return self.fail(self.declared_later(error, self.program.variables[later].name));
         }
         let is_method = self
             .context
             .class
             .is_some_and(|class| !self.methods(RefType::Class(class), name.symbol).is_empty());
-        if is_method || self.tables.functions.contains_key(&(Owner::Program, name.symbol)) {
+        if is_method || self.tables.functions.contains_key(&(package, name.symbol)) {
             return self.fail(error.help(format!("to call the function, write `{word}()`")));
         }
+        let error = match self.sought_elsewhere(error, name) {
+            Ok(error) => return self.fail(error),
+            Err(error) => error,
+        };
         let visible =
             self.scopes.variables.keys().copied().chain(self.in_reach(self.tables.variables.keys()));
         let visible =
@@ -135,23 +145,24 @@ impl Checker<'_> {
         if !self.is_news(name) {
             return self.invalid();
         }
-        let word = self.program.name(name);
+        let (found, word) = (self.find_type(name.symbol), self.program.name(name));
         let error =
             Diagnostic::new(Code::UnknownName, name.span, format!("there is no function `{word}` here"));
+        let error = match self.sought_elsewhere(error.clone(), name) {
+            Ok(error) if found.is_none() => return self.fail(error),
+            _ => error,
+        };
         let declared = |owner| {
             self.tables.functions.get(&(owner, name.symbol)).map(|ids| &self.program.functions[ids[0]])
         };
-        if let Some(later) = declared(Owner::Program) {
+        if let Some(later) = declared(self.environment.package) {
             return self.fail(self.declared_later(error, later.name));
         } else if let Some(error) =
             self.context.class.and_then(|class| self.lifecycle_call(RefType::Class(class), name))
         {
             return self.fail(error);
         }
-        let help = match (
-            declared(Owner::Library).map(|function| function.kind),
-            self.tables.types.get(&(Owner::Program, name.symbol)),
-        ) {
+        let help = match (declared(Owner::Library).map(|function| function.kind), found) {
             (Some(FunctionKind::Library(_)), _)
                 if self.context.class.is_some() && self.standard.allows(Feature::System) =>
             {
@@ -164,9 +175,11 @@ impl Checker<'_> {
                 }
                 Some(format!("add `#include \"{header}\"` before this"))
             }
-            (_, Some(&Definition::Type(ty))) => Some(self.how_to_construct(ty)),
+            (_, Some(Found::Type(Declared { definition: Definition::Type(ty), .. }, _))) => {
+                Some(self.how_to_construct(ty))
+            }
             _ => self.habit(word).or_else(|| {
-                let constructors = self.tables.constructors.keys().map(|&(_, symbol)| symbol);
+                let constructors = self.tables.bare_constructors.keys().map(|&(_, symbol)| symbol);
                 let visible =
                     self.in_reach(self.tables.functions.keys()).chain(self.scopes.functions.keys().copied());
                 self.nearest(
@@ -191,7 +204,7 @@ impl Checker<'_> {
         let owner = self
             .program
             .ancestry(class)
-            .find(|&class| self.tables.constructors.contains_key(&(Some(class), name.symbol)))?;
+            .find(|&class| self.tables.constructors.contains_key(&(class, name.symbol)))?;
         let (owner, word) = (self.program.name(self.program.classes[owner].name), self.program.name(name));
         let error = Diagnostic::new(
             Code::UnknownMember,
@@ -215,7 +228,20 @@ impl Checker<'_> {
         }
         let (word, what) = (self.program.name(name), if is_call { "method" } else { "field" });
         let what = if let Base::Enum(_) = ty.base { "member" } else { what };
-        if let Qualifier::Generic(generic) = qualifier {
+        let inner = self.scope_of(qualifier).and_then(|scope| self.type_in(scope, name.symbol));
+        if let Some(Found::Type(declared, _)) = inner {
+            let error =
+                Diagnostic::new(Code::UnknownMember, name.span, format!("`{word}` is a type, not a value"));
+            let ty = if let Definition::Type(ty) = declared.definition {
+                Some(ty).filter(|_| is_call)
+            } else {
+                None
+            };
+            return self.fail(error.maybe_help(ty.map(|ty| self.how_to_construct(ty))));
+        } else if let Qualifier::Package(_) = qualifier {
+            let what = if is_call { "function" } else { "variable" };
+            return self.fail(self.not_in_scope(qualifier, what, name, Code::UnknownMember));
+        } else if let Qualifier::Generic(generic) = qualifier {
             let generic = self.program.name(self.program.generics[generic]);
             let error = Diagnostic::new(
                 Code::UnknownMember,
@@ -232,7 +258,7 @@ impl Checker<'_> {
             name.span,
             format!("`{}` has no {what} `{word}`", self.type_name(ty)),
         );
-        let members = match self.diagnostics.len() < SUGGESTED_ERRORS {
+        let members = match self.is_worth_a_search() {
             true => self.members(ty, matches!(qualifier, Qualifier::Value(..))),
             false => Vec::new(),
         };

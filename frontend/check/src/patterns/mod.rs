@@ -18,8 +18,8 @@ use oedc_syntax::ast::{self, ExprKind as Syntax, Name, TypeBase};
 use oedc_syntax::{Code, Diagnostic, Span, limits};
 
 use self::outline::{Head, Outline};
-use crate::state::{Checker, Definition, Entity, Qualifier};
-use crate::typed::{Base, ExprId, ExprKind, Fixity, Owner, Type, VariableId, VariableKind};
+use crate::state::{Checker, Entity, Qualifier};
+use crate::typed::{Base, ExprId, ExprKind, Fixity, Type, VariableId, VariableKind};
 use crate::types::conversion::Usage;
 
 #[derive(Default)]
@@ -208,24 +208,25 @@ impl Checker<'_> {
         let is_copy_of = |checker: &Self, generic| {
             checker.owner_of(subject).and_then(|it| checker.on_demand.origins.get(&it)) == Some(&generic)
         };
-        match *kind {
-            Syntax::Name(symbol) => {
-                let name = Name { symbol, span: at };
-                let named = |checker: &mut Self| match checker.definition(symbol)? {
-                    Definition::Generic(generic) => is_copy_of(checker, generic).then_some(subject),
-                    _ => Some(checker.type_named(name)),
-                };
-                Some((self.union_with(subject, symbol).or_else(|| named(self))?, name))
+        let (object, name, arguments) = match *kind {
+            Syntax::Name(symbol) => (None, Name { symbol, span: at }, &[][..]),
+            Syntax::Applied(ref applied) => (applied.object, applied.name, &applied.arguments[..]),
+            Syntax::Member { object, name } => (Some(object), name, &[][..]),
+            _ => return None,
+        };
+        let scope = object.map(|object| self.qualifier(object, at));
+        let is_bare = arguments.is_empty() && matches!(scope, None | Some(Qualifier::Package(_)));
+        let meant = match self.union_with(subject, name.symbol).filter(|_| is_bare) {
+            Some(union) => Qualifier::Type(union),
+            None if scope.is_none() => {
+                self.find_type(name.symbol).map(|_| self.meaning_of(None, name, arguments))?
             }
-            Syntax::Applied(ref applied) if applied.object.is_none() => {
-                Some((self.applied_type(applied.name, &applied.arguments), applied.name))
-            }
-            Syntax::Member { object, name } => match self.qualifier(object, at) {
-                Qualifier::Type(ty) => Some((ty, name)),
-                Qualifier::Generic(generic) => is_copy_of(self, generic).then_some((subject, name)),
-                Qualifier::Value(..) => None,
-            },
-            _ => None,
+            None => self.static_qualifier(scope, name, arguments).or(scope)?,
+        };
+        match meant {
+            Qualifier::Type(ty) => Some((ty, name)),
+            Qualifier::Generic(generic) => is_copy_of(self, generic).then_some((subject, name)),
+            Qualifier::Package(_) | Qualifier::Value(..) => None,
         }
     }
 
@@ -261,9 +262,7 @@ impl Checker<'_> {
         let (constructor, count, is_union) =
             (case.constructor, case.fields.len(), self.program.data[id].is_union);
         self.refer(name.span, Entity::Function(constructor));
-        if count != written.len()
-            || !self.can_access(self.program.functions[constructor].access, Owner::Data(id))
-        {
+        if count != written.len() || !self.can_use_function(constructor) {
             let (word, declared) = (self.program.name(name), self.describe(constructor));
             let error = match count == written.len() {
                 true => Diagnostic::new(
@@ -354,7 +353,7 @@ impl Checker<'_> {
         if is_member || self.variable_named(symbol).is_some() || self.ast.damage.doubts(symbol) {
             return None;
         }
-        let is_type = self.definition(symbol).is_some();
+        let is_type = self.find_type(symbol).is_some();
         let word = &self.program.symbols[symbol];
         let members = self.members(subject, false);
         let help = match is_type {

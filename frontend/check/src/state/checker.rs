@@ -14,6 +14,8 @@ use crate::typed::{Expr, ExprId, ExprKind, FunctionId, Owner, Program, Shapes, T
 pub(crate) struct Checker<'a> {
     /// That of the environment.
     pub ast: &'a Ast,
+    /// That of the program, with all its packages.
+    pub tree: &'a Ast,
     pub sources: &'a Sources,
     pub standard: Standard,
     /// Only 2027 has one.
@@ -54,12 +56,14 @@ impl<'a> Checker<'a> {
             data: PrimaryMap::new(),
             texts: PrimaryMap::new(),
             held_types: Vec::new(),
+            packages: PrimaryMap::new(),
             generics: PrimaryMap::new(),
             keeps_references: false,
             is_in_preorder: true,
         };
         Checker {
             ast,
+            tree: ast,
             sources,
             standard,
             prelude: None,
@@ -110,6 +114,11 @@ impl<'a> Checker<'a> {
 
     pub(crate) fn is_2027(&self) -> bool {
         self.standard == Standard::Y2027
+    }
+
+    /// Whether the code in hand is the library's, and so is checked only as far as the program uses it.
+    pub(crate) fn is_in_library_code(&self) -> bool {
+        self.program.is_library(self.environment.package)
     }
 
     /// The owner of a local that is declared here.

@@ -13,7 +13,7 @@ use rustc_hash::FxHashMap;
 use smallvec::SmallVec;
 
 use super::Candidates;
-use crate::typed::{ExprId, GenericId, Match, Type, VariableId};
+use crate::typed::{ExprId, GenericId, Match, Owner, Type, VariableId};
 
 oedc_quads::ids! {
     pub(crate) SketchId;
@@ -94,6 +94,7 @@ pub(crate) enum Qualifier {
     Type(Type),
     /// A generic type whose arguments are left to be inferred.
     Generic(GenericId),
+    Package(Owner),
     Value(ExprId, Span),
 }
 
@@ -114,6 +115,8 @@ pub(crate) enum Round {
     ExpectedCase,
     Own,
     DotCall,
+    /// The packages that declare a generic's type arguments.
+    Associated,
     Prelude,
 }
 

@@ -13,7 +13,7 @@ use crate::typed::{FunctionId, Owner, Type};
 #[derive(Clone)]
 pub(crate) struct Environment<'a> {
     pub ast: &'a Ast,
-    /// The top level that it sees first: the program's or the prelude's.
+    /// The top level that it sees first.
     pub package: Owner,
     /// The type that it is declared in, or else the package.
     pub home: Owner,

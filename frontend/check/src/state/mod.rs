@@ -15,6 +15,6 @@ pub(crate) use checker::Checker;
 pub(crate) use context::{Bound, Context, JumpTarget, Scopes};
 pub(crate) use drafts::{Call, Draft, Leeway, Qualifier, Round, Sketch, Sketches, Stage, Tier};
 pub(crate) use environment::{Environment, Use, Used};
-pub(crate) use on_demand::{Alias, Definition, Derived, OnDemand, Template, TypeSyntax, Work};
+pub(crate) use on_demand::{Alias, Definition, Derived, Generic, OnDemand, Template, TypeSyntax, Work};
 pub(crate) use recorder::{Entity, Receiver, Recorder};
-pub(crate) use tables::{Heritage, Lookup, Tables};
+pub(crate) use tables::{Declared, Heritage, Imports, Lookup, Tables};

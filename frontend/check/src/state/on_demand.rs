@@ -24,6 +24,22 @@ pub(crate) enum Definition {
     Alias(AliasId),
 }
 
+/// A generic type, or a type that is declared in one and so has a copy for each of that one's.
+#[derive(Clone)]
+pub(crate) struct Generic<'a> {
+    pub syntax: TypeSyntax<'a>,
+    pub environment: Environment<'a>,
+    /// Those of the generics around it, and then its own.
+    pub parameters: Rc<[ast::Name]>,
+}
+
+impl Generic<'_> {
+    /// How many of its parameters are those of the generics around it.
+    pub(crate) fn inherited(&self) -> usize {
+        self.parameters.len() - self.syntax.type_parameters().len()
+    }
+}
+
 pub(crate) enum Alias<'a> {
     Unresolved(&'a ast::Alias, Environment<'a>),
     /// Meeting it in this state means that it contains itself.
@@ -62,14 +78,14 @@ pub(crate) enum Work<'a> {
 #[derive(Default)]
 pub(crate) struct OnDemand<'a> {
     pub aliases: PrimaryMap<AliasId, Alias<'a>>,
-    pub generics: PrimaryMap<GenericId, (TypeSyntax<'a>, Environment<'a>)>,
+    pub generics: PrimaryMap<GenericId, Generic<'a>>,
     pub type_copies: FxHashMap<(GenericId, Vec<Type>), Type>,
+    /// The parameters of each generic type, as open types.
+    pub open_arguments: FxHashMap<GenericId, Vec<Type>>,
     /// The generic that each copy of a type was made from.
     pub origins: FxHashMap<Owner, GenericId>,
     /// The types that have their numbers, but whose members have not been declared.
     pub incomplete: Vec<(TypeSyntax<'a>, Environment<'a>)>,
-    /// Those of them that are the program's plain records and unions, by their names.
-    pub plain_data: FxHashMap<Span, Environment<'a>>,
     /// Whether the members of a new type can be declared now.
     pub may_complete: bool,
     /// The copies of classes and interfaces whose parents are being looked up.
@@ -114,7 +130,7 @@ impl<'a> TypeSyntax<'a> {
         }
     }
 
-    pub(crate) fn aliases(self) -> &'a [ast::Item] {
+    pub(crate) fn types(self) -> &'a [ast::Item] {
         match self {
             TypeSyntax::Class(class) => &class.types,
             TypeSyntax::Data(data) => &data.types,

@@ -4,7 +4,7 @@ use oedc_syntax::ast::{self, Symbol};
 use oedc_syntax::{Code, Diagnostic, Feature, Span};
 
 use super::{Checker, Use, Used};
-use crate::typed::{ExprId, ExprKind, Owner, Type};
+use crate::typed::{ExprId, ExprKind, Type};
 
 /// How many of the uses that lead to an error are shown.
 const SHOWN_USES: usize = 4;
@@ -24,8 +24,7 @@ impl Checker<'_> {
         if places.all(|span| self.is_trusted(span)) && !(misses_name && self.ast.damage.has_lost_name) {
             let diagnostic = match self.environment.reason.clone() {
                 Some(reason) if diagnostic.is_error() => self.blame_use(diagnostic, &reason),
-                _ => Some(diagnostic)
-                    .filter(|found| found.is_error() || self.environment.package == Owner::Program),
+                _ => Some(diagnostic).filter(|found| found.is_error() || !self.is_in_library_code()),
             };
             self.has_errors |= diagnostic.as_ref().is_some_and(Diagnostic::is_error);
             diagnostic.into_iter().for_each(|diagnostic| diagnostic.add_to(&mut self.diagnostics));

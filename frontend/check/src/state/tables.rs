@@ -10,16 +10,20 @@ use rustc_hash::{FxHashMap, FxHashSet};
 use smallvec::SmallVec;
 
 use super::{Candidates, Definition, Environment, Overloads};
-use crate::typed::{EnumId, FunctionId, Owner, SignatureId, Type, VariableId};
+use crate::typed::{Access, EnumId, FunctionId, Owner, SignatureId, Type, VariableId};
 
 /// A scope whose functions are all known before any call is checked.
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
 pub(crate) enum Lookup {
     Methods(RefType),
     Constructors(ClassId),
-    /// With the constructors of all classes.
-    TopLevel,
-    /// What a record or union declares, or with `Owner::Program` and `Owner::Prelude` the functions alone.
+    /// A package's functions, with the constructors of its types. For a type, the constructors of those in it.
+    Bare(Owner),
+    /// The same, as other packages see it.
+    Exported(Owner),
+    /// What the imports of a package bring it without a prefix.
+    Imported(Owner),
+    /// What a record, a union or an enum declares, or a package's functions alone.
     DeclaredIn(Owner),
     /// What a program can use of the prelude, with the functions of the four headers.
     Prelude,
@@ -35,23 +39,53 @@ pub(crate) struct Heritage {
     pub destructor: Option<FunctionId>,
 }
 
+/// A type's name, where it is declared.
+#[derive(Clone, Copy)]
+pub(crate) struct Declared<'a> {
+    pub definition: Definition,
+    pub access: Access,
+    /// `None` for what is predefined.
+    pub item: Option<&'a ast::Item>,
+    /// Where that item stands.
+    pub package: Owner,
+}
+
+/// What a package imports.
+#[derive(Default)]
+pub(crate) struct Imports {
+    /// Those whose names it can use bare.
+    pub open: Vec<Owner>,
+    /// Those too that it imports under another name.
+    pub all: Vec<Owner>,
+    /// What each name before a dot stands for, with the places of the `import`s.
+    pub prefixes: FxHashMap<Symbol, SmallVec<[(Owner, Span); 1]>>,
+}
+
 /// What is declared outside functions.
 #[derive(Default)]
 pub(crate) struct Tables<'a> {
-    pub types: FxHashMap<(Owner, Symbol), Definition>,
+    pub imports: FxHashMap<Owner, Imports>,
+    pub types: FxHashMap<(Owner, Symbol), Declared<'a>>,
+    /// Whether some type is declared in another, so that a name must be sought there too.
+    pub has_inner_types: bool,
+    /// The package or the type that each type is declared in.
+    pub outers: FxHashMap<Owner, Owner>,
+    /// The extensions of each plain or generic type, with their packages.
+    pub extensions: FxHashMap<Owner, Vec<(&'a ast::Class, Owner)>>,
+    /// The type that each extension adds to, by the number of its item.
+    pub extended: FxHashMap<u32, Owner>,
     pub system: Option<ClassId>,
     /// The names of the cases of all unions, and of the members of all enums.
     pub cases: FxHashSet<Symbol>,
-    /// The class, interface, record or union that each top-level item declares.
-    pub owners: FxHashMap<usize, Owner>,
-    pub enums: Vec<&'a ast::Enum>,
+    pub enums: Vec<(&'a ast::Enum, Environment<'a>)>,
     pub enum_members: FxHashMap<(EnumId, Symbol), usize>,
     pub variables: FxHashMap<(Owner, Symbol), VariableId>,
     /// Methods, top-level functions and the library's.
     pub functions: FxHashMap<(Owner, Symbol), Overloads>,
     pub by_signature: FxHashMap<(Owner, SignatureId), FunctionId>,
-    /// Those of one class, and under `None` those of all.
-    pub constructors: FxHashMap<(Option<ClassId>, Symbol), Overloads>,
+    pub constructors: FxHashMap<(ClassId, Symbol), Overloads>,
+    /// The constructors and cases that need no type before them, by the package or type in which that holds.
+    pub bare_constructors: FxHashMap<(Owner, Symbol), Overloads>,
     pub signatures: FxHashMap<(Symbol, SmallVec<[Type; 4]>), SignatureId>,
     pub overrides: FxHashSet<FunctionId>,
     pub multi_methods: BTreeSet<FunctionId>,

@@ -25,6 +25,7 @@ oedc_quads::ids! {
     pub EnumId;
     pub DataId;
     pub GenericId;
+    pub PackageId;
     pub ShapeId;
     pub VariableId;
     pub FunctionId;
@@ -59,10 +60,21 @@ pub struct Program {
     pub held_types: Vec<Type>,
     /// Whether `&` is ever applied to what was passed `byref`, so that a pointer to it may outlast the call.
     pub keeps_references: bool,
+    /// Those that it imports, in the order in which they are initialised.
+    pub packages: PrimaryMap<PackageId, Package>,
     /// The names of the generic types.
     pub(crate) generics: PrimaryMap<GenericId, Name>,
     /// False while copies of generic classes have joined the hierarchy, and it has not been numbered again.
     pub(crate) is_in_preorder: bool,
+}
+
+#[derive(Debug)]
+#[non_exhaustive]
+pub struct Package {
+    /// As an `import` spells it.
+    pub name: String,
+    /// Whether it is one of the built-in `std.` packages.
+    pub is_library: bool,
 }
 
 /// A record, which has one case, or a union.
@@ -128,11 +140,17 @@ pub struct Interface {
 pub struct Enum {
     pub name: Name,
     pub members: Vec<(Name, i64)>,
+    /// The members' values, if they are strings.
+    pub texts: Option<Vec<Vec<u8>>>,
+    /// The static variables and the methods that extensions give it.
+    pub(crate) variables: Vec<VariableId>,
+    pub(crate) functions: Vec<FunctionId>,
 }
 
 /// What something is declared in.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub enum Owner {
+    /// The top level of the main file.
     Program,
     Library,
     Class(ClassId),
@@ -145,6 +163,15 @@ pub enum Owner {
     Generic(GenericId),
     /// The initialiser of a field or static variable, which has locals of its own but is in no function.
     Initialiser,
+    /// The top level of an imported file.
+    Package(PackageId),
+    Enum(EnumId),
+}
+
+impl Owner {
+    pub fn is_top_level(self) -> bool {
+        matches!(self, Owner::Program | Owner::Package(_) | Owner::Prelude)
+    }
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
@@ -200,6 +227,8 @@ pub struct Variable {
     pub(crate) constant: Option<Const>,
     /// The number of the top-level item that declares it.
     pub(crate) item: u32,
+    /// Where that item stands. For the member of an extension, this may not be its type's package.
+    pub(crate) package: Owner,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -252,7 +281,7 @@ pub struct Function {
     /// The nested functions that it calls, with repeats.
     pub nested_callees: Vec<FunctionId>,
     pub multimethod: Option<MultimethodId>,
-    /// `this`, in a method of a record or union. It is passed before the parameters.
+    /// `this`, in a method of a record, a union or an enum. It is passed before the parameters.
     pub receiver: Option<VariableId>,
     /// The class of the `this` that a lambda, or a function nested in one, takes from around it.
     pub outer_this: Option<ClassId>,
@@ -269,6 +298,8 @@ pub struct Function {
     pub(crate) access: Access,
     /// The number of the top-level item that first declares it.
     pub(crate) item: u32,
+    /// As for a [`Variable`].
+    pub(crate) package: Owner,
 }
 
 /// A generic function, as an automaton that reads the class of each dispatched argument in turn.
@@ -325,6 +356,11 @@ impl Program {
 
     pub fn name(&self, name: Name) -> &str {
         &self.symbols[name.symbol]
+    }
+
+    /// Whether a top level is the prelude's or a `std.` package's.
+    pub fn is_library(&self, package: Owner) -> bool {
+        package == Owner::Prelude || matches!(package, Owner::Package(id) if self.packages[id].is_library)
     }
 
     pub fn field_types(&self, case: &Case) -> Vec<Type> {

@@ -11,7 +11,7 @@ use oedc_quads::{Const, Library, RefType};
 use oedc_syntax::ast::{self, ExprKind as Syntax};
 use oedc_syntax::{Code, Diagnostic, Feature, Span};
 
-use crate::state::{Checker, Draft, Leeway};
+use crate::state::{Checker, Draft, Generic, Leeway};
 use crate::typed::{Base, ExprId, ExprKind, FunctionKind, Owner, Type};
 
 /// Where a value goes, which decides the conversions that it may undergo.
@@ -143,7 +143,7 @@ impl Checker<'_> {
     /// The `T` of an `Option<T>`.
     pub(crate) fn option_part(&self, ty: Type) -> Option<Type> {
         let generic = *self.on_demand.origins.get(&self.owner_of(ty)?)?;
-        let (syntax, environment) = &self.on_demand.generics[generic];
+        let Generic { syntax, environment, .. } = &self.on_demand.generics[generic];
         let is_option = environment.package == Owner::Prelude && self.program.name(syntax.name()) == "Option";
         self.program.shapes.of(ty).filter(|_| is_option).map(|shape| shape.parts[0])
     }

@@ -22,9 +22,8 @@ impl Checker<'_> {
             Owner::Interface(interface) => Some(Base::Interface(interface)),
             Owner::Library => Some(Base::Class(self.system())),
             Owner::Data(data) => Some(self.program.data[data].ty.base),
-            Owner::Program | Owner::Prelude | Owner::Generic(_) | Owner::Function(_) | Owner::Initialiser => {
-                None
-            }
+            Owner::Enum(id) => Some(Base::Enum(id)),
+            _ => None,
         }
     }
 
@@ -33,6 +32,7 @@ impl Checker<'_> {
         match (ty.base, ty.depth) {
             (Base::Class(class), 0) => Some(Owner::Class(class)),
             (Base::Interface(interface), 0) => Some(Owner::Interface(interface)),
+            (Base::Enum(id), 0) => Some(Owner::Enum(id)),
             _ => self.program.shapes.data(ty).map(Owner::Data),
         }
     }

@@ -1,61 +1,38 @@
-//! From a type as it is written to the type that it means.
-//!
-//! A name is sought among the type parameters, the aliases of the type that the code is in, the top level
-//! of its package, and last the prelude.
+//! From a type as it is written to the type that it means. What each name in it stands for is found in `names::types`.
 
 use oedc_syntax::ast::{CompoundType, Name, Symbol, TypeBase, TypeName};
 use oedc_syntax::{Code, Diagnostic, Feature, Span, limits};
 
-use crate::state::{Alias, Checker, Definition, Entity};
-use crate::typed::{Base, Form, Owner, Signature, Type};
+use crate::state::{Alias, Checker, Definition, Qualifier};
+use crate::typed::{Base, Form, Signature, Type};
 
 impl Checker<'_> {
-    pub(crate) fn definition(&mut self, symbol: Symbol) -> Option<Definition> {
-        let environment = &self.environment;
-        if let Some(&(_, ty)) = environment.bindings.iter().rfind(|&&(parameter, _)| parameter == symbol) {
-            return Some(Definition::Type(ty));
-        }
-        let in_owner = |owner| self.tables.types.get(&(owner, symbol)).copied();
-        let in_home = match environment.home {
-            _ if self.on_demand.aliases.is_empty() => None,
-            Owner::Class(class) => self.program.ancestry(class).map(Owner::Class).find_map(in_owner),
-            home => in_owner(home),
-        };
-        in_home.or_else(|| in_owner(environment.package)).or_else(|| {
-            self.load(symbol);
-            self.tables
-                .types
-                .get(&(Owner::Prelude, symbol))
-                .copied()
-                .filter(|_| !self.is_kept_private(symbol))
-        })
-    }
-
     /// The type that a name stands for, with the type arguments that follow it.
     pub(crate) fn applied_type(&mut self, name: Name, arguments: &[TypeName]) -> Type {
-        let Some(definition) = self.definition(name.symbol) else {
-            self.unknown_type(name);
-            return Type::ERROR;
-        };
-        let arguments: Vec<_> = arguments.iter().map(|&argument| self.value_type(argument)).collect();
-        let wanted = match definition {
-            Definition::Generic(id) => self.on_demand.generics[id].0.type_parameters().len(),
-            _ => 0,
-        };
-        if !self.has_type_arguments(name, wanted, arguments.len()) {
-            return Type::ERROR;
+        let meaning = self.meaning_of(None, name, arguments);
+        self.as_type(meaning, name)
+    }
+
+    fn as_type(&mut self, meaning: Qualifier, name: Name) -> Type {
+        match meaning {
+            Qualifier::Type(ty) => {
+                self.tables.system_is_a_type |= self.tables.system.map(Base::Class) == Some(ty.base);
+                return ty;
+            }
+            Qualifier::Generic(id) => {
+                _ = self.has_type_arguments(
+                    name,
+                    self.on_demand.generics[id].syntax.type_parameters().len(),
+                    0,
+                )
+            }
+            _ => self.error(
+                Code::UnknownType,
+                name.span,
+                format!("`{}` is a package, not a type", self.program.name(name)),
+            ),
         }
-        let ty = match definition {
-            Definition::Type(ty) => ty,
-            Definition::Generic(id) => self.copy_type(id, &arguments, name.span),
-            Definition::Alias(_) => self.resolve_alias(definition, name),
-        };
-        self.refer(name.span, Entity::Type(ty.base));
-        if self.tables.system.map(Base::Class) == Some(ty.base) {
-            self.require(Feature::System, name.span);
-            self.tables.system_is_a_type = true;
-        }
-        ty
+        Type::ERROR
     }
 
     pub(crate) fn type_named(&mut self, name: Name) -> Type {
@@ -170,7 +147,12 @@ impl Checker<'_> {
                 self.function_type(&Signature { parameters, result }, at)
             }
             CompoundType::Applied(name, arguments) => self.applied_type(*name, arguments),
-            _ => Type::ERROR,
+            CompoundType::Member(outer, name, arguments) => {
+                let scope = self.scope_named(*outer);
+                let meaning = self.meaning_of(Some(scope), *name, arguments);
+                self.as_type(meaning, *name)
+            }
+            _ => unreachable!("the parser makes no other type"),
         }
     }
 

@@ -91,6 +91,7 @@ impl Checker<'_> {
             _ if is_plain(ty) || ty.is_error() => value,
             _ if ty.is_pointer() || ty == Type::NULL => fixed(self, b"<pointer>"),
             Base::Nil => fixed(self, b"nil"),
+            Base::Enum(id) if self.declares_text(Owner::Enum(id)) => self.call_method(value, "toString", at),
             Base::Enum(_) => self.push(ExprKind::EnumName(value), Type::STRING, at),
             Base::Void => {
                 let at = self.program.exprs[value].at;
@@ -114,7 +115,7 @@ impl Checker<'_> {
         self.call_prelude("append", &[out, text], at)
     }
 
-    /// Whether a class, an interface, a record or a union declares `string toString()` itself.
+    /// Whether a class, an interface, a record, a union or an enum declares `string toString()` itself.
     fn declares_text(&self, owner: Owner) -> bool {
         let all = self
             .program

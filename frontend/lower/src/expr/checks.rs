@@ -71,9 +71,10 @@ impl Builder<'_, '_> {
         Operand::int(bits.wrap(number as i64))
     }
 
-    /// A destructor takes no site, but freeing its object's arrays can fail. So the site goes through a variable.
+    /// `destroy` passes no site, but freeing an object's arrays can fail, and so can a destructor of the library.
+    /// So the site goes through a variable.
     pub(crate) fn destroy_site(&mut self) -> Option<Place> {
-        if self.unit.changes.lent_types.is_empty() {
+        if self.unit.changes.lent_types.is_empty() && !self.unit.has_library_destructor {
             return None;
         }
         let statics = &mut self.unit.program.statics;

@@ -11,7 +11,11 @@ impl Builder<'_, '_> {
         self.open("@finalise".into(), Some(id), FunctionKind::Destructor, at);
         // The destructor may destroy other objects, each with a site of its own.
         let site = self.destroy_site().map(|site| Operand::from(self.copy(at, Operand::Read(site))));
-        if let Some(destructor) = self.source.classes[id].destructor {
+        // A destructor that has no body belongs to a class of which no object is made.
+        if let Some(destructor) =
+            self.source.classes[id].destructor.filter(|&id| self.source.functions[id].body.is_some())
+        {
+            self.site = site.and_then(|site| site.place()?.local());
             self.call_source(at, destructor, vec![self.this().into()]);
         }
         if let Some(class) = self.unit.releasing[id] {

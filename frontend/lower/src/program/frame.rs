@@ -47,10 +47,11 @@ impl Builder<'_, '_> {
     /// Opens a function with the place, receiver and parameters of a source function.
     pub(crate) fn open_like(&mut self, id: FunctionId, suffix: &str, result: typed::Type) {
         let (function, (class, kind)) = (&self.source.functions[id], self.standing(id));
-        let record = if let Owner::Data(data) = function.owner {
-            self.source.type_name(self.source.data[data].ty) + "."
-        } else {
-            String::new()
+        let prefix = match function.owner {
+            Owner::Data(id) => self.source.type_name(self.source.data[id].ty) + ".",
+            Owner::Enum(id) => format!("{}.", self.source.name(self.source.enums[id].name)),
+            Owner::Package(id) => format!("{}.", self.source.packages[id].name),
+            _ => String::new(),
         };
         let name = self.source.applied_name(function.name, &function.type_arguments);
         let at = if function.is_library && name.starts_with('@') {
@@ -58,7 +59,7 @@ impl Builder<'_, '_> {
         } else {
             function.name.span
         };
-        self.open(format!("{record}{name}{suffix}"), class, kind, at);
+        self.open(format!("{prefix}{name}{suffix}"), class, kind, at);
         for parameter in function.all_parameters() {
             self.receive(parameter, self.source.variables[parameter].kind == VariableKind::ByRef);
         }

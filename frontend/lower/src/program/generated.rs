@@ -7,11 +7,10 @@
 use oedc_check::typed::{self, EnumId, FunctionId, VariableId, VariableKind};
 use oedc_quads::{Callee, ClassId, Comparison, Const, FunctionKind, Library, LocalKind, Op, Operand, Type};
 use oedc_syntax::Span;
-use oedc_syntax::ast::Name;
 
 use crate::state::{Builder, Leaves, Recipe};
 
-impl Builder<'_, '_> {
+impl<'a> Builder<'_, 'a> {
     pub(crate) fn empty_destructor(&mut self, class: ClassId) {
         self.open(
             "@class_destruc".into(),
@@ -78,9 +77,9 @@ impl Builder<'_, '_> {
     fn name_by_number(
         &mut self,
         at: Span,
-        names: &[Name],
+        names: &[&[u8]],
         results: &[Type],
-        spell: fn(&mut Self, &str) -> Leaves,
+        spell: fn(&mut Self, &[u8]) -> Leaves,
     ) {
         let number = self.parameter("member", LocalKind::Parameter, Type::INT);
         self.set_results(results);
@@ -89,12 +88,12 @@ impl Builder<'_, '_> {
         self.select(at, number.into(), &cases[1..], labels[0]);
         for (&name, label) in names.iter().zip(labels) {
             self.link(Op::Label(label));
-            let text = spell(self, self.source.name(name));
+            let text = spell(self, name);
             self.give(at, &text);
         }
     }
 
-    fn open_for_enum(&mut self, id: EnumId, suffix: &str) -> (Span, Vec<Name>) {
+    fn open_for_enum(&mut self, id: EnumId, suffix: &str) -> (Span, Vec<&'a [u8]>) {
         let enumeration = &self.source.enums[id];
         self.open(
             format!("{}{suffix}", self.source.name(enumeration.name)),
@@ -102,7 +101,10 @@ impl Builder<'_, '_> {
             FunctionKind::Static,
             enumeration.name.span,
         );
-        (enumeration.name.span, enumeration.members.iter().map(|&(name, _)| name).collect())
+        (
+            enumeration.name.span,
+            enumeration.members.iter().map(|&(name, _)| self.source.name(name).as_bytes()).collect(),
+        )
     }
 
     pub(crate) fn enum_name(&mut self, id: EnumId) {
@@ -119,15 +121,25 @@ impl Builder<'_, '_> {
         self.text_by_number(at, &names);
     }
 
+    pub(crate) fn enum_string(&mut self, id: EnumId) {
+        let (at, _) = self.open_for_enum(id, "@value");
+        self.text_by_number(
+            at,
+            &self.source.enums[id].texts.iter().flatten().map(Vec::as_slice).collect::<Vec<_>>(),
+        );
+    }
+
     pub(crate) fn class_name(&mut self) {
-        let (at, names): (_, Vec<_>) =
-            (self.unit.library_span(), self.source.classes.values().map(|class| class.name).collect());
+        let (at, names): (_, Vec<_>) = (
+            self.unit.library_span(),
+            self.source.classes.values().map(|class| self.source.name(class.name).as_bytes()).collect(),
+        );
         self.open("@class_name".into(), None, FunctionKind::Static, at);
         self.text_by_number(at, &names);
     }
 
-    fn text_by_number(&mut self, at: Span, names: &[Name]) {
+    fn text_by_number(&mut self, at: Span, names: &[&[u8]]) {
         let results = self.unit.leaves(typed::Type::STRING);
-        self.name_by_number(at, names, &results, |builder, name| builder.text(name.as_bytes()));
+        self.name_by_number(at, names, &results, |builder, name| builder.text(name));
     }
 }

@@ -63,6 +63,7 @@ fn function(unit: &mut Unit, recipe: Recipe) -> Function {
         Recipe::EmptyDestructor(class) => builder.empty_destructor(class),
         Recipe::Initialiser(class) => builder.initialiser(class),
         Recipe::EnumText(id) => builder.enum_text(id),
+        Recipe::EnumValue(id) => builder.enum_string(id),
         Recipe::ClassName => builder.class_name(),
         Recipe::Finaliser(class) => builder.finaliser(class),
         Recipe::ReleaseFields(class) => builder.release_fields(class),

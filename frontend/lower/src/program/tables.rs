@@ -130,10 +130,12 @@ impl Unit<'_> {
         });
         self.releasing[id] =
             if holds_values { Some(id) } else { class.parent.and_then(|parent| self.releasing[parent]) };
-        let destructor = match (self.releasing[id], class.destructor) {
-            (Some(_), _) => Recipe::Finaliser(id),
-            (None, destructor) => destructor.map_or(Recipe::EmptyDestructor(id), Recipe::Source),
-        };
+        let destructor =
+            match (self.releasing[id], class.destructor.filter(|&id| source.functions[id].body.is_some())) {
+                (Some(_), _) => Recipe::Finaliser(id),
+                (_, Some(destructor)) if source.functions[destructor].is_library => Recipe::Finaliser(id),
+                (None, destructor) => destructor.map_or(Recipe::EmptyDestructor(id), Recipe::Source),
+            };
         Class {
             name: source.name(class.name).into(),
             parent: class.parent,
@@ -157,7 +159,8 @@ impl Unit<'_> {
                 && source.is_subtype(method.result, wider)
                 && self.program.selectors[selector].parameters == self.program.selectors[own].parameters;
             if selector == own || is_bridged {
-                let recipe = if selector == own {
+                // A virtual call gives no site, so a bridge gives the library's method one.
+                let recipe = if selector == own && !method.is_library {
                     Recipe::Source(id)
                 } else {
                     Recipe::Bridge { method: id, overridden }

@@ -40,6 +40,8 @@ pub(crate) enum Recipe {
     },
     /// The name of an enum's member, as a `string`.
     EnumText(EnumId),
+    /// The value of a member, in an enum whose values are strings.
+    EnumValue(EnumId),
     ClassName,
     /// Runs the destructor of a class whose objects hold values, and releases those.
     Finaliser(ClassId),
@@ -101,6 +103,7 @@ pub(crate) struct Unit<'a> {
     pub sites: FxHashMap<Pos, usize>,
     /// Tells a finaliser where its object is being destroyed.
     pub destroy_site: Option<StaticId>,
+    pub has_library_destructor: bool,
     /// For each class, the nearest of itself and its ancestors that has fields to release.
     pub releasing: SecondaryMap<ClassId, Option<ClassId>>,
     pub program: Program,
@@ -144,6 +147,12 @@ impl<'a> Unit<'a> {
             texts: FxHashMap::default(),
             sites: FxHashMap::default(),
             destroy_site: None,
+            has_library_destructor: source
+                .classes
+                .values()
+                .filter_map(|class| class.destructor)
+                .map(|id| &source.functions[id])
+                .any(|it| it.is_library && it.body.is_some()),
             releasing: SecondaryMap::new(),
             program,
             effects: effects::of_each(source),

@@ -60,9 +60,11 @@ impl Builder<'_, '_> {
         let leaves = match *kind {
             ExprKind::Null => return constant(self.zero(ty)),
             ExprKind::Text(text) => return constant(self.text(&self.source.texts[text])),
-            ExprKind::EnumName(member) => {
+            ExprKind::EnumName(member) | ExprKind::EnumValue(member) => {
+                let recipe =
+                    if let ExprKind::EnumName(_) = kind { Recipe::EnumText } else { Recipe::EnumValue };
                 let (recipe, ordinal, results) =
-                    (Recipe::EnumText(self.enum_of(member)), self.value(member), self.unit.leaves(ty));
+                    (recipe(self.enum_of(member)), self.value(member), self.unit.leaves(ty));
                 return constant(self.call_recipe(at, recipe, vec![ordinal], &results));
             }
             ExprKind::Convert(same) => return self.evaluate(same),

@@ -1,0 +1,69 @@
+//! Numbers the packages, and notes what each imports.
+
+use std::ops::Range;
+
+use oedc_syntax::ast::Item;
+
+use crate::state::{Checker, Environment, Imports};
+use crate::typed::{Owner, Package, PackageId};
+
+impl<'a> Checker<'a> {
+    pub(crate) fn declare_packages(&mut self) {
+        let Some((_, imported)) = self.tree.packages.split_last() else { return };
+        for package in imported {
+            self.program
+                .packages
+                .push(Package { name: package.name.clone(), is_library: package.is_library });
+        }
+        for (items, environment) in self.top_levels() {
+            let mut imports = Imports::default();
+            for item in &self.tree.items[items] {
+                let Item::Import(import) = item else { continue };
+                let Some(package) = import.package.map(|number| self.package_numbered(number)) else {
+                    continue;
+                };
+                let rivals = imports.prefixes.entry(import.prefix().symbol).or_default();
+                if rivals.iter().all(|&(other, _)| other != package) {
+                    rivals.push((package, import.span));
+                }
+                imports.open.extend(import.alias.is_none().then_some(package));
+                imports.all.push(package);
+            }
+            for list in [&mut imports.open, &mut imports.all] {
+                let mut seen = rustc_hash::FxHashSet::default();
+                list.retain(|&package| seen.insert(package));
+            }
+            self.tables.imports.insert(environment.package, imports);
+        }
+    }
+
+    fn package_numbered(&self, number: usize) -> Owner {
+        if number < self.program.packages.len() {
+            Owner::Package(PackageId::from_u32(number as u32))
+        } else {
+            Owner::Program
+        }
+    }
+
+    /// The items of each package, with its environment, in the order in which they are initialised.
+    pub(crate) fn top_levels(&self) -> Vec<(Range<usize>, Environment<'a>)> {
+        let ranges = self.tree.packages.iter().map(|package| package.items.clone());
+        let lone_file = self.tree.packages.is_empty().then_some(0..self.tree.items.len());
+        let top_level =
+            |(number, items)| (items, Environment::top_level(self.tree, self.package_numbered(number)));
+        ranges.chain(lone_file).enumerate().map(top_level).collect()
+    }
+
+    pub(crate) fn imports_of(&self, package: Owner) -> Option<&Imports> {
+        self.tables.imports.get(&package)
+    }
+
+    /// The packages whose names the code in hand can use bare.
+    pub(crate) fn open_imports(&self) -> &[Owner] {
+        self.imports_of(self.environment.package).map_or(&[], |imports| &imports.open)
+    }
+
+    pub(crate) fn package_name(&self, package: Owner) -> &str {
+        if let Owner::Package(id) = package { &self.program.packages[id].name } else { "the main file" }
+    }
+}
