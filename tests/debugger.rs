@@ -84,6 +84,18 @@ void main() {
 }
 ";
 
+const PARENTS: &str = "\
+class Device { int serial = 1; }
+class Clock extends Device { int id = 2; }
+class Radio extends Device { int id = 3; double band = 4.5; }
+class Alarm extends Clock, Radio { constructor alarm() { } }
+void main() {
+    Alarm whole = alarm();
+    Radio part = whole;
+    destroy part;
+}
+";
+
 /// Each command, with what its answer must hold, in order.
 type Dialogue = &'static [(&'static str, &'static [&'static str])];
 
@@ -206,6 +218,13 @@ const OPTIMISED_VALUES: Dialogue = &[
     ("info source", &["file is values.oed"]),
 ];
 
+const SEVERAL_PARENTS: Dialogue = &[
+    ("break parents.oed:8", &[]),
+    ("run", &[]),
+    ("print *whole", &["<Clock> = {<Device> = {", "Alarm, serial = 1}, id = 2}, Radio_id = 3, band = 4.5}"]),
+    ("print *part", &["Alarm, serial = 1}, id = 3, band = 4.5}"]),
+];
+
 fn main() {
     let is_skipped = !(cfg!(target_os = "linux") && has_tool("gdb") && has_tool("cc"));
     let dialogues = [
@@ -218,6 +237,7 @@ fn main() {
         ("wide_strings_and_arrays", "values.oed -O0 --int-bits 64", STRINGS_AND_ARRAYS),
         ("records_and_unions", "values.oed -O0", RECORDS_AND_UNIONS),
         ("stepping_over_the_library", "values.oed -O0", STEPPING_OVER_THE_LIBRARY),
+        ("several_parents", "parents.oed -O0", SEVERAL_PARENTS),
         ("optimised_values", "values.oed -O2", OPTIMISED_VALUES),
     ];
     let trials = dialogues.map(|(name, arguments, dialogue)| {
@@ -231,6 +251,7 @@ fn debug(arguments: &str, dialogue: Dialogue) -> Result<(), Failed> {
     fs::write(folder.path().join("dog.oed"), MAIN)?;
     fs::write(folder.path().join("animal.oed"), INCLUDED)?;
     fs::write(folder.path().join("values.oed"), VALUES)?;
+    fs::write(folder.path().join("parents.oed"), PARENTS)?;
     let mut build = Command::new(env!("CARGO_BIN_EXE_oedc"));
     let built = capture(
         build.current_dir(&folder).args(["build", "-g", "-o", "dog"]).args(arguments.split(' ')),

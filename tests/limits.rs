@@ -97,6 +97,55 @@ fn many_classes() {
     );
 }
 
+/// Each of `count` classes joins two of `count` others, and the program calls and tests every one.
+fn joined_classes(count: usize) -> String {
+    let classes = each(count, |id| {
+        format!(
+            "class P{id} {{ int f{id} = {id}; int m{id}() {{ return f{id}; }} }}
+            class J{id} extends P{id}, P{} {{ constructor make() {{ }} override int m{id}() {{ return 1; }} }}
+            int use{id}(P{id} p) {{ int n = p.m{id}() + (p instanceof P{0} ? 1 : 0); destroy p; return n; }}\n",
+            (id * 7 + 1) % count
+        )
+    });
+    let calls = each(count, |id| {
+        format!("n += use{id}(J{id}.make()) + use{}(J{id}.make());\n", (id * 7 + 1) % count)
+    });
+    classes + &main_with(&calls)
+}
+
+#[test]
+fn tables_grow_linearly_with_the_classes_that_have_several_parents() {
+    let size = |count| {
+        let folder = Folder::with("p.oed", joined_classes(count));
+        assert_eq!(
+            folder.oedc(&["build", "-O0", "--emit", "obj", "-o", "p.o", "p.oed"]),
+            Outcome::success("")
+        );
+        std::fs::metadata(folder.path("p.o")).unwrap().len()
+    };
+    let (small, large) = (size(250), size(1_000));
+    assert!(large < small * 9 / 2, "{small} bytes for 500 classes, and {large} for 2,000");
+    let second_parent = |id: usize| (id * 7 + 1) % 1_000;
+    let uses =
+        (0..1_000).map(|id| 2 + second_parent(id) + usize::from(second_parent(second_parent(id)) == id));
+    assert_prints(&joined_classes(1_000), 1 + uses.sum::<usize>());
+}
+
+/// There are 2 to the power of 200 paths from the bottom to the top.
+#[test]
+fn a_ladder_of_diamonds() {
+    let rung = |id| {
+        format!(
+            "class L{id} extends D{id} {{ int left{id} = count++; }} class R{id} extends D{id} {{ override int m() {{ return {id}; }} }}
+            class D{} extends L{id}, R{id} {{ constructor make() {{ }} }}\n",
+            id + 1
+        )
+    };
+    let top = "int count; class D0 { int m() { return -1; } }\n";
+    let body = "L7 it = D200.make(); n += count + it.m() + ((L150) it).left150;";
+    assert_prints(&format!("{top}{}{}", each(200, rung), main_with(body)), 1 + 200 + 199 + 150);
+}
+
 #[test]
 fn many_overloads() {
     let overload = |id| {

@@ -3,18 +3,20 @@
 use std::collections::{BTreeMap, BTreeSet};
 
 use cranelift_entity::EntityRef;
-use oedc_quads::{
-    Call, Callee, Check, ClassId, Condition, FuncId, InterfaceId, Op, Program, RefType, SelectorId,
-};
+use oedc_quads::{Call, Callee, Check, ClassId, Condition, FuncId, Op, Program, RefType, SelectorId};
 use rustc_hash::FxHashMap;
 
 use crate::image::{Piece, Symbol};
+
+/// A mark takes as much room as the bits of this many classes.
+const CLASSES_PER_MARK: usize = 32;
 
 /// Where the tables lie in [`Symbol::Constants`].
 pub(crate) struct Dispatch {
     /// Where a selector's row would hold the method of class 0.
     rows: FxHashMap<SelectorId, i64>,
-    memberships: FxHashMap<InterfaceId, Membership>,
+    /// Of the tested types whose instances are not one subtree.
+    memberships: FxHashMap<RefType, Membership>,
     /// Each class's destructor, or null. It is absent when no object has one.
     pub(crate) destructors: Option<i64>,
     /// Stands in for the header of `nil`, which belongs to no class and to no interface.
@@ -28,10 +30,15 @@ pub(crate) enum Membership {
         first: ClassId,
         last: ClassId,
     },
-    /// The table has a byte for each class, and serves eight interfaces.
+    /// The table has a byte for each class, and serves eight types.
     Bit {
         table: i64,
         mask: u8,
+    },
+    /// The row has four bytes for each class, and those of the instances hold the mark. It overlaps other rows.
+    Marked {
+        row: i64,
+        mark: u32,
     },
 }
 
@@ -39,7 +46,7 @@ pub(crate) enum Membership {
 #[derive(Default)]
 struct Demand {
     receivers: BTreeMap<SelectorId, BTreeSet<RefType>>,
-    tested: BTreeSet<InterfaceId>,
+    tested: BTreeSet<RefType>,
 }
 
 impl Demand {
@@ -56,8 +63,8 @@ impl Demand {
     }
 
     fn note_condition(&mut self, condition: Condition) {
-        if let Condition::InstanceOf(_, RefType::Interface(interface)) = condition {
-            self.tested.insert(interface);
+        if let Condition::InstanceOf(_, ty) = condition {
+            self.tested.insert(ty);
         }
     }
 }
@@ -95,15 +102,11 @@ impl Dispatch {
     }
 
     pub(crate) fn membership(&self, program: &Program, of: RefType) -> Membership {
-        match of {
-            RefType::Class(class) => subtree(program, class),
-            RefType::Interface(interface) => self.memberships[&interface],
-        }
+        self.memberships.get(&of).copied().unwrap_or_else(|| {
+            let first = program.roots(of)[0];
+            Membership::Range { first, last: program.classes[first].last_descendant }
+        })
     }
-}
-
-fn subtree(program: &Program, first: ClassId) -> Membership {
-    Membership::Range { first, last: program.classes[first].last_descendant }
 }
 
 fn push_functions(constants: &mut Piece, functions: impl IntoIterator<Item = Option<FuncId>>) -> i64 {
@@ -123,7 +126,7 @@ fn row(program: &Program, selector: SelectorId, receivers: &BTreeSet<RefType>) -
     let (mut row, mut covered) = (Vec::new(), None);
     for root in roots {
         if Some(root) > covered {
-            row.extend(program.targets(RefType::Class(root), selector));
+            row.extend(program.targets_under(root, selector));
             covered = Some(program.classes[root].last_descendant);
         }
     }
@@ -132,15 +135,20 @@ fn row(program: &Program, selector: SelectorId, receivers: &BTreeSet<RefType>) -
 
 fn tabulate_memberships(
     program: &Program,
-    tested: &BTreeSet<InterfaceId>,
+    tested: &BTreeSet<RefType>,
     constants: &mut Piece,
-) -> FxHashMap<InterfaceId, Membership> {
+) -> FxHashMap<RefType, Membership> {
     let mut memberships = FxHashMap::default();
     let (mut table, mut mask) = (0, 0u8);
-    for &interface in tested {
-        let roots = &program.interfaces[interface].implementors;
-        if let [root] = roots[..] {
-            memberships.insert(interface, subtree(program, root));
+    let mut sparse = Vec::new();
+    for &ty in tested {
+        let roots = program.roots(ty);
+        if roots.len() == 1 {
+            continue;
+        }
+        let instances: Vec<_> = roots.into_iter().flat_map(|root| program.subtree(root)).collect();
+        if matches!(ty, RefType::Class(_)) && instances.len() * CLASSES_PER_MARK < program.classes.len() {
+            sparse.push((ty, instances));
             continue;
         }
         mask <<= 1;
@@ -149,26 +157,55 @@ fn tabulate_memberships(
             // The last byte is for the header of `nil`.
             constants.bytes.resize(table + program.classes.len() + 1, 0);
         }
-        for class in roots.iter().flat_map(|&root| program.subtree(root)) {
+        for class in instances {
             constants.bytes[table + class.index()] |= mask;
         }
-        memberships.insert(interface, Membership::Bit { table: table as i64, mask });
+        memberships.insert(ty, Membership::Bit { table: table as i64, mask });
     }
+    memberships.extend(mark_instances(program, sparse, constants));
+    memberships
+}
+
+/// A bit for every class and every type would grow with the square of the classes.
+fn mark_instances(
+    program: &Program,
+    types: Vec<(RefType, Vec<ClassId>)>,
+    constants: &mut Piece,
+) -> Vec<(RefType, Membership)> {
+    if types.is_empty() {
+        return Vec::new();
+    }
+    // Any class may be tested, and so may `nil`, so each row needs room for all of them.
+    let (start, margin) = (constants.align(), program.classes.len());
+    let mut packed = PackedRows::default();
+    let pack = |((ty, instances), mark): ((RefType, Vec<ClassId>), u32)| {
+        let shift = packed.insert(&instances.into_iter().map(|class| (class, mark)).collect::<Vec<_>>());
+        (ty, Membership::Marked { row: start + 4 * (margin as i64 + shift), mark })
+    };
+    let memberships = types.into_iter().zip(1..).map(pack).collect();
+    let empty = || std::iter::repeat_n(None, margin);
+    let marks = empty().chain(packed.slots).chain(empty());
+    constants.bytes.extend(marks.flat_map(|mark| mark.unwrap_or(0).to_le_bytes()));
     memberships
 }
 
 /// The rows of all selectors, each shifted until its entries fall into the gaps of the others. A call
 /// never asks for an entry that its row lacks, so the slots need not say whose they are.
-#[derive(Default)]
-struct PackedRows {
-    slots: Vec<Option<FuncId>>,
+struct PackedRows<T> {
+    slots: Vec<Option<T>>,
     /// The search for room never goes back, which keeps it linear.
     cursor: usize,
 }
 
-impl PackedRows {
+impl<T> Default for PackedRows<T> {
+    fn default() -> Self {
+        PackedRows { slots: Vec::new(), cursor: 0 }
+    }
+}
+
+impl<T: Copy> PackedRows<T> {
     /// Tells what to add to a class's number to find its slot.
-    fn insert(&mut self, row: &[(ClassId, FuncId)]) -> i64 {
+    fn insert(&mut self, row: &[(ClassId, T)]) -> i64 {
         let (Some(&(first, _)), Some(&(last, _))) = (row.first(), row.last()) else { return 0 };
         let slot = |cursor: usize, class: ClassId| cursor + class.index() - first.index();
         while row.iter().any(|&(class, _)| matches!(self.slots.get(slot(self.cursor, class)), Some(Some(_))))
@@ -176,8 +213,8 @@ impl PackedRows {
             self.cursor += 1;
         }
         self.slots.resize(self.slots.len().max(slot(self.cursor, last) + 1), None);
-        for &(class, method) in row {
-            self.slots[slot(self.cursor, class)] = Some(method);
+        for &(class, entry) in row {
+            self.slots[slot(self.cursor, class)] = Some(entry);
         }
         self.cursor as i64 - first.index() as i64
     }

@@ -87,8 +87,8 @@ fn struct_layout(program: &Program, objects: &ObjectLayouts, id: StructId) -> St
 fn class_layout(program: &Program, objects: &ObjectLayouts, id: ClassId) -> String {
     let (class, target) = (&program.classes[id], program.target);
     let mut text = format!("class {}", class.name);
-    if let Some(parent) = class.parent {
-        text += &format!(" extends {}", program.classes[parent].name);
+    if class.parent.is_some() {
+        text += &format!(" extends {}", program.parent_names(id));
     }
     let interfaces = class.interfaces.iter().map(|&id| program.type_name(RefType::Interface(id).into()));
     if interfaces.len() > 0 {
@@ -97,22 +97,30 @@ fn class_layout(program: &Program, objects: &ObjectLayouts, id: ClassId) -> Stri
     text += &format!(": number {}, {} bytes\n", id.as_u32(), objects.size(id));
     text += &format!("  offset   size\n  {:>6} {:>6}  (class)\n", 0, target.header_size());
 
-    let mut fields: Vec<_> = program.ancestry(id).flat_map(|class| &program.classes[class].fields).collect();
+    let mut fields: Vec<_> = program.lineage(id).flat_map(|class| &program.classes[class].fields).collect();
     fields.sort_by_key(|&&field| objects.offset(field));
+    let (mut end, has_gaps) = (target.header_size(), program.has_several_parents());
     for &id in fields {
         let field = &program.fields[id];
         let (offset, size) = (objects.offset(id), objects.storage_size(field.storage));
+        if has_gaps && end < offset {
+            text += &format!("  {end:>6} {:>6}  (gap)\n", offset - end);
+        }
+        end = offset + size;
         let (ty, owner) = (program.type_name(field.storage.ty), &program.classes[field.class].name);
         let length = field.storage.length.map(|length| format!("[{length}]")).unwrap_or_default();
         text += &format!("  {offset:>6} {size:>6}  {ty} {owner}.{}{length}\n", field.name);
     }
-    for &(selector, _) in &class.methods {
+    for &(selector, method) in &class.methods {
+        let owner = method.and_then(|method| program.functions[method].class).filter(|&owner| owner != id);
+        let origin = owner.map(|owner| format!(", from {}", program.classes[owner].name)).unwrap_or_default();
         let selector = &program.selectors[selector];
         let parameters = selector.parameters.iter().map(|parameter| match parameter.by_ref {
             true => format!("byref {}", program.type_name(parameter.ty.pointee())),
             false => program.type_name(parameter.ty),
         });
-        text += &format!("  method {}({})\n", selector.name, parameters.collect::<Vec<_>>().join(", "));
+        text +=
+            &format!("  method {}({}){origin}\n", selector.name, parameters.collect::<Vec<_>>().join(", "));
     }
     text
 }

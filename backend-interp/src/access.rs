@@ -1,6 +1,8 @@
 //! Decides whether an access is allowed, and finds the bytes or the pointer that it means.
 
 use std::cell::Ref;
+use std::ops::RangeInclusive;
+use std::rc::Rc;
 
 use cranelift_entity::PrimaryMap;
 use oedc_quads::{Base, ClassId, Fault, FieldId, MemberId, ObjectLayouts, Program, Repr, Storage, Type};
@@ -27,9 +29,11 @@ pub(crate) struct Region {
 
 struct FieldLayout {
     region: Region,
-    /// The classes that have the field.
+    /// The subtree of the class that declares the field.
     first: ClassId,
     last: ClassId,
+    /// The other subtrees that have it, through later parents, in order.
+    elsewhere: Rc<[RangeInclusive<ClassId>]>,
 }
 
 /// Where fields lie in the interpreter's objects, and members in structs.
@@ -51,15 +55,31 @@ impl Access {
     pub(crate) const CHAR: Access = Access { ty: Type::CHAR, size: 1 };
 }
 
+impl FieldLayout {
+    #[inline(never)]
+    fn is_gained_by(&self, class: ClassId) -> bool {
+        let next = self.elsewhere.partition_point(|subtree| *subtree.end() < class);
+        self.elsewhere.get(next).is_some_and(|subtree| subtree.contains(&class))
+    }
+}
+
 impl Layouts {
     pub(crate) fn new(program: &Program) -> Layouts {
         let native = ObjectLayouts::new(program);
         let structs = Structs::new(program, &native);
         let mut layouts = Layouts { native, structs, fields: PrimaryMap::new(), extents: PrimaryMap::new() };
+        let subtree = |&root: &ClassId| root..=program.classes[root].last_descendant;
+        let elsewhere: PrimaryMap<ClassId, Rc<[_]>> =
+            program.classes.values().map(|class| class.heirs.iter().map(subtree).collect()).collect();
         for field in program.fields.values() {
             let region = Region { ty: field.storage.ty, start: 0, size: layouts.size_of(field.storage) };
             let last = program.classes[field.class].last_descendant;
-            layouts.fields.push(FieldLayout { region, first: field.class, last });
+            let elsewhere = elsewhere[field.class].clone();
+            layouts.fields.push(FieldLayout { region, first: field.class, last, elsewhere });
+        }
+        if program.has_several_parents() {
+            layouts.place_as_coloured(program);
+            return layouts;
         }
         for class in program.classes.values() {
             let mut extent = class.parent.map_or(Extent::default(), |parent| layouts.extents[parent]);
@@ -78,6 +98,27 @@ impl Layouts {
             layouts.extents.push(extent);
         }
         layouts
+    }
+
+    /// The native offsets keep the fields of all a class's ancestors apart, among bytes and among pointers alike.
+    fn place_as_coloured(&mut self, program: &Program) {
+        let wider = |one: Extent, other: Extent| Extent {
+            bytes: one.bytes.max(other.bytes),
+            pointers: one.pointers.max(other.pointers),
+        };
+        self.extents = program.classes.keys().map(|_| Extent::default()).collect();
+        for id in program.classes_downwards() {
+            let class = &program.classes[id];
+            let mut extent =
+                class.parents().map(|parent| self.extents[parent]).fold(Extent::default(), wider);
+            for &field in &class.fields {
+                let start = self.native.offset(field) as usize;
+                self.fields[field].region.start = start;
+                let Region { ty, size, .. } = self.fields[field].region;
+                extent = wider(extent, self.extent(ty, start + size));
+            }
+            self.extents[id] = extent;
+        }
     }
 
     pub(crate) fn access(&self, ty: Type) -> Access {
@@ -107,7 +148,8 @@ impl Layouts {
             (Origin::Values { ty, size, .. }, _) => Some(Region { ty, start: 0, size }),
             (Origin::Object { class, .. }, field) => {
                 let layout = &self.fields[field?];
-                (layout.first <= class && class <= layout.last).then_some(layout.region)
+                ((layout.first <= class && class <= layout.last) || layout.is_gained_by(class))
+                    .then_some(layout.region)
             }
         }
     }

@@ -3,7 +3,9 @@
 use std::collections::{BTreeMap, BTreeSet};
 
 use cranelift_entity::{EntityRef, SecondaryMap};
-use oedc_quads::{Call, Callee, Check, ClassId, FuncId, InterfaceId, Op, Program, RefType, SelectorId};
+use oedc_quads::{
+    Call, Callee, Check, ClassId, Colouring, Condition, FuncId, InterfaceId, Op, Program, RefType, SelectorId,
+};
 
 use crate::asm::{Datum, Line, Symbol, Width};
 use crate::data::{data_lines, text_lines};
@@ -25,12 +27,16 @@ pub(crate) enum Entry {
     Super,
     Destructor,
     Method(Slot),
+    /// A slot that is kept free for another parent of some descendant.
+    Gap,
 }
 
 pub(crate) struct Dispatch<'a> {
     program: &'a Program,
-    /// A class's slots start with those of its parent.
-    class_slots: SecondaryMap<ClassId, Vec<Slot>>,
+    /// A class keeps the slots of each parent where that parent has them.
+    class_slots: SecondaryMap<ClassId, Vec<Option<Slot>>>,
+    /// The tested classes that a walk up the first parents would miss. They stand in the lists of interfaces.
+    listed: BTreeSet<ClassId>,
     interface_slots: SecondaryMap<InterfaceId, Vec<SelectorId>>,
     /// Only a failed downcast reads the names of classes.
     has_downcasts: bool,
@@ -40,7 +46,7 @@ impl<'a> Dispatch<'a> {
     pub(crate) fn new(program: &'a Program) -> Dispatch<'a> {
         // An abstract class may be called on for a method that only its interface declares.
         let mut called: SecondaryMap<ClassId, Vec<SelectorId>> = SecondaryMap::new();
-        let mut has_downcasts = false;
+        let (mut has_downcasts, mut listed) = (false, BTreeSet::new());
         for quad in program.functions.values().flat_map(|function| &function.quads) {
             match quad.op {
                 Op::Call(Call { callee: Callee::Virtual(RefType::Class(class), selector), .. }) => {
@@ -49,32 +55,37 @@ impl<'a> Dispatch<'a> {
                 Op::Check(Check::Downcast(..)) => has_downcasts = true,
                 _ => {}
             }
-        }
-        let mut class_slots: SecondaryMap<ClassId, Vec<Slot>> = SecondaryMap::new();
-        for (id, class) in &program.classes {
-            let mut own: BTreeMap<_, _> = class.methods.iter().copied().collect();
-            let mut open: BTreeSet<_> = called[id].iter().filter(|it| !own.contains_key(it)).collect();
-            let mut slots = class.parent.map_or(Vec::new(), |parent| class_slots[parent].clone());
-            for (selector, function) in &mut slots {
-                *function = own.remove(selector).unwrap_or(*function);
-                open.remove(&*selector);
+            if let Some(RefType::Class(class)) = tested_type(&quad.op) {
+                listed.extend((!program.classes[class].heirs.is_empty()).then_some(class));
             }
-            slots.extend(own.into_iter().chain(open.into_iter().map(|&selector| (selector, None))));
-            class_slots[id] = slots;
         }
+        let class_slots = place_methods(program, &called);
         let mut interface_slots = SecondaryMap::new();
         for id in program.interfaces.keys() {
             interface_slots[id] = interface_methods(program, id);
         }
-        Dispatch { program, class_slots, interface_slots, has_downcasts }
+        Dispatch { program, class_slots, listed, interface_slots, has_downcasts }
+    }
+
+    /// Whether a test for the class searches the object's list of interfaces.
+    pub(crate) fn is_listed(&self, class: ClassId) -> bool {
+        self.listed.contains(&class)
+    }
+
+    /// The classes in a class's list.
+    pub(crate) fn listed_ancestors(&self, class: ClassId) -> Vec<ClassId> {
+        let lineage =
+            self.program.lineage(class).take_while(|_| !self.listed.is_empty() && self.has_methods(class));
+        lineage.filter(|&ancestor| self.is_listed(ancestor)).collect()
     }
 
     /// The offset of a method in a class's descriptor or an interface's table.
     pub(crate) fn offset(&self, receiver: RefType, selector: SelectorId) -> i64 {
         let (start, position) = match receiver {
-            RefType::Class(id) => {
-                (METHODS_OFFSET, self.class_slots[id].iter().position(|slot| slot.0 == selector))
-            }
+            RefType::Class(id) => (
+                METHODS_OFFSET,
+                self.class_slots[id].iter().position(|slot| slot.is_some_and(|slot| slot.0 == selector)),
+            ),
             RefType::Interface(id) => (0, self.interface_slots[id].binary_search(&selector).ok()),
         };
         start + 2 * position.expect("the type has the method") as i64
@@ -85,7 +96,7 @@ impl<'a> Dispatch<'a> {
         let mut entries = vec![Entry::Number, Entry::Interfaces, Entry::Name, Entry::Super];
         if self.has_methods(class) {
             entries.push(Entry::Destructor);
-            entries.extend(self.class_slots[class].iter().copied().map(Entry::Method));
+            entries.extend(self.class_slots[class].iter().map(|slot| slot.map_or(Entry::Gap, Entry::Method)));
         }
         entries
     }
@@ -115,7 +126,7 @@ impl<'a> Dispatch<'a> {
         let address = |symbol: Option<&Symbol>| symbol.cloned().map_or(Datum::Number(0), Datum::Address);
         let code = |function: Option<FuncId>| address(function.map(|function| &names.functions[function]));
         let interfaces = self.interfaces(id);
-        let has_list = !self.program.interfaces.is_empty();
+        let has_list = !self.program.interfaces.is_empty() || !self.listed.is_empty();
         let list = has_list.then(|| names.pool.member(&class.name, "interfaces"));
         let name = self.has_downcasts.then(|| names.pool.member(&class.name, "name"));
 
@@ -128,6 +139,7 @@ impl<'a> Dispatch<'a> {
                 Entry::Super => address(class.parent.map(|parent| &names.descriptors[parent])),
                 Entry::Destructor => code(class.destructor),
                 Entry::Method((_, function)) => code(function),
+                Entry::Gap => code(None),
             };
             let label = matches!(entry, Entry::Super).then(|| names.descriptors[id].clone());
             lines.push(Line::Data(label, Width::Word, vec![datum]));
@@ -141,11 +153,66 @@ impl<'a> Dispatch<'a> {
                 slots => lines.extend(data_lines(table, Width::Word, slots.iter().map(|slot| code(slot.1)))),
             }
         }
+        for ancestor in self.listed_ancestors(id) {
+            // It needs no table, but 0 would mean that it is absent.
+            pairs.extend([address(Some(&names.descriptors[ancestor])), Datum::Number(1)]);
+        }
         pairs.push(Datum::Number(0));
         lines.extend(list.map(|list| data_lines(list, Width::Word, pairs)).unwrap_or_default());
         lines.extend(name.map(|name| text_lines(name, class.name.as_bytes())).unwrap_or_default());
         lines
     }
+}
+
+fn tested_type(op: &Op) -> Option<RefType> {
+    let tested = |condition| if let Condition::InstanceOf(_, ty) = condition { Some(ty) } else { None };
+    match *op {
+        Op::Check(Check::Downcast(_, ty)) => Some(ty),
+        Op::Branch(condition, _) => tested(condition),
+        Op::Select { ref condition, .. } => tested(**condition),
+        _ => None,
+    }
+}
+
+/// `called` has the selectors that are called on each class, and so need slots in it.
+fn place_methods(
+    program: &Program,
+    called: &SecondaryMap<ClassId, Vec<SelectorId>>,
+) -> SecondaryMap<ClassId, Vec<Option<Slot>>> {
+    let mut colouring = Colouring::new(program);
+    let mut class_slots: SecondaryMap<ClassId, Vec<Option<Slot>>> = SecondaryMap::new();
+    for id in program.classes_downwards() {
+        let class = &program.classes[id];
+        let mut slots = class.parent.map_or(Vec::new(), |parent| class_slots[parent].clone());
+        for &parent in &class.later_parents {
+            slots.resize(slots.len().max(class_slots[parent].len()), None);
+            for (slot, theirs) in slots.iter_mut().zip(&class_slots[parent]) {
+                *slot =
+                    slot.or_else(|| theirs.map(|(selector, _)| (selector, program.resolve(id, selector))));
+            }
+        }
+        // Two parents may each have a slot for one method.
+        let own: BTreeMap<_, _> = class.methods.iter().copied().collect();
+        let mut added = own.clone();
+        let mut open: BTreeSet<_> = called[id].iter().filter(|it| !own.contains_key(it)).collect();
+        for (selector, function) in slots.iter_mut().flatten() {
+            *function = own.get(selector).copied().unwrap_or(*function);
+            added.remove(selector);
+            open.remove(&*selector);
+        }
+        let added: Vec<_> =
+            added.into_iter().chain(open.into_iter().map(|&selector| (selector, None))).collect();
+        let positions = match colouring.colours(id) {
+            true => colouring.place(id, 0, &vec![(1, 1); added.len()]),
+            false => (slots.len() as u64..).take(added.len()).collect(),
+        };
+        for (slot, position) in added.into_iter().zip(positions) {
+            slots.resize(slots.len().max(position as usize + 1), None);
+            slots[position as usize] = Some(slot);
+        }
+        class_slots[id] = slots;
+    }
+    class_slots
 }
 
 /// Its own methods and those of every interface above it.

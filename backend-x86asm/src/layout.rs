@@ -77,12 +77,18 @@ fn activation_record(context: &mut Context, id: FuncId) -> String {
 fn object(context: &Context, class: ClassId) -> String {
     let program = context.program;
     let mut cells = vec![(0, program.target.header_size().cast_signed(), "address of the descriptor".into())];
-    for &id in program.ancestry(class).flat_map(|ancestor| &program.classes[ancestor].fields) {
+    for &id in program.lineage(class).flat_map(|ancestor| &program.classes[ancestor].fields) {
         let field = &program.fields[id];
         let name = format!("{}.{}", program.classes[field.class].name, field.name);
         let (offset, size) = (context.objects.offset(id), context.objects.storage_size(field.storage));
         cells.push((offset.cast_signed(), size.cast_signed(), declaration(program, &name, field.storage)));
     }
+    cells.sort();
+    let gap = |pair: &[Cell]| {
+        let end = pair[0].0 + pair[0].1;
+        (end < pair[1].0).then(|| (end, pair[1].0 - end, "(gap)".into()))
+    };
+    cells.extend(cells.windows(2).filter_map(gap).collect::<Vec<_>>());
     cells.sort();
     figure(
         &format!("object of {}, {} bytes", program.classes[class].name, context.objects.size(class)),
@@ -109,11 +115,15 @@ fn descriptor(context: &Context, id: ClassId) -> String {
         Entry::Number => format!("class number: {}", id.index()),
         Entry::Interfaces => "address of the list of interface tables".into(),
         Entry::Name => "address of the name".into(),
+        Entry::Super if !class.later_parents.is_empty() => {
+            format!("super: the first of {}", program.parent_names(id))
+        }
         Entry::Super => {
             format!("super: {}", class.parent.map_or("none", |parent| &program.classes[parent].name))
         }
         Entry::Destructor => format!("destructor: {}", code(program, class.destructor)),
         Entry::Method(slot) => method(program, slot),
+        Entry::Gap => "(gap)".into(),
     };
     let entries = (NUMBER_OFFSET.into()..).step_by(2).zip(context.dispatch.entries(id));
     let cells = entries.map(|(offset, entry)| (offset, 2, describe(entry))).collect();

@@ -5,7 +5,7 @@
 use cranelift_entity::{PrimaryMap, SecondaryMap};
 use gimli::write::{AttributeValue as Value, Unit, UnitEntryId};
 use gimli::{DwTag, constants as dw};
-use oedc_quads::{Base, ClassId, InterfaceId, ObjectLayouts, Program, Storage, StructId, Type};
+use oedc_quads::{Base, ClassId, FieldId, InterfaceId, ObjectLayouts, Program, Storage, StructId, Type};
 use rustc_hash::FxHashMap;
 
 use super::attributes::{Attribute, at, computed_size, name, of_type, size};
@@ -24,6 +24,24 @@ pub(super) struct Tree<'a> {
     pub(super) unfilled: Vec<(View, UnitEntryId)>,
 }
 
+/// The fields that a class has and its first parent does not. Those of later parents are described as its own,
+/// since as base classes they would repeat a shared ancestor once for each path.
+fn added_fields(program: &Program, id: ClassId) -> impl Iterator<Item = FieldId> {
+    let owners = program.classes[id].gained.iter().copied().chain([id]);
+    owners.flat_map(|owner| program.classes[owner].fields.iter().copied())
+}
+
+/// How many fields have each name, in a class that gains some from later parents.
+fn count_field_names(program: &Program, id: ClassId) -> FxHashMap<&str, usize> {
+    let mut counts = FxHashMap::default();
+    if !program.classes[id].gained.is_empty() {
+        for &field in program.lineage(id).flat_map(|owner| &program.classes[owner].fields) {
+            *counts.entry(program.fields[field].name.as_str()).or_default() += 1;
+        }
+    }
+    counts
+}
+
 impl<'a> Tree<'a> {
     pub(super) fn new(unit: &'a mut Unit, program: &'a Program, objects: &'a ObjectLayouts) -> Tree<'a> {
         let (classes, interfaces, types, views, unfilled) = Default::default();
@@ -34,7 +52,7 @@ impl<'a> Tree<'a> {
         let mut is_dynamic = SecondaryMap::<ClassId, bool>::new();
         for (id, class) in &program.classes {
             is_dynamic[id] = class.parent.is_some_and(|parent| is_dynamic[parent])
-                || class.fields.iter().any(|&field| tree.is_dynamic(program.fields[field].storage.ty));
+                || added_fields(program, id).any(|field| tree.is_dynamic(program.fields[field].storage.ty));
             let size = if is_dynamic[id] { computed_size } else { size };
             let entry = tree.add_type(dw::DW_TAG_structure_type, [name(&class.name), size(objects.size(id))]);
             tree.classes.push(entry);
@@ -57,10 +75,19 @@ impl<'a> Tree<'a> {
                 }
                 None => tree.add(entry, dw::DW_TAG_member, header.clone()),
             };
-            for &id in &class.fields {
-                let field = &program.fields[id];
+            let namesakes = count_field_names(program, id);
+            for member in added_fields(program, id) {
+                let field = &program.fields[member];
+                let spelling = match field.class == id || namesakes[field.name.as_str()] == 1 {
+                    true => field.name.clone(),
+                    false => format!("{}_{}", program.classes[field.class].name, field.name),
+                };
                 let ty = tree.storage(field.storage);
-                tree.add(entry, dw::DW_TAG_member, [name(&field.name), of_type(ty), at(objects.offset(id))]);
+                tree.add(
+                    entry,
+                    dw::DW_TAG_member,
+                    [name(&spelling), of_type(ty), at(objects.offset(member))],
+                );
             }
         }
         tree

@@ -48,6 +48,10 @@ impl Translator<'_> {
                 let bits = self.look_up(types::I8, table, class);
                 self.builder.ins().band_imm_u(bits, i64::from(mask))
             }
+            Membership::Marked { row, mark } => {
+                let found = self.look_up(types::I32, row, class);
+                self.builder.ins().icmp_imm_u(IntCC::Equal, found, i64::from(mark))
+            }
         }
     }
 

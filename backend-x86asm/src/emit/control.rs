@@ -36,7 +36,8 @@ impl Emitter<'_, '_> {
             Condition::InstanceOf(object, RefType::Class(class)) => {
                 self.load(Si, object);
                 put!(self, Mov, Ax, self.identity(RefType::Class(class)));
-                put!(self, Call, Support::FindClass);
+                let is_listed = self.context.dispatch.is_listed(class);
+                put!(self, Call, if is_listed { Support::FindTable } else { Support::FindClass });
                 Jne
             }
         };
@@ -98,6 +99,9 @@ impl Emitter<'_, '_> {
             Check::NotNull(_) => (Si, Support::CheckNull),
             Check::Divisor(_) => (Cx, Support::CheckDivisor),
             Check::ArraySize(_) => (Ax, Support::CheckSize),
+            Check::Downcast(_, RefType::Class(class)) if self.context.dispatch.is_listed(class) => {
+                (Si, Support::CastToListed)
+            }
             Check::Downcast(_, RefType::Class(_)) => (Si, Support::CastToClass),
             Check::Downcast(_, RefType::Interface(_)) => (Si, Support::CastToInterface),
             Check::MissingReturn => (Ax, Support::NoReturn),

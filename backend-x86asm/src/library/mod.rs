@@ -78,6 +78,7 @@ support! {
     FindClass "__find_class"
     FindTable "__find_table"
     CastToClass "__cast_to_class"
+    CastToListed "__cast_to_listed"
     CastToInterface "__cast_to_interface"
     Divide "__divide"
     PushReal "__push_real"

@@ -1,5 +1,5 @@
 ; Objects and their classes. An object starts with the address of its class's descriptor, which holds
-; the interface list at -4, the name at -2, the parent's descriptor at 0 and the destructor at 2.
+; the interface list at -4, the name at -2, the first parent's descriptor at 0 and the destructor at 2.
 
 ; Sets si to a zeroed object of ax bytes with the descriptor dx.
 __construct proc near
@@ -79,6 +79,17 @@ __cast_to_class proc near
 class_cast_done:
     ret
 __cast_to_class endp
+
+; The same for a class that some class reaches through a later parent. Interface lists hold its descriptor.
+__cast_to_listed proc near
+    call __find_table
+    jne listed_cast_done
+    mov bx, ax
+    mov ax, word ptr [bx-2]
+    jmp __refuse_cast
+listed_cast_done:
+    ret
+__cast_to_listed endp
 
 ; Checks that si is nil or an instance of the interface ax, which is the address of its name.
 __cast_to_interface proc near

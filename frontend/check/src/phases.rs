@@ -31,8 +31,7 @@ pub(crate) struct Checked {
 }
 
 /// The features that only the parser knows so far.
-const UNCHECKED: &[Feature] =
-    &[Feature::ArgumentLabel, Feature::Defer, Feature::Exception, Feature::SeveralParents];
+const UNCHECKED: &[Feature] = &[Feature::ArgumentLabel, Feature::Defer, Feature::Exception];
 
 pub(crate) fn check(sources: &Sources, ast: &Ast, settings: Settings) -> Checked {
     let mut checker = Checker::new(sources, ast, settings.standard, settings.target);
@@ -49,6 +48,7 @@ pub(crate) fn check(sources: &Sources, ast: &Ast, settings: Settings) -> Checked
     checker.declare_packages();
     checker.declare_types();
     checker.declare_members();
+    checker.settle_later_parents();
     checker.check_multimethods();
     // Dispatch needs every class, and code can still make copies of generic ones.
     let has_all_classes = checker.program.is_in_preorder && !checker.may_gain_classes();

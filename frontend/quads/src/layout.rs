@@ -4,7 +4,7 @@ use std::cmp::Reverse;
 
 use cranelift_entity::SecondaryMap;
 
-use crate::{ClassId, FieldId, IntBits, MemberId, Program, Repr, Storage, StructId, Type};
+use crate::{ClassId, Colouring, FieldId, IntBits, MemberId, Program, Repr, Storage, StructId, Type};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Machine {
@@ -63,7 +63,7 @@ impl Target {
 }
 
 /// Where each field lies in its object, and each member in its struct. A class's fields follow those of
-/// its parent.
+/// its parent, unless [`Colouring`] places them.
 pub struct ObjectLayouts {
     target: Target,
     offsets: SecondaryMap<FieldId, u64>,
@@ -92,7 +92,8 @@ impl ObjectLayouts {
             structs: SecondaryMap::new(),
         };
         program.structs_inside_out().into_iter().for_each(|id| layouts.place_members(program, id));
-        for (id, class) in &program.classes {
+        let colouring = layouts.colour_fields(program);
+        for (id, class) in program.classes.iter().filter(|&(id, _)| !colouring.colours(id)) {
             let alignment = |field: FieldId| layouts.align_of(program.fields[field].storage.ty);
             let mut end = class.parent.map_or(target.header_size(), |parent| layouts.sizes[parent]);
             // Widest first wastes no room, once a narrower field has plugged the gap before it.
@@ -109,6 +110,35 @@ impl ObjectLayouts {
             layouts.sizes[id] = end;
         }
         layouts
+    }
+
+    /// Lays out the classes that have several parents, and their ancestors.
+    fn colour_fields(&mut self, program: &Program) -> Colouring {
+        let (mut colouring, header) = (Colouring::new(program), self.target.header_size());
+        let mut classes: Vec<_> = program.classes.keys().filter(|&class| colouring.colours(class)).collect();
+        let room = |layouts: &Self, field: FieldId| {
+            let storage = program.fields[field].storage;
+            (layouts.storage_size(storage), layouts.align_of(storage.ty))
+        };
+        // Small classes choose first, so that no small object has a large gap.
+        classes.sort_by_cached_key(|&class| {
+            program.classes[class].fields.iter().map(|&field| room(self, field).0).sum::<u64>()
+        });
+        let mut ends = SecondaryMap::with_default(header);
+        for &class in &classes {
+            let mut fields = program.classes[class].fields.clone();
+            fields.sort_by_key(|&field| Reverse(room(self, field).1));
+            let parts: Vec<_> = fields.iter().map(|&field| room(self, field)).collect();
+            for (field, offset) in fields.into_iter().zip(colouring.place(class, header, &parts)) {
+                self.offsets[field] = offset;
+                ends[class] = ends[class].max(offset + room(self, field).0);
+            }
+        }
+        for class in crate::parents_first(classes, |class| program.classes[class].parents()) {
+            let inherited = program.classes[class].parents().map(|parent| self.sizes[parent]);
+            self.sizes[class] = inherited.fold(ends[class], u64::max);
+        }
+        colouring
     }
 
     fn place_members(&mut self, program: &Program, id: StructId) {

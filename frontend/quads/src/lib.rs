@@ -5,6 +5,7 @@
 //! feature, so a back end translates each quad by itself.
 
 pub mod arith;
+mod colouring;
 mod failure;
 mod hierarchy;
 mod layout;
@@ -17,7 +18,10 @@ mod types;
 mod verify;
 
 pub use arith::{BinaryOp, Comparison, IntBits, UnaryOp};
+pub use colouring::Colouring;
 pub use failure::{Check, Detail, Failure, Fault};
+#[doc(hidden)]
+pub use hierarchy::parents_first;
 pub use layout::{Machine, ObjectLayouts, Target};
 pub use library::{Header, Library};
 pub use listing::{Line, Listing};

@@ -5,7 +5,7 @@ use cranelift_entity::PrimaryMap;
 use crate::{Const, Member, Op, Operand, Place, Quad, Storage, Struct, Target, Type};
 
 crate::ids! {
-    /// Classes are numbered in preorder, so the descendants of a class follow it without a gap.
+    /// Classes are numbered in preorder, each under its first parent. So a class's *subtree* follows it without a gap.
     pub ClassId;
     pub InterfaceId;
     pub SelectorId;
@@ -66,15 +66,21 @@ pub struct Program {
 #[derive(Clone, Debug)]
 pub struct Class {
     pub name: String,
+    /// The first, if it has several.
     pub parent: Option<ClassId>,
-    /// The last of its descendants, or the class itself.
+    pub later_parents: Vec<ClassId>,
+    /// The last class of its subtree, which may be the class itself.
     pub last_descendant: ClassId,
-    /// The interfaces that it implements, directly or not, and its parent does not. Sorted.
+    /// The ancestors that it has and its first parent does not, each after its own.
+    pub gained: Vec<ClassId>,
+    /// The classes that have gained it, in order. Their subtrees hold its other descendants.
+    pub heirs: Vec<ClassId>,
+    /// The interfaces that it implements, directly or not, and its first parent does not. Sorted.
     pub interfaces: Vec<InterfaceId>,
     /// The fields that it declares, in source order.
     pub fields: Vec<FieldId>,
-    /// The virtual methods that it introduces or overrides, sorted by selector. One has no function
-    /// when it is abstract or can never be called.
+    /// The virtual methods that it introduces, overrides or takes from a later parent, sorted by selector.
+    /// One has no function when it is abstract or can never be called.
     pub methods: Vec<(SelectorId, Option<FuncId>)>,
     /// Takes `this` alone, and does not free it. It is never inherited; `None` does nothing.
     pub destructor: Option<FuncId>,

@@ -52,6 +52,10 @@ codes! {
     MissingBody = E0309,
     AmbiguousName = E0310,
 
+    InheritedConflict = E0330,
+    AmbiguousMember = E0331,
+    BadSuper = E0332,
+
     TypeMismatch = E0401,
     BadOperands = E0402,
     BadCast = E0403,

@@ -37,6 +37,8 @@ pub const FRAME_BYTES: u64 = 128 << 20;
 pub const DATA_BYTES: u64 = 1 << 30;
 /// Interfaces that one interface extends, directly or not.
 pub const INTERFACE_ANCESTORS: usize = 5_000;
+/// Ancestors and methods that classes with several parents inherit, added up over all such classes.
+pub const INHERITED_PARTS: usize = 10_000_000;
 /// Steps in working out the dispatch of one multimethod: roughly, the distinct tuples of classes.
 pub const DISPATCH_ENTRIES: usize = 1 << 24;
 /// Tokens with no `;` or brace among them, all of which the parser might have to hold at once.

@@ -77,6 +77,7 @@ impl Checker<'_> {
         error.notes.extend(rivals.iter().map(|&rival| format!("candidate: `{}`", self.describe(rival))));
         let (first, word) = (&self.program.functions[rivals[0]], self.program.name(call.name));
         self.report(error.help(match first.kind {
+            _ if let Some(help) = self.how_to_choose_parent(call, rivals) => help,
             FunctionKind::Constructor => format!("name the class, as in `Class.{word}(…)`"),
             FunctionKind::Case(_) => {
                 format!("name the union, as in `{}.{word}`", self.type_name(first.result))

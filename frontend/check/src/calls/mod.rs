@@ -62,7 +62,8 @@ impl Checker<'_> {
             self.add_dot_tiers(&mut tiers, callee.name.symbol);
         }
         let type_arguments = callee.type_arguments.iter().map(|&ty| self.value_type(ty)).collect();
-        let (is_super, arguments) = (matches!(receiver, Some(Syntax::Super)), Default::default());
+        let (is_super, arguments) =
+            (matches!(receiver, Some(Syntax::Super | Syntax::SuperOf(_))), Default::default());
         Call {
             name: callee.name,
             at: callee.at,

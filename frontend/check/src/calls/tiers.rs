@@ -41,11 +41,11 @@ impl Tiers {
 }
 
 impl Checker<'_> {
-    fn declared_in(&self, owner: Owner, symbol: Symbol) -> impl Iterator<Item = FunctionId> {
+    pub(crate) fn declared_in(&self, owner: Owner, symbol: Symbol) -> impl Iterator<Item = FunctionId> {
         self.tables.functions.get(&(owner, symbol)).into_iter().flatten().copied()
     }
 
-    fn constructors(&self, class: ClassId, symbol: Symbol) -> Overloads {
+    pub(crate) fn constructors(&self, class: ClassId, symbol: Symbol) -> Overloads {
         self.tables.constructors.get(&(class, symbol)).cloned().unwrap_or_default()
     }
 
@@ -291,31 +291,29 @@ impl Checker<'_> {
                 .for_each(|owner| tiers.add(self.look_up(Lookup::DeclaredIn(owner), symbol), is_value));
             return tiers;
         };
-        tiers.add(self.look_up(Lookup::Methods(ty), symbol), is_value);
+        let classes = self.searched_classes(qualifier);
+        let methods = match classes.len() {
+            0 | 1 => self.look_up(Lookup::Methods(ty), symbol),
+            _ => Rc::new(Candidates::indexed(&self.program, self.merged_methods(&classes, symbol))),
+        };
+        tiers.add(methods, is_value);
         let RefType::Class(class) = ty else { return tiers };
         match (qualifier, receiver, self.context.function.map(|id| self.program.functions[id].kind)) {
             (Qualifier::Type(_), ..) => tiers.add(self.look_up(Lookup::Constructors(class), symbol), false),
             (_, Some(Syntax::This), Some(FunctionKind::Constructor)) => {
                 tiers.add(self.look_up(Lookup::Constructors(class), symbol), true)
             }
-            (_, Some(Syntax::Super), Some(FunctionKind::Constructor)) => {
-                self.program
-                    .ancestry(class)
-                    .for_each(|ancestor| tiers.add_plain(self.constructors(ancestor, symbol), true));
+            (_, Some(Syntax::Super | Syntax::SuperOf(_)), Some(FunctionKind::Constructor)) => {
+                self.chained_constructors(&classes, symbol)
+                    .into_iter()
+                    .for_each(|group| tiers.add_plain(group, true));
             }
-            (_, Some(Syntax::Super), Some(FunctionKind::Destructor)) => {
-                tiers.add_plain(self.destructor_named(class, symbol).into_iter().collect(), true);
+            (_, Some(Syntax::Super | Syntax::SuperOf(_)), Some(FunctionKind::Destructor)) => {
+                tiers.add_plain(self.destructors_named(&classes, symbol), true);
             }
             _ => {}
         }
         tiers
-    }
-
-    /// The nearest destructor of this name in a class or its ancestors.
-    pub(crate) fn destructor_named(&self, class: ClassId, symbol: Symbol) -> Option<FunctionId> {
-        let mut destructors =
-            self.program.ancestry(class).filter_map(|class| self.program.classes[class].destructor);
-        destructors.find(|&id| self.program.functions[id].name.symbol == symbol)
     }
 
     /// The methods of one name that a type has or inherits, one for each signature.
@@ -325,6 +323,7 @@ impl Checker<'_> {
             RefType::Class(class) if class == self.system() => {
                 return self.declared_in(Owner::Library, symbol).collect();
             }
+            RefType::Class(class) if self.has_joins() => return self.merged_methods(&[class], symbol),
             RefType::Class(class) => {
                 let declared = self
                     .program

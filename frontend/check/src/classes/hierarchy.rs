@@ -10,7 +10,7 @@
 use oedc_quads::{ClassId, InterfaceId, RefType};
 use oedc_syntax::ast::{self, Name};
 use oedc_syntax::{Code, Diagnostic, limits};
-use rustc_hash::FxHashMap;
+use rustc_hash::{FxHashMap, FxHashSet};
 
 use crate::declare::modifiers::Subject;
 use crate::declare::types::Plain;
@@ -56,7 +56,7 @@ impl<'a> Checker<'a> {
         order
     }
 
-    fn cycle(&mut self, name: Name, parent: Name) {
+    pub(super) fn cycle(&mut self, name: Name, parent: Name) {
         let mut message = format!("`{}` inherits from itself", self.program.name(name));
         if parent.symbol != name.symbol {
             message += &format!(", through `{}`", self.program.name(parent));
@@ -144,7 +144,7 @@ impl<'a> Checker<'a> {
             _ => {
                 let message = format!("`{}` is not an interface", self.program.name(name));
                 let error = Diagnostic::new(Code::BadInheritance, name.span, message);
-                self.report(error.help("a class `extends` one class and `implements` interfaces"));
+                self.report(error.help("a class `extends` classes and `implements` interfaces"));
             }
         }
         self.tables.has_broken_hierarchy = true;
@@ -164,9 +164,9 @@ impl<'a> Checker<'a> {
         }
     }
 
-    /// Checks a class's parent, and finds the interfaces that it adds to those of the parent.
+    /// Checks a class's parents, and finds the interfaces that it adds to theirs.
     pub(crate) fn link_class(&mut self, id: ClassId, syntax: &ast::Class) {
-        self.link_parent(id, syntax);
+        self.link_parents(id, syntax);
         let mut named: Vec<_> =
             syntax.implements.iter().filter_map(|&name| self.interface_named(syntax, name)).collect();
         named.extend(self.interfaces_by_extension(id));
@@ -180,9 +180,16 @@ impl<'a> Checker<'a> {
     }
 
     pub(crate) fn add_class(&mut self, name: Name, parent: Option<ClassId>) -> ClassId {
+        if let Some(parent) = parent {
+            self.tables.joins.children.entry(parent).or_default().push(self.program.classes.next_key());
+        }
         self.program.classes.push(Class {
             name,
             parent,
+            later_parents: Vec::new(),
+            gained: Vec::new(),
+            heirs: Vec::new(),
+            adopted: Default::default(),
             last_descendant: self.program.classes.next_key(),
             interfaces: Vec::new(),
             variables: Vec::new(),
@@ -195,17 +202,27 @@ impl<'a> Checker<'a> {
         })
     }
 
-    fn link_parent(&mut self, id: ClassId, class: &ast::Class) {
-        let Some(&name) = class.extends.first() else { return };
+    fn link_parents(&mut self, id: ClassId, class: &ast::Class) {
+        let mut linked = FxHashSet::default();
+        for &name in &class.extends {
+            match self.parent_class(class, name) {
+                Some(parent) if !linked.insert(parent) => {
+                    let message = format!("`{}` is named twice as a parent", self.program.name(name));
+                    self.error(Code::BadInheritance, name.span, message);
+                }
+                Some(parent) if linked.len() == 1 && self.program.classes[id].parent == Some(parent) => {}
+                Some(parent) => self.adopt(id, parent, name),
+                None => self.tables.has_broken_hierarchy = true,
+            }
+        }
+    }
+
+    /// `None` has been reported.
+    fn parent_class(&mut self, class: &ast::Class, name: Name) -> Option<ClassId> {
         let (ty, spelling) = (self.parent_named(class, name), self.program.name(name));
         let error = |message| Diagnostic::new(Code::BadInheritance, name.span, message);
         let error = match (ty.base, ty.depth) {
             (Base::Error, _) => None,
-            (Base::Class(_), 0) if class.extends.len() > 1 => Some(Diagnostic::new(
-                Code::BadInheritance,
-                class.extends[1].span,
-                "a class extends only one class",
-            )),
             (Base::Class(parent), 0) if parent == self.system() => {
                 Some(error("`System` cannot be extended".into()))
             }
@@ -213,7 +230,7 @@ impl<'a> Checker<'a> {
                 error(format!("the final class `{spelling}` cannot be extended"))
                     .related(self.program.classes[parent].name.span, "declared here"),
             ),
-            (Base::Class(parent), 0) => return self.adopt(id, parent, name),
+            (Base::Class(parent), 0) => return Some(parent),
             (Base::Interface(_), 0) => Some(
                 error(format!("a class cannot extend the interface `{spelling}`"))
                     .help(format!("write `implements {spelling}`")),
@@ -222,17 +239,7 @@ impl<'a> Checker<'a> {
             _ => Some(error(format!("a class cannot extend `{spelling}`, which is no class"))),
         };
         error.into_iter().for_each(|error| self.report(error));
-        self.tables.has_broken_hierarchy = true;
-    }
-
-    /// Makes a link that the numbering could not foresee: to or from a copy of a generic, or through an alias.
-    fn adopt(&mut self, id: ClassId, parent: ClassId, written: Name) {
-        if self.program.classes[id].parent.is_some() {
-            return;
-        } else if self.program.ancestry(parent).any(|ancestor| ancestor == id) {
-            return self.cycle(self.program.classes[id].name, written);
-        }
-        (self.program.classes[id].parent, self.program.is_in_preorder) = (Some(parent), false);
+        None
     }
 
     /// The library's functions are its members.

@@ -1,12 +1,12 @@
 //! Overrides, abstract classes and the duty to implement interfaces.
 //!
-//! Each class is checked after its parent, and starts from what the parent hands down: the methods that
+//! Each class is checked after its parents, and starts from what they hand down: the methods that
 //! still have no body, and the interface methods that are still owed. So no class looks further up than
 //! that, and a deep hierarchy costs no more than a flat one.
 
 use std::rc::Rc;
 
-use oedc_quads::{ClassId, InterfaceId, RefType};
+use oedc_quads::{ClassId, InterfaceId, RefType, parents_first};
 use oedc_syntax::{Code, Diagnostic, Feature, Span};
 use rustc_hash::{FxHashMap, FxHashSet};
 
@@ -21,14 +21,19 @@ impl Checker<'_> {
         let first = std::mem::replace(&mut self.tables.checked_classes, self.program.classes.len());
         for class in self.program.classes.keys().skip(first) {
             let is_new = |ancestor: &ClassId| !self.tables.heritages.contains_key(ancestor);
-            let line: Vec<_> = self.program.ancestry(class).take_while(is_new).collect();
-            line.into_iter().rev().for_each(|class| self.check_class(class));
+            let new = parents_first(Some(class).filter(is_new), |class| {
+                self.program.classes[class].parents().filter(is_new)
+            });
+            new.into_iter().for_each(|class| self.check_class(class));
         }
     }
 
     fn check_class(&mut self, class: ClassId) {
         let parent = self.program.classes[class].parent;
         let mut heritage = parent.map(|parent| self.tables.heritages[&parent].clone()).unwrap_or_default();
+        if !self.program.classes[class].later_parents.is_empty() {
+            self.merge_parents(class, &mut heritage);
+        }
         self.check_methods(class, &mut heritage);
         self.check_duties(class, &mut heritage);
         self.check_lifecycle(class, &mut heritage);
@@ -36,13 +41,16 @@ impl Checker<'_> {
     }
 
     /// The nearest method with this signature that a class has or inherits.
-    fn method_of(&self, class: ClassId, signature: SignatureId) -> Option<FunctionId> {
+    pub(super) fn method_of(&self, class: ClassId, signature: SignatureId) -> Option<FunctionId> {
         let declared = |ancestor| self.tables.by_signature.get(&(Owner::Class(ancestor), signature)).copied();
         let is_visible = |&method: &FunctionId| {
             let method = &self.program.functions[method];
             method.access != Access::Private || method.owner == Owner::Class(class)
         };
-        self.program.ancestry(class).filter_map(declared).find(is_visible)
+        let adopted = |ancestor: ClassId| self.program.classes[ancestor].adopted.get(&signature).copied();
+        self.program
+            .first_parents(class)
+            .find_map(|ancestor| declared(ancestor).filter(is_visible).or_else(|| adopted(ancestor)))
     }
 
     fn check_interface(&mut self, id: InterfaceId) {
@@ -78,7 +86,7 @@ impl Checker<'_> {
     }
 
     /// Equal signatures from several interfaces are one method. Gives whether they all agree.
-    fn check_agreement(&mut self, methods: &[FunctionId], at: Span) -> bool {
+    pub(super) fn check_agreement(&mut self, methods: &[FunctionId], at: Span) -> bool {
         let (mut narrowest, mut agree) = (FxHashMap::default(), true);
         for &method in methods {
             let first: &mut FunctionId =
@@ -113,30 +121,33 @@ impl Checker<'_> {
     }
 
     fn check_methods(&mut self, class: ClassId, heritage: &mut Heritage) {
-        let parent = self.program.classes[class].parent;
         for id in self.program.classes[class].functions.clone() {
             let method = &self.program.functions[id];
-            let (signature, is_defined) = (method.signature, method.is_defined);
+            let signature = method.signature;
             if method.kind == FunctionKind::Constructor {
                 continue;
             }
-            let inherited = parent.and_then(|parent| self.method_of(parent, signature));
-            let inherited =
-                inherited.filter(|&method| self.program.functions[method].access != Access::Private);
-            let fits = inherited.is_none_or(|inherited| self.check_override(id, inherited, None));
+            let inherited = self.offered_by_parents(class, signature);
+            let fits = inherited.iter().all(|&inherited| self.check_override(id, inherited, None));
             let is_marked = self.tables.overrides.contains(&id);
             if fits && is_marked {
                 let implements =
                     |&interface: &InterfaceId| self.program.is_instance(class, RefType::Interface(interface));
                 let in_interface =
                     self.tables.declarers.get(&signature).is_some_and(|all| all.iter().any(implements));
-                self.check_override_mark(id, inherited.is_some() || in_interface);
+                self.check_override_mark(id, !inherited.is_empty() || in_interface);
             }
-            if !is_defined && !self.is_faulty(id) {
-                Rc::make_mut(&mut heritage.bodyless).insert(signature, id);
-            } else if heritage.bodyless.contains_key(&signature) {
-                Rc::make_mut(&mut heritage.bodyless).remove(&signature);
-            }
+            self.note_body(id, heritage);
+        }
+    }
+
+    /// Notes whether a method that the class now has is one without a body.
+    pub(super) fn note_body(&self, id: FunctionId, heritage: &mut Heritage) {
+        let method = &self.program.functions[id];
+        if !method.is_defined && !self.is_faulty(id) {
+            Rc::make_mut(&mut heritage.bodyless).insert(method.signature, id);
+        } else if heritage.bodyless.contains_key(&method.signature) {
+            Rc::make_mut(&mut heritage.bodyless).remove(&method.signature);
         }
     }
 
@@ -150,7 +161,7 @@ impl Checker<'_> {
     }
 
     /// Whether `method` may stand for `base`. An error points at the method, unless `at` is given.
-    fn check_override(&mut self, method: FunctionId, base: FunctionId, at: Option<Span>) -> bool {
+    pub(super) fn check_override(&mut self, method: FunctionId, base: FunctionId, at: Option<Span>) -> bool {
         let (new, old) = (&self.program.functions[method], &self.program.functions[base]);
         let at = at.unwrap_or(new.name.span);
         let problem = match (new.kind, old.kind) {
@@ -177,7 +188,14 @@ impl Checker<'_> {
     fn check_duties(&mut self, id: ClassId, heritage: &mut Heritage) {
         let class = &self.program.classes[id];
         let (name, may_owe) = (class.name, class.is_abstract);
-        let duties = [heritage.owed.to_vec(), self.methods_of(&class.interfaces)].concat();
+        let mut added = class.interfaces.clone();
+        added.retain(|&it| {
+            !class
+                .later_parents
+                .iter()
+                .any(|&parent| self.program.is_instance(parent, RefType::Interface(it)))
+        });
+        let duties = [heritage.owed.to_vec(), self.methods_of(&added)].concat();
         let (mut owed, mut open, mut unfit) = (Vec::new(), Vec::new(), FxHashSet::default());
         for duty in duties {
             let Some(method) = self.method_of(id, self.program.functions[duty].signature) else {

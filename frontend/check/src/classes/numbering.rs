@@ -6,6 +6,7 @@
 use cranelift_entity::SecondaryMap;
 use oedc_quads::{ClassId, RefType};
 
+use super::merging::gained_ancestors;
 use crate::state::Checker;
 use crate::typed::{Base, ExprKind, Owner, Program, Stmt, StmtKind, Type};
 
@@ -27,6 +28,14 @@ impl Checker<'_> {
         numbers.rewrite(&mut self.program);
         self.program.is_in_preorder = true;
         link_again(&mut self.program);
+    }
+
+    /// Later parents alone leave the numbers right, so subclasses can be told by ranges before code is checked.
+    pub(crate) fn settle_later_parents(&mut self) {
+        if self.has_joins() && preorder(&self.program).into_iter().eq(self.program.classes.keys()) {
+            self.program.is_in_preorder = true;
+            link_again(&mut self.program);
+        }
     }
 
     /// Later stages meet `System` only if the program uses it as a type, or it stands before other classes.
@@ -52,9 +61,12 @@ fn preorder(program: &Program) -> Vec<ClassId> {
     order
 }
 
-/// Finds each class's subtree, and which classes are the first on their paths to implement each interface.
+/// Finds each class's subtree, and which classes are the first on their paths to gain each ancestor and interface.
 fn link_again(program: &mut Program) {
-    program.classes.iter_mut().for_each(|(id, class)| class.last_descendant = id);
+    program
+        .classes
+        .iter_mut()
+        .for_each(|(id, class)| (class.last_descendant, class.heirs) = (id, Vec::new()));
     for id in program.classes.keys().rev() {
         if let Some(parent) = program.classes[id].parent {
             program.classes[parent].last_descendant =
@@ -64,6 +76,16 @@ fn link_again(program: &mut Program) {
     program.interfaces.values_mut().for_each(|interface| interface.implementors.clear());
     for id in program.classes.keys() {
         let mut added = std::mem::take(&mut program.classes[id].interfaces);
+        if !program.classes[id].later_parents.is_empty() {
+            let (gained, _) = gained_ancestors(program, id);
+            for &ancestor in &gained {
+                program.classes[ancestor].heirs.push(id);
+                added.extend(&program.classes[ancestor].interfaces);
+            }
+            added.sort_unstable();
+            added.dedup();
+            program.classes[id].gained = gained;
+        }
         added.retain(|&interface| !program.is_instance(id, RefType::Interface(interface)));
         added.iter().for_each(|&interface| program.interfaces[interface].implementors.push(id));
         program.classes[id].interfaces = added;
@@ -90,6 +112,7 @@ impl Numbers {
     fn rewrite(&self, program: &mut Program) {
         for class in program.classes.values_mut() {
             class.parent = class.parent.map(|parent| self.class(parent));
+            class.later_parents.iter_mut().for_each(|parent| *parent = self.class(*parent));
             class.arguments.iter_mut().for_each(|ty| self.ty(ty));
         }
         program

@@ -64,16 +64,26 @@ impl Checker<'_> {
                 static_bytes = self.take_room(id, static_bytes, limits::DATA_BYTES, "the static variables");
             }
         }
-        let mut object_bytes: SecondaryMap<ClassId, u64> = SecondaryMap::new();
+        // Among the ancestors of classes with several parents, a field may lie after those of any other.
+        let joins = self.program.classes.iter().filter(|(_, class)| !class.later_parents.is_empty());
+        let coloured = self.program.lineage(joins.map(|(id, _)| id));
+        let shared = coloured.iter().fold(0, |bytes, &class| self.take_room_for_fields(class, bytes));
+        let mut object_bytes: SecondaryMap<ClassId, Option<u64>> =
+            coloured.into_iter().map(|class| (class, Some(shared))).collect();
         for class in self.program.classes.keys() {
-            let mut bytes = self.program.classes[class].parent.map_or(0, |parent| object_bytes[parent]);
-            for id in self.program.classes[class].variables.clone() {
-                if self.program.variables[id].kind == VariableKind::Field {
-                    bytes = self.take_room(id, bytes, limits::DATA_BYTES, "the fields of an object");
-                }
-            }
-            object_bytes[class] = bytes;
+            let inherited = self.program.classes[class].parent.and_then(|parent| object_bytes[parent]);
+            object_bytes[class] = object_bytes[class]
+                .or_else(|| Some(self.take_room_for_fields(class, inherited.unwrap_or(0))));
         }
+    }
+
+    fn take_room_for_fields(&mut self, class: ClassId, mut bytes: u64) -> u64 {
+        for id in self.program.classes[class].variables.clone() {
+            if self.program.variables[id].kind == VariableKind::Field {
+                bytes = self.take_room(id, bytes, limits::DATA_BYTES, "the fields of an object");
+            }
+        }
+        bytes
     }
 
     /// Does nothing the second time. A use of a `final` calls this early, to learn its value.

@@ -201,6 +201,7 @@ impl<'a> Checker<'a> {
             types.iter().copied().chain(ancestors.map(|class| Type::of(Base::Class(class)))).collect();
         let found =
             candidates.into_iter().find(|&to| drafts.iter().all(|&draft| self.leeway(draft, to).is_some()));
+        let found = found.filter(|&found| self.is_only_common_ancestor(found, &types));
         let is_in_doubt =
             self.tables.has_broken_hierarchy && !types.is_empty() && types.iter().all(|ty| ty.is_reference());
         found.or(is_in_doubt.then_some(Type::ERROR))

@@ -132,6 +132,7 @@ impl<'a> Checker<'a> {
             Syntax::Nil => self.push(ExprKind::Null, Type::NIL, at),
             Syntax::This => self.this(at),
             Syntax::Super => self.super_value(at),
+            Syntax::SuperOf(parent) => self.super_of(parent, at),
             Syntax::Index { base, index } => self.element(base, index, at, false),
             Syntax::Unary(UnaryOp::Deref, pointer) => {
                 let pointer = self.pointer_value(pointer);

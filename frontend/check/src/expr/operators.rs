@@ -247,6 +247,7 @@ impl Checker<'_> {
         // Comparing a `char*` with a literal compares text.
         let is_text = types.contains(&Some(Type::STRING)) && types.contains(&Some(Type::CHARS));
         let common = if is_text { Some(Type::STRING) } else { self.common_type(&sides, false) };
+        let common = common.or_else(|| self.type_across_parents(types));
         let [left, right] = sides.map(|side| self.settled_value(side, common.or(types[0]).or(types[1])));
         let has_nil = types.contains(&Some(Type::NIL));
         match common {

@@ -63,10 +63,14 @@ impl Checker<'_> {
             let function = Some(&self.program.functions[id]).filter(|function| function.is_virtual())?;
             let Owner::Class(class) = function.owner else { return None };
             let may_reach = |owner: &Owner| match *owner {
-                Owner::Class(through) => self.program.is_instance(class, RefType::Class(through)),
+                Owner::Class(through) => {
+                    self.program.is_instance(class, RefType::Class(through))
+                        || self.meet_in_a_join(class, through)
+                }
                 // A subclass may implement the interface with a method that it inherits from this class.
                 Owner::Interface(through) => {
                     !self.program.is_in_preorder
+                        || self.has_joins()
                         || self.program.is_instance(class, RefType::Interface(through))
                 }
                 _ => false,

@@ -220,9 +220,15 @@ impl Builder<'_, '_> {
             };
             kin.extend(interfaces.filter(is_below).map(Owner::Interface).filter_map(declared_in));
             if let (Owner::Class(class), true) = (function.owner, function.is_virtual()) {
-                kin.extend(program.ancestry(class).skip(1).map(Owner::Class).find_map(declared_in));
+                let parents: Vec<_> = program.classes[class].parents().collect();
+                kin.extend(program.nearest(&parents, |ancestor| declared_in(Owner::Class(ancestor))));
             }
             pairs.extend(kin.into_iter().map(|other| [id, other].map(Entity::Function)));
+        }
+        for &join in &tables.joins.classes {
+            pairs.extend(
+                self.checker.methods_made_one(join).into_iter().map(|pair| pair.map(Entity::Function)),
+            );
         }
         for data in program.data.values() {
             let mut first = FxHashMap::default();

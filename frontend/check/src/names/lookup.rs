@@ -49,6 +49,9 @@ impl Checker<'_> {
             }
         };
         match self.program.classes[class].parent {
+            Some(_) if !self.program.classes[class].later_parents.is_empty() => {
+                self.super_of_several(class, at)
+            }
             Some(parent) => self.push(ExprKind::This, Type::of(Base::Class(parent)), at),
             None if self.tables.has_broken_hierarchy => self.invalid(),
             None => {
@@ -63,9 +66,7 @@ impl Checker<'_> {
     }
 
     pub(crate) fn field_of(&self, class: ClassId, symbol: Symbol) -> Option<VariableId> {
-        self.program
-            .ancestry(class)
-            .find_map(|class| self.tables.variables.get(&(Owner::Class(class), symbol)).copied())
+        self.fields_named(&[class], symbol).first().copied()
     }
 
     /// Whether something that this top-level item declares is visible here.
@@ -147,6 +148,9 @@ impl Checker<'_> {
     }
 
     pub(crate) fn bare_variable(&mut self, id: VariableId, name: Name) -> ExprId {
+        if let Some(error) = self.ambiguous_bare_field(id, name) {
+            return error;
+        }
         let Variable { kind, owner, .. } = self.program.variables[id];
         // A nested type has no outer object.
         let is_own = || {
@@ -252,8 +256,13 @@ impl Checker<'_> {
         let ty = self.qualifier_type(qualifier);
         match (ty.base, ty.depth, qualifier) {
             _ if self.ast.damage.doubts(name.symbol) => Some(self.invalid()),
-            (Base::Class(class), 0, _) => {
-                self.field_of(class, name.symbol).map(|id| self.field(qualifier, id, name, dot))
+            (Base::Class(_), 0, _) => {
+                let classes = self.searched_classes(qualifier);
+                let id = *self.fields_named(&classes, name.symbol).first()?;
+                Some(
+                    self.ambiguous_field(&classes, id, name)
+                        .unwrap_or_else(|| self.field(qualifier, id, name, dot)),
+                )
             }
             (.., Qualifier::Package(package)) => {
                 self.variable_in_scope(package, name.symbol).map(|id| self.variable(id, name, false))

@@ -23,6 +23,7 @@ impl Checker<'_> {
                         syntax: Some(syntax),
                         ..self.member_of(scope, object, name, arguments, syntax)
                     },
+                    _ if matches!(kind, Syntax::Super) => self.super_qualifier(at).into(),
                     _ => self.draft(syntax),
                 };
                 Qualifier::Value(self.settled_value(draft, None), span)

@@ -196,7 +196,7 @@ impl Checker<'_> {
     /// The error for calling a constructor or destructor as if it were a method.
     fn lifecycle_call(&self, ty: RefType, name: Name) -> Option<Diagnostic> {
         let RefType::Class(class) = ty else { return None };
-        if self.destructor_named(class, name.symbol).is_some() {
+        if !self.destructors_named(&[class], name.symbol).is_empty() {
             let error =
                 Diagnostic::new(Code::BadDestructor, name.span, "a destructor cannot be called by name");
             return Some(error.help("write `destroy x`"));

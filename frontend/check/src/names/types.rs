@@ -15,7 +15,7 @@ pub(crate) enum Found<'a> {
     /// With the package or type in which it was found, which for a generic type is a copy.
     Type(Declared<'a>, Owner),
     Package(Owner),
-    /// Two imports bring the name, each with the place that gives it.
+    /// Two imports or two ancestors bring the name, each with the place that gives it.
     Ambiguous([(Owner, Span); 2]),
 }
 
@@ -45,14 +45,29 @@ impl<'a> Checker<'a> {
 
     /// The type of this name that a package declares, or that a type declares or inherits.
     pub(crate) fn type_in(&self, scope: Owner, symbol: Symbol) -> Option<Found<'a>> {
-        self.with_ancestors_of(scope).find_map(|owner| {
-            let declared = self
-                .tables
-                .types
-                .get(&(owner, symbol))
-                .or_else(|| self.tables.types.get(&(self.as_written(owner), symbol)));
-            Some(Found::Type(*declared?, owner))
-        })
+        let declared_in = |owner| {
+            let types = &self.tables.types;
+            Some((
+                *types.get(&(owner, symbol)).or_else(|| types.get(&(self.as_written(owner), symbol)))?,
+                owner,
+            ))
+        };
+        let mut nearest = match scope {
+            Owner::Class(class) => self.program.nearest(&[class], |class| declared_in(Owner::Class(class))),
+            _ => declared_in(scope).into_iter().collect(),
+        };
+        let is_usable =
+            |&(declared, owner): &(Declared, Owner)| self.can_use(declared.access, owner, declared.package);
+        if nearest.len() > 1 && nearest.iter().any(is_usable) {
+            nearest.retain(|found| is_usable(found));
+        }
+        match nearest[..] {
+            [] => None,
+            [(declared, owner)] => Some(Found::Type(declared, owner)),
+            [one, other, ..] => {
+                Some(Found::Ambiguous([one, other].map(|(declared, owner)| (owner, declared.span()))))
+            }
+        }
     }
 
     pub(crate) fn find_type(&mut self, symbol: Symbol) -> Option<Found<'a>> {
@@ -149,7 +164,10 @@ impl<'a> Checker<'a> {
             Found::Package(package) if arguments.is_empty() => return Qualifier::Package(package),
             Found::Package(_) => Definition::Type(Type::ERROR),
             Found::Ambiguous(rivals) => {
-                self.ambiguous_import(name, rivals);
+                match rivals[0].0 {
+                    Owner::Class(_) => self.ambiguous_inner_type(name, rivals),
+                    _ => self.ambiguous_import(name, rivals),
+                }
                 return Qualifier::Type(Type::ERROR);
             }
             Found::Type(declared, owner) => {

@@ -1,7 +1,7 @@
 //! The functions of one name in one scope. A large set is indexed, so that a call need not try them all.
 
 use oedc_quads::RefType;
-use rustc_hash::FxHashMap;
+use rustc_hash::{FxHashMap, FxHashSet};
 
 use crate::typed::{FunctionId, Program, Type};
 
@@ -49,7 +49,9 @@ impl Candidates {
         let Some(fewest) = arguments.enumerate().filter_map(takers).min_by_key(count) else {
             return self.all.clone();
         };
-        fewest.into_iter().flatten().copied().collect()
+        // Several parents may each bring one interface.
+        let mut seen = FxHashSet::default();
+        fewest.into_iter().flatten().copied().filter(|&id| seen.insert(id)).collect()
     }
 }
 

@@ -10,7 +10,7 @@ use rustc_hash::{FxHashMap, FxHashSet};
 use smallvec::SmallVec;
 
 use super::{Candidates, Definition, Environment, Overloads};
-use crate::typed::{Access, EnumId, FunctionId, Owner, SignatureId, Type, VariableId};
+use crate::typed::{Access, EnumId, ExprId, FunctionId, Owner, SignatureId, Type, VariableId};
 
 /// A scope whose functions are all known before any call is checked.
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
@@ -61,6 +61,18 @@ pub(crate) struct Imports {
     pub prefixes: FxHashMap<Symbol, SmallVec<[(Owner, Span); 1]>>,
 }
 
+/// What is known of the classes that have several parents.
+#[derive(Default)]
+pub(crate) struct Joins {
+    pub classes: Vec<ClassId>,
+    /// The classes that name each class after `extends`.
+    pub children: FxHashMap<ClassId, Vec<ClassId>>,
+    /// The expressions that stand for a plain `super` in such classes.
+    pub supers: FxHashSet<ExprId>,
+    /// How many ancestors and methods they have inherited so far.
+    pub parts: usize,
+}
+
 /// What is declared outside functions.
 #[derive(Default)]
 pub(crate) struct Tables<'a> {
@@ -108,6 +120,7 @@ pub(crate) struct Tables<'a> {
     /// How many entries the dispatch tables of all multimethods have so far.
     pub dispatch_entries: usize,
     pub heritages: FxHashMap<ClassId, Heritage>,
+    pub joins: Joins,
     /// For each signature, the interfaces that declare it.
     pub declarers: FxHashMap<SignatureId, Vec<InterfaceId>>,
     /// The pairs of interface methods that have been reported as disagreeing.

@@ -10,6 +10,7 @@ mod spelling;
 mod subtyping;
 mod types;
 
+use std::collections::BTreeMap;
 use std::ops::RangeInclusive;
 
 use cranelift_entity::PrimaryMap;
@@ -64,7 +65,8 @@ pub struct Program {
     pub packages: PrimaryMap<PackageId, Package>,
     /// The names of the generic types.
     pub(crate) generics: PrimaryMap<GenericId, Name>,
-    /// False while copies of generic classes have joined the hierarchy, and it has not been numbered again.
+    /// False while copies of generic classes or later parents have joined the hierarchy, and it has not been
+    /// numbered again.
     pub(crate) is_in_preorder: bool,
 }
 
@@ -104,10 +106,18 @@ pub struct Case {
 #[non_exhaustive]
 pub struct Class {
     pub name: Name,
+    /// The first, if it has several.
     pub parent: Option<ClassId>,
-    /// Classes are numbered in preorder, so those up to this one are its descendants.
+    pub later_parents: Vec<ClassId>,
+    /// Classes are numbered in preorder, each under its first parent, so those up to this one descend from it.
     pub last_descendant: ClassId,
-    /// The interfaces that it implements, directly or not, and its parent does not. Sorted.
+    /// The ancestors that it has and its first parent does not, in the order of their initialisers.
+    pub gained: Vec<ClassId>,
+    /// The classes that have gained it, in order.
+    pub heirs: Vec<ClassId>,
+    /// The methods that it inherits and its first parent does not have.
+    pub adopted: BTreeMap<SignatureId, FunctionId>,
+    /// The interfaces that it implements, directly or not, and its first parent does not. Sorted.
     pub interfaces: Vec<InterfaceId>,
     /// Its own, static ones too.
     pub variables: Vec<VariableId>,

@@ -115,6 +115,10 @@ impl Type {
         [Type::CHAR, Type::INT, Type::LONG].contains(&self)
     }
 
+    pub(crate) fn as_class(self) -> Option<ClassId> {
+        if let (Base::Class(class), 0) = (self.base, self.depth) { Some(class) } else { None }
+    }
+
     pub fn as_reference(self) -> Option<RefType> {
         match (self.base, self.depth) {
             (Base::Class(class), 0) => Some(RefType::Class(class)),

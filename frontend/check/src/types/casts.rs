@@ -50,6 +50,10 @@ impl Checker<'_> {
         match (from, to) {
             _ if is_subtype(from, to) || self.tables.has_broken_hierarchy => Ok(None),
             (RefType::Class(_), RefType::Class(_)) if is_subtype(to, from) => Ok(None),
+            (RefType::Class(one), RefType::Class(other)) if self.may_be_both(one, other) => Ok(None),
+            (RefType::Class(_), RefType::Class(_)) if self.has_joins() => {
+                Err("neither class extends the other, and no class extends both")
+            }
             (RefType::Class(_), RefType::Class(_)) => Err("neither class extends the other"),
             (RefType::Class(class), other) | (other, RefType::Class(class))
                 if self.program.classes[class].is_final && !self.program.is_instance(class, other) =>

@@ -3,6 +3,7 @@
 use oedc_check::typed::VariableKind;
 use oedc_quads::{ClassId, FunctionKind, Operand};
 
+use super::tables::Gain;
 use crate::state::{Builder, Recipe};
 
 impl Builder<'_, '_> {
@@ -30,8 +31,29 @@ impl Builder<'_, '_> {
 
     /// Releases the fields that a class declares, and then those of its ancestors.
     pub(super) fn release_fields(&mut self, id: ClassId) {
+        self.release_declared(id, "@release");
+        let class = &self.source.classes[id];
+        let gains = self.unit.gains(id).into_iter().rev();
+        let recipe = |gain| match gain {
+            Gain::Whole(parent) => self.unit.releasing[parent].map(Recipe::ReleaseFields),
+            Gain::Own(owner) => self.unit.declares_values(owner).then_some(Recipe::ReleaseOwnFields(owner)),
+        };
+        let mut rest: Vec<_> = gains.filter_map(recipe).collect();
+        rest.extend(class.parent.and_then(|parent| self.unit.releasing[parent]).map(Recipe::ReleaseFields));
+        for recipe in rest {
+            let arguments = self.function.parameters.iter().map(|&parameter| parameter.into()).collect();
+            self.call_recipe(self.unit.library_span(), recipe, arguments, &[]);
+        }
+    }
+
+    pub(super) fn release_own_fields(&mut self, id: ClassId) {
+        self.release_declared(id, "@release_own");
+    }
+
+    /// Opens a function that starts by releasing the fields that a class declares.
+    fn release_declared(&mut self, id: ClassId, name: &str) {
         let (class, at) = (&self.source.classes[id], self.unit.library_span());
-        self.open("@release".into(), Some(id), FunctionKind::Method, at);
+        self.open(name.into(), Some(id), FunctionKind::Method, at);
         if self.destroy_site().is_some() {
             self.receive_site();
         }
@@ -39,10 +61,6 @@ impl Builder<'_, '_> {
             class.variables.iter().filter(|&&field| self.source.variables[field].kind == VariableKind::Field)
         {
             self.release_variable(at, field);
-        }
-        if let Some(ancestor) = class.parent.and_then(|parent| self.unit.releasing[parent]) {
-            let arguments = self.function.parameters.iter().map(|&parameter| parameter.into()).collect();
-            self.call_recipe(at, Recipe::ReleaseFields(ancestor), arguments, &[]);
         }
     }
 }

@@ -8,6 +8,7 @@ use oedc_check::typed::{self, EnumId, FunctionId, VariableId, VariableKind};
 use oedc_quads::{Callee, ClassId, Comparison, Const, FunctionKind, Library, LocalKind, Op, Operand, Type};
 use oedc_syntax::Span;
 
+use super::tables::Gain;
 use crate::state::{Builder, Leaves, Recipe};
 
 impl<'a> Builder<'_, 'a> {
@@ -26,7 +27,34 @@ impl<'a> Builder<'_, 'a> {
         if let Some(ancestor) = class.parent.and_then(|parent| self.unit.initialised[parent]) {
             self.call_recipe(class.name.span, Recipe::Initialiser(ancestor), vec![self.this().into()], &[]);
         }
-        class.variables.iter().for_each(|&field| self.initialise(field, VariableKind::Field));
+        // Where others gain this class, its own initialisers are a function too, so that they are lowered once.
+        let is_gained = !class.heirs.is_empty();
+        for gain in self.unit.gains(id).into_iter().chain(is_gained.then_some(Gain::Own(id))) {
+            let recipe = match gain {
+                Gain::Whole(parent) => self.unit.initialised[parent].map(Recipe::Initialiser),
+                Gain::Own(owner) => {
+                    self.unit.declares_initialisers(owner).then_some(Recipe::OwnInitialiser(owner))
+                }
+            };
+            recipe.into_iter().for_each(|recipe| {
+                _ = self.call_recipe(class.name.span, recipe, vec![self.this().into()], &[])
+            });
+        }
+        if !is_gained {
+            self.initialise_fields(id);
+        }
+    }
+
+    pub(crate) fn own_initialiser(&mut self, id: ClassId) {
+        self.open("@init_own".into(), Some(id), FunctionKind::Method, self.source.classes[id].name.span);
+        self.initialise_fields(id);
+    }
+
+    fn initialise_fields(&mut self, id: ClassId) {
+        self.source.classes[id]
+            .variables
+            .iter()
+            .for_each(|&field| self.initialise(field, VariableKind::Field));
     }
 
     pub(crate) fn start(&mut self) {

@@ -62,6 +62,8 @@ fn function(unit: &mut Unit, recipe: Recipe) -> Function {
         Recipe::Source(id) => builder.source_function(id),
         Recipe::EmptyDestructor(class) => builder.empty_destructor(class),
         Recipe::Initialiser(class) => builder.initialiser(class),
+        Recipe::OwnInitialiser(class) => builder.own_initialiser(class),
+        Recipe::ReleaseOwnFields(class) => builder.release_own_fields(class),
         Recipe::EnumText(id) => builder.enum_text(id),
         Recipe::EnumValue(id) => builder.enum_string(id),
         Recipe::ClassName => builder.class_name(),

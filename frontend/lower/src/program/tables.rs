@@ -1,7 +1,7 @@
 //! Fills the tables of classes, interfaces, selectors, fields and static variables.
 //!
-//! A class lists only the methods that it introduces or overrides, so the tables grow with the source. Each
-//! back end lays them out in its own way.
+//! A class lists only the methods that its first parent does not give it, so the tables grow with the source.
+//! Each back end lays them out in its own way.
 
 use oedc_check::typed::{self, FunctionId, Owner, SignatureId, VariableKind};
 use oedc_quads::{
@@ -14,6 +14,14 @@ use crate::state::{Outer, Recipe, Unit};
 
 /// For each signature its selectors, each with the first method that has it.
 type Families = FxHashMap<SignatureId, Vec<(SelectorId, FunctionId)>>;
+
+/// Fields that a class has through a later parent.
+pub(super) enum Gain {
+    /// All those of a parent that shares no ancestor with the parents before it.
+    Whole(ClassId),
+    /// Just those that one ancestor declares.
+    Own(ClassId),
+}
 
 impl Unit<'_> {
     pub(crate) fn storage(&mut self, id: typed::VariableId) -> Storage {
@@ -110,24 +118,27 @@ impl Unit<'_> {
     fn class(&mut self, id: ClassId, families: &Families) -> Class {
         let source = self.source;
         let class = &source.classes[id];
-        let mut methods: Vec<_> =
-            class.functions.iter().flat_map(|&method| self.entries(method, families)).collect();
+        let mut methods: Vec<_> = class
+            .functions
+            .iter()
+            .chain(class.adopted.values())
+            .flat_map(|&method| self.entries(method, families))
+            .collect();
         methods.extend(class.open_methods.iter().filter_map(|&method| Some((self.selectors[method]?, None))));
         methods.sort_by_key(|&(selector, _)| selector);
         methods.dedup_by_key(|&mut (selector, _)| selector);
         let fields = class.variables.iter().filter_map(|&variable| match self.outer[variable] {
-            Some(Outer::Field(field)) => Some((field, source.variables[variable].initialiser.is_some())),
+            Some(Outer::Field(field)) => Some(field),
             _ => None,
         });
-        let (fields, initialised): (Vec<_>, Vec<_>) = fields.unzip();
-        self.initialised[id] = if initialised.contains(&true) {
+        let fields = fields.collect();
+        let added = || class.gained.iter().copied().chain([id]);
+        self.initialised[id] = if added().any(|owner| self.declares_initialisers(owner)) {
             Some(id)
         } else {
             class.parent.and_then(|parent| self.initialised[parent])
         };
-        let holds_values = class.variables.iter().any(|&id| {
-            source.variables[id].kind == VariableKind::Field && self.is_counted(source.variables[id].ty)
-        });
+        let holds_values = added().any(|owner| self.declares_values(owner));
         self.releasing[id] =
             if holds_values { Some(id) } else { class.parent.and_then(|parent| self.releasing[parent]) };
         let destructor =
@@ -139,6 +150,9 @@ impl Unit<'_> {
         Class {
             name: source.name(class.name).into(),
             parent: class.parent,
+            later_parents: class.later_parents.clone(),
+            gained: class.gained.clone(),
+            heirs: class.heirs.clone(),
             last_descendant: class.last_descendant,
             interfaces: class.interfaces.clone(),
             fields,
@@ -146,6 +160,37 @@ impl Unit<'_> {
             destructor: Some(self.function(destructor)),
             instantiated: false,
         }
+    }
+
+    /// In the order of their initialisers. The tables must be full.
+    pub(super) fn gains(&self, id: ClassId) -> Vec<Gain> {
+        let (class, mut gains) = (&self.program.classes[id], Vec::new());
+        let mut gained = &class.gained[..];
+        for &parent in &class.later_parents {
+            // A parent comes last of the ancestors that it brings.
+            let count = gained.iter().position(|&ancestor| ancestor == parent).map_or(0, |last| last + 1);
+            let (brought, rest) = gained.split_at(count);
+            match self.program.lineage(parent).nth(count) {
+                None => gains.push(Gain::Whole(parent)),
+                Some(_) => gains.extend(brought.iter().copied().map(Gain::Own)),
+            }
+            gained = rest;
+        }
+        gains
+    }
+
+    pub(crate) fn declares_initialisers(&self, class: ClassId) -> bool {
+        self.own_fields(class).any(|field| field.initialiser.is_some())
+    }
+
+    pub(crate) fn declares_values(&mut self, class: ClassId) -> bool {
+        let types: Vec<_> = self.own_fields(class).map(|field| field.ty).collect();
+        types.into_iter().any(|ty| self.is_counted(ty))
+    }
+
+    fn own_fields(&self, class: ClassId) -> impl Iterator<Item = &typed::Variable> {
+        let variables = self.source.classes[class].variables.iter().map(|&id| &self.source.variables[id]);
+        variables.filter(|variable| variable.kind == VariableKind::Field)
     }
 
     /// A method answers to its own selector and, through bridges, to those with a wider interface as result.

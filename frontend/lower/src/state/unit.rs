@@ -25,6 +25,8 @@ pub(crate) enum Recipe {
     EmptyDestructor(ClassId),
     /// Runs the field initialisers of a class, those of its ancestors first.
     Initialiser(ClassId),
+    /// Runs just its own, for a class that others gain through a later parent.
+    OwnInitialiser(ClassId),
     /// Runs the static initialisers, and then `main`.
     Start,
     /// Lets a method with a covariant result answer to the selector of the method that it overrides.
@@ -46,6 +48,7 @@ pub(crate) enum Recipe {
     /// Runs the destructor of a class whose objects hold values, and releases those.
     Finaliser(ClassId),
     ReleaseFields(ClassId),
+    ReleaseOwnFields(ClassId),
     Helper(Helper, typed::Type),
 }
 
@@ -104,14 +107,14 @@ pub(crate) struct Unit<'a> {
     /// Tells a finaliser where its object is being destroyed.
     pub destroy_site: Option<StaticId>,
     pub has_library_destructor: bool,
-    /// For each class, the nearest of itself and its ancestors that has fields to release.
+    /// For each class, the nearest of itself and its first parents that adds fields to release.
     pub releasing: SecondaryMap<ClassId, Option<ClassId>>,
     pub program: Program,
     pub effects: PrimaryMap<ExprId, Effects>,
     pub captures: Captures,
     pub outer: SecondaryMap<VariableId, Option<Outer>>,
     pub selectors: SecondaryMap<FunctionId, Option<SelectorId>>,
-    /// For each class, the nearest of itself and its ancestors that has field initialisers.
+    /// For each class, the nearest of itself and its first parents that adds field initialisers.
     pub initialised: SecondaryMap<ClassId, Option<ClassId>>,
     pub enum_tables: FxHashMap<EnumId, Option<TableId>>,
     pub dispatch_tables: FxHashMap<MultimethodId, Vec<StepTables>>,

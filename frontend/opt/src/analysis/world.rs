@@ -70,6 +70,8 @@ pub(crate) struct World<'a> {
     pub summaries: FxHashMap<Routine, Effects>,
     /// Whether the program may destroy an instance of each class.
     pub is_mortal: SecondaryMap<ClassId, bool>,
+    /// Each class's place in an order that has parents first. It is absent where the numbers are such an order.
+    depths: Option<SecondaryMap<ClassId, usize>>,
     instances: Cache<RefType, ClassId>,
     targets: Cache<(RefType, SelectorId), FuncId>,
 }
@@ -83,6 +85,9 @@ impl<'a> World<'a> {
             dispatchers: FxHashSet::default(),
             summaries: FxHashMap::default(),
             is_mortal: SecondaryMap::with_default(true),
+            depths: program
+                .has_several_parents()
+                .then(|| program.classes_downwards().into_iter().zip(0..).collect()),
             instances: Mutex::default(),
             targets: Mutex::default(),
         }
@@ -153,21 +158,32 @@ impl<'a> World<'a> {
         declared: RefType,
         selector: SelectorId,
     ) -> Arc<[FuncId]> {
-        let origin = body.origin(receiver);
-        let ty = match (body.kind(origin), body.ty(origin).as_reference()) {
-            (Kind::Allocate(class), _) => return self.program.resolve(class, selector).into_iter().collect(),
-            (_, Some(known @ RefType::Class(class))) if self.program.is_instance(class, declared) => known,
-            _ => declared,
-        };
+        if let Kind::Allocate(class) = body.kind(body.origin(receiver)) {
+            return self.program.resolve(class, selector).into_iter().collect();
+        }
+        let ty = self.receiver_type(body, receiver, declared);
+        let depth =
+            |class: ClassId| self.depths.as_ref().map_or(class.as_u32() as usize, |depths| depths[class]);
         let mut known = self.targets.lock().expect("no thread panics");
         let find = || {
             let mut targets: Vec<_> =
                 self.program.targets(ty, selector).into_iter().map(|(_, target)| target).collect();
-            targets.sort_by_key(|&target| std::cmp::Reverse(self.program.functions[target].class));
+            targets.sort_by_key(|&target| std::cmp::Reverse(self.program.functions[target].class.map(depth)));
             targets.dedup();
             targets.into()
         };
         known.entry((ty, selector)).or_insert_with(find).clone()
+    }
+
+    pub(crate) fn receiver_type(&self, body: &Body, receiver: Value, declared: RefType) -> RefType {
+        match body.ty(body.origin(receiver)).as_reference() {
+            Some(known @ RefType::Class(class)) if self.program.is_instance(class, declared) => known,
+            _ => declared,
+        }
+    }
+
+    pub(crate) fn has_several_parents(&self) -> bool {
+        self.depths.is_some()
     }
 }
 
@@ -180,10 +196,14 @@ pub(crate) fn mortal_classes(program: &Program, bodies: &Bodies) -> SecondaryMap
     }
     let mut is_mortal = SecondaryMap::new();
     destroyed.into_iter().flat_map(|ty| program.roots(ty)).for_each(|root| is_mortal[root] = true);
-    // Parents are numbered before their children, so one sweep goes down and one comes back up.
+    // First parents are numbered before their children, so one sweep goes down and one comes back up.
     let families = || program.classes.iter().filter_map(|(child, class)| Some((child, class.parent?)));
     families().for_each(|(child, parent)| is_mortal[child] |= is_mortal[parent]);
-    families().rev().for_each(|(child, parent)| is_mortal[parent] |= is_mortal[child]);
+    for (child, parent) in families().rev() {
+        for &ancestor in program.classes[child].gained.iter().chain([&parent]) {
+            is_mortal[ancestor] |= is_mortal[child];
+        }
+    }
     is_mortal
 }
 

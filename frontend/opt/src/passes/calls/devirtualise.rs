@@ -50,6 +50,9 @@ fn bind_call(
     let inst = body.insts[call].clone();
     let targets = world.targets(body, inst.args[0], declared, selector);
     let (guarded, last) = plan(world, bodies, &targets)?;
+    if !tests_find_targets(world, world.receiver_type(body, inst.args[0], declared), selector, &guarded) {
+        return None;
+    }
     let after = body.add_sequel(call);
     let arm = |body: &mut Body, target: Option<FuncId>| {
         let (block, mut args) = (body.add_block(), inst.args.clone());
@@ -75,6 +78,19 @@ fn bind_call(
 
 fn class_of(world: &World, method: FuncId) -> ClassId {
     world.program.functions[method].class.expect("a method has a class")
+}
+
+/// Whether every object that passes one of the tests runs the method of the first that it passes. With several
+/// parents an object may be an instance of a method's class, and yet get its method from an unrelated one.
+fn tests_find_targets(world: &World, receiver: RefType, selector: SelectorId, guarded: &[FuncId]) -> bool {
+    let is_found = |(class, target): (ClassId, FuncId)| {
+        let passes =
+            |&&tested: &&FuncId| world.program.is_instance(class, RefType::Class(class_of(world, tested)));
+        guarded.iter().find(passes).is_none_or(|&first| first == target)
+    };
+    guarded.is_empty()
+        || !world.has_several_parents()
+        || world.program.targets(receiver, selector).into_iter().all(is_found)
 }
 
 /// The targets to test for, and the one to call when no test holds; without one the call stays virtual.

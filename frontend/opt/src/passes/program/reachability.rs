@@ -22,7 +22,7 @@ struct Search {
     functions: EntitySet<FuncId>,
     pending: Vec<FuncId>,
     made: EntitySet<ClassId>,
-    /// The classes that are made, and their ancestors.
+    /// The classes that are made, and those above them in the tree. A class lists what later parents give it.
     inherited: EntitySet<ClassId>,
     called: FxHashSet<Routine>,
     /// The methods that wait for a call of their selector, and the destructors that wait for a `destroy`.
