@@ -32,6 +32,7 @@ impl Machine<'_> {
             Library::Milliseconds => system.milliseconds(),
             Library::DescribeCause => fill(&mut bytes, Some(system.describe(Cause(ints[0] as i32)))),
             Library::PathKind => system.kind(&paths[0]) as i64,
+            Library::IsLink => system.is_link(&paths[0]).into(),
             Library::OpenFile => {
                 number(system.open(&paths[0], Mode::numbered(ints[0])).map(|it| it.0.into()))
             }

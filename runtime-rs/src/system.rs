@@ -54,6 +54,10 @@ pub trait System {
         Kind::Nothing
     }
 
+    fn is_link(&mut self, path: &CStr) -> bool {
+        false
+    }
+
     fn open(&mut self, path: &CStr, mode: Mode) -> Outcome<Handle> {
         Err(UNSUPPORTED)
     }

@@ -240,7 +240,7 @@ fn routine_for(function: Library) -> Option<Routine> {
         ReadInteger ReadBoolean ReadChar ReadReal ReadString Eof
         Sin Cos Tan Atan Exp Ln Exit Strlen Strcmp Strcpy Strcat
         WriteBytes WriteErrorBytes ReadBytes FormatReal ParseReal Floor Pow
-        Argument Environment Milliseconds DescribeCause PathKind OpenFile FileSize ReadFile
+        Argument Environment Milliseconds DescribeCause PathKind IsLink OpenFile FileSize ReadFile
         WriteFile FlushFile CloseFile ReplaceFile RenameFile RemoveFile CreateFolder RemoveFolder ListFolder
     }
 }

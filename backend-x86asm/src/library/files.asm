@@ -43,6 +43,14 @@ kind_known:
     jmp __return_word
 _pathKind endp
 
+; DOS has none.
+_isLink proc near
+    push bp
+    mov bp, sp
+    xor al, al
+    jmp __return_byte
+_isLink endp
+
 ; The mode is 0 to read, 1 to overwrite and 2 to append.
 _openFile proc near
     push bp

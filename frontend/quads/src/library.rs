@@ -107,6 +107,7 @@ library! {
         Milliseconds: Primitive milliseconds() -> LONG;
         DescribeCause: Primitive describeCause(cause: INT, into: STRING, size: INT) -> INT;
         PathKind: Primitive pathKind(path: STRING) -> INT;
+        IsLink: Primitive isLink(path: STRING) -> BOOL;
         OpenFile: Primitive openFile(path: STRING, mode: INT) -> INT;
         FileSize: Primitive fileSize(file: INT) -> LONG;
         ReadFile: Primitive readFile(file: INT, into: STRING, size: INT) -> INT;

@@ -1,5 +1,7 @@
 //! The prelude and the `std.` packages, in Ooedsger, and an index of what the prelude declares.
 //!
+//! Their comments are the source of `docs/library.md`; `tests/reference.rs` says how.
+//!
 //! The index is made without parsing, from the layout alone: a declaration starts with a letter or `#` at
 //! the start of a line, has its name on that line, and runs up to the next declaration.
 

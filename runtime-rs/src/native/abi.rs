@@ -80,6 +80,7 @@ routines! {
     Milliseconds => host::oed_milliseconds,
     DescribeCause => host::oed_describe_cause,
     PathKind => host::oed_path_kind,
+    IsLink => host::oed_is_link,
     OpenFile => host::oed_open_file,
     FileSize => host::oed_file_size,
     ReadFile => host::oed_read_file,

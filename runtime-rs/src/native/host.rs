@@ -57,6 +57,10 @@ impl System for Host {
         files::kind(path)
     }
 
+    fn is_link(&mut self, path: &CStr) -> bool {
+        files::is_link(path)
+    }
+
     fn open(&mut self, path: &CStr, mode: Mode) -> Outcome<Handle> {
         let file = files::open(path, mode)?;
         if mode != Mode::Read && writers().add(file, path).is_none() {
@@ -163,6 +167,9 @@ routines! {
     }
     fn oed_path_kind(path: *const c_char) {
         Host.kind(CStr::from_ptr(path)) as i64
+    }
+    fn oed_is_link(path: *const c_char) {
+        Host.is_link(CStr::from_ptr(path)).into()
     }
     fn oed_open_file(path: *const c_char, mode: i64) {
         hooks().send_files = Some(|| writers().send_all());

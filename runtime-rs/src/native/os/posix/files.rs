@@ -34,6 +34,7 @@ mod c {
         pub(super) safe fn lseek(file: c_int, offset: i64, whence: c_int) -> i64;
         pub(super) fn rename(from: *const c_char, to: *const c_char) -> c_int;
         pub(super) fn unlink(path: *const c_char) -> c_int;
+        pub(super) fn readlink(path: *const c_char, into: *mut u8, size: usize) -> isize;
         pub(super) fn mkdir(path: *const c_char, mode: c_uint) -> c_int;
         pub(super) fn rmdir(path: *const c_char) -> c_int;
         pub(super) fn closedir(folder: *mut c_void) -> c_int;
@@ -63,6 +64,11 @@ pub(crate) fn kind(path: &CStr) -> Kind {
         Some(status) if status.mode & S_IFMT == S_IFDIR => Kind::Folder,
         Some(_) => Kind::File,
     }
+}
+
+pub(crate) fn is_link(path: &CStr) -> bool {
+    // SAFETY: the path is a C string, and there is room for the one byte that is asked for.
+    unsafe { c::readlink(path.as_ptr(), &mut 0, 1) >= 0 }
 }
 
 pub(crate) fn open(path: &CStr, mode: Mode) -> Outcome<Handle> {
