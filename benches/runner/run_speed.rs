@@ -30,6 +30,7 @@ const COMPILED: &[(&str, u32)] = &[
     ("particles", 100_000),
     ("sort_words", 1_000_000),
     ("union_terms", 3000),
+    ("exceptions", 1_000_000),
 ];
 
 /// The programs that have a Python twin.

@@ -31,7 +31,7 @@ pub(crate) struct Checked {
 }
 
 /// The features that only the parser knows so far.
-const UNCHECKED: &[Feature] = &[Feature::ArgumentLabel, Feature::Defer, Feature::Exception];
+const UNCHECKED: &[Feature] = &[Feature::ArgumentLabel];
 
 pub(crate) fn check(sources: &Sources, ast: &Ast, settings: Settings) -> Checked {
     let mut checker = Checker::new(sources, ast, settings.standard, settings.target);
@@ -63,6 +63,7 @@ pub(crate) fn check(sources: &Sources, ast: &Ast, settings: Settings) -> Checked
     checker.check_demanded();
     checker.check_calls_in_lambdas();
     checker.check_containment();
+    checker.program.settle_ownership();
 
     let index =
         checker.recorder.take().filter(|_| goes_on(&checker)).map(|recorder| checker.build_index(recorder));

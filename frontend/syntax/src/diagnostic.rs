@@ -73,6 +73,7 @@ codes! {
     BadLambda = E0415,
     BadTypeArguments = E0416,
     RecursiveType = E0417,
+    BadCatch = E0418,
 
     BadExtern = E0450,
     NativeOnly = E0451,

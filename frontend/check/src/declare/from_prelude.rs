@@ -25,6 +25,8 @@ pub(super) fn primitive(name: &str) -> Option<FunctionKind> {
         "failNegative" => Primitive::Fail(Fault::NegativeArraySize),
         "failMemory" => Primitive::Fail(Fault::OutOfMemory),
         "failIndex" => Primitive::FailIndex,
+        "failUncaught" => Primitive::FailUncaught,
+        "className" => Primitive::ClassName,
         "appendText" => Primitive::AppendText,
         "order" => Primitive::Order,
         "hashOf" => Primitive::Hash,

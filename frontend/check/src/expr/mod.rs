@@ -172,6 +172,7 @@ impl<'a> Checker<'a> {
                 let ty = self.value_type(ty);
                 self.new_object(ty, span)
             }
+            Syntax::Throw(operand) => self.throw(operand, at),
             Syntax::Operator(..) => {
                 self.fail(Diagnostic::new(Code::BadOperands, at, "this symbol has no function"))
             }

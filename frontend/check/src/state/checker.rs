@@ -57,6 +57,7 @@ impl<'a> Checker<'a> {
             texts: PrimaryMap::new(),
             held_types: Vec::new(),
             packages: PrimaryMap::new(),
+            exceptions: None,
             generics: PrimaryMap::new(),
             keeps_references: false,
             is_in_preorder: true,

@@ -20,6 +20,8 @@ pub(crate) struct Context {
     pub position: u32,
     /// The loops and `switch`es around it, outermost first.
     pub targets: SmallVec<[JumpTarget; 4]>,
+    /// The innermost `defer` or `finally` around it, with the number of targets that lie outside that.
+    pub deferral: Option<(Deferral, usize)>,
     pub labels: FxHashMap<Symbol, Span>,
     pub frame_bytes: u64,
     /// Set in a function that has a syntax error.
@@ -33,6 +35,12 @@ pub(crate) struct Context {
 pub(crate) enum JumpTarget {
     Loop(Option<Symbol>),
     Switch,
+}
+
+#[derive(Clone, Copy)]
+pub(crate) enum Deferral {
+    Defer,
+    Finally,
 }
 
 /// Holds only what is visible now, so a lookup costs the same at any depth.

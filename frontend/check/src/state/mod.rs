@@ -12,7 +12,7 @@ mod tables;
 
 pub(crate) use candidates::{Candidates, Overloads};
 pub(crate) use checker::Checker;
-pub(crate) use context::{Bound, Context, JumpTarget, Scopes};
+pub(crate) use context::{Bound, Context, Deferral, JumpTarget, Scopes};
 pub(crate) use drafts::{Call, Draft, Leeway, Qualifier, Round, Sketch, Sketches, Stage, Tier};
 pub(crate) use environment::{Environment, Use, Used};
 pub(crate) use on_demand::{Alias, Definition, Derived, Generic, OnDemand, Template, TypeSyntax, Work};

@@ -13,7 +13,7 @@ use oedc_syntax::{Code, Diagnostic, Span, with_stack};
 
 use crate::state::Checker;
 use crate::typed::{
-    Binding, ExprId, ExprKind, FunctionId, FunctionKind, Loop, Owner, Stmt, StmtKind, Type, VariableId,
+    Binding, ExprId, ExprKind, FunctionId, FunctionKind, Loop, Owner, Stmt, StmtKind, Try, Type, VariableId,
     VariableKind,
 };
 
@@ -38,6 +38,14 @@ fn join(first: State, second: State) -> State {
     }
 }
 
+/// The state once a deferred statement, which ends in the state `done`, has run too.
+fn followed_by(state: State, done: &State) -> State {
+    let (mut state, done) = state.zip(done.as_ref())?;
+    state.surely.union_with(&done.surely);
+    state.maybe.union_with(&done.maybe);
+    Some(state)
+}
+
 #[derive(Default)]
 struct Jumps {
     breaks: State,
@@ -59,6 +67,8 @@ struct Flow<'c, 'a> {
     state: State,
     returns: State,
     targets: Vec<Jumps>,
+    /// The field of each assignment that has been passed.
+    log: Vec<usize>,
     /// Set until control is reachable again, so that a run of dead statements has one warning.
     has_warned: bool,
 }
@@ -88,6 +98,7 @@ impl Checker<'_> {
             state,
             returns: None,
             targets: Vec::new(),
+            log: Vec::new(),
             has_warned: false,
         };
         flow.statement(body);
@@ -138,7 +149,9 @@ impl Flow<'_, '_> {
                     .iter()
                     .for_each(|&id| self.optional(self.checker.program.variables[id].initialiser));
             }
-            StmtKind::Block(statements) => statements.iter().for_each(|stmt| self.statement(stmt)),
+            StmtKind::Block(statements) => self.block(statements),
+            StmtKind::Try(parts) => self.attempt(parts),
+            StmtKind::Defer(_) => {}
             StmtKind::If { arms, otherwise } => {
                 let mut after = None;
                 for (condition, body) in arms {
@@ -193,6 +206,45 @@ impl Flow<'_, '_> {
         std::mem::replace(&mut self.state, before)
     }
 
+    /// The state if an exception has come at any point since there was this state, and this much in the log.
+    fn interrupted(&self, mut state: State, logged: usize) -> State {
+        if let Some(state) = &mut state {
+            self.log[logged..].iter().for_each(|&index| state.maybe.grow_and_insert(index));
+        }
+        state
+    }
+
+    fn attempt(&mut self, parts: &Try) {
+        let (entry, logged) = (self.state.clone(), self.log.len());
+        self.statement(&parts.body);
+        let interrupted = self.interrupted(entry, logged);
+        let mut after = std::mem::replace(&mut self.state, interrupted);
+        for (_, body) in &parts.catches {
+            after = join(after, self.branch(|flow| flow.statement(body)));
+        }
+        self.state = after;
+    }
+
+    fn block(&mut self, statements: &[Stmt]) {
+        let mut deferred = Vec::new();
+        for stmt in statements {
+            self.statement(stmt);
+            if let StmtKind::Defer(body) = &stmt.kind
+                && self.state.is_some()
+            {
+                deferred.push((body, self.state.clone(), self.log.len(), self.returns.take()));
+            }
+        }
+        for (body, entry, logged, earlier_returns) in deferred.into_iter().rev() {
+            let (has_warned, interrupted) = (self.has_warned, self.interrupted(entry, logged));
+            let at_end = std::mem::replace(&mut self.state, interrupted);
+            self.statement(body);
+            let done = self.state.take();
+            (self.state, self.has_warned) = (followed_by(at_end, &done), has_warned);
+            self.returns = join(followed_by(self.returns.take(), &done), earlier_returns);
+        }
+    }
+
     fn repeat(&mut self, parts: &Loop) {
         parts.init.iter().for_each(|init| self.statement(init));
         let (entry, mut exit) = (self.state.clone(), None);
@@ -221,7 +273,8 @@ impl Flow<'_, '_> {
         self.expression(expr);
         if self.checker.never_returns(expr) {
             // A `return` after `exit` is a common courtesy, and earns no warning.
-            (self.state, self.has_warned) = (None, true);
+            self.has_warned |= !matches!(self.checker.program.exprs[expr].kind, ExprKind::Throw(_));
+            self.state = None;
         }
     }
 
@@ -277,6 +330,7 @@ impl Flow<'_, '_> {
             state.surely.grow_and_insert(index);
             state.maybe.grow_and_insert(index);
             self.finals[index].last_assignment = at;
+            self.log.push(index);
             if is_again {
                 self.assigned_twice(index);
             }

@@ -3,8 +3,10 @@
 //! Each becomes a typed statement of the same shape. The checker keeps a stack of the loops and `switch`es
 //! that are open, from which a `break` or `continue` takes its target, so lowering never sees a label's name.
 
+mod exceptions;
 mod flow;
 mod for_in;
+mod ownership;
 mod switch;
 mod unpack;
 
@@ -12,7 +14,7 @@ use oedc_quads::Const;
 use oedc_syntax::ast::{self, Declaration, Name, StmtKind as Syntax};
 use oedc_syntax::{Code, Diagnostic, Span, with_stack};
 
-use crate::state::{Checker, JumpTarget, Sketch};
+use crate::state::{Checker, Deferral, JumpTarget, Sketch};
 use crate::typed::{ExprId, ExprKind, FunctionKind, Loop, Owner, Stmt, StmtKind, Type, VariableKind};
 
 const NOTHING: StmtKind = StmtKind::Block(Vec::new());
@@ -25,7 +27,9 @@ impl<'a> Checker<'a> {
 
     fn statement_kind(&mut self, kind: &'a Syntax, span: Span) -> StmtKind {
         match kind {
-            Syntax::Empty | Syntax::Try(_) | Syntax::Defer(_) => NOTHING,
+            Syntax::Empty => NOTHING,
+            Syntax::Try(syntax) => self.attempt(syntax, span),
+            Syntax::Defer(body) => self.deferred(Deferral::Defer, *body),
             Syntax::Expr(expr) => StmtKind::Expr(self.effect(*expr)),
             Syntax::Unpack { is_final, pattern, value } => self.unpack(*pattern, *value, *is_final),
             Syntax::ForIn(syntax) => self.in_scope(span.end, |checker| checker.for_in(syntax, span)),
@@ -139,7 +143,9 @@ impl<'a> Checker<'a> {
             None => is_break || target != JumpTarget::Switch,
         });
         match (target, label) {
-            (Some(_), _) => {}
+            (Some(target), _) => {
+                self.check_stays_in_deferral(Some(target), if is_break { "break" } else { "continue" }, span)
+            }
             (None, Some(label)) => {
                 let message =
                     format!("no loop around this statement has the label `{}`", self.program.name(label));
@@ -157,6 +163,7 @@ impl<'a> Checker<'a> {
     }
 
     fn returned(&mut self, syntax: Option<ast::ExprId>, span: Span) -> Option<ExprId> {
+        self.check_stays_in_deferral(None, "return", span);
         let id = self.context.function.expect("a statement is in a function");
         let (result, kind) = (self.program.functions[id].result, self.program.functions[id].kind);
         let Some(syntax) = syntax else {

@@ -31,6 +31,17 @@ pub enum StmtKind {
     /// Declares a variable for each part of a tuple, with nested tuples flattened. `_` has only a type.
     Unpack(Vec<(Option<VariableId>, Type)>, ExprId),
     Match(Box<Match<Stmt>>),
+    Try(Box<Try>),
+    /// It stands directly in a block. `try A finally B` becomes the block `{ defer B; try A }`.
+    Defer(Box<Stmt>),
+}
+
+#[derive(Debug)]
+#[non_exhaustive]
+pub struct Try {
+    pub body: Stmt,
+    /// Each with its variable, whose type says what it takes.
+    pub catches: Vec<(VariableId, Stmt)>,
 }
 
 /// A `switch` with patterns, which have become tests and bindings.
@@ -217,6 +228,8 @@ pub enum ExprKind {
     },
     Match(Box<Match<ExprId>>),
     Primitive(Primitive, Box<[ExprId]>),
+    /// Its type is `void`, and its operand's is `Exception`.
+    Throw(ExprId),
 }
 
 /// What the library cannot say in Ooedsger. Its prototypes, in `core.oed`, tell what each does.
@@ -232,13 +245,14 @@ pub enum Primitive {
     IsLent,
     Fail(Fault),
     FailIndex,
+    FailUncaught,
     // The checker writes these three out, for the type at hand.
     AppendText,
     Order,
     Hash,
-    // And it alone uses these.
     /// The name of an object's class, as a `string`.
     ClassName,
+    // The checker alone uses these.
     /// A number that tells a pointer or a reference from most others.
     Identity,
     /// A reference, checked.
@@ -255,83 +269,4 @@ pub enum Binding {
     Exact(ExprId),
     /// A constructor runs on a new object.
     New,
-}
-
-impl Stmt {
-    /// Visits it, and every statement within it.
-    pub(crate) fn visit_mut(&mut self, visit: &mut impl FnMut(&mut Stmt)) {
-        visit(self);
-        let inner: Vec<&mut Stmt> = match &mut self.kind {
-            StmtKind::Block(statements) => statements.iter_mut().collect(),
-            StmtKind::If { arms, otherwise } => {
-                arms.iter_mut().map(|arm| &mut arm.1).chain(otherwise.as_deref_mut()).collect()
-            }
-            StmtKind::Loop(parts) => parts.init.iter_mut().chain([&mut parts.body]).collect(),
-            StmtKind::Switch(switch) => switch.arms.iter_mut().collect(),
-            StmtKind::Match(parts) => parts.arms.iter_mut().map(|arm| &mut arm.body).collect(),
-            _ => return,
-        };
-        oedc_syntax::with_stack(|| inner.into_iter().for_each(|stmt| stmt.visit_mut(visit)));
-    }
-}
-
-impl<Body> Arm<Body> {
-    /// What is evaluated before the body.
-    pub fn conditions(&self) -> impl Iterator<Item = ExprId> {
-        self.test.into_iter().chain(self.bindings.iter().map(|binding| binding.1)).chain(self.guard)
-    }
-}
-
-impl ExprKind {
-    /// Visits its operands in the order of their evaluation.
-    pub fn for_each_child(&self, mut visit: impl FnMut(ExprId)) {
-        use ExprKind::*;
-        match *self {
-            Invalid | Const(_) | Null | This | Variable(_) => {}
-            Field { object: only, .. } | Deref(only) | Address(only) | Unary(_, only) | Not(only) => {
-                visit(only)
-            }
-            Convert(only) | Downcast(only) | PointerCast(only) | As(only) | InstanceOf(only, _) => {
-                visit(only)
-            }
-            EnumValue(only) | EnumName(only) | New(only) | Delete(only) | Destroy(only) => visit(only),
-            Through { object: first, member: second }
-            | Element { base: first, index: second }
-            | Binary(_, first, second)
-            | Compare(_, first, second)
-            | And(first, second)
-            | Or(first, second)
-            | Comma(first, second)
-            | Assign { target: first, value: second }
-            | Update { target: first, value: second, .. } => [first, second].into_iter().for_each(visit),
-            Conditional { condition, then, otherwise } => {
-                [condition, then, otherwise].into_iter().for_each(visit)
-            }
-            Call { binding, ref arguments, .. } => {
-                if let Binding::Virtual(receiver) | Binding::Exact(receiver) = binding {
-                    visit(receiver);
-                }
-                arguments.iter().copied().for_each(visit);
-            }
-            Text(_) | Closure(_) => {}
-            Part(only, _) | Length(only) | Tag(only) | Hold(only) | Holds(only, _) => visit(only),
-            Payload { union: only, .. } | Release { any: only, .. } => visit(only),
-            Item { sequence: first, index: second, .. } | Extend { target: first, value: second, .. } => {
-                [first, second].into_iter().for_each(visit)
-            }
-            Array(ref parts) | Construct { ref parts, .. } | Primitive(_, ref parts) => {
-                parts.iter().copied().for_each(visit)
-            }
-            Apply { callee: first, arguments: ref rest } | Let { value: first, steps: ref rest, .. } => {
-                [&first].into_iter().chain(rest).copied().for_each(visit)
-            }
-            AssignParts { ref targets, value } => {
-                targets.iter().filter_map(|target| target.0).chain([value]).for_each(visit)
-            }
-            Match(ref parts) => {
-                visit(parts.subject.1);
-                parts.arms.iter().flat_map(|arm| arm.conditions().chain([arm.body])).for_each(visit);
-            }
-        }
-    }
 }

@@ -9,16 +9,17 @@ mod shapes;
 mod spelling;
 mod subtyping;
 mod types;
+mod walk;
 
 use std::collections::BTreeMap;
 use std::ops::RangeInclusive;
 
-use cranelift_entity::PrimaryMap;
+use cranelift_entity::{EntitySet, PrimaryMap};
 use oedc_quads::{ClassId, Const, InterfaceId, Library, StringId, Target, TextId};
 use oedc_syntax::Span;
 use oedc_syntax::ast::{Name, Symbols};
 
-pub use self::code::{Arm, Binding, Expr, ExprKind, Loop, Match, Primitive, Stmt, StmtKind, Switch};
+pub use self::code::{Arm, Binding, Expr, ExprKind, Loop, Match, Primitive, Stmt, StmtKind, Switch, Try};
 pub use self::shapes::{Form, Shape, Shapes, Signature};
 pub use self::types::{Base, Compound, Type};
 
@@ -63,11 +64,24 @@ pub struct Program {
     pub keeps_references: bool,
     /// Those that it imports, in the order in which they are initialised.
     pub packages: PrimaryMap<PackageId, Package>,
+    /// `None` if it has no `throw`.
+    pub exceptions: Option<Exceptions>,
     /// The names of the generic types.
     pub(crate) generics: PrimaryMap<GenericId, Name>,
     /// False while copies of generic classes or later parents have joined the hierarchy, and it has not been
     /// numbered again.
     pub(crate) is_in_preorder: bool,
+}
+
+#[derive(Debug)]
+#[non_exhaustive]
+pub struct Exceptions {
+    /// The field of `Exception` that holds the place of its latest `throw`.
+    pub site: VariableId,
+    /// Stops the program for an exception that nothing has caught.
+    pub uncaught: FunctionId,
+    /// The variables of the `catch`es that leave their exception to the program, and do not destroy it.
+    pub kept: EntitySet<VariableId>,
 }
 
 #[derive(Debug)]

@@ -99,10 +99,12 @@ impl Checker<'_> {
             && matches!(self.program.exprs[expr].kind, ExprKind::Text(_) | ExprKind::EnumName(_))
     }
 
-    /// Whether it is a call of `exit` or `panic`, which can stand for a value of any type.
+    /// Whether it is a `throw`, or a call of `exit` or `panic`, which can stand for a value of any type.
     pub(crate) fn never_returns(&self, expr: ExprId) -> bool {
-        let ExprKind::Call { function, .. } = self.program.exprs[expr].kind else { return false };
-        let function = &self.program.functions[function];
+        let function = match self.program.exprs[expr].kind {
+            ExprKind::Call { function, .. } => &self.program.functions[function],
+            ref kind => return matches!(kind, ExprKind::Throw(_)),
+        };
         function.kind == FunctionKind::Library(Library::Exit)
             || (function.owner == Owner::Prelude && self.program.name(function.name) == "panic")
     }

@@ -13,12 +13,12 @@
 
 use cranelift_entity::SecondaryMap;
 use oedc_check::typed::{
-    Binding, ExprId, ExprKind, FunctionId, FunctionKind, Program, Stmt, StmtKind, Type, VariableId,
-    VariableKind,
+    Binding, ExprId, ExprKind, FunctionId, FunctionKind, Program, Stmt, Type, VariableId, VariableKind,
 };
 use rustc_hash::FxHashSet;
 
 use super::captures::Captures;
+use super::throws::Throws;
 
 #[derive(Clone, Copy, Default)]
 pub(crate) struct Changes {
@@ -87,11 +87,12 @@ pub(crate) fn path_of(program: &Program, expr: ExprId) -> impl Iterator<Item = E
 }
 
 impl<'a> Analysis<'a> {
-    pub(crate) fn new(program: &'a Program, captures: &Captures) -> Analysis<'a> {
+    pub(crate) fn new(program: &'a Program, captures: &Captures, throws: &Throws) -> Analysis<'a> {
         let (reach, shared, of, lent_types) = Default::default();
         let mut analysis = Analysis { program, reach, shared, of, lent_types };
         if program.exprs.values().any(|expr| expr.ty.is_value()) {
             analysis.shared = program.variables.keys().filter(|&id| captures.is_shared(id)).collect();
+            throws.disposing.iter().for_each(|id| analysis.reach[id] = Reach::Changes);
             analysis.find_reach();
             program.exprs.keys().for_each(|id| analysis.summarise(id));
         }
@@ -204,11 +205,10 @@ impl<'a> Analysis<'a> {
     fn find_reach(&mut self) {
         let (mut callers, mut pending) = (SecondaryMap::<FunctionId, Vec<FunctionId>>::new(), Vec::new());
         for (id, function) in &self.program.functions {
-            let mut exprs = Vec::new();
-            function.body.iter().for_each(|body| gather(self.program, body, &mut exprs));
-            while let Some(expr) = exprs.pop() {
+            let outermost =
+                function.body.iter().flat_map(Stmt::all).flat_map(|stmt| stmt.exprs(self.program));
+            for expr in self.program.within(outermost.collect()) {
                 let kind = &self.program.exprs[expr].kind;
-                kind.for_each_child(|child| exprs.push(child));
                 let by_callee = self.callee(kind).map_or_else(
                     |reach| reach,
                     |callee| {
@@ -251,35 +251,4 @@ impl<'a> Analysis<'a> {
             () => Reach::None,
         }
     }
-}
-
-/// Adds the outermost expressions of a statement, and of those within it.
-fn gather(program: &Program, stmt: &Stmt, exprs: &mut Vec<ExprId>) {
-    let inner: Vec<&Stmt> = match &stmt.kind {
-        StmtKind::Expr(expr) | StmtKind::Return(Some(expr)) | StmtKind::Unpack(_, expr) => {
-            return exprs.push(*expr);
-        }
-        StmtKind::Declare(variables) => {
-            return exprs.extend(variables.iter().filter_map(|&id| program.variables[id].initialiser));
-        }
-        StmtKind::Block(statements) => statements.iter().collect(),
-        StmtKind::If { arms, otherwise } => {
-            exprs.extend(arms.iter().map(|arm| arm.0));
-            arms.iter().map(|arm| &arm.1).chain(otherwise.as_deref()).collect()
-        }
-        StmtKind::Loop(parts) => {
-            exprs.extend(parts.condition.into_iter().chain(parts.step));
-            parts.init.iter().chain([&parts.body]).collect()
-        }
-        StmtKind::Switch(switch) => {
-            exprs.push(switch.subject);
-            switch.arms.iter().collect()
-        }
-        StmtKind::Match(parts) => {
-            exprs.extend(parts.arms.iter().flat_map(|arm| arm.conditions()).chain([parts.subject.1]));
-            parts.arms.iter().map(|arm| &arm.body).collect()
-        }
-        StmtKind::Break(_) | StmtKind::Continue(_) | StmtKind::Return(None) => return,
-    };
-    oedc_syntax::with_stack(|| inner.into_iter().for_each(|stmt| gather(program, stmt, exprs)));
 }

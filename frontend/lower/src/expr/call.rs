@@ -12,10 +12,11 @@
 use oedc_check::typed::{self, Binding, ExprId, ExprKind, FunctionId, Owner, VariableKind};
 use oedc_quads::{Base, Call, Callee, FunctionKind, Op, Operand, Type};
 use oedc_syntax::Span;
+use smallvec::SmallVec;
 
 use crate::analysis::changes::is_step;
 use crate::analysis::effects::Effects;
-use crate::state::{Builder, Held, Leaves, Recipe, address};
+use crate::state::{Builder, Held, Leaves, Recipe, Undo, address};
 use crate::values::paths::{Access, Loan};
 
 /// The operands of a call, with what must be undone after it.
@@ -24,6 +25,8 @@ pub(crate) struct Passed {
     pub operands: Vec<Operand>,
     held: Vec<Held>,
     loans: Vec<Loan>,
+    /// How many clean-ups there were before those that guard these.
+    depth: usize,
 }
 
 impl Builder<'_, '_> {
@@ -36,7 +39,7 @@ impl Builder<'_, '_> {
     ) -> Leaves {
         let (source, at) = (self.source, self.source.exprs[call].at);
         let function = &source.functions[id];
-        let modes: smallvec::SmallVec<[_; 8]> =
+        let modes: SmallVec<[_; 8]> =
             function.all_parameters().map(|id| source.variables[id].kind == VariableKind::ByRef).collect();
         let receiver = if let Binding::Virtual(receiver) | Binding::Exact(receiver) = binding {
             Some(receiver)
@@ -106,7 +109,8 @@ impl Builder<'_, '_> {
             later[index - 1] =
                 (effects.max(self.unit.effects[argument]), changes.and(self.unit.changes.of[argument]));
         }
-        let (mut passed, mut paths) = (Passed::default(), Vec::new());
+        let (mut passed, mut paths) =
+            (Passed { depth: self.cleanups.len(), ..Passed::default() }, Vec::new());
         for ((&argument, &by_ref), (effects, changes)) in arguments.iter().zip(modes).zip(later) {
             let operand = match source.exprs[argument].kind {
                 ExprKind::Address(part) if by_ref && is_step(source, part) => {
@@ -117,6 +121,7 @@ impl Builder<'_, '_> {
                 _ if source.exprs[argument].ty.is_value() => {
                     let held = self.hold(argument, changes);
                     passed.operands.extend(&held.leaves);
+                    self.guard_held(&held);
                     passed.held.push(held);
                     continue;
                 }
@@ -134,6 +139,7 @@ impl Builder<'_, '_> {
     }
 
     pub(crate) fn end_call(&mut self, at: Span, passed: Passed) {
+        self.dismiss(passed.depth, at);
         passed.loans.into_iter().rev().for_each(|(count, before)| self.set(at, count, before));
         passed.held.iter().for_each(|held| self.drop_held(at, held));
     }
@@ -161,11 +167,14 @@ impl Builder<'_, '_> {
         };
         self.unit.program.classes[class].instantiated = true;
         let object = self.compute(at, Type::of(Base::Class(class)), |to| Op::Allocate { class, to }).into();
-        if let Some(class) = self.unit.initialised[class] {
-            self.call_recipe(at, Recipe::Initialiser(class), vec![object], &[]);
-        }
         operands.insert(0, object);
-        self.call_source(at, id, operands);
+        self.guarded(at, |builder| {
+            builder.guard(Undo::Object(object, class));
+            if let Some(class) = builder.unit.initialised[class] {
+                builder.call_recipe(at, Recipe::Initialiser(class), vec![object], &[]);
+            }
+            builder.call_source(at, id, operands);
+        });
         [object].into_iter().collect()
     }
 
@@ -201,10 +210,18 @@ impl Builder<'_, '_> {
     }
 
     fn emit_call(&mut self, at: Span, callee: Callee, arguments: Vec<Operand>, types: &[Type]) -> Leaves {
-        let mut results = types.iter().map(|&ty| self.temporary(ty));
-        let call = Call { callee, arguments, result: results.next(), more_results: results.collect() };
-        let leaves = call.results().map(Operand::from).collect();
-        self.emit(at, Op::Call(call));
+        let mut results: SmallVec<[_; 4]> = types.iter().map(|&ty| self.temporary(ty)).collect();
+        let (leaves, signals) =
+            (results.iter().map(|&result| result.into()).collect(), self.unit.signals(callee));
+        results.extend(signals.then(|| self.thrown()));
+        let mut results = results.into_iter();
+        self.emit(
+            at,
+            Op::Call(Call { callee, arguments, result: results.next(), more_results: results.collect() }),
+        );
+        if signals {
+            self.leave_if_thrown(at);
+        }
         leaves
     }
 

@@ -10,6 +10,7 @@
 pub(crate) mod call;
 mod checks;
 mod condition;
+mod destroy;
 mod foreign;
 mod place;
 
@@ -55,7 +56,7 @@ impl Builder<'_, '_> {
             ExprKind::Release { any, is_checked } => self.held_object(at, any, expr.ty, is_checked),
             ExprKind::Invalid => unreachable!("a program with errors is not lowered"),
             ExprKind::Const(constant) => Operand::Const(constant),
-            ExprKind::Null => Operand::Const(Const::Null(ty)),
+            ExprKind::Null => Operand::Const(Const::zero(ty)),
             ExprKind::This => self.this().into(),
             ExprKind::Variable(_)
             | ExprKind::Field { .. }
@@ -127,10 +128,13 @@ impl Builder<'_, '_> {
             ExprKind::Destroy(reference) => {
                 let object = self.value(reference);
                 if self.source.exprs[reference].ty != typed::Type::NIL {
-                    self.note_destroy_site(at);
-                    self.compute(at, self.type_of(object), |to| Op::Destroy { object, to: Some(to) });
+                    self.destroy(at, object);
                 }
                 Operand::Const(Const::Null(ty))
+            }
+            ExprKind::Throw(operand) => {
+                self.throw(at, operand);
+                NOTHING
             }
             ExprKind::Call { .. }
             | ExprKind::Apply { .. }

@@ -84,6 +84,8 @@ impl Builder<'_, '_> {
         let body = function.body.as_ref().expect("only a function with a body is lowered");
         let (name, brace) = (function.name.span, Span::empty(body.span.end - 1));
         self.open_like(id, "", function.result);
+        self.signal_if(self.unit.throws.function(id));
+        self.unwinding.result = Some(function.result);
         self.function.end = self.unit.pos(brace.start);
         let captured = self.unit.captures.of(self.source, id);
         captured.iter().for_each(|&(variable, by_address)| self.receive(variable, by_address));
@@ -96,6 +98,7 @@ impl Builder<'_, '_> {
         self.statement(body);
         if self.falls_through()
             && id == self.source.main
+            && function.result != typed::Type::VOID
             && let Some(result) = self.function.result
         {
             self.set(brace, Place::Local(result), Operand::int(0));

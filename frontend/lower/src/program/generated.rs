@@ -24,6 +24,7 @@ impl<'a> Builder<'_, 'a> {
     pub(crate) fn initialiser(&mut self, id: ClassId) {
         let class = &self.source.classes[id];
         self.open("@init".into(), Some(id), FunctionKind::Method, class.name.span);
+        self.signal_if(self.unit.throws.initialisers(id));
         if let Some(ancestor) = class.parent.and_then(|parent| self.unit.initialised[parent]) {
             self.call_recipe(class.name.span, Recipe::Initialiser(ancestor), vec![self.this().into()], &[]);
         }
@@ -47,6 +48,7 @@ impl<'a> Builder<'_, 'a> {
 
     pub(crate) fn own_initialiser(&mut self, id: ClassId) {
         self.open("@init_own".into(), Some(id), FunctionKind::Method, self.source.classes[id].name.span);
+        self.signal_if(self.unit.throws.initialisers(id));
         self.initialise_fields(id);
     }
 
@@ -91,6 +93,7 @@ impl<'a> Builder<'_, 'a> {
 
     pub(crate) fn bridge(&mut self, method: FunctionId, overridden: FunctionId) {
         self.open_like(method, "@bridge", self.source.functions[overridden].result);
+        self.signal_if(self.unit.throws.function(overridden));
         self.forward(self.source.functions[method].name.span, method);
     }
 

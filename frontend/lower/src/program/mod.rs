@@ -36,7 +36,9 @@ pub(crate) fn build(mut unit: Unit) -> Result<Program, Diagnostic> {
         .variables
         .values()
         .any(|variable| variable.kind == VariableKind::Static && needs_start(variable));
-    let is_plain = !has_start && source.functions[source.main].result == Type::VOID;
+    let is_plain = !has_start
+        && !unit.throws.function(source.main)
+        && source.functions[source.main].result == Type::VOID;
     unit.program.entry = unit.function(if is_plain { Recipe::Source(source.main) } else { Recipe::Start });
     while let Some(recipe) = unit.next_recipe() {
         let culprit = match recipe {
@@ -70,10 +72,12 @@ fn function(unit: &mut Unit, recipe: Recipe) -> Function {
         Recipe::Finaliser(class) => builder.finaliser(class),
         Recipe::ReleaseFields(class) => builder.release_fields(class),
         Recipe::Helper(helper, ty) => builder.helper(helper, ty),
+        Recipe::Destroy(ty) => builder.destroyer(ty),
         Recipe::Start => builder.start(),
         Recipe::Bridge { method, overridden } => builder.bridge(method, overridden),
         Recipe::EnumName(id) => builder.enum_name(id),
         Recipe::Dispatcher { method, targets } => builder.dispatcher(method, &targets),
     }
+    builder.finish();
     builder.function
 }

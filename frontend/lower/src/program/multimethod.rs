@@ -99,6 +99,7 @@ impl Builder<'_, '_> {
         let (function, id) = (&self.source.functions[method], self.generic_of(method));
         let (generic, at) = (&self.source.multimethods[id], function.name.span);
         self.open_like(method, "@dispatch", function.result);
+        self.signal_if(self.unit.throws.multimethod(id));
         let choices: Vec<_> = generic.steps.iter().map(|step| self.choice(at, method, step)).collect();
         let labels = self.label_each(targets);
         // A method that is no target cannot be reached, so any label serves for it.

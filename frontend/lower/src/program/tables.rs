@@ -93,13 +93,15 @@ impl Unit<'_> {
     fn number_selectors(&mut self) -> Families {
         let mut families = Families::default();
         for (id, method) in self.source.functions.iter().filter(|(_, function)| function.is_virtual()) {
-            let (parameters, results) = (self.parameters(id), self.leaves(method.result));
+            let (parameters, mut results) = (self.parameters(id), self.leaves(method.result).to_vec());
+            results.extend(self.throws.root().filter(|_| self.throws.function(id)).map(typed::Type::lowered));
             let (result, more_results) =
                 (results.first().copied(), results.get(1..).unwrap_or_default().to_vec());
             let family = families.entry(method.signature).or_default();
             let is_same = |&selector: &SelectorId| {
                 let known = &self.program.selectors[selector];
                 known.parameters == parameters
+                    && self.signalling.contains(selector) == self.throws.function(id)
                     && known.more_results == more_results
                     && known.result.zip(result).map_or(known.result == result, |(a, b)| a.is_like(b))
             };
@@ -111,6 +113,9 @@ impl Unit<'_> {
                 selector
             });
             self.selectors[id] = Some(selector);
+            if self.throws.function(id) {
+                self.signalling.insert(selector);
+            }
         }
         families
     }
@@ -143,6 +148,8 @@ impl Unit<'_> {
             if holds_values { Some(id) } else { class.parent.and_then(|parent| self.releasing[parent]) };
         let destructor =
             match (self.releasing[id], class.destructor.filter(|&id| source.functions[id].body.is_some())) {
+                // `Op::Destroy` has no way to report an exception, so `@destroy` calls such a destructor itself.
+                _ if self.throws.destructor(id) => Recipe::EmptyDestructor(id),
                 (Some(_), _) => Recipe::Finaliser(id),
                 (_, Some(destructor)) if source.functions[destructor].is_library => Recipe::Finaliser(id),
                 (None, destructor) => destructor.map_or(Recipe::EmptyDestructor(id), Recipe::Source),

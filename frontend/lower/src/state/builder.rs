@@ -12,7 +12,7 @@ use oedc_quads::{
 use oedc_syntax::Span;
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use super::{Location, Unit};
+use super::{Cleanup, Exit, Location, Unit, Unwinding};
 
 pub(crate) struct Builder<'u, 'a> {
     pub unit: &'u mut Unit<'a>,
@@ -25,7 +25,8 @@ pub(crate) struct Builder<'u, 'a> {
     /// The variables that own their values, and do not just borrow them.
     pub owners: FxHashSet<VariableId>,
     /// What must be done on leaving the blocks that are open, outermost first, with the ways out through each.
-    pub cleanups: Vec<(Cleanup, Vec<(Exit, Label)>)>,
+    pub cleanups: Vec<(Cleanup<'a>, Vec<(Exit, Label)>)>,
+    pub unwinding: Unwinding,
     /// In a function of the library, the parameter that tells where the program called it.
     pub site: Option<LocalId>,
     /// A use of a variable that may take its value away, since the variable is about to be assigned.
@@ -44,21 +45,6 @@ pub(crate) struct Targets {
     pub on_continue: Label,
     /// How many clean-ups lie outside it.
     pub depth: usize,
-}
-
-#[derive(Clone, Copy, PartialEq, Eq)]
-pub(crate) enum Cleanup {
-    Release(VariableId),
-    /// Tells the values of nested functions that this call is over.
-    EndActivation(VariableId),
-}
-
-/// Where control goes once it has run the clean-ups on its way.
-#[derive(Clone, Copy, PartialEq, Eq)]
-pub(crate) enum Exit {
-    Return,
-    /// A label, with the number of clean-ups that lie outside it.
-    To(Label, usize),
 }
 
 impl<'u, 'a> Builder<'u, 'a> {
@@ -89,6 +75,7 @@ impl<'u, 'a> Builder<'u, 'a> {
             lasting: FxHashSet::default(),
             owners: FxHashSet::default(),
             cleanups: Vec::new(),
+            unwinding: Unwinding::default(),
             site: None,
             last_use: None,
             stand_ins: FxHashMap::default(),

@@ -3,10 +3,11 @@
 //! A function gets its number when something first asks for it, and waits in a queue for its body. So helpers
 //! are made only for the types that need them.
 
-use cranelift_entity::{PrimaryMap, SecondaryMap};
+use cranelift_entity::{EntitySet, PrimaryMap, SecondaryMap};
 use oedc_check::typed::{self, EnumId, ExprId, FunctionId, MultimethodId, VariableId};
 use oedc_quads::{
-    ClassId, ExternId, FileId, FuncId, Place, Pos, Program, SelectorId, StaticId, StringId, TableId, TextId,
+    Callee, ClassId, ExternId, FileId, FuncId, Place, Pos, Program, RefType, SelectorId, StaticId, StringId,
+    TableId, TextId,
 };
 use oedc_syntax::{Sources, Span};
 use rustc_hash::FxHashMap;
@@ -16,6 +17,7 @@ use crate::Settings;
 use crate::analysis::captures::Captures;
 use crate::analysis::changes;
 use crate::analysis::effects::{self, Effects};
+use crate::analysis::throws::Throws;
 
 /// Where a function of the lowered program comes from.
 #[derive(Clone, PartialEq, Eq, Hash)]
@@ -49,6 +51,8 @@ pub(crate) enum Recipe {
     Finaliser(ClassId),
     ReleaseFields(ClassId),
     ReleaseOwnFields(ClassId),
+    /// Does what `destroy` does, where a destructor may throw.
+    Destroy(RefType),
     Helper(Helper, typed::Type),
 }
 
@@ -99,6 +103,7 @@ pub(crate) struct Unit<'a> {
     sources: &'a Sources,
     pub settings: Settings,
     pub changes: changes::Analysis<'a>,
+    pub throws: Throws<'a>,
     pub layouts: Layouts,
     /// The tag of each type in an `Any`.
     pub tags: FxHashMap<typed::Type, i64>,
@@ -114,6 +119,8 @@ pub(crate) struct Unit<'a> {
     pub captures: Captures,
     pub outer: SecondaryMap<VariableId, Option<Outer>>,
     pub selectors: SecondaryMap<FunctionId, Option<SelectorId>>,
+    /// The selectors whose last result is an exception.
+    pub signalling: EntitySet<SelectorId>,
     /// For each class, the nearest of itself and its first parents that adds field initialisers.
     pub initialised: SecondaryMap<ClassId, Option<ClassId>>,
     pub enum_tables: FxHashMap<EnumId, Option<TableId>>,
@@ -139,12 +146,13 @@ impl<'a> Unit<'a> {
             strings: source.strings.clone(),
             ..Program::new(source.target)
         };
-        let captures = Captures::new(source);
+        let (captures, throws) = (Captures::new(source), Throws::new(source));
         Unit {
             source,
             sources,
             settings,
-            changes: changes::Analysis::new(source, &captures),
+            changes: changes::Analysis::new(source, &captures, &throws),
+            throws,
             layouts: Layouts::default(),
             tags: source.held_types.iter().copied().zip(1..).collect(),
             texts: FxHashMap::default(),
@@ -162,6 +170,7 @@ impl<'a> Unit<'a> {
             captures,
             outer: SecondaryMap::new(),
             selectors: SecondaryMap::new(),
+            signalling: EntitySet::new(),
             initialised: SecondaryMap::new(),
             enum_tables: FxHashMap::default(),
             dispatch_tables: FxHashMap::default(),
@@ -185,6 +194,27 @@ impl<'a> Unit<'a> {
 
     pub(crate) fn function(&mut self, recipe: Recipe) -> FuncId {
         *self.numbers.entry(recipe).or_insert_with_key(|recipe| self.recipes.push(recipe.clone()))
+    }
+
+    /// Whether a call gives an exception, or `nil`, after its other results.
+    pub(crate) fn signals(&self, callee: Callee) -> bool {
+        let id = match callee {
+            Callee::Direct(id) => id,
+            Callee::Virtual(_, selector) => return self.signalling.contains(selector),
+            _ => return false,
+        };
+        match self.recipes[id] {
+            Recipe::Source(function) | Recipe::Bridge { overridden: function, .. } => {
+                self.throws.function(function)
+            }
+            Recipe::Dispatcher { method, .. } => {
+                self.source.functions[method].multimethod.is_some_and(|id| self.throws.multimethod(id))
+            }
+            Recipe::Initialiser(class) | Recipe::OwnInitialiser(class) => self.throws.initialisers(class),
+            Recipe::Helper(Helper::Call, ty) => self.throws.lambdas(ty),
+            Recipe::Destroy(_) => true,
+            _ => false,
+        }
     }
 
     /// A place in the library, for the functions that the compiler adds to it.

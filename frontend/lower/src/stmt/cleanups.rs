@@ -11,10 +11,11 @@
 //!                          out_a: release a;  ret
 //! ```
 
-use oedc_quads::Op;
+use oedc_check::typed;
+use oedc_quads::{Label, Op, Operand};
 use oedc_syntax::Span;
 
-use crate::state::{Builder, Cleanup, Exit};
+use crate::state::{Builder, Cleanup, Exit, Held, Source, Undo};
 
 impl Builder<'_, '_> {
     /// Lowers the code of a block that spans `extent`, and then its clean-ups.
@@ -26,22 +27,44 @@ impl Builder<'_, '_> {
 
     /// Jumps out of all the blocks that lie within the destination, through their clean-ups.
     pub(crate) fn leave(&mut self, at: Span, exit: Exit) {
+        let way = self.way_out(exit);
+        self.emit(at, way.map_or(Op::Return, Op::Jump));
+    }
+
+    /// The label to jump to for an exit, or `None` to return at once.
+    pub(super) fn way_out(&mut self, exit: Exit) -> Option<Label> {
         let (outside, arrival) = match exit {
-            Exit::Return => (0, Op::Return),
-            Exit::To(label, depth) => (depth, Op::Jump(label)),
+            Exit::Return => (0, None),
+            Exit::To(label, depth) | Exit::Throw(label, depth) => (depth, Some(label)),
         };
-        let Some((_, exits)) = self.cleanups[outside..].last_mut() else { return self.emit(at, arrival) };
+        let Some((_, exits)) = self.cleanups[outside..].last_mut() else { return arrival };
         let known = exits.iter().find(|&&(other, _)| other == exit).map(|&(_, label)| label);
         let label = known.unwrap_or_else(|| self.function.labels.push(None));
         exits.extend(known.is_none().then_some((exit, label)));
-        self.emit(at, Op::Jump(label));
+        Some(label)
     }
 
     /// Writes the clean-ups that have been added since there were `depth`.
     pub(crate) fn close_scope(&mut self, depth: usize, at: Span) {
-        if self.falls_through() {
-            (depth..self.cleanups.len()).rev().for_each(|index| self.clean_up(at, self.cleanups[index].0));
+        let is_deferred = |(cleanup, _): &(Cleanup, _)| matches!(cleanup, Cleanup::Run(_));
+        while let Some(index) = self.cleanups[depth..].iter().rposition(is_deferred) {
+            self.close_plain(depth + index + 1, at);
+            self.run_deferred(at);
         }
+        self.close_plain(depth, at);
+    }
+
+    fn close_plain(&mut self, depth: usize, at: Span) {
+        if self.falls_through() {
+            (depth..self.cleanups.len())
+                .rev()
+                .for_each(|index| self.clean_up(at, self.cleanups[index].0.clone(), false));
+        }
+        self.dismiss(depth, at);
+    }
+
+    /// Writes those clean-ups only for the jumps that lead through them, and not for the way straight on.
+    pub(crate) fn dismiss(&mut self, depth: usize, at: Span) {
         if self.cleanups[depth..].iter().all(|(_, exits)| exits.is_empty()) {
             return self.cleanups.truncate(depth);
         }
@@ -52,17 +75,47 @@ impl Builder<'_, '_> {
         {
             for (exit, label) in exits {
                 self.link(Op::Label(label));
-                self.clean_up(at, cleanup);
+                self.clean_up(at, cleanup.clone(), matches!(exit, Exit::Throw(..)));
                 self.leave(at, exit);
             }
         }
         after.into_iter().for_each(|after| self.link(Op::Label(after)));
     }
 
-    fn clean_up(&mut self, at: Span, cleanup: Cleanup) {
+    fn clean_up(&mut self, at: Span, cleanup: Cleanup, is_thrown: bool) {
         match cleanup {
             Cleanup::Release(variable) => self.release_variable(at, variable),
             Cleanup::EndActivation(activation) => self.set_activation(at, activation, false),
+            Cleanup::Undo(undo) if is_thrown => self.undo(at, undo),
+            Cleanup::Undo(_) => {}
+            Cleanup::Run(_) => unreachable!("`close_scope` stops at each of these"),
         }
+    }
+
+    /// Has an exception undo some work, until that is dismissed.
+    pub(crate) fn guard(&mut self, undo: Undo) {
+        if self.source.exceptions.is_some() {
+            self.cleanups.push((Cleanup::Undo(undo), Vec::new()));
+        }
+    }
+
+    pub(crate) fn guard_value(&mut self, ty: typed::Type, leaves: &[Operand]) {
+        if self.source.exceptions.is_some() && self.unit.is_counted(ty) {
+            self.guard(Undo::Value(ty, leaves.into()));
+        }
+    }
+
+    pub(crate) fn guard_held(&mut self, held: &Held) {
+        if held.source == Source::Owned {
+            self.guard_value(held.ty, &held.leaves);
+        }
+    }
+
+    /// Runs `lower`, and dismisses the guards that it sets up.
+    pub(crate) fn guarded<T>(&mut self, at: Span, lower: impl FnOnce(&mut Self) -> T) -> T {
+        let depth = self.cleanups.len();
+        let result = lower(self);
+        self.dismiss(depth, at);
+        result
     }
 }

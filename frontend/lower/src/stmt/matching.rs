@@ -21,14 +21,14 @@ struct Entry {
     matched: Label,
 }
 
-impl Builder<'_, '_> {
+impl<'a> Builder<'_, 'a> {
     /// `on_break` is given for a statement, which `break` can leave.
     pub(crate) fn match_arms<Body>(
         &mut self,
         at: Span,
-        parts: &Match<Body>,
+        parts: &'a Match<Body>,
         on_break: Option<Label>,
-        mut body: impl FnMut(&mut Self, &Body),
+        mut body: impl FnMut(&mut Self, &'a Body),
     ) {
         let (outside, end) =
             (self.cleanups.len(), on_break.unwrap_or_else(|| self.function.labels.push(None)));
@@ -86,9 +86,9 @@ impl Builder<'_, '_> {
     fn arm<Body>(
         &mut self,
         at: Span,
-        arm: &Arm<Body>,
+        arm: &'a Arm<Body>,
         on_failure: Exit,
-        body: &mut impl FnMut(&mut Self, &Body),
+        body: &mut impl FnMut(&mut Self, &'a Body),
     ) {
         let depth = self.cleanups.len();
         arm.bindings.iter().for_each(|&(variable, value)| self.bind(variable, Some(value)));

@@ -7,6 +7,8 @@
 //! ```
 
 mod cleanups;
+mod deferred;
+mod exceptions;
 mod matching;
 mod switch;
 
@@ -14,10 +16,10 @@ use oedc_check::typed::{self, ExprId, ExprKind, Loop, Stmt, StmtKind, VariableId
 use oedc_quads::{Op, Place};
 use oedc_syntax::{Span, with_stack};
 
-use crate::state::{Builder, Exit, Held, Location, Source, Targets};
+use crate::state::{Builder, Deferred, Exit, Held, Location, Source, Targets};
 
-impl Builder<'_, '_> {
-    pub(crate) fn statement(&mut self, stmt: &Stmt) {
+impl<'a> Builder<'_, 'a> {
+    pub(crate) fn statement(&mut self, stmt: &'a Stmt) {
         with_stack(|| match &stmt.kind {
             StmtKind::Expr(_) if self.unit.is_full() => {}
             StmtKind::Expr(expr) => self.discard(*expr),
@@ -35,6 +37,8 @@ impl Builder<'_, '_> {
                 let [end] = self.labels();
                 self.match_arms(stmt.span, parts, Some(end), Self::statement);
             }
+            StmtKind::Try(parts) => self.attempt(stmt.span, parts),
+            StmtKind::Defer(body) => self.defer(Deferred::Statement(body)),
             &StmtKind::Break(target) => {
                 self.leave(stmt.span, Exit::To(self.targets[target].on_break, self.targets[target].depth))
             }
@@ -55,7 +59,9 @@ impl Builder<'_, '_> {
                 return self.store(at, value, Place::Local(result));
             }
             // A local is about to be released, so its value can be handed on as it is.
-            (&typed::Expr { kind: ExprKind::Variable(id), .. }, _) if self.owners.contains(&id) => {
+            (&typed::Expr { kind: ExprKind::Variable(id), .. }, _)
+                if self.owners.contains(&id) && self.unwinding.watchers == 0 =>
+            {
                 self.move_out(at, id)
             }
             _ => self.own(value),
@@ -73,7 +79,7 @@ impl Builder<'_, '_> {
         }
     }
 
-    fn if_chain(&mut self, arms: &[(ExprId, Stmt)], otherwise: Option<&Stmt>) {
+    fn if_chain(&mut self, arms: &'a [(ExprId, Stmt)], otherwise: Option<&'a Stmt>) {
         let [end] = self.labels();
         for (index, (condition, body)) in arms.iter().enumerate() {
             let [then, next] = self.labels();
@@ -89,7 +95,7 @@ impl Builder<'_, '_> {
         self.link(Op::Label(end));
     }
 
-    fn repeat(&mut self, parts: &Loop, at: Span) {
+    fn repeat(&mut self, parts: &'a Loop, at: Span) {
         if let Some(name) = parts.label {
             let label = self.function.labels.push(Some(self.source.symbols[name].into()));
             self.emit(at, Op::Label(label));

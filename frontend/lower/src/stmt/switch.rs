@@ -16,8 +16,8 @@ const FEW_CASES: usize = 3;
 /// A jump table has at most this many entries for each case.
 const ENTRIES_PER_CASE: u64 = 8;
 
-impl Builder<'_, '_> {
-    pub(crate) fn switch(&mut self, switch: &Switch, at: Span) {
+impl<'a> Builder<'_, 'a> {
+    pub(crate) fn switch(&mut self, switch: &'a Switch, at: Span) {
         let subject = self.value(switch.subject);
         let subject = self.convert(at, subject, Type::INT);
         let ([end], arms) = (self.labels(), self.label_each(&switch.arms));

@@ -22,6 +22,18 @@ impl Builder<'_, '_> {
         self.take(self.source.exprs[id].at, held)
     }
 
+    /// The same for several, in order.
+    pub(crate) fn own_each(&mut self, at: Span, exprs: &[ExprId]) -> Leaves {
+        self.guarded(at, |builder| {
+            let own = |&expr: &ExprId| {
+                let leaves = builder.own(expr);
+                builder.guard_value(builder.source.exprs[expr].ty, &leaves);
+                leaves
+            };
+            exprs.iter().flat_map(own).collect()
+        })
+    }
+
     /// Evaluates an expression to a value that lasts through the given changes, until `drop_held`.
     pub(crate) fn hold(&mut self, id: ExprId, later: Changes) -> Held {
         let (held, at) = (self.evaluate(id), self.source.exprs[id].at);
@@ -134,7 +146,7 @@ impl Builder<'_, '_> {
             && self.cleanups.len() > depth;
         if is_owner {
             // The variable's value becomes the result, in place of being released.
-            self.cleanups.pop();
+            self.dismiss(depth, at);
             return self.read(last).leaves;
         }
         let result = self.own(last);
@@ -148,17 +160,22 @@ impl Builder<'_, '_> {
         let (pointer, block) = self.new_block(at, Block::Items(item), length);
         let first = self.member_of(at, block, 1);
         let first = self.copy(at, Operand::Address(first));
-        for (index, &item) in (0..).zip(items) {
-            let leaves = self.own(item);
-            let cell = if index == 0 { first } else { self.index(at, first.into(), Operand::int(index)) };
-            self.write(at, &Location::Place(Place::Deref(cell)), &leaves);
-        }
+        self.guarded(at, |builder| {
+            // The cells that are still to be filled hold zeros, which are values too.
+            builder.guard_value(ty, &[pointer, length]);
+            for (index, &item) in (0..).zip(items) {
+                let leaves = builder.own(item);
+                let cell =
+                    if index == 0 { first } else { builder.index(at, first.into(), Operand::int(index)) };
+                builder.write(at, &Location::Place(Place::Deref(cell)), &leaves);
+            }
+        });
         [pointer, length].into()
     }
 
     /// A tuple, a record or a case of a union.
     fn construct_value(&mut self, at: Span, ty: typed::Type, case: usize, parts: &[ExprId]) -> Held {
-        let mut leaves: Leaves = parts.iter().flat_map(|&part| self.own(part)).collect();
+        let mut leaves = self.own_each(at, parts);
         if let Some(union) = self.source.union(ty) {
             if union.cases[case].is_boxed {
                 leaves = [self.boxed(at, Block::Case(ty, case), &leaves)].into_iter().collect();

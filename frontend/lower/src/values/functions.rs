@@ -60,7 +60,8 @@ impl Builder<'_, '_> {
     pub(crate) fn apply(&mut self, id: ExprId, callee: ExprId, arguments: &[ExprId]) -> Leaves {
         let (at, ty) = (self.source.exprs[id].at, self.source.exprs[callee].ty);
         let signature = self.source.shapes.signature(ty).expect("only a function is called");
-        let function = self.hold(callee, self.unit.changes.of[id]);
+        let (depth, function) = (self.cleanups.len(), self.hold(callee, self.unit.changes.of[id]));
+        self.guard_held(&function);
         let modes: Vec<_> = signature.parameters.iter().map(|&(_, by_ref)| by_ref).collect();
         let passed = self.arguments(id, arguments, &modes, Effects::None);
         if self.is_checking() {
@@ -73,6 +74,7 @@ impl Builder<'_, '_> {
         let types = self.unit.leaves(signature.result);
         let results = self.call_helper(at, Helper::Call, ty, &operands, &types);
         self.end_call(at, passed);
+        self.dismiss(depth, at);
         self.drop_held(at, &function);
         results
     }
@@ -93,6 +95,7 @@ impl Builder<'_, '_> {
         }
         let (lambdas, results) = (self.unit.captures.lambdas_of(ty), self.unit.leaves(signature.result));
         self.set_results(&results);
+        self.signal_if(self.unit.throws.lambdas(ty));
         let labels = self.label_each(&lambdas);
         match labels[..] {
             [] => self.fail(at, Fault::NilReference, Detail::None),

@@ -16,7 +16,7 @@ use oedc_syntax::Span;
 
 use crate::analysis::changes::{Changes, path_of};
 use crate::analysis::effects::Effects;
-use crate::state::{Block, Builder, Held, Helper, Leaves, Location, Path, Source, address};
+use crate::state::{Block, Builder, Held, Helper, Leaves, Location, Path, Source, Undo, address};
 
 /// The count of an array that is in use, and what it was before.
 pub(crate) type Loan = (Place, Operand);
@@ -47,16 +47,17 @@ impl Builder<'_, '_> {
             }
         }
         let (location, origin) = self.root(root, effects, changes);
+        let (root_type, depth) = (source.exprs[root].ty, self.cleanups.len());
+        if let (Source::Owned, Location::Leaves(leaves)) = (origin, &location) {
+            self.guard_value(root_type, leaves);
+        }
         let evaluate = |(step, later): (ExprId, Effects)| {
             let index = index_of(step).map(|index| self.value(index));
             (step, index.map(|index| self.keep(source.exprs[step].at, index, later)))
         };
-        Path {
-            root: location,
-            root_type: source.exprs[root].ty,
-            source: origin,
-            steps: steps.into_iter().rev().map(evaluate).collect(),
-        }
+        let steps = steps.into_iter().rev().map(evaluate).collect();
+        self.dismiss(depth, source.exprs[id].at);
+        Path { root: location, root_type, source: origin, steps }
     }
 
     fn root(&mut self, id: ExprId, effects: Effects, changes: Changes) -> (Location, Source) {
@@ -140,7 +141,9 @@ impl Builder<'_, '_> {
         if let Access::Lend(loans) = access {
             let block = self.copy(at, block).into();
             let count = self.count_of(at, block);
-            loans.push((count, self.copy(at, Operand::Read(count)).into()));
+            let before = self.copy(at, Operand::Read(count)).into();
+            loans.push((count, before));
+            self.guard(Undo::Loan(count, before));
             self.set_count(at, count, -1);
         }
         self.items(at, ty, block)
@@ -249,7 +252,10 @@ impl Builder<'_, '_> {
         let (path, ty) = (self.form(target, self.unit.effects[value]), self.source.exprs[target].ty);
         self.note_last_use(&path, value);
         let leaves = self.own(value);
-        let location = self.follow(&path, Access::Change);
+        let location = self.guarded(at, |builder| {
+            builder.guard_value(ty, &leaves);
+            builder.follow(&path, Access::Change)
+        });
         self.replace(at, ty, &location, &leaves);
         Held { leaves, ty, source: path.source }
     }
@@ -259,6 +265,10 @@ impl Builder<'_, '_> {
         let (source, Source::Local(variable), []) = (self.source, target.source, &target.steps[..]) else {
             return;
         };
+        if self.unwinding.watchers > 0 && self.unit.throws.exprs.contains(value) {
+            // A `catch` or a `defer` must still find the old value.
+            return;
+        }
         let (mut start, mut others) = (value, Vec::new());
         while let ExprKind::Let { value, ref steps, .. } = source.exprs[start].kind {
             start = value;
@@ -337,8 +347,12 @@ impl Builder<'_, '_> {
             let leaves = self.load(at, &before);
             self.retain(at, ty, &leaves)
         });
-        let held = self.hold(value, self.unit.changes.own(id));
-        let location = self.follow(&path, Access::Change);
+        let (held, location) = self.guarded(at, |builder| {
+            old.iter().for_each(|old| builder.guard_value(ty, old));
+            let held = builder.hold(value, builder.unit.changes.own(id));
+            builder.guard_held(&held);
+            (held, builder.follow(&path, Access::Change))
+        });
         old.into_iter().for_each(|old| self.replace(at, ty, &location, &old));
         let arguments = [self.address_of(&location)].into_iter().chain(held.leaves.iter().copied()).collect();
         self.call_source(at, function, arguments);

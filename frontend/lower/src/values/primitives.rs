@@ -4,7 +4,7 @@
 //! it, which is how `push` and `sort` avoid a retain and a release for each element.
 
 use oedc_check::typed::{self, ExprId, ExprKind, Primitive};
-use oedc_quads::{Check, Comparison, Const, Detail, Fault, Op, Operand, Place, Type};
+use oedc_quads::{Check, Comparison, Const, Detail, Failure, Fault, Op, Operand, Place, Type};
 use oedc_syntax::Span;
 
 use super::paths::Access;
@@ -89,12 +89,21 @@ impl Builder<'_, '_> {
         primitive: Primitive,
         arguments: &[ExprId],
     ) -> Leaves {
-        let operands: Leaves = arguments.iter().flat_map(|&argument| self.own(argument)).collect();
+        let operands = self.own_each(at, arguments);
         let cell = |builder: &mut Self| Location::Place(Place::Deref(builder.in_local(at, operands[0])));
         match (primitive, &operands[..]) {
             (Primitive::MoveElements, &[to, from, count]) => self.emit(at, Op::Move { from, to, count }),
             (Primitive::FailIndex, &[index, length]) => {
                 self.fail(at, Fault::OutOfBounds, Detail::Index { index, length })
+            }
+            (Primitive::FailUncaught, &[exception, text, length]) => {
+                let site = Operand::Read(self.site_of_throw(at, exception));
+                let (site, bytes) = (self.copy(at, site).into(), self.items(at, typed::Type::STRING, text));
+                let detail = Detail::Text { bytes, length };
+                self.emit(
+                    at,
+                    Op::Fail(Box::new(Failure { fault: Fault::UncaughtException, site: Some(site), detail })),
+                );
             }
             (Primitive::Put, [_, value @ ..]) => {
                 let cell = cell(self);
