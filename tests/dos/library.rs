@@ -212,6 +212,29 @@ fn a_read_or_write_that_dos_refuses_is_an_error() {
     }
 }
 
+/// This DOS has room for only 50 bytes of any longer write to a file.
+#[test]
+fn a_full_disk_is_told_and_leaves_the_old_contents() {
+    let source = r#"import std.os;
+        void main() {
+            writeFile("old", "kept");
+            for (var way in 0..3)
+                try {
+                    if (way < 2) writeFile(["old", "new"][way], "x".repeat(99));
+                    else appendFile("log", "x".repeat(99));
+                } catch (IOException e) { println(e.message); }
+            println($"{readFile("old")} {fileExists("new")}");
+        }"#;
+    let text = oedc_x86asm::emit(&crate::compile(source, true), oedc_x86asm::LibraryMode::Included).unwrap();
+    let dos = "\nfaulty:\n cmp ah, 40h\n jne sound\n cmp bx, 2\n jbe sound\n cmp cx, 50\n jbe sound\n \
+               push cx\n mov cx, 50\n int 21h\n pop cx\n ret\nsound:\n int 21h\n ret\n__flush";
+    let com = oedc_x86asm::assemble(&text.replace("int\t021h", "call faulty").replacen("\n__flush", dos, 1));
+    let Some(dosbox) = crate::dosbox() else { return };
+    let outcomes = dosbox.run_batch(&[Job { com: &com.unwrap().bytes, input: b"" }], LIMIT).unwrap();
+    let failures = ["old", "new", "log"].map(|name| format!("cannot write `{name}`: Disk full"));
+    assert_eq!(lines(&outcomes[0]), [&failures[0], &failures[1], &failures[2], "kept false"]);
+}
+
 #[test]
 fn lines_and_tokens_may_straddle_the_input_buffer() {
     let source = "void main() { char s[4]; while (!System.eof()) {

@@ -69,6 +69,15 @@ fn output_keeps_its_order_however_the_program_ends() {
 }
 
 #[test]
+fn the_exit_of_c_keeps_what_waits_for_a_file() {
+    let source = "import std.os; extern void exit(long status); void main() { createFile(\"log\").write(\"kept\"); exit(0L); }";
+    let folder = built(source);
+    for runner in NATIVE_RUNNERS {
+        assert_eq!(shell(&folder, &format!("{runner} && cat log && rm log")), Outcome::success("kept"));
+    }
+}
+
+#[test]
 fn the_interpreter_and_dos_refuse_once() {
     let folder =
         Folder::with("p.oed", "extern int rand();\nextern int getchar();\nvoid main() { print(1); }");

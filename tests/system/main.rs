@@ -9,6 +9,8 @@ mod common;
 #[cfg(target_arch = "x86_64")]
 mod executables;
 mod files;
+mod scripts;
+mod std_os;
 mod streams;
 
 use std::process::Command;

@@ -40,7 +40,7 @@ pub const PRELUDE: &[File] =
     files!["prelude": "core", "system", "basics", "text", "strings", "parsing", "arrays", "sorting"];
 
 /// What `import std.name;` reads.
-pub const PACKAGES: &[File] = files!["packages": "random"];
+pub const PACKAGES: &[File] = files!["packages": "os", "random"];
 
 impl File {
     pub fn declarations(&self) -> Vec<Declaration> {

@@ -3,7 +3,7 @@
 //! A header gives the function its parameters, its result and its signature. The body is checked later, in
 //! a scope that holds the parameters, and then `flow` follows control through it.
 
-use oedc_quads::Library;
+use oedc_quads::{Library, Machine};
 use oedc_syntax::ast::{self, Name, TypeBase};
 use oedc_syntax::{Code, Diagnostic, Feature, Span};
 
@@ -163,6 +163,12 @@ impl<'a> Checker<'a> {
             self.program.functions[id].kind
         {
             self.require(Feature::LibraryAddition, span);
+        }
+        if let FunctionKind::Library(function) = self.program.functions[id].kind
+            && function.is_native_only()
+            && self.program.target.machine != Machine::Native
+        {
+            self.error(Code::NativeOnly, span, format!("a program for DOS has no `{}`", function.name()));
         }
     }
 
