@@ -91,10 +91,14 @@ finish:
     int 21h
 main endp
 
-; The handler of int 21h. It takes reads of handle 0 and writes to handles 1 and 2.
+; The handler of int 21h. It takes reads of handle 0, and all writes.
 intercept proc near
     cmp bx, 2
-    ja pass_on
+    jbe standard
+    cmp ah, 40h
+    jne pass_on
+    jmp write_through
+standard:
     cmp ah, 3Fh
     je transfer
     cmp ah, 40h
@@ -121,7 +125,6 @@ transfer:
     mov bx, word ptr log_file
     mov ah, 40h
     call move_bytes
-    call commit
     dec byte ptr writes_left
     jne written
     mov al, 5
@@ -149,6 +152,48 @@ done:
     pop bx
     iret
 intercept endp
+
+; DOSBox keeps written bytes in a buffer, which is lost if it is killed, and tells nobody if they then find no
+; room. So a seek follows each write, and the count is how far the file has really moved on.
+write_through proc near
+    push cx
+    push dx
+    push si
+    push bp
+    mov bp, sp
+    mov al, 1
+    call seek
+    mov si, ax
+    mov cx, word ptr [bp+6]
+    mov dx, word ptr [bp+4]
+    mov ah, 40h
+    ; As an interrupt would call it, with the caller's flags.
+    push word ptr [bp+12]
+    push cs
+    call pass_on
+    jb write_refused
+    ; A device has no offset.
+    mov cx, ax
+    mov ax, 4400h
+    int 21h
+    mov ax, cx
+    test dl, 80h
+    jne write_counted
+    mov al, 1
+    call seek
+    sub ax, si
+write_counted:
+    and byte ptr [bp+12], 0FEh
+    jmp short write_ended
+write_refused:
+    or byte ptr [bp+12], 1
+write_ended:
+    pop bp
+    pop si
+    pop dx
+    pop cx
+    iret
+write_through endp
 
 read_input proc near
     mov bx, word ptr input_file
@@ -207,16 +252,11 @@ announce proc near
     mov cx, 3
     mov ah, 40h
     int 21h
-    jmp short commit
+    ret
 announce endp
 
+; Moves handle bx to the start, where it is, or the end, as al is 0, 1 or 2, and gives that offset in dx:ax.
 ; Any seek makes DOSBox pass on what it has buffered, and look again at a file that had ended.
-commit proc near
-    mov al, 1
-    jmp short seek
-commit endp
-
-; Moves handle bx to the start, where it is, or the end, as al is 0, 1 or 2.
 seek proc near
     xor cx, cx
     xor dx, dx

@@ -158,8 +158,8 @@ fn each_failure_names_the_path_and_the_cause() {
         (r#"readFile("box")"#, "read `box`", "Is a directory", "Access denied"),
         (r#"openFile("box")"#, "read `box`", "Is a directory", "Access denied"),
         (r#"writeFile("box", "x")"#, "write `box`", "Is a directory", "Access denied"),
-        (r#"appendFile("no/a", "x")"#, "write `no/a`", "No such file or directory", "Path not found"),
-        (r#"createFile("no/a")"#, "write `no/a`", "No such file or directory", "Path not found"),
+        (r#"appendFile("no/a", "x")"#, "write `no/a`", "No such file or directory", "File not found"),
+        (r#"createFile("no/a")"#, "write `no/a`", "No such file or directory", "File not found"),
         (r#"removeFile("absent")"#, "remove `absent`", "No such file or directory", "File not found"),
         (r#"removeFolder("box")"#, "remove `box`", "Directory not empty", "Access denied"),
         (r#"createFolder("box")"#, "create `box`", "File exists", "Access denied"),
@@ -242,6 +242,22 @@ fn a_failed_write_leaves_the_old_contents() {
         );
         assert!(folder.path("linked").is_symlink());
         assert_eq!(folder.path("plain").metadata().unwrap().mode() & 0o777, 0o640);
+    }
+}
+
+/// DOSBox itself would not notice. The limit leaves room for the files through which it is run.
+#[test]
+fn a_dos_program_learns_that_the_hosts_disk_is_full() {
+    let folder = with_main(
+        r#"File file = createFile("big");
+        attempt(() => { for (var _ in 0..200) file.write("x".repeat(1000)); });
+        attempt(() => appendFile("big", "x"));
+        attempt(() => appendFile("NUL", "x"));"#,
+    );
+    if find_dosbox().is_some() {
+        let expected = "cannot write `big`: Disk full\n".repeat(2) + "ok\n";
+        let outcome = shell(&folder, &format!("trap '' XFSZ; ulimit -f 128; {DOS}"));
+        assert_eq!(outcome, Outcome::success(&expected));
     }
 }
 
