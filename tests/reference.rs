@@ -6,6 +6,7 @@
 //! | Its opening `//` comment | The introduction of its section |
 //! | A public declaration, with its `///` comment | A row. Those that follow it with no blank line share the row. |
 //! | A type that has public members | A heading, and a table of its own |
+//! | An `#include` | The types of that file, and then its functions |
 //!
 //! The files are formatted, so their layout is enough to tell what each line is.
 
@@ -55,7 +56,7 @@ fn entries(lines: &[&str]) -> Vec<Entry> {
         let declaration;
         (declaration, rest) = rest.split_at(1 + inner);
         let comment = std::mem::take(&mut comment).join(" ");
-        if ["private ", "import ", "test "].iter().any(|word| line.starts_with(word)) {
+        if ["private ", "import ", "test ", "#include "].iter().any(|word| line.starts_with(word)) {
             is_joined = false;
             continue;
         }
@@ -132,16 +133,27 @@ fn table(page: &mut String, entries: &[&Entry], undocumented: &mut Vec<String>) 
 
 fn section(page: &mut String, title: &str, file: &File, undocumented: &mut Vec<String>) {
     let lines: Vec<_> = file.text.lines().collect();
-    let entries = entries(&lines);
-    if entries.is_empty() {
+    let own = entries(&lines);
+    if own.is_empty() && file.parts().next().is_none() {
         return;
     }
     writeln!(page, "\n## {title}\n").unwrap();
     for line in lines.iter().map_while(|line| line.strip_prefix("//")) {
         writeln!(page, "{}", line.strip_prefix(' ').unwrap_or(line)).unwrap();
     }
-    let (functions, types): (Vec<_>, Vec<_>) = entries.iter().partition(|entry| entry.members.is_empty());
+    let (functions, types): (Vec<_>, Vec<_>) = own.iter().partition(|entry| entry.members.is_empty());
     table(page, &functions, undocumented);
+    type_tables(page, &types, undocumented);
+    for part in file.parts() {
+        let all = entries(&part.text.lines().collect::<Vec<_>>());
+        let (functions, types): (Vec<_>, Vec<_>) = all.iter().partition(|entry| entry.members.is_empty());
+        type_tables(page, &types, undocumented);
+        page.push_str(if functions.is_empty() { "" } else { "\nAt the top level:\n" });
+        table(page, &functions, undocumented);
+    }
+}
+
+fn type_tables(page: &mut String, types: &[&Entry], undocumented: &mut Vec<String>) {
     for ty in types {
         writeln!(page, "\n### `{}`\n\n{}", ty.headers[0], ty.comment).unwrap();
         undocumented.extend(ty.comment.is_empty().then(|| ty.headers[0].clone()));

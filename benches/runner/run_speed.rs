@@ -31,6 +31,9 @@ const COMPILED: &[(&str, u32)] = &[
     ("sort_words", 1_000_000),
     ("union_terms", 3000),
     ("exceptions", 1_000_000),
+    ("map_churn", 5_000_000),
+    ("map_words", 8_000_000),
+    ("heap_events", 3_000_000),
 ];
 
 /// The programs that have a Python twin.

@@ -13,6 +13,7 @@ mod functions;
 mod generics;
 pub mod index;
 mod names;
+mod operators;
 mod patterns;
 mod phases;
 mod prelude;

@@ -30,18 +30,11 @@ pub(crate) struct Checked {
     pub index: Option<Index>,
 }
 
-/// The features that only the parser knows so far.
-const UNCHECKED: &[Feature] = &[Feature::ArgumentLabel];
-
 pub(crate) fn check(sources: &Sources, ast: &Ast, settings: Settings) -> Checked {
     let mut checker = Checker::new(sources, ast, settings.standard, settings.target);
     (checker.prelude, checker.recorder) = (settings.prelude, settings.wants_index.then(Recorder::default));
     checker.tables.has_broken_hierarchy = ast.damage.reaches_hierarchy;
     ast.features.iter().for_each(|&(feature, span)| checker.require(feature, span));
-    for &(feature, span) in ast.features.iter().filter(|(feature, _)| UNCHECKED.contains(feature)) {
-        let message = format!("{} is parsed, but cannot be compiled yet", feature.description());
-        checker.error(oedc_syntax::Code::BadDeclaration, span, message);
-    }
     let goes_on =
         |checker: &Checker| !settings.is_trial || (!checker.has_errors && checker.refused.is_empty());
 

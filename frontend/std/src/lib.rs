@@ -10,7 +10,7 @@ use std::ops::Range;
 #[derive(Debug)]
 #[non_exhaustive]
 pub struct File {
-    /// Without its folder and extension.
+    /// Within `prelude` or `packages`, and without its extension.
     pub name: &'static str,
     /// As diagnostics show it.
     pub path: &'static str,
@@ -40,9 +40,20 @@ pub const PRELUDE: &[File] =
     files!["prelude": "core", "system", "basics", "text", "strings", "parsing", "arrays", "sorting"];
 
 /// What `import std.name;` reads.
-pub const PACKAGES: &[File] = files!["packages": "os", "random"];
+pub const PACKAGES: &[File] = files!["packages": "collections", "os", "random"];
+
+/// What the packages `#include`. Each lies in the folder that has its package's name.
+pub const PARTS: &[File] = files![
+    "packages": "collections/map", "collections/set", "collections/bit_set", "collections/deque",
+    "collections/heap", "collections/grid"
+];
 
 impl File {
+    /// The files that this package includes.
+    pub fn parts(&self) -> impl Iterator<Item = &'static File> {
+        PARTS.iter().filter(|part| part.name.split('/').next() == Some(self.name))
+    }
+
     pub fn declarations(&self) -> Vec<Declaration> {
         let (mut found, mut start) = (Vec::<Declaration>::new(), 0);
         for line in self.text.split_inclusive('\n') {

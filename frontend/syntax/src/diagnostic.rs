@@ -78,6 +78,11 @@ codes! {
     BadExtern = E0450,
     NativeOnly = E0451,
     MissingFromC = E0452,
+    BadLabel = E0460,
+    BadOperator = E0461,
+    SecondOperation = E0462,
+    MissingHash = E0463,
+    BadElementPath = E0464,
 
     BadInheritance = E0501,
     BadOverride = E0502,

@@ -12,7 +12,7 @@ use oedc_syntax::{Code, Diagnostic};
 
 use super::overload::Refusal;
 use super::specificity::LISTED;
-use crate::state::{Call, Checker, Draft, Sketch};
+use crate::state::{Call, Checker, Draft, Placement, Sketch};
 use crate::typed::{ExprId, FunctionId, FunctionKind, Owner, Type, VariableKind};
 use crate::types::conversion::Usage;
 
@@ -59,14 +59,20 @@ impl Checker<'_> {
                 |ty| self.type_name(ty),
             ),
         };
-        let types: Vec<String> = call.arguments.iter().map(spell).collect();
+        let mut types: Vec<String> = call.arguments.iter().map(spell).collect();
+        if let Placement::Swapped = call.placement {
+            types.reverse();
+        }
+        for (ty, &label) in types.iter_mut().rev().zip(call.labels().iter().rev()) {
+            *ty = format!("{}: {ty}", self.program.name(label));
+        }
         let receiver = call.qualifier.filter(|_| call.tiers.iter().any(|tier| tier.takes_receiver));
         let receiver = receiver
             .map(|qualifier| self.type_name(self.qualifier_type(qualifier)) + ".")
             .unwrap_or_default();
         format!(
             "{receiver}{}({})",
-            self.program.applied_name(call.name, &call.type_arguments),
+            self.program.applied_name(call.name, &call.type_arguments).trim_start_matches("byref "),
             types.join(", ")
         )
     }
@@ -82,6 +88,13 @@ impl Checker<'_> {
             FunctionKind::Case(_) => {
                 format!("name the union, as in `{}.{word}`", self.type_name(first.result))
             }
+            _ if rivals.iter().any(|&rival| {
+                self.program.functions[rival].parameters.len()
+                    > call.arguments.len() + usize::from(call.qualifier.is_some())
+            }) =>
+            {
+                "give an argument that only the intended one takes".into()
+            }
             _ => "cast an argument to the type that the intended one takes".into(),
         }));
     }
@@ -92,7 +105,8 @@ impl Checker<'_> {
         fitting.retain(|&(id, takes_receiver)| {
             let has_parameter = !self.program.functions[id].parameters.is_empty();
             !takes_receiver
-                || (has_parameter && self.first_misfit(id, call, &call.arguments_for(true)[..1]).is_none())
+                || (has_parameter
+                    && self.first_misfit(id, &[0], call, &call.arguments_for(true)[..1]).is_none())
         });
         if fitting.is_empty() { all } else { fitting }
     }
@@ -110,11 +124,20 @@ impl Checker<'_> {
         let mut seen = rustc_hash::FxHashSet::default();
         candidates.retain(|&(id, _)| seen.insert(id));
         let candidates = self.for_this_receiver(call, candidates);
-        let fits_count = |&&(id, takes_receiver): &&(FunctionId, bool)| {
-            self.takes_count(id, call.arguments.len() + usize::from(takes_receiver))
+        if let [(only, takes_receiver)] = candidates[..]
+            && let Some(error) = self.label_error(only, call, takes_receiver)
+        {
+            return self.report(error);
+        }
+        let placed = |&(id, takes_receiver): &(FunctionId, bool)| {
+            let positions =
+                self.place_arguments(id, call, call.arguments.len() + usize::from(takes_receiver));
+            Some((id, positions.ok()?, takes_receiver))
         };
-        let culprit = match candidates.iter().filter(fits_count).take(2).collect::<Vec<_>>()[..] {
-            [&(id, takes_receiver)] => self.first_misfit(id, call, &call.arguments_for(takes_receiver)),
+        let culprit = match &candidates.iter().filter_map(placed).take(2).collect::<Vec<_>>()[..] {
+            [(id, positions, takes_receiver)] => {
+                self.first_misfit(*id, positions, call, &call.arguments_for(*takes_receiver))
+            }
             _ => None,
         };
         if self.is_argument_at_fault(call, culprit) {
@@ -162,12 +185,19 @@ impl Checker<'_> {
         })
     }
 
-    fn first_misfit(&mut self, id: FunctionId, call: &Call, arguments: &[Draft]) -> Option<Misfit> {
+    fn first_misfit(
+        &mut self,
+        id: FunctionId,
+        positions: &[usize],
+        call: &Call,
+        arguments: &[Draft],
+    ) -> Option<Misfit> {
         let mut known: Vec<_> = call.type_arguments.iter().copied().map(Some).collect();
         known.resize(self.program.functions[id].type_arguments.len(), None);
-        let known = self.infer_arguments(id, arguments, known);
-        arguments.iter().enumerate().find_map(|(index, &argument)| {
-            let parameter = &self.program.variables[self.program.functions[id].parameters[index]];
+        let parameters = self.parameters_at(id, positions);
+        let known = self.infer_arguments(&parameters, arguments, known);
+        arguments.iter().zip(parameters).find_map(|(&argument, parameter)| {
+            let parameter = &self.program.variables[parameter];
             let by_ref = parameter.kind == VariableKind::ByRef;
             let wanted = self.substitute(parameter.ty, &known, call.name.span);
             self.leeway_as(wanted, by_ref, argument).is_none().then_some(Misfit { argument, wanted, by_ref })

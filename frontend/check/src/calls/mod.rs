@@ -3,6 +3,7 @@
 //! `tiers` finds the functions that a name may mean, `overload` chooses one by the arguments, and this file
 //! then finishes the call: it makes the copy of a generic, converts the arguments, and binds the receiver.
 
+mod labels;
 mod mismatch;
 mod overload;
 pub(crate) mod specificity;
@@ -13,9 +14,9 @@ use std::rc::Rc;
 use oedc_syntax::ast::{self, ExprKind as Syntax, Name};
 use oedc_syntax::{Code, Diagnostic, Feature, Span};
 
-pub(crate) use self::overload::Choice;
+pub(crate) use self::overload::{Choice, Refusal};
 use crate::expr::places::Write;
-use crate::state::{Call, Checker, Draft, Entity, Qualifier, Sketch};
+use crate::state::{Call, Checker, Draft, Entity, Placement, Qualifier, Sketch};
 use crate::typed::{
     Binding, ExprId, ExprKind, FunctionId, FunctionKind, Owner, Primitive, Type, VariableId, VariableKind,
 };
@@ -37,7 +38,8 @@ impl Checker<'_> {
             return self.apply(function, arguments, callee.name.span).into();
         }
         let mut call = self.call_site(callee, qualifier, true);
-        call.arguments = arguments.iter().map(|&argument| self.draft(argument)).collect();
+        let (arguments, labels) = self.draft_arguments(arguments);
+        (call.arguments, call.placement) = (arguments, Placement::ByLabels(labels));
         let may_be_case =
             self.is_2027() && qualifier.is_none() && self.tables.cases.contains(&callee.name.symbol);
         if may_be_case || call.tiers.iter().any(|tier| tier.functions.has_generic) {
@@ -72,16 +74,15 @@ impl Checker<'_> {
             tiers: tiers.0,
             type_arguments,
             arguments,
+            placement: Placement::InOrder,
         }
     }
 
     fn method_site(&mut self, object: ExprId, name: &str, at: Span) -> Call {
         let name = Name { symbol: self.program.symbols.intern(name), span: at };
-        self.call_site(
-            Callee { receiver: None, name, type_arguments: &[], at },
-            Some(Qualifier::Value(object, at)),
-            true,
-        )
+        let callee = Callee { receiver: None, name, type_arguments: &[], at };
+        let call = self.call_site(callee, Some(Qualifier::Value(object, at)), true);
+        Call { placement: Placement::ByLabels(Vec::new()), ..call }
     }
 
     /// Calls a method without arguments, on the checker's behalf.
@@ -92,7 +93,7 @@ impl Checker<'_> {
 
     pub(crate) fn has_method(&mut self, object: ExprId, name: &str, at: Span) -> bool {
         let call = self.method_site(object, name, at);
-        !matches!(self.choose(&call, None), Err(overload::Refusal::NoMatch))
+        !matches!(self.choose(&call, None), Err(Refusal::NoMatch))
     }
 
     pub(crate) fn finish_call(&mut self, call: &Call, expected: Option<Type>) -> ExprId {
@@ -108,12 +109,27 @@ impl Checker<'_> {
         }
         self.note_call(function, call.name.span);
         let parameters = self.program.functions[function].parameters.clone();
-        let pass = |(index, parameter)| match arguments.get(index) {
-            Some(&argument) => self.pass(parameter, argument),
-            None => self.default_of(parameter),
+        let mut passed = vec![None; parameters.len()];
+        for (&position, argument) in choice.positions.iter().zip(arguments) {
+            passed[position] = Some(self.pass(parameters[position], argument));
+        }
+        // Defaults are constants, so they may come last.
+        let order = (!choice.positions.is_sorted()).then(|| {
+            choice
+                .positions
+                .iter()
+                .copied()
+                .chain((0..passed.len()).filter(|&position| passed[position].is_none()))
+                .collect()
+        });
+        let or_default = |(argument, parameter): (Option<ExprId>, _)| {
+            argument.unwrap_or_else(|| self.default_of(parameter))
         };
-        let arguments = parameters.into_iter().enumerate().map(pass).collect();
-        self.bind_call(call, function, !choice.takes_receiver, arguments, result)
+        let mut arguments: Vec<_> = passed.into_iter().zip(parameters).map(or_default).collect();
+        if let Some(loans) = self.program.functions[function].loans {
+            arguments.push(self.push(ExprKind::Null, self.program.variables[loans].ty, call.at));
+        }
+        self.bind_call(call, function, !choice.takes_receiver, (arguments, order), result)
     }
 
     /// Settles the type arguments, and gives the function that is really called. `None` has been reported.
@@ -122,7 +138,8 @@ impl Checker<'_> {
         if known.is_empty() {
             return Some(template);
         }
-        self.infer_from_functions(template, arguments, known, at).then_some(())?;
+        let parameters = self.parameters_at(template, &choice.positions);
+        self.infer_from_functions(&parameters, arguments, known, at).then_some(())?;
         let Some(all) = known.iter().copied().collect::<Option<Vec<_>>>() else {
             self.cannot_infer(call, template, arguments, known);
             return None;
@@ -137,7 +154,7 @@ impl Checker<'_> {
         // The copy knows no names of tuples' parts, but a lambda's parameters should have them.
         for (index, &argument) in arguments.iter().enumerate().filter(|_| all.iter().any(|ty| ty.has_names()))
         {
-            let pattern = self.program.variables[self.program.functions[template].parameters[index]].ty;
+            let pattern = self.program.variables[parameters[index]].ty;
             let expected = self.substitute(pattern, known, at);
             self.settle(argument, Some(expected));
         }
@@ -176,13 +193,14 @@ impl Checker<'_> {
         self.program.variables[parameter].initialiser.unwrap_or_else(|| self.invalid())
     }
 
-    /// `is_member` is false for a dot call, whose receiver is already among the arguments.
+    /// `is_member` is false for a dot call, whose receiver is already among the arguments. `order` is that
+    /// of their evaluation, unless it is from left to right.
     fn bind_call(
         &mut self,
         call: &Call,
         function: FunctionId,
         is_member: bool,
-        mut arguments: Vec<ExprId>,
+        (mut arguments, mut order): (Vec<ExprId>, Option<Vec<usize>>),
         result: Type,
     ) -> ExprId {
         let (callee, name) = (&self.program.functions[function], call.name.span);
@@ -198,6 +216,9 @@ impl Checker<'_> {
             (_, Some(this)) => {
                 let receiver = object.take().unwrap_or_else(|| self.this(name));
                 arguments.insert(0, self.pass_receiver(call, this, receiver));
+                order = order.map(|order| {
+                    [0].into_iter().chain(order.into_iter().map(|position| position + 1)).collect()
+                });
                 (ExprKind::Call { function, binding: Binding::Static, arguments: arguments.into() }, name)
             }
             _ => {
@@ -209,6 +230,7 @@ impl Checker<'_> {
             }
         };
         let made = self.push(kind, result, place);
+        self.program.argument_orders.extend(order.map(|order| (made, order)));
         // What stands before a static member is still evaluated.
         object.map_or(made, |object| self.push(ExprKind::Comma(object, made), result, call.at))
     }
@@ -229,6 +251,7 @@ impl Checker<'_> {
                 self.append_text(out, value, at)
             }
             (Primitive::Order, &[left, right]) => self.order(left, right, at),
+            (Primitive::LessIfOrdered, &[left, right]) => self.less_if_ordered(left, right, at),
             (Primitive::Hash, &[value]) => self.hash(value, at),
             _ => self.push(ExprKind::Primitive(primitive, arguments.into()), result, at),
         }

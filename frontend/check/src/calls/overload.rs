@@ -9,9 +9,10 @@ use std::rc::Rc;
 use oedc_syntax::Feature;
 use smallvec::SmallVec;
 
+use super::labels::Positions;
 use super::specificity::most_specific;
 use crate::generics::inference::TypeArguments;
-use crate::state::{Call, Candidates, Checker, Draft, Leeway, Qualifier, Round, Sketch, Tier};
+use crate::state::{Call, Candidates, Checker, Draft, Leeway, Placement, Qualifier, Round, Sketch, Tier};
 use crate::typed::{Base, Form, FunctionId, FunctionKind, Owner, Type, VariableKind};
 
 /// A function that applies to a call.
@@ -20,7 +21,8 @@ pub(crate) struct Choice {
     pub function: FunctionId,
     /// Empty unless it is generic. Those that depend on a lambda's result are still unknown.
     pub type_arguments: TypeArguments,
-    /// Of the parameters that have arguments.
+    pub positions: Positions,
+    /// Of the parameters at those positions.
     pub types: SmallVec<[Type; 4]>,
     pub leeway: Leeway,
     pub takes_receiver: bool,
@@ -134,25 +136,23 @@ impl Checker<'_> {
             }
         }
         // To the index, what is unfinished may be anything, as `nil` may.
-        let types = arguments
+        let mut types: SmallVec<[_; 4]> = arguments[..arguments.len() - call.labels().len()]
             .iter()
-            .map(|&argument| self.finished(argument).map_or(Type::NIL, |expr| self.value_type_of(expr)));
+            .map(|&argument| self.finished(argument).map_or(Type::NIL, |expr| self.value_type_of(expr)))
+            .collect();
+        if let Placement::Swapped = call.placement {
+            types.reverse();
+        }
         let mut found = SmallVec::new();
-        for function in tier.functions.shortlist(&self.program, types) {
+        for function in tier.functions.shortlist(&self.program, types.into_iter()) {
             let Some(choice) = self.weigh(function, call, &arguments, expected) else { continue };
-            if !self.is_barred(function, tier.has_object) {
+            if tier.round == Round::Registry || !self.is_barred(function, tier.has_object) {
                 found.push(Choice { takes_receiver: tier.takes_receiver, ..choice });
             } else if let Refusal::NoMatch = refusal {
                 *refusal = Refusal::Unusable(function);
             }
         }
         found
-    }
-
-    pub(super) fn takes_count(&self, function: FunctionId, count: usize) -> bool {
-        let left_out = self.program.functions[function].parameters.get(count..);
-        left_out
-            .is_some_and(|rest| rest.iter().all(|&parameter| self.program.variables[parameter].has_default))
     }
 
     fn weigh(
@@ -164,11 +164,13 @@ impl Checker<'_> {
     ) -> Option<Choice> {
         let (count, result) =
             (self.program.functions[id].type_arguments.len(), self.program.functions[id].result);
-        if !self.is_visible(id) || !self.takes_count(id, arguments.len()) {
-            return None;
-        } else if count == 0 || !call.type_arguments.is_empty() {
+        let positions =
+            self.place_arguments(id, call, arguments.len()).ok().filter(|_| self.is_visible(id))?;
+        let parameters = self.parameters_at(id, &positions);
+        if count == 0 || !call.type_arguments.is_empty() {
             let written = call.type_arguments.iter().copied().map(Some).collect();
-            return (count == call.type_arguments.len()).then(|| self.fit(id, call, arguments, written))?;
+            return (count == call.type_arguments.len())
+                .then(|| self.fit(id, &positions, call, arguments, written))?;
         }
         let mut from_result = vec![None; count];
         let is_bare =
@@ -177,18 +179,19 @@ impl Checker<'_> {
             |&ty: &Type| !is_bare && self.program.shapes.is_open(result) && !self.program.shapes.is_open(ty);
         if expected.filter(is_telling).is_some_and(|expected| self.unify(result, expected, &mut from_result))
         {
-            let known = self.infer_arguments(id, arguments, from_result);
-            if let Some(choice) = self.fit(id, call, arguments, known) {
+            let known = self.infer_arguments(&parameters, arguments, from_result);
+            if let Some(choice) = self.fit(id, &positions, call, arguments, known) {
                 return Some(choice);
             }
         }
-        let known = self.infer_arguments(id, arguments, vec![None; count]);
-        self.fit(id, call, arguments, known)
+        let known = self.infer_arguments(&parameters, arguments, vec![None; count]);
+        self.fit(id, &positions, call, arguments, known)
     }
 
     fn fit(
         &mut self,
         function: FunctionId,
+        positions: &[usize],
         call: &Call,
         arguments: &[Draft],
         type_arguments: TypeArguments,
@@ -196,12 +199,13 @@ impl Checker<'_> {
         let mut choice = Choice {
             function,
             type_arguments,
+            positions: positions.into(),
             types: SmallVec::new(),
             leeway: Leeway::None,
             takes_receiver: false,
         };
-        for (index, &argument) in arguments.iter().enumerate() {
-            let parameter = &self.program.variables[self.program.functions[function].parameters[index]];
+        for (&position, &argument) in positions.iter().zip(arguments) {
+            let parameter = &self.program.variables[self.program.functions[function].parameters[position]];
             let by_ref = parameter.kind == VariableKind::ByRef;
             let ty = self.substitute(parameter.ty, &choice.type_arguments, call.name.span);
             choice.leeway = choice.leeway.and(self.leeway_as(ty, by_ref, argument)?);

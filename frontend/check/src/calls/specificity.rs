@@ -17,7 +17,7 @@ pub(crate) fn most_specific<T>(all: &[T], beats: impl Fn(&T, &T) -> bool) -> Res
 }
 
 impl Checker<'_> {
-    fn parameter_types(&self, id: FunctionId) -> impl Iterator<Item = Type> {
+    pub(crate) fn parameter_types(&self, id: FunctionId) -> impl Iterator<Item = Type> {
         self.program.functions[id].parameters.iter().map(|&parameter| self.program.variables[parameter].ty)
     }
 
@@ -75,7 +75,11 @@ impl Checker<'_> {
             return one.type_arguments.is_empty();
         }
         let mut known = vec![None; other.type_arguments.len()];
-        let pairs = self.parameter_types(other.function).zip(self.parameter_types(one.function));
-        pairs.take(one.types.len()).all(|(pattern, ty)| self.unify(pattern, ty, &mut known))
+        let declared = |choice: &Choice| {
+            self.parameters_at(choice.function, &choice.positions)
+                .into_iter()
+                .map(|id| self.program.variables[id].ty)
+        };
+        declared(other).zip(declared(one)).all(|(pattern, ty)| self.unify(pattern, ty, &mut known))
     }
 }

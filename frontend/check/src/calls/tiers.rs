@@ -125,6 +125,8 @@ impl Checker<'_> {
             }
             Lookup::DeclaredIn(Owner::Prelude) => prelude().chain(library()).collect(),
             Lookup::DeclaredIn(owner) => self.with_families(self.declared_in(owner, symbol)),
+            Lookup::Operators(package) => self.with_families(self.operators_for(package, symbol).into_iter()),
+            Lookup::Registered => self.registered(symbol).into(),
             Lookup::Prelude if self.is_kept_private(symbol) => library().collect(),
             Lookup::Prelude => public().chain(library()).collect(),
         };
@@ -222,7 +224,7 @@ impl Checker<'_> {
     }
 
     /// The functions of the packages that declare these types, their parts or their ancestors.
-    pub(super) fn associated_functions(&self, types: &[Type], symbol: Symbol) -> Rc<Candidates> {
+    pub(crate) fn associated_functions(&self, types: &[Type], symbol: Symbol) -> Rc<Candidates> {
         let (mut pending, mut seen, mut packages) = (types.to_vec(), FxHashSet::default(), Vec::new());
         while let Some(ty) = pending.pop().map(|ty| Type::of(ty.base)) {
             if !seen.insert(ty) {

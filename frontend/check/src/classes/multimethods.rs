@@ -18,7 +18,14 @@ impl Checker<'_> {
             if self.tables.by_signature.get(&(function.owner, function.signature)) != Some(&id) {
                 continue;
             }
-            let key = |owner| (owner, function.name.symbol, function.parameters.len());
+            let key = |owner| {
+                (
+                    owner,
+                    function.name.symbol,
+                    function.parameters.len(),
+                    self.required_labels(&function.parameters),
+                )
+            };
             let root = |joined: &FxHashMap<_, _>, first| {
                 std::iter::successors(Some(first), |it| joined.get(it).copied()).last().unwrap_or(first)
             };
@@ -92,6 +99,8 @@ impl Checker<'_> {
         for &other in owners.into_iter().flat_map(|owner| &self.tables.functions[&(owner, first.name.symbol)])
         {
             if program.functions[other].parameters.len() == first.parameters.len()
+                && self.required_labels(&program.functions[other].parameters)
+                    == self.required_labels(&first.parameters)
                 && !self.tables.multi_methods.contains(&other)
             {
                 return clash(

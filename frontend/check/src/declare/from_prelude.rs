@@ -24,6 +24,9 @@ pub(super) fn primitive(name: &str) -> Option<FunctionKind> {
         "failNull" => Primitive::Fail(Fault::NullPointer),
         "failNegative" => Primitive::Fail(Fault::NegativeArraySize),
         "failMemory" => Primitive::Fail(Fault::OutOfMemory),
+        "failMissing" => Primitive::Fail(Fault::MissingKey),
+        "failBounds" => Primitive::Fail(Fault::OutOfBounds),
+        "lessIfOrdered" => Primitive::LessIfOrdered,
         "failIndex" => Primitive::FailIndex,
         "failUncaught" => Primitive::FailUncaught,
         "className" => Primitive::ClassName,
@@ -113,17 +116,6 @@ impl<'a> Checker<'a> {
             .into_iter()
             .collect();
         let arguments = arguments.iter().map(|&argument| argument.into()).collect();
-        self.finish_call(
-            &Call {
-                name,
-                at,
-                qualifier: None,
-                is_super: false,
-                tiers,
-                type_arguments: Vec::new(),
-                arguments,
-            },
-            None,
-        )
+        self.finish_call(&Call::plain(name, tiers, arguments), None)
     }
 }

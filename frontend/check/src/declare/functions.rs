@@ -23,13 +23,12 @@ impl<'a> Checker<'a> {
         parameters: Vec<VariableId>,
         result: Type,
     ) -> FunctionId {
-        let types = parameters.iter().map(|&parameter| self.program.variables[parameter].ty).collect();
-        let fresh = SignatureId::from_u32(self.tables.signatures.len() as u32);
+        let signature = self.signature(name, &parameters, &[]);
         self.program.functions.push(Function {
             name,
             kind,
             owner,
-            signature: *self.tables.signatures.entry((name.symbol, types)).or_insert(fresh),
+            signature,
             parameters,
             result,
             body: None,
@@ -38,6 +37,7 @@ impl<'a> Checker<'a> {
             nested_callees: Vec::new(),
             multimethod: None,
             receiver: None,
+            loans: None,
             outer_this: None,
             activation: None,
             is_library: self.is_in_library_code(),
@@ -49,6 +49,14 @@ impl<'a> Checker<'a> {
             access: Access::Public,
             item: self.context.item,
         })
+    }
+
+    /// `more` keeps it apart from the others with these parameters.
+    pub(crate) fn signature(&mut self, name: Name, parameters: &[VariableId], more: &[Type]) -> SignatureId {
+        let types = parameters.iter().map(|&id| self.program.variables[id].ty).chain(more.iter().copied());
+        let key = (name.symbol, types.collect(), self.required_labels(parameters));
+        let fresh = SignatureId::from_u32(self.tables.signatures.len() as u32);
+        *self.tables.signatures.entry(key).or_insert(fresh)
     }
 
     pub(crate) fn function_header(
@@ -80,7 +88,9 @@ impl<'a> Checker<'a> {
         if result.is_error() || parameters.iter().any(|&id| self.program.variables[id].ty.is_error()) {
             self.distrust(syntax.name);
         }
-        let id = self.new_function(syntax.name, kind, owner, parameters, result);
+        let (name, result) = self.name_and_result(syntax, result);
+        let id = self.new_function(name, kind, owner, parameters, result);
+        self.add_loans(id, syntax);
         let function = &mut self.program.functions[id];
         (function.span, function.is_defined) = (syntax.span, syntax.body.is_some());
         id
@@ -90,11 +100,13 @@ impl<'a> Checker<'a> {
     pub(crate) fn parameters(&mut self, syntax: &[ast::Parameter], scope_end: u32) -> Vec<VariableId> {
         // Looking up a type may declare other functions, so that comes first.
         let types: Vec<_> = syntax.iter().map(|parameter| self.value_type(parameter.ty)).collect();
+        self.check_labels(syntax);
         let mut follows_default = false;
         let declare = |(parameter, ty): (&ast::Parameter, Type)| {
             let id = self.new_parameter(parameter.name, ty, parameter.by_ref);
             let variable = &mut self.program.variables[id];
             (variable.is_final, variable.scope_end) = (parameter.is_final, scope_end);
+            variable.label = parameter.label;
             variable.has_default = parameter.default.is_some() && !parameter.by_ref;
             match parameter.default {
                 Some(_) if parameter.by_ref => self.error(
@@ -203,6 +215,7 @@ impl<'a> Checker<'a> {
             return self.report(error.help("move it to the top level"));
         }
         let declared = self.function_header(syntax, FunctionKind::Static, self.local_owner());
+        self.check_operator(declared, syntax, false);
         let id = self.bind_function(declared);
         self.scopes.has_seen_prototype |= syntax.body.is_none();
         let Context { class, has_this, item, is_muted, .. } = self.context;

@@ -129,10 +129,14 @@ impl<'a> Checker<'a> {
             Some(external) => self.declare_extern(id, syntax, external, &modifiers),
             None => self.check_presence_of_body(id, syntax, &modifiers),
         }
+        self.check_operator(id, syntax, modifiers.is_faulty);
         match (kind, owner) {
             (FunctionKind::Constructor, Owner::Class(class)) => self.enter_constructor(class, id),
             (FunctionKind::Destructor, Owner::Class(class)) => self.enter_destructor(class, id),
             _ => id = self.enter_function(id),
+        }
+        if owner.is_top_level() {
+            self.register(id);
         }
         if modifiers.is_override {
             self.tables.overrides.insert(id);

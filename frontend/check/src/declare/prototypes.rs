@@ -23,6 +23,7 @@ impl Checker<'_> {
             let error = Diagnostic::new(Code::Duplicate, name.span, message);
             self.report(error.related(prototype, format!("declared as `{}`", self.describe(first))));
         }
+        self.share_defaults(first, second);
         let later = &mut self.program.functions[second];
         let (parameters, result, span) = (std::mem::take(&mut later.parameters), later.result, later.span);
         let defines = std::mem::replace(&mut later.is_defined, true);
@@ -38,6 +39,21 @@ impl Checker<'_> {
         }
         self.refer(if defines { prototype } else { name.span }, Entity::Function(first));
         first
+    }
+
+    /// A default that only one of two declarations gives holds for both.
+    fn share_defaults(&mut self, first: FunctionId, second: FunctionId) {
+        let [first, second] = [first, second].map(|id| self.program.functions[id].parameters.clone());
+        for (from, to) in first.into_iter().zip(second).flat_map(|(one, other)| [(one, other), (other, one)])
+        {
+            if self.program.variables[from].has_default && !self.program.variables[to].has_default {
+                self.on_demand
+                    .defaults
+                    .extend(self.on_demand.defaults.get(&from).cloned().map(|default| (to, default)));
+                self.program.variables[to].initialiser = self.program.variables[from].initialiser;
+                self.program.variables[to].has_default = true;
+            }
+        }
     }
 
     /// At the end of its scope, a prototype that has no definition must name a library function.

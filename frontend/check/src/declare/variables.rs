@@ -35,6 +35,7 @@ impl Checker<'_> {
             is_lent: false,
             is_hidden: false,
             has_default: false,
+            label: None,
             fixity: None,
             is_read: false,
             is_inferred_from_literal: false,

@@ -97,7 +97,7 @@ impl<'a> Checker<'a> {
             return Some(result);
         }
         let telling = self.telling_functions(
-            choice.function,
+            &self.parameters_at(choice.function, &choice.positions),
             &call.arguments_for(choice.takes_receiver),
             &choice.type_arguments,
         );

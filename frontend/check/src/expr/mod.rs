@@ -94,6 +94,7 @@ impl<'a> Checker<'a> {
                 return self.function_or_case(applied(name, at), qualifier, syntax);
             }
             Syntax::Binary(op, left, right) => return self.binary(op, left, right, syntax),
+            Syntax::Operator(name, ref operands) => return self.symbol_use(name, operands, syntax),
             Syntax::Conditional { condition, then, otherwise } => {
                 Sketch::Conditional(self.condition(condition), [then, otherwise].map(|arm| self.draft(arm)))
             }
@@ -173,20 +174,21 @@ impl<'a> Checker<'a> {
                 self.new_object(ty, span)
             }
             Syntax::Throw(operand) => self.throw(operand, at),
-            Syntax::Operator(..) => {
-                self.fail(Diagnostic::new(Code::BadOperands, at, "this symbol has no function"))
-            }
             // The rest are drafts or patterns, or stand only where an error has been reported.
             _ => self.invalid(),
         }
     }
 
-    fn element(&mut self, base: ast::ExprId, index: ast::ExprId, at: Span, only_points: bool) -> ExprId {
-        let mut base = self.value(base);
+    fn element(&mut self, syntax: ast::ExprId, index: ast::ExprId, at: Span, only_points: bool) -> ExprId {
+        let mut base = self.value(syntax);
         if only_points && self.is_string_literal(base) {
             base = self.convert(base, Type::CHARS);
         } else if self.item_type(self.type_of(base)).is_some() {
             return self.item_or_slice(base, index, at);
+        } else if let Some(element) = self.subscript(base, syntax, index, at) {
+            return element;
+        } else if self.is_2027() && self.owner_of(self.type_of(base)).is_some() {
+            return self.bad_operands(at, &[base], "a pointer or an array");
         }
         let index = self.expect(index, Type::INT, Usage::Operand);
         let element = self.follow(base, ExprKind::Element { base, index }, at);

@@ -96,7 +96,11 @@ impl Checker<'_> {
             _ => None,
         };
         let error = Diagnostic::new(Code::BadOperands, at, message).note(format!("it takes {wanted}"));
-        self.fail(error.maybe_help(help.map(String::from)))
+        let error = match help {
+            Some(help) => error.help(help),
+            None => self.advise_overload(error, operands, at),
+        };
+        self.fail(error)
     }
 
     pub(crate) fn unary(&mut self, op: ast::UnaryOp, syntax: ast::ExprId, at: Span) -> ExprId {
@@ -108,7 +112,11 @@ impl Checker<'_> {
         {
             return self.integer(&operand.kind, true, at.to(operand.span));
         }
-        let mut operand = self.value(syntax);
+        let draft = self.draft(syntax);
+        if let Some(call) = self.overloaded(&[draft], at) {
+            return call;
+        }
+        let mut operand = self.settled_value(draft, None);
         if self.type_of(operand) == Type::CHAR && matches!(op, Plus | Negate | Complement) {
             self.require(Feature::Widening, at);
             operand = self.convert(operand, Type::INT);
@@ -140,11 +148,13 @@ impl Checker<'_> {
         Draft::from(match Operator::from(op) {
             Operator::Arithmetic(op) => {
                 let sides = [left, right].map(|side| self.draft(side));
-                return self.sum_or_product(op, sides, syntax);
+                return self
+                    .overloaded(&sides, at)
+                    .map_or_else(|| self.sum_or_product(op, sides, syntax), Draft::from);
             }
             Operator::Comparison(op) => {
                 let sides = [left, right].map(|side| self.draft(side));
-                self.comparison(op, sides, at)
+                self.overloaded_comparison(op, sides, at).unwrap_or_else(|| self.comparison(op, sides, at))
             }
             op @ (Operator::And | Operator::Or) => {
                 let [left, right] = [left, right].map(|side| self.condition(side));
@@ -301,7 +311,9 @@ impl Checker<'_> {
     ) -> ExprId {
         let (target, value) = (self.updated(target), self.draft(value));
         let ty = self.type_of(target);
-        if self.item_type(ty).is_some()
+        if let Some(update) = self.overloaded_update(target, value, at) {
+            return update;
+        } else if self.item_type(ty).is_some()
             && let Some(extended) = self.extend(op, target, value, at)
         {
             return extended;

@@ -29,12 +29,18 @@ impl Checker<'_> {
         let root = self.root_of(expr);
         match self.variable_in(root) {
             Some(variable) => self.program.variables[variable].length.is_none(),
-            None => matches!(self.program.exprs[root].kind, ExprKind::Deref(_) | ExprKind::Element { .. }),
+            None => {
+                matches!(
+                    self.program.exprs[root].kind,
+                    ExprKind::Deref(_) | ExprKind::Element { .. } | ExprKind::Slot(_)
+                ) || self.can_change_element(root)
+            }
         }
     }
 
     /// An l-value, what it is a part or an element of, and so on to its root. A string's bytes are no l-values.
-    fn path_of(&self, expr: ExprId) -> impl Iterator<Item = ExprId> {
+    /// It stops at an `operator []`, whose call has asked to change all that comes before.
+    pub(crate) fn path_of(&self, expr: ExprId) -> impl Iterator<Item = ExprId> {
         std::iter::successors(Some(expr), |&step| match self.program.exprs[step].kind {
             ExprKind::Part(whole, _) => Some(whole),
             ExprKind::Item { sequence, .. } => {
@@ -44,7 +50,7 @@ impl Checker<'_> {
         })
     }
 
-    fn root_of(&self, expr: ExprId) -> ExprId {
+    pub(crate) fn root_of(&self, expr: ExprId) -> ExprId {
         self.path_of(expr).last().unwrap_or(expr)
     }
 
@@ -73,6 +79,7 @@ impl Checker<'_> {
 
     /// Gives the l-value back, or reports why it cannot be written.
     pub(crate) fn writable(&mut self, place: ExprId, span: Span, write: Write) -> ExprId {
+        let place = self.for_change(place, span);
         if self.type_of(place).is_error() {
             return place;
         }
@@ -83,6 +90,9 @@ impl Checker<'_> {
         let fixed_field = self
             .path_of(place)
             .find_map(|step| self.record_field(step).filter(|&field| self.program.variables[field].is_final));
+        if write == Write::TakeAddress {
+            self.note_pointer_through_slots(root);
+        }
         let Some(id) = fixed_field.or(self.variable_in(root)) else { return place };
         if let Some(error) = self.change_of_copy(id, span) {
             return self.fail(error);
@@ -94,6 +104,16 @@ impl Checker<'_> {
             return place;
         }
         self.fail(self.change_of_final(id, span, write, root == place))
+    }
+
+    /// A pointer to an element that an `operator []` gives may lead into the variable that is indexed.
+    fn note_pointer_through_slots(&mut self, mut root: ExprId) {
+        while let ExprKind::Slot(call) = self.program.exprs[root].kind
+            && let Some(whole) = self.program.indexed_by(call)
+        {
+            root = self.root_of(whole);
+            self.variable_in(root).into_iter().for_each(|id| self.note_change(id, whole, Write::TakeAddress));
+        }
     }
 
     fn record_field(&self, step: ExprId) -> Option<VariableId> {

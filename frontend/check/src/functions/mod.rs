@@ -54,12 +54,16 @@ impl Checker<'_> {
     }
 
     pub(crate) fn apply(&mut self, callee: ExprId, syntax: &[ast::ExprId], at: Span) -> ExprId {
-        let (ty, drafts): (_, Vec<_>) =
-            (self.type_of(callee), syntax.iter().map(|&argument| self.draft(argument)).collect());
+        let (ty, (drafts, labels)) = (self.type_of(callee), self.draft_arguments(syntax));
         let name = self.type_name(ty);
         let message = match self.program.shapes.signature(ty) {
             _ if ty.is_error() => return callee,
             None => format!("`{name}` is not a function, and cannot be called"),
+            Some(_) if !labels.is_empty() => {
+                let error =
+                    Diagnostic::new(Code::BadLabel, labels[0].span, "a function value takes no labels");
+                return self.fail(error.note(format!("its type, `{name}`, does not name its parameters")));
+            }
             Some(signature) if signature.parameters.len() != drafts.len() => {
                 format!(
                     "this has the type `{name}`, and is given {} argument{}",

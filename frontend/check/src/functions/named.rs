@@ -55,6 +55,7 @@ impl Checker<'_> {
         let choice = Choice {
             function: id,
             type_arguments,
+            positions: Default::default(),
             types: Default::default(),
             leeway: Leeway::None,
             takes_receiver: false,

@@ -11,7 +11,7 @@ use oedc_syntax::{Code, Diagnostic, Feature, Span, limits};
 
 use crate::declare::modifiers::Modifiers;
 use crate::state::{Checker, Declared, Definition, Environment, Generic, Template, TypeSyntax, Use, Used};
-use crate::typed::{Base, Form, FunctionId, FunctionKind, GenericId, Owner, SignatureId, Type, VariableKind};
+use crate::typed::{Base, Form, FunctionId, FunctionKind, GenericId, Owner, Type, VariableKind};
 
 fn bind(parameters: &[Name], arguments: &[Type]) -> Vec<(Symbol, Type)> {
     parameters.iter().map(|name| name.symbol).zip(arguments.iter().copied()).collect()
@@ -93,17 +93,11 @@ impl<'a> Checker<'a> {
         let inside = environment.clone().with_bindings(bind(&syntax.type_parameters, &open));
         let id = self.elsewhere(inside, |checker| checker.function_header(syntax, kind, owner));
         // No parameter is `void`, so this keeps the signature apart from any with fewer type parameters.
-        let function = &mut self.program.functions[id];
-        let types = function
-            .parameters
-            .iter()
-            .map(|&id| self.program.variables[id].ty)
-            .chain([Type::VOID])
-            .chain(open.last().copied());
-        let fresh = SignatureId::from_u32(self.tables.signatures.len() as u32);
-        function.signature =
-            *self.tables.signatures.entry((syntax.name.symbol, types.collect())).or_insert(fresh);
-        function.type_arguments = open;
+        let (name, parameters) =
+            (self.program.functions[id].name, self.program.functions[id].parameters.clone());
+        self.program.functions[id].signature =
+            self.signature(name, &parameters, &[Type::VOID, open[open.len() - 1]]);
+        self.program.functions[id].type_arguments = open;
         self.on_demand.templates.insert(id, Template::Function(syntax, environment));
         id
     }

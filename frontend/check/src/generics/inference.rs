@@ -14,7 +14,7 @@
 use oedc_syntax::Span;
 
 use crate::state::{Checker, Draft, Sketch};
-use crate::typed::{Form, FunctionId, Type, VariableKind};
+use crate::typed::{Form, Type, VariableId, VariableKind};
 
 pub(crate) type TypeArguments = Vec<Option<Type>>;
 
@@ -28,15 +28,16 @@ struct Evidence {
 }
 
 impl Checker<'_> {
+    /// Here and below, `parameters` has the parameter for each argument.
     pub(crate) fn infer_arguments(
         &mut self,
-        template: FunctionId,
+        parameters: &[VariableId],
         arguments: &[Draft],
         known: TypeArguments,
     ) -> TypeArguments {
         let mut evidence = Evidence { loose: vec![Vec::new(); known.len()], known, later: Vec::new() };
         for (index, &argument) in arguments.iter().enumerate() {
-            let parameter = &self.program.variables[self.program.functions[template].parameters[index]];
+            let parameter = &self.program.variables[parameters[index]];
             match (parameter.kind, self.finished(argument)) {
                 (VariableKind::ByRef, Some(place)) => {
                     _ = self.unify(parameter.ty, self.type_of(place), &mut evidence.known)
@@ -111,12 +112,12 @@ impl Checker<'_> {
     /// The arguments, by position, that are functions whose results have something to tell.
     pub(crate) fn telling_functions(
         &self,
-        template: FunctionId,
+        parameters: &[VariableId],
         arguments: &[Draft],
         known: &[Option<Type>],
     ) -> Vec<usize> {
         let tells = |&index: &usize| {
-            let pattern = self.program.variables[self.program.functions[template].parameters[index]].ty;
+            let pattern = self.program.variables[parameters[index]].ty;
             matches!(self.sketch(arguments[index]), Sketch::Lambda(_) | Sketch::Name(_))
                 && self
                     .program
@@ -130,13 +131,13 @@ impl Checker<'_> {
     /// Checks those functions from left to right, and learns from each. False if one is faulty.
     pub(crate) fn infer_from_functions(
         &mut self,
-        template: FunctionId,
+        parameters: &[VariableId],
         arguments: &[Draft],
         known: &mut [Option<Type>],
         at: Span,
     ) -> bool {
-        for index in self.telling_functions(template, arguments, known) {
-            let pattern = self.program.variables[self.program.functions[template].parameters[index]].ty;
+        for index in self.telling_functions(parameters, arguments, known) {
+            let pattern = self.program.variables[parameters[index]].ty;
             let expected = self.substitute(pattern, known, at);
             let function = self.settle(arguments[index], Some(expected));
             if self.type_of(function).is_error() {

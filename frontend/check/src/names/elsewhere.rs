@@ -70,12 +70,13 @@ impl Checker<'_> {
                 (None, _) => {}
             }
         }
-        let declares = |file: &&oedc_std::File| {
+        let declares = |file: &oedc_std::File| {
             file.declarations()
                 .iter()
                 .any(|it| it.names.contains(&word) && !file.text[it.text.clone()].starts_with("private"))
         };
-        if let Some(file) = oedc_std::PACKAGES.iter().filter(|_| self.is_2027()).find(declares) {
+        let offers = |package: &&oedc_std::File| declares(package) || package.parts().any(declares);
+        if let Some(file) = oedc_std::PACKAGES.iter().filter(|_| self.is_2027()).find(offers) {
             return Ok(error.help(format!("add `import std.{};` at the top of the file", file.name)));
         }
         let outers = self

@@ -60,6 +60,7 @@ impl<'a> Checker<'a> {
             exceptions: None,
             generics: PrimaryMap::new(),
             keeps_references: false,
+            argument_orders: Default::default(),
             is_in_preorder: true,
         };
         Checker {

@@ -86,6 +86,18 @@ pub(crate) struct Call {
     pub tiers: SmallVec<[Tier; 2]>,
     pub type_arguments: Vec<Type>,
     pub arguments: SmallVec<[Draft; 4]>,
+    pub placement: Placement,
+}
+
+/// How a call's arguments find their parameters.
+#[derive(Clone)]
+pub(crate) enum Placement {
+    /// In order, but for the last few, which have these labels.
+    ByLabels(Vec<Name>),
+    /// In order, whatever labels the parameters ask for. A function that is a value is called so.
+    InOrder,
+    /// Each of two is for the other's parameter, as `a > b` is `b < a`.
+    Swapped,
 }
 
 /// What stands before a dot.
@@ -118,6 +130,8 @@ pub(crate) enum Round {
     /// The packages that declare a generic's type arguments.
     Associated,
     Prelude,
+    /// What a type has for the whole program, even if it is private.
+    Registry,
 }
 
 impl From<ExprId> for Draft {
@@ -140,6 +154,25 @@ impl Leeway {
 }
 
 impl Call {
+    /// Of a function that no object or type stands before, with no labels.
+    pub(crate) fn plain(name: Name, tiers: SmallVec<[Tier; 2]>, arguments: SmallVec<[Draft; 4]>) -> Call {
+        let (type_arguments, placement) = (Vec::new(), Placement::InOrder);
+        Call {
+            name,
+            at: name.span,
+            qualifier: None,
+            is_super: false,
+            tiers,
+            type_arguments,
+            arguments,
+            placement,
+        }
+    }
+
+    pub(crate) fn labels(&self) -> &[Name] {
+        if let Placement::ByLabels(labels) = &self.placement { labels } else { &[] }
+    }
+
     pub(crate) fn receiver_span(&self) -> Span {
         if let Some(Qualifier::Value(_, span)) = self.qualifier { span } else { self.name.span }
     }

@@ -9,7 +9,7 @@ use oedc_syntax::ast::{self, Symbol};
 use rustc_hash::{FxHashMap, FxHashSet};
 use smallvec::SmallVec;
 
-use super::{Candidates, Definition, Environment, Overloads};
+use super::{Call, Candidates, Definition, Environment, Overloads};
 use crate::typed::{Access, EnumId, ExprId, FunctionId, Owner, SignatureId, Type, VariableId};
 
 /// A scope whose functions are all known before any call is checked.
@@ -25,9 +25,16 @@ pub(crate) enum Lookup {
     Imported(Owner),
     /// What a record, a union or an enum declares, or a package's functions alone.
     DeclaredIn(Owner),
+    /// The functions of an operator that come to a package from elsewhere.
+    Operators(Owner),
+    /// The `==`, `<` or `hash` of every type that has its own.
+    Registered,
     /// What a program can use of the prelude, with the functions of the four headers.
     Prelude,
 }
+
+/// A name, parameter types, and the required labels with their positions.
+type SignatureKey = (Symbol, SmallVec<[Type; 4]>, Vec<(usize, Symbol)>);
 
 /// What a class hands down. Classes that add nothing share their parent's.
 #[derive(Clone, Default)]
@@ -48,6 +55,14 @@ pub(crate) struct Declared<'a> {
     pub item: Option<&'a ast::Item>,
     /// Where that item stands.
     pub package: Owner,
+}
+
+/// What is needed to change an element that has been checked as a read.
+#[derive(Clone)]
+pub(crate) struct Subscript {
+    pub whole: ExprId,
+    /// Of the `byref` form, if one applies.
+    pub changer: Option<Rc<Call>>,
 }
 
 /// What a package imports.
@@ -98,7 +113,7 @@ pub(crate) struct Tables<'a> {
     pub constructors: FxHashMap<(ClassId, Symbol), Overloads>,
     /// The constructors and cases that need no type before them, by the package or type in which that holds.
     pub bare_constructors: FxHashMap<(Owner, Symbol), Overloads>,
-    pub signatures: FxHashMap<(Symbol, SmallVec<[Type; 4]>), SignatureId>,
+    pub signatures: FxHashMap<SignatureKey, SignatureId>,
     pub overrides: FxHashSet<FunctionId>,
     pub multi_methods: BTreeSet<FunctionId>,
     /// The variables whose size and initialiser are still to be checked.
@@ -131,6 +146,12 @@ pub(crate) struct Tables<'a> {
     /// The bytes of each value, where they have been asked for.
     pub sizes: FxHashMap<Type, u64>,
     pub held_types: FxHashSet<Type>,
+    /// The names of the operators that have functions.
+    pub operators: FxHashSet<Symbol>,
+    /// The `==`, `<` and `hash` of each type. A generic one may have them for some of its copies only.
+    pub registry: FxHashMap<(Symbol, Owner), Overloads>,
+    /// The calls that read an element through an `operator []`.
+    pub subscripts: FxHashMap<ExprId, Subscript>,
     pub system_is_a_type: bool,
     /// Whether an error has cut a link, so that inherited members may be missed.
     pub has_broken_hierarchy: bool,

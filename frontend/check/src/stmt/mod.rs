@@ -168,7 +168,8 @@ impl<'a> Checker<'a> {
         let (result, kind) = (self.program.functions[id].result, self.program.functions[id].kind);
         let Some(syntax) = syntax else {
             if result != Type::VOID && !result.is_error() {
-                self.bare_return(result, span);
+                let is_element = self.program.functions[id].loans.is_some();
+                self.bare_return(result.pointee().filter(|_| is_element).unwrap_or(result), span);
             }
             return None;
         };
@@ -180,6 +181,9 @@ impl<'a> Checker<'a> {
             };
             self.error(Code::BadReturn, self.span_of(syntax), format!("{what} returns no value"));
             return Some(self.value(syntax));
+        }
+        if self.program.functions[id].loans.is_some() {
+            return Some(self.returned_place(id, syntax));
         }
         let value = self.draft(syntax);
         let value = self.result_value(value);

@@ -221,6 +221,17 @@ pub enum ExprKind {
         value: ExprId,
         function: FunctionId,
     },
+    /// An overloaded `op=`. `value` is made from `old`, a hidden variable for what the target holds at first.
+    Modify {
+        target: ExprId,
+        old: VariableId,
+        value: ExprId,
+    },
+    /// The element that this call of a `byref operator []` gives. It is a step of a path, and is called when
+    /// that is followed.
+    Slot(ExprId),
+    /// The address of the element that a `byref operator []` returns.
+    Yield(ExprId),
     /// `#(a, b) = value`, with nested tuples flattened. `_` has only a type.
     AssignParts {
         targets: Box<[(Option<ExprId>, Type)]>,
@@ -246,9 +257,10 @@ pub enum Primitive {
     Fail(Fault),
     FailIndex,
     FailUncaught,
-    // The checker writes these three out, for the type at hand.
+    // The checker writes these four out, for the type at hand.
     AppendText,
     Order,
+    LessIfOrdered,
     Hash,
     /// The name of an object's class, as a `string`.
     ClassName,

@@ -31,7 +31,7 @@ oedc_quads::ids! {
     pub ShapeId;
     pub VariableId;
     pub FunctionId;
-    /// A name with parameter types.
+    /// A name with parameter types, and the labels that they insist on.
     pub SignatureId;
     pub MultimethodId;
     /// An expression's operands have lower numbers than it has.
@@ -66,6 +66,8 @@ pub struct Program {
     pub packages: PrimaryMap<PackageId, Package>,
     /// `None` if it has no `throw`.
     pub exceptions: Option<Exceptions>,
+    /// For a call or a construction whose operands are not evaluated from left to right, their positions in turn.
+    pub(crate) argument_orders: rustc_hash::FxHashMap<ExprId, Vec<usize>>,
     /// The names of the generic types.
     pub(crate) generics: PrimaryMap<GenericId, Name>,
     /// False while copies of generic classes or later parents have joined the hierarchy, and it has not been
@@ -241,6 +243,8 @@ pub struct Variable {
     /// Whether the checker has made it up.
     pub is_hidden: bool,
     pub(crate) has_default: bool,
+    /// What a parameter's argument must be labelled.
+    pub(crate) label: Option<Name>,
     /// Why it cannot be changed, if it is `final` without saying so.
     pub(crate) fixity: Option<Fixity>,
     pub(crate) is_read: bool,
@@ -307,6 +311,8 @@ pub struct Function {
     pub multimethod: Option<MultimethodId>,
     /// `this`, in a method of a record, a union or an enum. It is passed before the parameters.
     pub receiver: Option<VariableId>,
+    /// The last parameter of a `byref operator []`. It leads to a list of loans if the element is to be lent.
+    pub loans: Option<VariableId>,
     /// The class of the `this` that a lambda, or a function nested in one, takes from around it.
     pub outer_this: Option<ClassId>,
     /// A hidden local that tells whether this call is still under way, for the values of its nested functions.
@@ -368,7 +374,7 @@ impl Function {
 
     /// What a call's arguments stand for, in order.
     pub fn all_parameters(&self) -> impl Iterator<Item = VariableId> + Clone {
-        self.receiver.iter().chain(&self.parameters).copied()
+        self.receiver.iter().chain(&self.parameters).chain(&self.loans).copied()
     }
 }
 
@@ -385,6 +391,23 @@ impl Program {
     /// Whether a top level is the prelude's or a `std.` package's.
     pub fn is_library(&self, package: Owner) -> bool {
         package == Owner::Prelude || matches!(package, Owner::Package(id) if self.packages[id].is_library)
+    }
+
+    /// The positions of the `count` operands of a call or a construction, in the order of their evaluation.
+    pub fn argument_order(&self, call: ExprId, count: usize) -> smallvec::SmallVec<[usize; 8]> {
+        self.argument_orders.get(&call).map_or_else(|| (0..count).collect(), |order| order[..].into())
+    }
+
+    /// The record or the reference that a call of a `byref operator []` is made on.
+    pub fn indexed_by(&self, call: ExprId) -> Option<ExprId> {
+        match self.exprs[call].kind {
+            ExprKind::Call { binding: Binding::Virtual(object) | Binding::Exact(object), .. } => Some(object),
+            ExprKind::Call { ref arguments, .. } => match self.exprs[*arguments.first()?].kind {
+                ExprKind::Address(record) => Some(record),
+                _ => None,
+            },
+            _ => None,
+        }
     }
 
     pub fn field_types(&self, case: &Case) -> Vec<Type> {

@@ -121,6 +121,8 @@ impl ExprKind {
                 arguments.iter().copied().for_each(visit);
             }
             Text(_) | Closure(_) => {}
+            Slot(only) | Yield(only) => visit(only),
+            Modify { target, value, .. } => [target, value].into_iter().for_each(visit),
             Throw(only) => visit(only),
             Part(only, _) | Length(only) | Tag(only) | Hold(only) | Holds(only, _) => visit(only),
             Payload { union: only, .. } | Release { any: only, .. } => visit(only),

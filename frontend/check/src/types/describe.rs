@@ -51,6 +51,12 @@ impl Checker<'_> {
             FunctionKind::Constructor => format!("constructor {}", self.prefix(function.owner)),
             FunctionKind::Destructor => format!("destructor {}", self.prefix(function.owner)),
             FunctionKind::Case(_) => String::new(),
+            _ if function.loans.is_some() => format!(
+                "{}byref {} {}",
+                if is_mutating { "mutating " } else { "" },
+                self.type_name(function.result.pointee().unwrap_or(Type::ERROR)),
+                self.prefix(function.owner)
+            ),
             _ => format!(
                 "{}{} {}",
                 if is_mutating { "mutating " } else { "" },
@@ -62,7 +68,7 @@ impl Checker<'_> {
         let parameters: Vec<_> = function.parameters.iter().map(parameter).collect();
         format!(
             "{head}{}({})",
-            self.program.applied_name(function.name, &function.type_arguments),
+            self.program.applied_name(function.name, &function.type_arguments).trim_start_matches("byref "),
             parameters.join(", ")
         )
     }
@@ -70,7 +76,9 @@ impl Checker<'_> {
     pub(crate) fn describe_parameter(&self, id: VariableId, ty: Type) -> String {
         let parameter = &self.program.variables[id];
         let mode = if parameter.kind == VariableKind::ByRef { "byref " } else { "" };
-        format!("{mode}{} {}", self.type_name(ty), self.program.name(parameter.name))
+        let label =
+            parameter.label.map(|label| format!("{}: ", self.program.name(label))).unwrap_or_default();
+        format!("{label}{mode}{} {}", self.type_name(ty), self.program.name(parameter.name))
     }
 
     pub(crate) fn how_to_construct(&self, ty: Type) -> String {

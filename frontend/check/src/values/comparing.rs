@@ -39,10 +39,11 @@ impl Checker<'_> {
         self.negated_unless(op == Comparison::Equal, equal, at)
     }
 
-    fn negated_unless(&mut self, keeps: bool, condition: ExprId, at: Span) -> ExprId {
+    pub(crate) fn negated_unless(&mut self, keeps: bool, condition: ExprId, at: Span) -> ExprId {
         if keeps { condition } else { self.push_unless_faulty(ExprKind::Not(condition), Type::BOOL, at) }
     }
 
+    /// By the built-in rule, whatever `==` the type itself has.
     pub(crate) fn equal(&mut self, left: ExprId, right: ExprId, at: Span) -> ExprId {
         let ty = self.type_of(left);
         let is_bare_case = |expr: ExprId| matches!(&self.program.exprs[expr].kind, ExprKind::Construct { parts, .. } if parts.is_empty());
@@ -72,7 +73,35 @@ impl Checker<'_> {
         }
     }
 
+    /// `<`, or else a `panic`: the library cannot know whether a `Heap` will be given an order of its own.
+    pub(crate) fn less_if_ordered(&mut self, left: ExprId, right: ExprId, at: Span) -> ExprId {
+        let ty = self.type_of(left);
+        if self.is_ordered(ty, at) {
+            return self.call_prelude("isLess", &[left, right], at);
+        }
+        let message = format!("`{}` has no `<`; make the heap with `heapBy`", self.type_name(ty));
+        let message = self.text(message.as_bytes(), at);
+        let failure = self.call_prelude("panic", &[message], at);
+        self.convert(failure, Type::BOOL)
+    }
+
+    fn is_ordered(&mut self, ty: Type, at: Span) -> bool {
+        let parts = self
+            .item_type(ty)
+            .map(|item| vec![item])
+            .or_else(|| self.program.shapes.tuple(ty).map(<[Type]>::to_vec));
+        match parts {
+            Some(parts) => {
+                parts.into_iter().all(|part| oedc_syntax::with_stack(|| self.is_ordered(part, at)))
+            }
+            None => ty.is_pointer() || ty.rank().is_some() || ty == Type::BOOL || self.has_own_order(ty, at),
+        }
+    }
+
     pub(crate) fn hash(&mut self, value: ExprId, at: Span) -> ExprId {
+        if let Some(own) = self.own_hash(value, at) {
+            return own;
+        }
         let ty = self.type_of(value);
         match ty.base {
             _ if ty.is_pointer() || ty.is_reference() => {
@@ -110,7 +139,14 @@ impl Checker<'_> {
             statements.push(only_if(self.push(tags, Type::BOOL, at), StmtKind::Return(Some(no)), at));
         }
         statements.extend(self.for_each_case(&[left, right], at, |checker, _, parts| {
-            let tests: Vec<_> = parts.iter().map(|pair| checker.equal(pair[0], pair[1], at)).collect();
+            let tests: Vec<_> = parts
+                .iter()
+                .map(|pair| {
+                    checker
+                        .own_equality(pair[0], pair[1], at)
+                        .unwrap_or_else(|| checker.equal(pair[0], pair[1], at))
+                })
+                .collect();
             vec![StmtKind::Return(Some(checker.all_of(tests, at).unwrap_or(yes)))]
         }));
         statements

@@ -11,7 +11,9 @@ use oedc_syntax::{Code, Diagnostic, Span};
 
 use super::synthesis::block;
 use crate::state::{Checker, Derived};
-use crate::typed::{Access, Base, ExprId, ExprKind, FunctionKind, Owner, Primitive, Stmt, StmtKind, Type};
+use crate::typed::{
+    Access, Base, ExprId, ExprKind, FunctionId, FunctionKind, Owner, Primitive, Stmt, StmtKind, Type,
+};
 use crate::types::conversion::Usage;
 
 impl Checker<'_> {
@@ -122,16 +124,16 @@ impl Checker<'_> {
             .symbols
             .get("toString")
             .and_then(|symbol| self.tables.functions.get(&(owner, symbol)));
-        all.into_iter().flatten().map(|&id| &self.program.functions[id]).any(|method| {
-            let is_mutating =
-                method.receiver.is_some_and(|this| self.program.variables[this].fixity.is_none());
-            let is_plain =
-                method.kind == FunctionKind::Method && method.type_arguments.is_empty() && !is_mutating;
-            is_plain
-                && method.parameters.is_empty()
-                && method.result == Type::STRING
-                && method.access == Access::Public
-        })
+        all.into_iter().flatten().any(|&id| self.is_plain_query(id, Type::STRING))
+    }
+
+    /// Whether it is a public method that takes nothing, changes no value, and gives this type.
+    pub(crate) fn is_plain_query(&self, id: FunctionId, result: Type) -> bool {
+        let method = &self.program.functions[id];
+        let is_mutating = method.receiver.is_some_and(|this| self.program.variables[this].fixity.is_none());
+        let is_plain =
+            method.kind == FunctionKind::Method && method.type_arguments.is_empty() && !is_mutating;
+        is_plain && method.parameters.is_empty() && method.result == result && method.access == Access::Public
     }
 
     fn append_own_text(&mut self, out: ExprId, value: ExprId, at: Span) -> StmtKind {

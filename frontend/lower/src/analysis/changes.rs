@@ -13,12 +13,14 @@
 
 use cranelift_entity::SecondaryMap;
 use oedc_check::typed::{
-    Binding, ExprId, ExprKind, FunctionId, FunctionKind, Program, Stmt, Type, VariableId, VariableKind,
+    Binding, ExprId, ExprKind, Function, FunctionId, FunctionKind, Program, Stmt, StmtKind, Type, VariableId,
+    VariableKind,
 };
 use rustc_hash::FxHashSet;
 
 use super::captures::Captures;
 use super::throws::Throws;
+use super::traces::Trace;
 
 #[derive(Clone, Copy, Default)]
 pub(crate) struct Changes {
@@ -30,7 +32,7 @@ pub(crate) struct Changes {
 
 /// What a function, with all that it calls, may do to values other than its own and its parameters'.
 #[derive(Clone, Copy, Default, PartialEq, Eq, PartialOrd, Ord)]
-enum Reach {
+pub(super) enum Reach {
     #[default]
     None,
     Copies,
@@ -39,7 +41,7 @@ enum Reach {
 
 /// Where an l-value starts.
 #[derive(Clone, Copy, PartialEq, Eq)]
-enum Root {
+pub(super) enum Root {
     /// A local that only its own function can change.
     Own(VariableId),
     Parameter,
@@ -48,15 +50,21 @@ enum Root {
 }
 
 pub(crate) struct Analysis<'a> {
-    program: &'a Program,
+    pub(super) program: &'a Program,
     reach: SecondaryMap<FunctionId, Reach>,
     shared: FxHashSet<VariableId>,
     pub of: SecondaryMap<ExprId, Changes>,
     /// The types of the arrays that are ever in use.
     pub lent_types: FxHashSet<Type>,
+    /// Whether an element that an `operator []` gives is ever lent.
+    pub lends_slots: bool,
+    pub(super) traces: SecondaryMap<FunctionId, Trace>,
+    pub(super) leaves_trace: SecondaryMap<ExprId, bool>,
 }
 
 impl Changes {
+    pub(crate) const ALL: Changes = Changes { locals: u64::MAX, memory: true };
+
     pub(crate) fn and(self, other: Changes) -> Changes {
         Changes { locals: self.locals | other.locals, memory: self.memory || other.memory }
     }
@@ -73,6 +81,7 @@ pub(crate) fn whole_of(program: &Program, expr: ExprId) -> Option<ExprId> {
         | ExprKind::Item { sequence: whole, .. }
         | ExprKind::Payload { union: whole, .. } => Some(whole),
         ExprKind::Release { any, .. } if program.exprs[expr].ty.as_reference().is_none() => Some(any),
+        ExprKind::Slot(call) => program.indexed_by(call),
         _ => None,
     }
 }
@@ -86,20 +95,51 @@ pub(crate) fn path_of(program: &Program, expr: ExprId) -> impl Iterator<Item = E
     std::iter::successors(Some(expr), |&step| whole_of(program, step))
 }
 
+/// The calls of `byref operator []` on the path to an l-value.
+pub(crate) fn slots_on(program: &Program, place: ExprId) -> impl Iterator<Item = ExprId> {
+    path_of(program, place).filter_map(|step| {
+        if let ExprKind::Slot(call) = program.exprs[step].kind { Some(call) } else { None }
+    })
+}
+
+/// Whether it is a `byref operator []` that may run more of the program's code once it has found its element.
+pub(crate) fn runs_after_yield(function: &Function) -> bool {
+    let mut pending: Vec<_> = function.body.iter().filter(|_| function.loans.is_some()).collect();
+    while let Some(stmt) = pending.pop() {
+        if let StmtKind::Defer(_) | StmtKind::Try(_) = stmt.kind {
+            return true;
+        }
+        pending.extend(stmt.inner());
+    }
+    false
+}
+
 impl<'a> Analysis<'a> {
     pub(crate) fn new(program: &'a Program, captures: &Captures, throws: &Throws) -> Analysis<'a> {
-        let (reach, shared, of, lent_types) = Default::default();
-        let mut analysis = Analysis { program, reach, shared, of, lent_types };
-        if program.exprs.values().any(|expr| expr.ty.is_value()) {
+        let (reach, shared, of, lent_types, traces, leaves_trace) = Default::default();
+        let mut analysis =
+            Analysis { program, reach, shared, of, lent_types, lends_slots: false, traces, leaves_trace };
+        let has_slots = program.functions.values().any(|function| function.loans.is_some());
+        if has_slots || program.exprs.values().any(|expr| expr.ty.is_value()) {
             analysis.shared = program.variables.keys().filter(|&id| captures.is_shared(id)).collect();
             throws.disposing.iter().for_each(|id| analysis.reach[id] = Reach::Changes);
             analysis.find_reach();
+            if has_slots {
+                analysis.find_traces(throws);
+                analysis.lends_slots = program.functions.values().any(runs_after_yield);
+            }
             program.exprs.keys().for_each(|id| analysis.summarise(id));
+        }
+        // Which operator a virtual call reaches is not known, so the arrays of all may be lent.
+        for expr in program.exprs.values() {
+            if let (ExprKind::Yield(place), true) = (&expr.kind, analysis.lends_slots) {
+                analysis.lent_types.extend(analysis.arrays_on(*place).collect::<Vec<_>>());
+            }
         }
         analysis
     }
 
-    fn root(&self, place: ExprId) -> Root {
+    pub(super) fn root(&self, place: ExprId) -> Root {
         match self.program.exprs[path_of(self.program, place).last().unwrap_or(place)].kind {
             ExprKind::Variable(id) => match self.program.variables[id].kind {
                 VariableKind::Local | VariableKind::Parameter if !self.shared.contains(&id) => Root::Own(id),
@@ -119,12 +159,29 @@ impl<'a> Analysis<'a> {
         })
     }
 
+    /// Whether an `operator []` on the path may change, or lead to, a value that is no part of the root.
+    pub(crate) fn may_leave_root(&self, place: ExprId) -> bool {
+        slots_on(self.program, place)
+            .any(|call| self.reach_of(&self.program.exprs[call].kind) == Reach::Changes)
+    }
+
+    /// Whether it is a local that never changes, or a part of one.
+    pub(crate) fn is_fixed(&self, expr: ExprId) -> bool {
+        matches!(self.root(expr), Root::Own(id) if !self.program.variables[id].is_changed && !self.program.variables[id].may_be_read_early)
+    }
+
     /// What a write to an l-value changes. Even a number behind a pointer may be an array's element.
     pub(crate) fn of_write(&self, place: ExprId) -> Changes {
         let memory = match self.root(place) {
-            Root::Own(id) => return Changes { locals: 1 << (id.as_u32() % 64), memory: false },
+            Root::Own(id) => {
+                return Changes { locals: 1 << (id.as_u32() % 64), memory: self.may_leave_root(place) };
+            }
             Root::Parameter | Root::Pointer => true,
-            Root::Other => self.program.exprs[place].ty.is_value() || self.arrays_on(place).next().is_some(),
+            Root::Other => {
+                self.program.exprs[place].ty.is_value()
+                    || self.arrays_on(place).next().is_some()
+                    || slots_on(self.program, place).next().is_some()
+            }
         };
         Changes { locals: 0, memory }
     }
@@ -137,10 +194,12 @@ impl<'a> Analysis<'a> {
     }
 
     /// The l-values that an expression writes itself, or lets a callee write.
-    fn written(&self, kind: &ExprKind) -> Vec<ExprId> {
+    pub(super) fn written(&self, kind: &ExprKind) -> Vec<ExprId> {
         match kind {
             ExprKind::Assign { target, .. }
             | ExprKind::Update { target, .. }
+            | ExprKind::Modify { target, .. }
+            | ExprKind::Yield(target)
             | ExprKind::Extend { target, .. } => vec![*target],
             ExprKind::AssignParts { targets, .. } => targets.iter().filter_map(|target| target.0).collect(),
             ExprKind::Call { arguments, .. }
@@ -151,7 +210,7 @@ impl<'a> Analysis<'a> {
     }
 
     /// The one function that an expression calls; or, if that is not known, the worst that it may do.
-    fn callee(&self, kind: &ExprKind) -> Result<FunctionId, Reach> {
+    pub(super) fn callee(&self, kind: &ExprKind) -> Result<FunctionId, Reach> {
         match *kind {
             ExprKind::Call { function, binding: Binding::Static | Binding::Exact(_), .. }
             | ExprKind::Extend { function, .. } => match &self.program.functions[function] {
@@ -184,22 +243,26 @@ impl<'a> Analysis<'a> {
         kind.for_each_child(|child| changes = changes.and(self.of[child]));
         self.of[id] = changes;
         if let ExprKind::Call { arguments, .. } | ExprKind::Apply { arguments, .. } = kind {
-            let places = self.lent(arguments).filter(|&place| self.needs_loan(id, arguments, place));
-            let arrays: Vec<_> = places.flat_map(|place| self.arrays_on(place)).collect();
+            let places: Vec<_> =
+                self.lent(arguments).filter(|&place| self.needs_loan(id, arguments, place)).collect();
+            self.lends_slots |= places.iter().any(|&place| slots_on(self.program, place).next().is_some());
+            let arrays: Vec<_> = places.into_iter().flat_map(|place| self.arrays_on(place)).collect();
             self.lent_types.extend(arrays);
         }
     }
 
     /// Whether the callee could reach an array by some other way, while it has one of its elements `byref`.
     pub(crate) fn needs_loan(&self, call: ExprId, arguments: &[ExprId], place: ExprId) -> bool {
-        let is_hidden = matches!(self.root(place), Root::Own(_))
+        let is_hidden = (matches!(self.root(place), Root::Own(_)) && !self.may_leave_root(place))
             || self.reach_of(&self.program.exprs[call].kind) == Reach::None;
         let may_hold_it = |other: ExprId| {
             other != place
                 && self.program.exprs[other].ty.is_value()
                 && self.program.exprs[other].ty != Type::STRING
         };
-        !is_hidden || self.lent(arguments).any(may_hold_it)
+        // The `operator []` of another argument may run after this path has been followed.
+        let may_move_it = |other: ExprId| other != place && self.trace_of_path(other) != Trace::None;
+        !is_hidden || self.lent(arguments).any(|other| may_hold_it(other) || may_move_it(other))
     }
 
     fn find_reach(&mut self) {

@@ -24,6 +24,7 @@ pub(crate) fn of_each(program: &Program) -> PrimaryMap<ExprId, Effects> {
             ExprKind::Assign { .. }
             | ExprKind::Update { .. }
             | ExprKind::Extend { .. }
+            | ExprKind::Modify { .. }
             | ExprKind::AssignParts { .. } => Effects::Anything,
             // A value that is passed `byref`, or has a part that is, may be a local without an alias.
             ExprKind::Address(place) if program.exprs[place].ty.is_value() || is_step(program, place) => {

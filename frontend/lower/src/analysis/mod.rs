@@ -4,3 +4,4 @@ pub(crate) mod captures;
 pub(crate) mod changes;
 pub(crate) mod effects;
 pub(crate) mod throws;
+mod traces;

@@ -1,6 +1,6 @@
 //! Calls, and the making of objects.
 //!
-//! The arguments are evaluated from left to right. A value is passed as its scalars, which the callee only
+//! The arguments are evaluated as they are written. A value is passed as its scalars, which the callee only
 //! borrows. The paths of `byref` arguments are followed last, and their arrays are in use until the call ends.
 //!
 //! ```text
@@ -14,10 +14,11 @@ use oedc_quads::{Base, Call, Callee, FunctionKind, Op, Operand, Type};
 use oedc_syntax::Span;
 use smallvec::SmallVec;
 
-use crate::analysis::changes::is_step;
+use crate::analysis::changes::{is_step, slots_on};
 use crate::analysis::effects::Effects;
-use crate::state::{Builder, Held, Leaves, Recipe, Undo, address};
-use crate::values::paths::{Access, Loan};
+use crate::state::{Builder, Held, Leaves, Loan, Recipe, Undo, address};
+
+use crate::values::paths::Access;
 
 /// The operands of a call, with what must be undone after it.
 #[derive(Default)]
@@ -59,16 +60,10 @@ impl Builder<'_, '_> {
             if is_initialised { Effects::Memory } else { Effects::None },
         );
         let mut operands = std::mem::take(&mut passed.operands);
-        let results = match (receiver.zip(object), function.kind) {
-            (Some((receiver, object)), _) => {
+        let results = match (object, function.kind) {
+            (Some(object), _) => {
                 operands.insert(0, object);
-                self.check_not_empty(at, receiver, object);
-                match (binding, source.exprs[receiver].ty.as_reference(), self.unit.selectors[id]) {
-                    (Binding::Virtual(_), Some(ty), Some(selector)) => {
-                        self.call_with(at, Callee::Virtual(ty, selector), operands, function.result)
-                    }
-                    _ => self.call_source(at, id, operands),
-                }
+                self.call_method(at, id, binding, operands)
             }
             _ if matches!(binding, Binding::New) => self.construct(at, id, operands),
             (_, typed::FunctionKind::Library(library)) => {
@@ -90,6 +85,26 @@ impl Builder<'_, '_> {
         results
     }
 
+    /// The first operand is the object, which has not been checked yet.
+    pub(crate) fn call_method(
+        &mut self,
+        at: Span,
+        id: FunctionId,
+        binding: Binding,
+        operands: Vec<Operand>,
+    ) -> Leaves {
+        let (Binding::Virtual(receiver) | Binding::Exact(receiver)) = binding else {
+            unreachable!("a method has an object")
+        };
+        self.check_not_empty(at, receiver, operands[0]);
+        match (binding, self.source.exprs[receiver].ty.as_reference(), self.unit.selectors[id]) {
+            (Binding::Virtual(_), Some(ty), Some(selector)) => {
+                self.call_with(at, Callee::Virtual(ty, selector), operands, self.source.functions[id].result)
+            }
+            _ => self.call_source(at, id, operands),
+        }
+    }
+
     /// `modes` says which are `byref`, and `last` is what runs between the arguments and the call.
     pub(crate) fn arguments(
         &mut self,
@@ -100,47 +115,54 @@ impl Builder<'_, '_> {
     ) -> Passed {
         let (source, at) = (self.source, self.source.exprs[call].at);
         let has_values = arguments.iter().any(|&argument| source.exprs[argument].ty.is_value());
+        let order = source.argument_order(call, arguments.len());
+        let has_slot = |&argument: &ExprId| matches!(source.exprs[argument].kind, ExprKind::Address(place) if slots_on(source, place).next().is_some());
+        let last = if arguments.iter().any(has_slot) { Effects::Anything } else { last };
         let mut later = vec![
             (last, if has_values { self.unit.changes.own(call) } else { Default::default() });
             arguments.len()
         ];
         for index in (1..arguments.len()).rev() {
-            let ((effects, changes), argument) = (later[index], arguments[index]);
+            let ((effects, changes), argument) = (later[index], arguments[order[index]]);
             later[index - 1] =
                 (effects.max(self.unit.effects[argument]), changes.and(self.unit.changes.of[argument]));
         }
         let (mut passed, mut paths) =
             (Passed { depth: self.cleanups.len(), ..Passed::default() }, Vec::new());
-        for ((&argument, &by_ref), (effects, changes)) in arguments.iter().zip(modes).zip(later) {
+        let mut operands = vec![Leaves::new(); arguments.len()];
+        for (position, (effects, changes)) in order.into_iter().zip(later) {
+            let (argument, by_ref) = (arguments[position], modes[position]);
             let operand = match source.exprs[argument].kind {
                 ExprKind::Address(part) if by_ref && is_step(source, part) => {
-                    paths.push((passed.operands.len(), part, self.form(part, effects)));
-                    Operand::int(0)
+                    paths.push((position, part, self.form(part, effects)));
+                    continue;
                 }
                 ExprKind::Address(place) if by_ref => address(self.accessed(place)),
                 _ if source.exprs[argument].ty.is_value() => {
                     let held = self.hold(argument, changes);
-                    passed.operands.extend(&held.leaves);
+                    operands[position] = held.leaves.clone();
                     self.guard_held(&held);
                     passed.held.push(held);
                     continue;
                 }
                 _ => self.value(argument),
             };
-            passed.operands.push(self.keep(at, operand, effects));
+            operands[position].push(self.keep(at, operand, effects));
         }
         for (position, part, path) in paths {
             let needs_loan = self.unit.changes.needs_loan(call, arguments, part);
             let location =
                 self.follow(&path, if needs_loan { Access::Lend(&mut passed.loans) } else { Access::Change });
-            passed.operands[position] = self.address_of(&location);
+            operands[position].push(self.address_of(&location));
+            passed.held.extend(path.indices);
         }
+        passed.operands = operands.into_iter().flatten().collect();
         passed
     }
 
     pub(crate) fn end_call(&mut self, at: Span, passed: Passed) {
         self.dismiss(passed.depth, at);
-        passed.loans.into_iter().rev().for_each(|(count, before)| self.set(at, count, before));
+        passed.loans.into_iter().rev().for_each(|loan| self.end_loan(at, loan));
         passed.held.iter().for_each(|held| self.drop_held(at, held));
     }
 

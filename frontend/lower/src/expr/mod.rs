@@ -21,7 +21,7 @@ use oedc_quads::{
 use oedc_syntax::{Span, with_stack};
 
 use crate::analysis::changes::is_step;
-use crate::analysis::effects::Effects;
+
 use crate::state::{Builder, Location, Recipe, address};
 use crate::values::paths::Access;
 
@@ -40,10 +40,10 @@ impl Builder<'_, '_> {
         match expr.kind {
             _ if is_step(self.source, id) => self.read(id).leaves[0],
             ExprKind::Address(part) if is_step(self.source, part) => {
-                let path = self.form(part, Effects::None);
-                let location = self.follow(&path, Access::Change);
-                self.copy(at, self.address_of(&location)).into()
+                self.address_of_part(at, part, Access::Change)
             }
+            ExprKind::Yield(place) => self.yield_element(at, place),
+            ExprKind::Modify { target, old, value } => self.modify(at, target, old, value).leaves[0],
             ExprKind::Assign { target, value } if is_step(self.source, target) => {
                 self.assign(at, target, value).leaves[0]
             }

@@ -8,6 +8,7 @@ use oedc_check::typed::{self, FunctionId, Owner, VariableId, VariableKind};
 use oedc_quads::{Base, Check, ClassId, FunctionKind, LocalId, LocalKind, Op, Operand, Place, Storage, Type};
 use oedc_syntax::Span;
 
+use crate::analysis::changes::runs_after_yield;
 use crate::state::{Builder, Exit, Held, Location, Source};
 
 impl Builder<'_, '_> {
@@ -94,6 +95,10 @@ impl Builder<'_, '_> {
         }
         function.all_parameters().for_each(|parameter| self.settle_parameter(parameter, true));
         captured.into_iter().for_each(|(variable, _)| self.settle_parameter(variable, false));
+        self.loans = function.loans;
+        if let Some(loans) = function.loans.filter(|_| runs_after_yield(function)) {
+            self.lend_until_return(name, loans);
+        }
         self.start_frame(name, id);
         self.statement(body);
         if self.falls_through()

@@ -75,8 +75,10 @@ impl Unit<'_> {
     /// One for each scalar that a call passes, the receiver aside.
     pub(crate) fn parameters(&mut self, function: FunctionId) -> Vec<Parameter> {
         let mut all = Vec::new();
-        for variable in
-            self.source.functions[function].parameters.iter().map(|&id| &self.source.variables[id])
+        for variable in self.source.functions[function]
+            .all_parameters()
+            .map(|id| &self.source.variables[id])
+            .skip(usize::from(self.source.functions[function].receiver.is_some()))
         {
             match variable.kind {
                 VariableKind::ByRef => {

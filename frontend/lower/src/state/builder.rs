@@ -29,6 +29,8 @@ pub(crate) struct Builder<'u, 'a> {
     pub unwinding: Unwinding,
     /// In a function of the library, the parameter that tells where the program called it.
     pub site: Option<LocalId>,
+    /// In a `byref operator []`, the parameter that leads to its caller's list of loans.
+    pub loans: Option<VariableId>,
     /// A use of a variable that may take its value away, since the variable is about to be assigned.
     pub last_use: Option<ExprId>,
     /// The locals that a call may change.
@@ -77,6 +79,7 @@ impl<'u, 'a> Builder<'u, 'a> {
             cleanups: Vec::new(),
             unwinding: Unwinding::default(),
             site: None,
+            loans: None,
             last_use: None,
             stand_ins: FxHashMap::default(),
         }

@@ -1,16 +1,18 @@
 //! The ways out of a block or of an unfinished expression, and what must be done on them.
 
 use oedc_check::typed::{self, Stmt, VariableId};
-use oedc_quads::{ClassId, Label, LocalId, Operand, Place};
+use oedc_quads::{ClassId, Label, LocalId, Operand};
 use rustc_hash::FxHashMap;
 
-use super::Leaves;
+use super::{Leaves, Loan};
 
 #[derive(Clone)]
 pub(crate) enum Cleanup<'a> {
     Release(VariableId),
     /// Tells the values of nested functions that this call is over.
     EndActivation(VariableId),
+    /// Frees the arrays on the list that starts at this local.
+    EndLoans(LocalId),
     Run(Deferred<'a>),
     /// Only an exception runs it. On the ordinary way, the code that asked for it finishes its own work.
     Undo(Undo),
@@ -29,8 +31,8 @@ pub(crate) enum Deferred<'a> {
 pub(crate) enum Undo {
     /// Releases a value that nothing holds yet.
     Value(typed::Type, Leaves),
-    /// Gives an array that is in use its count back.
-    Loan(Place, Operand),
+    /// Gives arrays that are in use their counts back.
+    Loan(Loan),
     /// Frees an object whose constructor has not ended.
     Object(Operand, ClassId),
     /// Destroys the exception in this local, if any: the one that was under way.

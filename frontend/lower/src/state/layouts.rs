@@ -49,4 +49,6 @@ pub(crate) struct Layouts {
     pub may_nest: FxHashMap<typed::Type, bool>,
     /// The record of a block whose freeing has been put off.
     pub postponed: Option<StructId>,
+    /// The record of an array that an `operator []` has marked as in use.
+    pub loan: Option<StructId>,
 }

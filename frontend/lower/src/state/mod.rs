@@ -12,4 +12,4 @@ pub(crate) use builder::{Builder, Targets};
 pub(crate) use exits::{Cleanup, Deferred, Exit, Handler, Undo, Unwinding};
 pub(crate) use layouts::{Block, Header, Layouts, Slots};
 pub(crate) use unit::{Dispatch, Helper, Outer, Recipe, StepTables, Unit};
-pub(crate) use value::{Held, Leaves, Location, Path, Source, address};
+pub(crate) use value::{Held, Leaves, Loan, Location, Path, Source, address};

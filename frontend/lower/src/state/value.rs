@@ -1,7 +1,7 @@
 //! How lowering holds a value: as its scalars, with who is to free it.
 
 use oedc_check::typed::{self, ExprId, VariableId};
-use oedc_quads::{Operand, Place};
+use oedc_quads::{LocalId, Operand, Place};
 use smallvec::SmallVec;
 
 /// The scalars of a value, in the order in which they lie in memory.
@@ -25,6 +25,8 @@ pub(crate) enum Source {
     /// A local that only its own function can change.
     Local(VariableId),
     Memory,
+    /// A local or memory: an `operator []` of a local may lead to either.
+    Anywhere,
 }
 
 pub(crate) struct Held {
@@ -39,8 +41,21 @@ pub(crate) struct Path {
     pub root_type: typed::Type,
     /// `Owned` if the root is a temporary.
     pub source: Source,
-    /// From the root outwards, each with its index if it is an element.
-    pub steps: Vec<(ExprId, Option<Operand>)>,
+    /// From the root outwards, each with the scalars of its indices.
+    pub steps: Vec<(ExprId, Leaves)>,
+    /// The indices that are values. They last until `end_path`.
+    pub indices: Vec<Held>,
+    /// How many clean-ups there were before those that guard them, if an `operator []` is on the path.
+    pub guards: Option<usize>,
+}
+
+/// What marks arrays as in use, and must be undone.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(crate) enum Loan {
+    /// The count of an array, and what it was before.
+    Array(Place, Operand),
+    /// The local at which a list starts.
+    List(LocalId),
 }
 
 /// A pointer to a place.

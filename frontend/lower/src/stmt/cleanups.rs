@@ -15,7 +15,7 @@ use oedc_check::typed;
 use oedc_quads::{Label, Op, Operand};
 use oedc_syntax::Span;
 
-use crate::state::{Builder, Cleanup, Exit, Held, Source, Undo};
+use crate::state::{Builder, Cleanup, Exit, Held, Loan, Source, Undo};
 
 impl Builder<'_, '_> {
     /// Lowers the code of a block that spans `extent`, and then its clean-ups.
@@ -86,6 +86,7 @@ impl Builder<'_, '_> {
         match cleanup {
             Cleanup::Release(variable) => self.release_variable(at, variable),
             Cleanup::EndActivation(activation) => self.set_activation(at, activation, false),
+            Cleanup::EndLoans(list) => self.end_loan(at, Loan::List(list)),
             Cleanup::Undo(undo) if is_thrown => self.undo(at, undo),
             Cleanup::Undo(_) => {}
             Cleanup::Run(_) => unreachable!("`close_scope` stops at each of these"),

@@ -132,7 +132,7 @@ impl<'a> Builder<'_, 'a> {
     pub(super) fn undo(&mut self, at: Span, undo: Undo) {
         match undo {
             Undo::Value(ty, leaves) => self.release(at, ty, &leaves),
-            Undo::Loan(count, before) => self.set(at, count, before),
+            Undo::Loan(loan) => self.end_loan(at, loan),
             Undo::Object(object, class) => self.free_unfinished(at, object, class),
             Undo::Exception(old) => self.destroy_replaced(at, old),
             Undo::Result(is_returning) => {

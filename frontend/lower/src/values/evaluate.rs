@@ -22,16 +22,16 @@ impl Builder<'_, '_> {
         self.take(self.source.exprs[id].at, held)
     }
 
-    /// The same for several, in order.
-    pub(crate) fn own_each(&mut self, at: Span, exprs: &[ExprId]) -> Leaves {
+    /// The same for several. `order` gives their positions as they are evaluated.
+    pub(crate) fn own_each(&mut self, at: Span, exprs: &[ExprId], order: &[usize]) -> Leaves {
+        let mut values = vec![Leaves::new(); exprs.len()];
         self.guarded(at, |builder| {
-            let own = |&expr: &ExprId| {
-                let leaves = builder.own(expr);
-                builder.guard_value(builder.source.exprs[expr].ty, &leaves);
-                leaves
-            };
-            exprs.iter().flat_map(own).collect()
-        })
+            for &position in order {
+                values[position] = builder.own(exprs[position]);
+                builder.guard_value(builder.source.exprs[exprs[position]].ty, &values[position]);
+            }
+        });
+        values.into_iter().flatten().collect()
     }
 
     /// Evaluates an expression to a value that lasts through the given changes, until `drop_held`.
@@ -49,6 +49,7 @@ impl Builder<'_, '_> {
             Source::Owned | Source::Constant => false,
             Source::Local(variable) => changes.reaches(variable),
             Source::Memory => changes.memory,
+            Source::Anywhere => true,
         }
     }
 
@@ -85,13 +86,14 @@ impl Builder<'_, '_> {
                 return self.evaluate(second);
             }
             ExprKind::Assign { target, value } => return self.assign(at, target, value),
+            ExprKind::Modify { target, old, value } => return self.modify(at, target, old, value),
             ExprKind::Extend { target, value, function } => {
                 let (location, source) = self.extend(id, target, value, function);
                 return Held { leaves: self.load(at, &location), ty, source };
             }
             ExprKind::Variable(variable) if self.last_use == Some(id) => self.move_out(at, variable),
             ExprKind::Array(ref items) => self.array(at, ty, items),
-            ExprKind::Construct { case, ref parts } => return self.construct_value(at, ty, case, parts),
+            ExprKind::Construct { case, ref parts } => return self.construct_value(id, case, parts),
             ExprKind::Hold(value) => self.put_in_any(at, value),
             ExprKind::Closure(lambda) => self.closure(at, ty, lambda),
             ExprKind::Conditional { .. }
@@ -174,8 +176,9 @@ impl Builder<'_, '_> {
     }
 
     /// A tuple, a record or a case of a union.
-    fn construct_value(&mut self, at: Span, ty: typed::Type, case: usize, parts: &[ExprId]) -> Held {
-        let mut leaves = self.own_each(at, parts);
+    fn construct_value(&mut self, id: ExprId, case: usize, parts: &[ExprId]) -> Held {
+        let typed::Expr { ty, at, .. } = self.source.exprs[id];
+        let mut leaves = self.own_each(at, parts, &self.source.argument_order(id, parts.len()));
         if let Some(union) = self.source.union(ty) {
             if union.cases[case].is_boxed {
                 leaves = [self.boxed(at, Block::Case(ty, case), &leaves)].into_iter().collect();

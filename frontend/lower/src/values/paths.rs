@@ -1,4 +1,4 @@
-//! Parts and elements of values: reading, changing and lending them.
+//! Parts and elements of values: forming the path to one, and following it.
 //!
 //! The root and the indices are evaluated first, then the right side or the other arguments, and only
 //! then is the path followed. So no pointer into an array is held while code runs that could move it.
@@ -10,22 +10,21 @@
 //!                        row.items[j] := $1
 //! ```
 
-use oedc_check::typed::{self, ExprId, ExprKind, FunctionId, VariableKind};
-use oedc_quads::{BinaryOp, Check, Comparison, Condition, Fault, Op, Operand, Place};
+use oedc_check::typed::{self, ExprId, ExprKind, VariableKind};
+use oedc_quads::{Check, Comparison, Condition, Fault, Op, Operand, Place};
 use oedc_syntax::Span;
 
-use crate::analysis::changes::{Changes, path_of};
+use crate::analysis::changes::{Changes, path_of, slots_on};
 use crate::analysis::effects::Effects;
-use crate::state::{Block, Builder, Held, Helper, Leaves, Location, Path, Source, Undo, address};
-
-/// The count of an array that is in use, and what it was before.
-pub(crate) type Loan = (Place, Operand);
+use crate::state::{Block, Builder, Held, Helper, Leaves, Loan, Location, Path, Source, address};
 
 pub(crate) enum Access<'l> {
     Read,
     Change,
     /// As for a change, and each array on the way is marked as in use.
     Lend(&'l mut Vec<Loan>),
+    /// The same, and the arrays are put on the list that this leads to, unless it is `NULL`.
+    List(Operand),
 }
 
 impl Builder<'_, '_> {
@@ -34,30 +33,44 @@ impl Builder<'_, '_> {
         let source = self.source;
         let mut exprs: Vec<_> = path_of(source, id).collect();
         let root = exprs.pop().expect("a path has a root");
-        let index_of = |step: ExprId| {
-            if let ExprKind::Item { index, .. } = source.exprs[step].kind { Some(index) } else { None }
-        };
-        // What runs after each step, from the last step back.
-        let (mut effects, mut changes, mut steps) = (later, Changes::default(), Vec::new());
+        let has_slots = slots_on(source, id).next().is_some();
+        // What runs after each step, from the last step back. An `operator []` runs after them all.
+        let mut effects = if has_slots { Effects::Anything } else { later };
+        let (mut changes, mut steps) = (Changes::default(), Vec::new());
         for &step in &exprs {
             steps.push((step, effects));
-            if let Some(index) = index_of(step) {
+            if let ExprKind::Item { index, .. } = source.exprs[step].kind {
                 (effects, changes) =
                     (effects.max(self.unit.effects[index]), changes.and(self.unit.changes.of[index]));
             }
         }
-        let (location, origin) = self.root(root, effects, changes);
-        let (root_type, depth) = (source.exprs[root].ty, self.cleanups.len());
+        let (location, mut origin) = self.root(root, effects, changes);
+        if matches!(origin, Source::Local(_)) && self.unit.changes.may_leave_root(id) {
+            origin = Source::Anywhere;
+        }
+        let (root_type, depth, mut indices) = (source.exprs[root].ty, self.cleanups.len(), Vec::new());
         if let (Source::Owned, Location::Leaves(leaves)) = (origin, &location) {
             self.guard_value(root_type, leaves);
         }
-        let evaluate = |(step, later): (ExprId, Effects)| {
-            let index = index_of(step).map(|index| self.value(index));
-            (step, index.map(|index| self.keep(source.exprs[step].at, index, later)))
+        let evaluate = |(step, later): (ExprId, Effects)| match source.exprs[step].kind {
+            ExprKind::Item { index, .. } => {
+                let index = self.value(index);
+                (step, [self.keep(source.exprs[step].at, index, later)].into_iter().collect())
+            }
+            ExprKind::Slot(call) => (step, self.slot_indices(call, &mut indices)),
+            _ => (step, Leaves::new()),
         };
         let steps = steps.into_iter().rev().map(evaluate).collect();
-        self.dismiss(depth, source.exprs[id].at);
-        Path { root: location, root_type, source: origin, steps }
+        if !has_slots {
+            self.dismiss(depth, source.exprs[id].at);
+        }
+        Path { root: location, root_type, source: origin, steps, indices, guards: has_slots.then_some(depth) }
+    }
+
+    /// After the last time that it is followed.
+    pub(crate) fn end_path(&mut self, at: Span, path: &Path) {
+        path.guards.into_iter().for_each(|depth| self.dismiss(depth, at));
+        path.indices.iter().rev().for_each(|index| self.drop_held(at, index));
     }
 
     fn root(&mut self, id: ExprId, effects: Effects, changes: Changes) -> (Location, Source) {
@@ -89,11 +102,21 @@ impl Builder<'_, '_> {
         }
     }
 
-    pub(crate) fn follow(&mut self, path: &Path, mut access: Access) -> Location {
+    pub(crate) fn follow(&mut self, path: &Path, access: Access) -> Location {
+        match path.steps.last() {
+            Some(&(last, _)) if slots_on(self.source, last).next().is_some() => {
+                self.follow_slots(path, last, access)
+            }
+            _ => self.take_steps(path, access),
+        }
+    }
+
+    pub(super) fn take_steps(&mut self, path: &Path, mut access: Access) -> Location {
         let (mut location, mut whole) = (path.root.clone(), path.root_type);
-        for &(step, index) in &path.steps {
+        for &(step, ref indices) in &path.steps {
             let typed::Expr { ref kind, ty, at, .. } = self.source.exprs[step];
-            location = match (kind, index) {
+            location = match (kind, indices.first().copied()) {
+                (&ExprKind::Slot(call), _) => self.call_slot(call, &location, indices, &access),
                 (&ExprKind::Part(_, index), _) => self.part(at, &location, whole, index),
                 (&ExprKind::Item { is_checked, .. }, Some(index)) => {
                     if is_checked {
@@ -129,7 +152,8 @@ impl Builder<'_, '_> {
 
     fn items_for(&mut self, at: Span, array: &Location, ty: typed::Type, access: &mut Access) -> Operand {
         let block = self.leaf(at, array, 0);
-        let (Some(home), Access::Change | Access::Lend(_)) = (block.place(), &access) else {
+        let (Some(home), Access::Change | Access::Lend(_) | Access::List(_)) = (block.place(), &access)
+        else {
             return self.items(at, ty, block);
         };
         let count = self.count_of(at, block);
@@ -138,13 +162,10 @@ impl Builder<'_, '_> {
             let own = builder.call_helper(at, Helper::Unshare, ty, &arguments, &[builder.type_of(block)]);
             builder.set(at, home, own[0]);
         });
-        if let Access::Lend(loans) = access {
-            let block = self.copy(at, block).into();
-            let count = self.count_of(at, block);
-            let before = self.copy(at, Operand::Read(count)).into();
-            loans.push((count, before));
-            self.guard(Undo::Loan(count, before));
-            self.set_count(at, count, -1);
+        match access {
+            Access::Lend(loans) => loans.push(self.lend(at, block)),
+            Access::List(list) => self.lend_on_list(at, block, *list),
+            _ => {}
         }
         self.items(at, ty, block)
     }
@@ -241,123 +262,20 @@ impl Builder<'_, '_> {
         let path = self.form(id, Effects::None);
         let location = self.follow(&path, Access::Read);
         let seen = look(self, &location, path.source);
+        self.end_path(self.source.exprs[id].at, &path);
         if let (Source::Owned, Location::Leaves(leaves)) = (path.source, &path.root) {
             self.release(self.source.exprs[id].at, path.root_type, leaves);
         }
         seen
     }
 
-    /// `target = value`, for a value or a part of one. The result is borrowed from the target.
-    pub(crate) fn assign(&mut self, at: Span, target: ExprId, value: ExprId) -> Held {
-        let (path, ty) = (self.form(target, self.unit.effects[value]), self.source.exprs[target].ty);
-        self.note_last_use(&path, value);
-        let leaves = self.own(value);
-        let location = self.guarded(at, |builder| {
-            builder.guard_value(ty, &leaves);
-            builder.follow(&path, Access::Change)
-        });
-        self.replace(at, ty, &location, &leaves);
-        Held { leaves, ty, source: path.source }
-    }
-
-    /// In `s = s + x` the old `s` is not needed again, so the sum can be built in its block.
-    fn note_last_use(&mut self, target: &Path, value: ExprId) {
-        let (source, Source::Local(variable), []) = (self.source, target.source, &target.steps[..]) else {
-            return;
-        };
-        if self.unwinding.watchers > 0 && self.unit.throws.exprs.contains(value) {
-            // A `catch` or a `defer` must still find the old value.
-            return;
-        }
-        let (mut start, mut others) = (value, Vec::new());
-        while let ExprKind::Let { value, ref steps, .. } = source.exprs[start].kind {
-            start = value;
-            others.extend(steps);
-        }
-        while let Some(other) = others.pop() {
-            match source.exprs[other].kind {
-                ExprKind::Variable(used) if used == variable => return,
-                // These may use it without naming it, and a nested assignment would be searched again.
-                ExprKind::Closure(_) | ExprKind::Assign { .. } => return,
-                ref kind => kind.for_each_child(|child| others.push(child)),
-            }
-        }
-        self.last_use = Some(start).filter(|&start| {
-            start != value && matches!(source.exprs[start].kind, ExprKind::Variable(used) if used == variable)
-        });
-    }
-
-    pub(crate) fn assign_parts(
-        &mut self,
-        at: Span,
-        targets: &[(Option<ExprId>, typed::Type)],
-        value: ExprId,
-    ) {
-        // One store may change a variable that a later target's root or index was read from.
-        let paths: Vec<_> = targets
-            .iter()
-            .map(|&(target, _)| target.map(|target| self.form(target, Effects::Anything)))
-            .collect();
-        let (leaves, types): (_, Vec<_>) = (self.own(value), targets.iter().map(|target| target.1).collect());
-        for (path, (ty, part)) in paths.iter().zip(self.split(&types, &leaves)) {
-            match path.as_ref().map(|path| self.follow(path, Access::Change)) {
-                Some(location) => self.replace(at, ty, &location, part),
-                None => self.release(at, ty, part),
-            }
-        }
-    }
-
-    /// `op=`, `++` or `--` on a number that is part of a value. Gives its old and its new value.
-    pub(crate) fn update_part(
-        &mut self,
-        at: Span,
-        op: BinaryOp,
-        target: ExprId,
-        value: ExprId,
-    ) -> (Operand, Operand) {
-        let later = self.unit.effects[value];
-        let path = self.form(target, later);
-        let mut location =
-            self.follow(&path, if later == Effects::None { Access::Change } else { Access::Read });
-        let old = self.load(at, &location);
-        let (old, value) = (self.snapshot(at, &old)[0], self.value(value));
-        let new = self.arithmetic(at, op, old, value);
-        if later != Effects::None {
-            location = self.follow(&path, Access::Change);
-        }
-        self.write(at, &location, &[new]);
-        (old, new)
-    }
-
-    /// `op=` on a string or an array, in place. Gives where the result lies.
-    pub(crate) fn extend(
-        &mut self,
-        id: ExprId,
-        target: ExprId,
-        value: ExprId,
-        function: FunctionId,
-    ) -> (Location, Source) {
-        let (typed::Expr { ty, at, .. }, later) = (&self.source.exprs[id], self.unit.effects[value]);
-        let (ty, at, path) = (*ty, *at, self.form(target, later));
-        // The target is read before the right side runs. If that may change it, what was read is kept, and
-        // put back. When nothing did change it, that leaves the block with one owner again.
-        let is_at_risk = self.may_be_changed(path.source, self.unit.changes.of[value]);
-        let before = (is_at_risk || !path.steps.is_empty()).then(|| self.follow(&path, Access::Read));
-        let old = before.filter(|_| is_at_risk).map(|before| {
-            let leaves = self.load(at, &before);
-            self.retain(at, ty, &leaves)
-        });
-        let (held, location) = self.guarded(at, |builder| {
-            old.iter().for_each(|old| builder.guard_value(ty, old));
-            let held = builder.hold(value, builder.unit.changes.own(id));
-            builder.guard_held(&held);
-            (held, builder.follow(&path, Access::Change))
-        });
-        old.into_iter().for_each(|old| self.replace(at, ty, &location, &old));
-        let arguments = [self.address_of(&location)].into_iter().chain(held.leaves.iter().copied()).collect();
-        self.call_source(at, function, arguments);
-        self.drop_held(at, &held);
-        (location, path.source)
+    /// A pointer to a part or an element.
+    pub(crate) fn address_of_part(&mut self, at: Span, part: ExprId, access: Access) -> Operand {
+        let path = self.form(part, Effects::None);
+        let location = self.follow(&path, access);
+        let pointer = self.copy(at, self.address_of(&location));
+        self.end_path(at, &path);
+        pointer.into()
     }
 
     pub(crate) fn address_of(&self, location: &Location) -> Operand {

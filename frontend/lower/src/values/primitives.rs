@@ -89,7 +89,7 @@ impl Builder<'_, '_> {
         primitive: Primitive,
         arguments: &[ExprId],
     ) -> Leaves {
-        let operands = self.own_each(at, arguments);
+        let operands = self.own_each(at, arguments, &Vec::from_iter(0..arguments.len()));
         let cell = |builder: &mut Self| Location::Place(Place::Deref(builder.in_local(at, operands[0])));
         match (primitive, &operands[..]) {
             (Primitive::MoveElements, &[to, from, count]) => self.emit(at, Op::Move { from, to, count }),

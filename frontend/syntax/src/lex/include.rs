@@ -197,6 +197,10 @@ impl Expander<'_, '_> {
     fn resolve(&mut self, includer: FileId, directive: Span) -> Option<Included> {
         let name = self.shelf.sources.text(directive).split('"').nth(1)?.to_owned();
         let beside = self.shelf.sources.file(includer).path.parent().unwrap_or(Path::new("")).to_owned();
+        if let Some(part) = oedc_std::PARTS.iter().find(|part| beside.join(&name) == Path::new(part.path)) {
+            let file = self.shelf.built_in(part);
+            return self.enter(file, directive);
+        }
         let folders: Vec<_> =
             [beside].into_iter().chain(self.shelf.includes.folders.iter().cloned()).collect();
         for folder in &folders {
