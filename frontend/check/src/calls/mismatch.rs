@@ -163,7 +163,8 @@ impl Checker<'_> {
             };
         }
         let habit = self.call_habit(call).map(String::from);
-        self.report(error.maybe_help(habit));
+        let blank = candidates.iter().find_map(|&(id, _)| self.blank_record_habit(call, id));
+        self.report(error.maybe_help(habit.or(blank)));
     }
 
     /// An unfinished argument can say more exactly what is wrong with it. Gives whether one has.

@@ -40,12 +40,16 @@ impl Checker<'_> {
             (_, Some(&other)) if self.program.functions[other].result.is_error() => return,
             (_, Some(&other)) => {
                 let is_member = self.program.functions[other].owner != Owner::Program;
+                let reads_arguments = self.is_2027() && !self.program.functions[other].parameters.is_empty();
                 let wanted = if is_member { "static void main()" } else { "void main()" };
                 Diagnostic::new(Code::BadMain, span(other), format!("`main` must be declared `{wanted}`"))
                     .note(match self.is_2027() {
                         true => "it takes no arguments; it may return an `int`, which is the exit code",
                         false => "it takes no arguments and returns nothing; `exit` sets the exit code",
                     })
+                    .maybe_help(
+                        reads_arguments.then(|| "`arguments()`, in `std.os`, gives the command line".into()),
+                    )
             }
             (_, None) if self.program.symbols.get("main").is_some_and(|main| self.is_distrusted(main)) => {
                 return;

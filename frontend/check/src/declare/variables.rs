@@ -224,7 +224,10 @@ impl Checker<'_> {
             self.span_of(syntax),
             format!("`var` cannot take its type from {problem}"),
         );
-        self.report(error.help("write the type in place of `var`"));
+        self.report(error.help(match ty {
+            Type::VOID => "this call gives no value; make it a statement of its own",
+            _ => "write the type in place of `var`",
+        }));
     }
 
     pub(crate) fn set_initialiser(&mut self, id: VariableId, value: crate::typed::ExprId) {

@@ -1,7 +1,7 @@
 //! The Ooedsger for what people bring from Java, C, C#, Python and Swift.
 
-use crate::state::{Call, Checker, Qualifier};
-use crate::typed::{Owner, Type};
+use crate::state::{Call, Checker, Generic, Qualifier};
+use crate::typed::{FunctionId, Owner, Type};
 
 const PRINTING: &str =
     "print with `System.writeString`, `writeInteger`, `writeReal`, `writeChar` or `writeBoolean`";
@@ -80,6 +80,22 @@ fn of_sequence(word: &str) -> Option<&'static str> {
     })
 }
 
+/// For what follows a value of one of the library's generic types and a dot.
+fn of_collection(collection: &str, word: &str) -> Option<&'static str> {
+    Some(match (collection, word) {
+        ("Map" | "Set" | "Deque" | "Heap", "length" | "len" | "Count") => "write `c.size()`",
+        ("Map", "put" | "set" | "add" | "Add" | "insert") => "write `m[key] = value`",
+        ("Map", "items" | "entrySet") => "write `m.entries()`, or `for (var #(key, value) in m)`",
+        ("Map", "getOrDefault") => "write `m.get(key).orElse(fallback)`",
+        ("Map" | "Set", "has") => "write `c.contains(x)`",
+        ("Set", "push" | "insert") => "write `s.add(x)`",
+        ("Deque", "push" | "add" | "append") => "write `d.pushBack(x)`",
+        ("Deque", "pop" | "poll" | "popleft") => "write `d.popFront()` or `d.popBack()`",
+        ("Heap", "add" | "insert") => "write `h.push(x)`",
+        _ => return None,
+    })
+}
+
 impl Checker<'_> {
     pub(super) fn habit(&self, word: &str) -> Option<String> {
         if self.is_2027() { bare(word) } else { older(word) }.map(String::from)
@@ -92,8 +108,26 @@ impl Checker<'_> {
             }
             () if ty.is_pointer() => older(word).map(String::from),
             () if self.owner_of(ty) == Some(Owner::Class(self.system())) => self.habit(word),
-            () => None,
+            () => self.collection_habit(ty, word).map(String::from),
         }
+    }
+
+    fn collection_habit(&self, ty: Type, word: &str) -> Option<&'static str> {
+        let generic = *self.on_demand.origins.get(&self.owner_of(ty)?)?;
+        let Generic { syntax, environment, .. } = &self.on_demand.generics[generic];
+        of_collection(self.program.name(syntax.name()), word)
+            .filter(|_| self.program.is_library(environment.package))
+    }
+
+    /// For `Map<string, int>()`, where nothing needs calling.
+    pub(crate) fn blank_record_habit(&self, call: &Call, candidate: FunctionId) -> Option<String> {
+        let result = self.program.functions[candidate].result;
+        let is_records_name = result.is_value()
+            && self.type_name(result).split('<').next() == Some(self.program.name(call.name));
+        (is_records_name && call.arguments.is_empty()).then(|| {
+            let ty = self.program.applied_name(call.name, &call.type_arguments);
+            format!("to start with an empty one, declare it with no value: `{ty} x;`")
+        })
     }
 
     /// For a call whose name exists, but means something else here.
@@ -102,15 +136,20 @@ impl Checker<'_> {
             .qualifier
             .filter(|qualifier| matches!(qualifier, Qualifier::Value(..)))
             .map(|it| self.qualifier_type(it));
+        let is_text = |&argument| self.finished(argument).is_some_and(|it| self.type_of(it) == Type::STRING);
         match (self.program.name(call.name), receiver) {
             ("print" | "println", None) if call.arguments.len() > 1 => {
                 Some("print one text: `println($\"{a} {b}\")`")
+            }
+            ("exit", None) if self.is_2027() && call.arguments.iter().any(is_text) => {
+                Some("`exit` takes a number; write a message first, with `eprintln`")
             }
             ("join", Some(Type::STRING)) => Some("the array comes first: `parts.join(\", \")`"),
             ("split", Some(Type::STRING)) if call.arguments.is_empty() => {
                 Some("`s.words()` splits at white space")
             }
             ("push", Some(Type::STRING)) => Some("`s += x` appends to a string"),
+            (word, Some(ty)) => self.collection_habit(ty, word),
             _ => None,
         }
     }
