@@ -9,7 +9,7 @@ use std::{env, fs};
 const PROGRAM_ADDRESS: u64 = 0x100_0000;
 
 /// What the names of each template, and of the directory that keeps its routines from being dropped, start with.
-const STATIC_TEMPLATES: [&str; 3] = ["basic_", "values_", "static_"];
+const STATIC_TEMPLATES: [&str; 4] = ["basic_", "values_", "files_", "static_"];
 
 /// This one loads shared libraries, which a static executable cannot.
 const DYNAMIC_TEMPLATE: &str = "";
@@ -71,6 +71,7 @@ fn link(object: &Path, prefix: &str, options: &[&str]) -> bool {
         .args([
             "-lm",
             "-ldl",
+            "-lpthread",
             "-no-pie",
             "-s",
             "-Wl,--gc-sections,--build-id=sha1,--eh-frame-hdr,-z,noexecstack",

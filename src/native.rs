@@ -85,7 +85,7 @@ fn link_with_cc(object: &[u8]) -> Result<Vec<u8>, String> {
     let mut words = cc.split_whitespace();
     let cc = words.next().unwrap_or("cc");
     let mut command = Command::new(cc);
-    command.args(words).args([&program, &runtime]).args(["-lm", "-ldl", "-o"]).arg(&executable);
+    command.args(words).args([&program, &runtime]).args(["-lm", "-ldl", "-lpthread", "-o"]).arg(&executable);
     // Its own temporary files then go with the folder, however it ends.
     command.env("TMPDIR", folder.path()).stdin(Stdio::null()).stdout(Stdio::null());
     let status = command.stderr(File::create(&messages).map_err(unusable)?).spawn().and_then(wait);

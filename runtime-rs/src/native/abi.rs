@@ -4,6 +4,7 @@
 //! every name and size from here, so the two cannot drift apart.
 
 pub use super::descriptor::*;
+use super::threads::{self, cache, locks, streams};
 use super::{failure, foreign, heap, host, library, primitives};
 
 /// The name of a compiled program's [`Descriptor`], which is all that its object file exports.
@@ -93,6 +94,25 @@ routines! {
     CreateFolder => host::oed_create_folder,
     RemoveFolder => host::oed_remove_folder,
     ListFolder => host::oed_list_folder,
+    BeginThreads => threads::oed_begin_threads,
+    StartThread => threads::oed_start_thread,
+    JoinThread => threads::oed_join_thread,
+    Processors => threads::oed_processors,
+    ThreadRefill => cache::oed_thread_refill,
+    ThreadNew => cache::oed_thread_new,
+    ThreadNewWithHead => cache::oed_thread_new_with_head,
+    ThreadDelete => cache::oed_thread_delete,
+    NewLock => locks::oed_new_lock,
+    FreeLock => locks::oed_free_lock,
+    Acquire => locks::oed_acquire,
+    Release => locks::oed_release,
+    Wait => locks::oed_wait,
+    Wake => locks::oed_wake,
+    TakeTicket => locks::oed_take_ticket,
+    LockOutput => streams::oed_lock_output,
+    UnlockOutput => streams::oed_unlock_output,
+    LockInput => streams::oed_lock_input,
+    UnlockInput => streams::oed_unlock_input,
     EnterC => foreign::oed_enter_c,
 }
 
@@ -103,6 +123,8 @@ impl Routine {
     pub const BASIC: &[Routine] = Routine::ALL.split_at(Routine::NewWithHead as usize).0;
     /// Also those behind the values of 2027.
     pub const FOR_VALUES: &[Routine] = Routine::ALL.split_at(Routine::Argument as usize).0;
-    /// Also those behind `std.os`: all that need no shared library.
+    /// Also those behind `std.os`.
+    pub const FOR_FILES: &[Routine] = Routine::ALL.split_at(Routine::BeginThreads as usize).0;
+    /// Also those behind `std.thread`: all that need no shared library.
     pub const STATIC: &[Routine] = Routine::ALL.split_at(Routine::EnterC as usize).0;
 }

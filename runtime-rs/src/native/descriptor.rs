@@ -22,6 +22,10 @@ pub const NULL_PAGE_SIZE: usize = 4096;
 /// The size of a program's stack, unless its address space is limited.
 pub const STACK_SIZE: usize = 512 << 20;
 
+/// In a program that can spawn, each thread has a record that starts with its own [`FreeLists`]. Its own variables
+/// start this far into that, and are zeroed.
+pub const THREAD_VARIABLES: usize = 384;
+
 /// All that the runtime knows of a program.
 #[repr(C)]
 pub struct Descriptor {

@@ -5,6 +5,7 @@
 
 use core::slice;
 
+use super::hooks::keep_output;
 use super::os::Fault;
 use super::output::output;
 use super::report::{Place, finish_files, name, program, report, say};
@@ -13,6 +14,7 @@ use crate::input::Invalid;
 
 /// Sends what the program has printed, and then the error, which a failure to write must not replace.
 pub(crate) fn fail(place: Option<Place>, describe: impl FnOnce()) -> ! {
+    keep_output();
     let _ = output().try_flush();
     report(place, describe)
 }
@@ -107,6 +109,7 @@ pub(crate) fn fail_if_check(instruction: usize) {
 
 /// Saves the output of a program whose behaviour is undefined, and says how to find out why.
 pub(crate) fn report_crash(fault: Fault) {
+    keep_output();
     let _ = output().try_flush();
     say(name(0));
     say(if matches!(fault, Fault::Division) {

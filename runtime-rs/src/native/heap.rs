@@ -7,6 +7,7 @@
 //! size, or go back to the system. A swept cell stays with its page until the page is used again, so
 //! sweeping costs a constant for each cell freed.
 
+use core::mem::take;
 use core::ptr::null_mut;
 
 use super::descriptor::{CELL_STEP, FreeLists, LARGEST_CELL};
@@ -15,7 +16,7 @@ use super::os;
 const PAGE_SIZE: usize = 16 << 10;
 
 /// How far the heap may grow between sweeps.
-const SWEEP_INTERVAL: usize = 256 << 10;
+pub(super) const SWEEP_INTERVAL: usize = 256 << 10;
 
 /// Pages are cut from chunks, which grow with the heap from this size.
 const SMALLEST_CHUNK: usize = 256 << 10;
@@ -30,7 +31,7 @@ const LARGEST_RECYCLED: usize = 1024;
 
 /// The start of a page. The cells follow it.
 #[repr(C, align(16))]
-struct Page {
+pub(super) struct Page {
     /// The cells that sweeps have handed back.
     swept: *mut u8,
     swept_count: usize,
@@ -39,8 +40,8 @@ struct Page {
     next: *mut Page,
 }
 
-struct Heap {
-    free_lists: *mut FreeLists,
+pub(super) struct Heap {
+    pub(super) free_lists: *mut FreeLists,
     /// For each size, the pages that have swept cells.
     partly_free: [*mut Page; LARGEST_CELL / CELL_STEP + 1],
     empty: *mut Page,
@@ -60,8 +61,8 @@ struct Heap {
 
 static mut HEAP: Heap = Heap::new();
 
-fn heap() -> &'static mut Heap {
-    // SAFETY: a program has one thread, and no caller uses the reference after another is made.
+pub(super) fn heap() -> &'static mut Heap {
+    // SAFETY: one thread at a time comes here, and no caller uses the reference after another is made.
     unsafe { (&raw mut HEAP).as_mut_unchecked() }
 }
 
@@ -104,16 +105,51 @@ fn link(cell: *mut u8) -> *mut *mut u8 {
     cell.cast()
 }
 
-impl Heap {
-    const fn new() -> Heap {
-        // SAFETY: every field is a count or a raw pointer.
-        unsafe { core::mem::zeroed() }
+/// Free cells of one size, which the heap has given up.
+pub(super) enum Supply {
+    /// A list, and its length.
+    Swept(*mut u8, usize),
+    Empty(*mut Page),
+}
+
+impl Supply {
+    pub(super) fn count(&self, size: usize) -> usize {
+        if let Supply::Swept(_, count) = *self { count } else { cells_per_page(size) }
     }
 
-    fn free_list(&mut self, size: usize) -> &mut *mut u8 {
-        // SAFETY: the lists are the descriptor's, and compiled code is not running.
-        unsafe { &mut (*self.free_lists)[size / CELL_STEP] }
+    #[inline]
+    pub(super) fn into_list(self, size: usize) -> *mut u8 {
+        let page = match self {
+            Supply::Swept(list, _) => return list,
+            Supply::Empty(page) => page,
+        };
+        // SAFETY: the page holds nothing live, and is in no list.
+        unsafe {
+            page.write(Page { swept: null_mut(), swept_count: 0, previous: null_mut(), next: null_mut() });
+            let first = page.add(1).cast::<u8>();
+            let mut cell = first;
+            for _ in 1..cells_per_page(size) {
+                *link(cell) = cell.add(size);
+                cell = cell.add(size);
+            }
+            *link(cell) = null_mut();
+            first
+        }
     }
+}
+
+/// Makes and frees blocks. It is the heap itself or, where there are threads, each one's cache.
+pub(super) trait Allocator {
+    fn free_list(&mut self, size: usize) -> &mut *mut u8;
+
+    /// A list of free cells of a size whose own list is empty, or null if memory is short.
+    fn refill(&mut self, size: usize) -> *mut u8;
+
+    /// Comes before a large block is made.
+    fn make_room(&mut self, bytes: usize);
+
+    /// Notes that large blocks have been made or, if it is negative, freed.
+    fn count_large(&mut self, bytes: isize);
 
     #[inline]
     fn new_block(&mut self, bytes: usize) -> *mut u8 {
@@ -142,16 +178,13 @@ impl Heap {
     #[inline(never)]
     fn new_large_block(&mut self, bytes: usize) -> *mut u8 {
         let size = bytes.saturating_add(LARGE_HEADER);
-        if self.footprint.saturating_add(size) > self.limit {
-            self.sweep();
-            self.discard_empty_pages(size);
-        }
+        self.make_room(size);
         let is_recycled = size <= LARGEST_RECYCLED;
         let start = if is_recycled { os::malloc(size) } else { os::calloc(1, size) };
         if start.is_null() {
             return start;
         }
-        self.grow(size);
+        self.count_large(size as isize);
         os::prefer_huge_pages(start, size);
         // SAFETY: the header is inside the allocation.
         unsafe {
@@ -175,10 +208,42 @@ impl Heap {
                 let cell = block.sub(SMALL_HEADER);
                 *link(cell) = core::mem::replace(self.free_list(size), cell);
             } else {
-                self.footprint -= size;
+                self.count_large(-(size as isize));
                 os::free(block.sub(LARGE_HEADER));
             }
         }
+    }
+}
+
+impl Allocator for Heap {
+    fn free_list(&mut self, size: usize) -> &mut *mut u8 {
+        // SAFETY: the lists are the descriptor's, and compiled code is not running.
+        unsafe { &mut (*self.free_lists)[size / CELL_STEP] }
+    }
+
+    #[inline(never)]
+    fn refill(&mut self, size: usize) -> *mut u8 {
+        self.supply(size).map_or(null_mut(), |supply| supply.into_list(size))
+    }
+
+    fn make_room(&mut self, bytes: usize) {
+        if self.footprint.saturating_add(bytes) > self.limit {
+            self.sweep();
+            self.discard_empty_pages(bytes);
+        }
+    }
+
+    fn count_large(&mut self, bytes: isize) {
+        // One thread may tell of freeing a block before another has told of making it.
+        self.footprint = self.footprint.saturating_add_signed(bytes);
+        self.grow(0);
+    }
+}
+
+impl Heap {
+    const fn new() -> Heap {
+        // SAFETY: every field is a count or a raw pointer.
+        unsafe { core::mem::zeroed() }
     }
 
     fn grow(&mut self, bytes: usize) {
@@ -188,26 +253,17 @@ impl Heap {
         }
     }
 
-    #[inline(never)]
-    fn refill(&mut self, size: usize) -> *mut u8 {
+    /// `None` if memory is short.
+    #[inline]
+    pub(super) fn supply(&mut self, size: usize) -> Option<Supply> {
         let page = self.partly_free[size / CELL_STEP];
-        // SAFETY: listed and new pages belong to the heap, and a new one holds nothing live.
+        if page.is_null() {
+            return self.empty_page().map(Supply::Empty);
+        }
+        // SAFETY: listed pages belong to the heap.
         unsafe {
-            if !page.is_null() {
-                self.unlist(page, size);
-                (*page).swept_count = 0;
-                return core::mem::take(&mut (*page).swept);
-            }
-            let Some(page) = self.empty_page() else { return null_mut() };
-            page.write(Page { swept: null_mut(), swept_count: 0, previous: null_mut(), next: null_mut() });
-            let first = page.add(1).cast::<u8>();
-            let mut cell = first;
-            for _ in 1..cells_per_page(size) {
-                *link(cell) = cell.add(size);
-                cell = cell.add(size);
-            }
-            *link(cell) = null_mut();
-            first
+            self.unlist(page, size);
+            Some(Supply::Swept(take(&mut (*page).swept), take(&mut (*page).swept_count)))
         }
     }
 
@@ -260,10 +316,10 @@ impl Heap {
         Some(())
     }
 
-    fn sweep(&mut self) {
+    pub(super) fn sweep(&mut self) {
         for size in (CELL_STEP..=LARGEST_CELL).step_by(CELL_STEP) {
             let capacity = cells_per_page(size);
-            let mut next = core::mem::take(self.free_list(size));
+            let mut next = take(self.free_list(size));
             while !next.is_null() {
                 let cell = next;
                 let page = cell.map_addr(|address| address & !(PAGE_SIZE - 1)).cast::<Page>();
@@ -293,7 +349,7 @@ impl Heap {
                 self.discarded.add(self.discarded_count).write(page);
             }
             self.discarded_count += 1;
-            self.footprint -= PAGE_SIZE;
+            self.footprint = self.footprint.saturating_sub(PAGE_SIZE);
         }
     }
 

@@ -6,7 +6,7 @@ use core::ffi::{CStr, c_char};
 use core::slice;
 
 use super::failure::bytes;
-use super::hooks::hooks;
+use super::hooks::{alone, hooks};
 use super::os::{self, files};
 use super::report::{begin, say};
 use super::writers::writers;
@@ -63,7 +63,7 @@ impl System for Host {
 
     fn open(&mut self, path: &CStr, mode: Mode) -> Outcome<Handle> {
         let file = files::open(path, mode)?;
-        if mode != Mode::Read && writers().add(file, path).is_none() {
+        if mode != Mode::Read && alone(|| writers().add(file, path)).is_none() {
             return files::close(file).and(Err(files::OUT_OF_MEMORY));
         }
         Ok(file)
@@ -78,15 +78,15 @@ impl System for Host {
     }
 
     fn write(&mut self, file: Handle, bytes: &[u8]) -> Outcome {
-        writers().write(file, bytes)
+        alone(|| writers().write(file, bytes))
     }
 
     fn flush(&mut self, file: Handle) -> Outcome {
-        writers().flush(file)
+        alone(|| writers().flush(file))
     }
 
     fn close(&mut self, file: Handle) -> Outcome {
-        writers().close(file)
+        alone(|| writers().close(file))
     }
 
     fn replace(&mut self, path: &CStr, bytes: &[u8]) -> Outcome {
@@ -118,7 +118,7 @@ impl System for Host {
     }
 
     fn finish(&mut self, lost: &mut dyn FnMut(&[&[u8]])) {
-        writers().finish(lost)
+        alone(|| writers().finish(lost))
     }
 }
 
@@ -172,8 +172,10 @@ routines! {
         Host.is_link(CStr::from_ptr(path)).into()
     }
     fn oed_open_file(path: *const c_char, mode: i64) {
-        hooks().send_files = Some(|| writers().send_all());
-        hooks().finish_files = Some(finish_files);
+        alone(|| {
+            hooks().send_files = Some(|| writers().send_all());
+            hooks().finish_files = Some(finish_files);
+        });
         number(Host.open(CStr::from_ptr(path), Mode::numbered(mode)).map(|file| file.0.into()))
     }
     fn oed_file_size(file: i64) {

@@ -5,6 +5,7 @@
 
 use core::ffi::{CStr, c_char};
 
+use super::hooks::{alone, keep_output};
 use super::os::Stream;
 use super::output::output;
 use super::report::{Place, end};
@@ -17,13 +18,13 @@ pub(crate) struct StandardInput;
 static mut INPUT: Input<StandardInput> = Input::new(StandardInput);
 
 pub(crate) fn input() -> &'static mut Input<StandardInput> {
-    // SAFETY: a program has one thread, and no caller uses the reference after another is made.
+    // SAFETY: one thread at a time comes here, and no caller uses the reference after another is made.
     unsafe { (&raw mut INPUT).as_mut_unchecked() }
 }
 
 impl Source for StandardInput {
     fn read(&mut self, buffer: &mut [u8]) -> usize {
-        output().flush();
+        alone(|| output().flush());
         Stream::INPUT.read(buffer).unwrap_or_else(|_| failure::fail_without_place(b"cannot read the input"))
     }
 }
@@ -100,6 +101,7 @@ pub(crate) extern "C" fn oed_eof() -> usize {
 
 #[unsafe(no_mangle)]
 pub(crate) extern "C" fn oed_exit(status: i64) -> ! {
+    keep_output();
     output().flush();
     end((status as u8).into())
 }

@@ -4,9 +4,9 @@
 //! |---|---|
 //! | [`abi`], `standalone` | The contract with compiled code; an executable's `main` |
 //! | `start` | Runs a program on its own stack, and catches its faults |
-//! | `primitives`, `host`, `foreign` | The routines behind the prelude, `std.os` and `extern` |
+//! | `primitives`, `host`, `threads`, `foreign` | The routines behind the prelude, `std.os`, `std.thread` and `extern` |
 //! | `library`, `heap` | The routines that compiled code calls |
-//! | `failure` | The kinds of run-time error |
+//! | `failure`, `stack` | The kinds of run-time error; each thread's stack and its guard |
 //! | `output`, `writers` | The buffers of standard output and of files |
 //! | `report` | The line that an error prints |
 //! | `descriptor`, `hooks` | The data that the compiler and the runtime both lay out; what is done only if it is in use |
@@ -34,10 +34,14 @@ mod output;
 mod primitives;
 #[expect(unsafe_code, reason = "it reads the names that the compiler wrote")]
 mod report;
+#[expect(unsafe_code, reason = "it maps memory")]
+mod stack;
 #[cfg(standalone)]
 mod standalone;
 #[expect(unsafe_code, reason = "it runs the program")]
 mod start;
+#[expect(unsafe_code, reason = "it runs the program's threads")]
+mod threads;
 #[expect(unsafe_code, reason = "it allocates its buffers")]
 mod writers;
 
@@ -58,7 +62,7 @@ pub static TEMPLATE: &[u8] = include_bytes!(concat!(env!("OUT_DIR"), "/template"
 /// Each template, the smallest first: its bytes, its directory's section, and the routines that it has. All but the
 /// last are static, where the system has a static C library.
 #[cfg(not(standalone))]
-pub static TEMPLATES: [(&[u8], &str, &[abi::Routine]); 4] = {
+pub static TEMPLATES: [(&[u8], &str, &[abi::Routine]); 5] = {
     macro_rules! template {
         ($name:literal, $routines:ident) => {
             (
@@ -71,6 +75,7 @@ pub static TEMPLATES: [(&[u8], &str, &[abi::Routine]); 4] = {
     [
         template!("basic", BASIC),
         template!("values", FOR_VALUES),
+        template!("files", FOR_FILES),
         template!("static", STATIC),
         (TEMPLATE, abi::DIRECTORY_SECTION, abi::Routine::ALL),
     ]

@@ -22,7 +22,7 @@ pub(crate) struct Output {
 static mut OUTPUT: Output = Output { length: 0, is_terminal: false, buffer: [0; CAPACITY] };
 
 pub(crate) fn output() -> &'static mut Output {
-    // SAFETY: a program has one thread, and no caller uses the reference after another is made.
+    // SAFETY: one thread at a time comes here, and no caller uses the reference after another is made.
     unsafe { (&raw mut OUTPUT).as_mut_unchecked() }
 }
 

@@ -24,7 +24,7 @@ pub(crate) struct Place {
 }
 
 pub(crate) fn initialise(program: &'static Descriptor) {
-    // SAFETY: a program has one thread.
+    // SAFETY: the program has yet to start.
     unsafe { PROGRAM = program }
 }
 

@@ -36,6 +36,7 @@ mod directory {
     directories! {
         oed_basic_directory: BASIC,
         oed_values_directory: FOR_VALUES,
+        oed_files_directory: FOR_FILES,
         oed_static_directory: STATIC,
         oed_directory: ALL,
     }

@@ -30,7 +30,7 @@ pub(crate) struct Writers {
 static mut WRITERS: Writers = Writers { table: core::ptr::null_mut(), count: 0 };
 
 pub(crate) fn writers() -> &'static mut Writers {
-    // SAFETY: a program has one thread, and no caller uses the reference after another is made.
+    // SAFETY: one thread at a time comes here, and no caller uses the reference after another is made.
     unsafe { (&raw mut WRITERS).as_mut_unchecked() }
 }
 

@@ -23,6 +23,7 @@ unsafe extern "C" {
     pub(crate) safe fn atexit(handler: extern "C" fn()) -> c_int;
     pub(crate) safe fn malloc(size: usize) -> *mut u8;
     pub(crate) safe fn calloc(count: usize, size: usize) -> *mut u8;
+    pub(crate) safe fn aligned_alloc(alignment: usize, size: usize) -> *mut u8;
     pub(crate) fn realloc(block: *mut u8, size: usize) -> *mut u8;
     pub(crate) fn free(block: *mut u8);
     pub(crate) fn strcmp(left: *const c_char, right: *const c_char) -> c_int;

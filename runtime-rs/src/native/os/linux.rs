@@ -19,8 +19,8 @@ pub(super) const MADV_HUGEPAGE: Option<c_int> = Some(14);
 /// and the stack would leave nothing of that to the heap.
 pub(super) const STACK_FLAGS: c_int = 0x2 | 0x20 | 0x100 | 0x4000 | 0x2_0000;
 
-/// `SA_SIGINFO | SA_ONSTACK | SA_RESETHAND`
-pub(super) const SIGNAL_FLAGS: u32 = 0x4 | 0x800_0000 | 0x8000_0000;
+/// `SA_SIGINFO | SA_ONSTACK`
+pub(super) const SIGNAL_FLAGS: u32 = 0x4 | 0x800_0000;
 
 /// The offset of `si_addr` in `siginfo_t`.
 pub(super) const FAULT_ADDRESS: usize = 16;
@@ -73,4 +73,15 @@ pub(super) fn status(path: &CStr) -> Option<Status> {
 /// What stands before and after the version in a library's file name: `libz.so.1`.
 pub(super) fn library_name(has_version: bool) -> [&'static [u8]; 2] {
     [if has_version { b".so." } else { b".so" }, b""]
+}
+
+/// How many this process may run on, or 0 if that is not known.
+pub(crate) fn processors() -> usize {
+    unsafe extern "C" {
+        fn sched_getaffinity(process: c_int, size: usize, set: *mut [u64; 128]) -> c_int;
+    }
+    let mut set = [0; _];
+    // SAFETY: the set has that size.
+    unsafe { sched_getaffinity(0, size_of_val(&set), &mut set) };
+    set.iter().map(|word| word.count_ones() as usize).sum()
 }

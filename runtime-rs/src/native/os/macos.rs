@@ -16,8 +16,8 @@ pub(super) const MADV_HUGEPAGE: Option<c_int> = None;
 /// `MAP_PRIVATE | MAP_ANON`
 pub(super) const STACK_FLAGS: c_int = 0x2 | 0x1000;
 
-/// `SA_SIGINFO | SA_ONSTACK | SA_RESETHAND`
-pub(super) const SIGNAL_FLAGS: u32 = 0x40 | 0x1 | 0x4;
+/// `SA_SIGINFO | SA_ONSTACK`
+pub(super) const SIGNAL_FLAGS: u32 = 0x40 | 0x1;
 
 /// The offset of `si_addr` in `siginfo_t`.
 pub(super) const FAULT_ADDRESS: usize = 24;
@@ -72,4 +72,13 @@ pub(super) fn status(path: &CStr) -> Option<Status> {
 /// What stands before and after the version in a library's file name: `libz.1.dylib`.
 pub(super) fn library_name(has_version: bool) -> [&'static [u8]; 2] {
     [if has_version { b"." } else { b"" }, b".dylib"]
+}
+
+/// How many this process may run on, or 0 if that is not known.
+pub(crate) fn processors() -> usize {
+    const SC_NPROCESSORS_ONLN: c_int = 58;
+    unsafe extern "C" {
+        safe fn sysconf(name: c_int) -> isize;
+    }
+    sysconf(SC_NPROCESSORS_ONLN).max(0) as usize
 }

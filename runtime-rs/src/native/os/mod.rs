@@ -20,13 +20,15 @@ mod posix;
 mod valgrind;
 
 pub(crate) use c_library::*;
+pub(crate) use platform::processors;
 pub use posix::streams::{Stream, StreamError};
 pub(crate) use posix::{
-    faults::{Fault, catch_faults},
+    faults::{Fault, catch_faults, handler_stack, set_handler_stack},
     files,
     libraries::load_library,
-    memory::{address_space_limit, discard, map_stack, prefer_huge_pages, run_on_stack},
+    memory::{address_space_limit, discard, map_stack, prefer_huge_pages, run_on_stack, unmap},
     process::{environment, milliseconds},
     replace::replace,
     streams::flush_c_streams,
+    threads::{Condition, Mutex, ThreadId, current_thread, join_thread, start_thread},
 };

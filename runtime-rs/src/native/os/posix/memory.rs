@@ -13,6 +13,7 @@ const MADV_DONTNEED: c_int = 4;
 
 unsafe extern "C" {
     fn mmap(at: *mut u8, size: usize, protection: c_int, flags: c_int, file: c_int, offset: i64) -> *mut u8;
+    fn munmap(start: *mut u8, size: usize) -> c_int;
     fn mprotect(start: *mut u8, size: usize, protection: c_int) -> c_int;
     fn madvise(start: *mut u8, size: usize, advice: c_int) -> c_int;
     fn getrlimit(resource: c_int, limits: *mut [u64; 2]) -> c_int;
@@ -39,6 +40,13 @@ pub(crate) fn map_stack(size: usize, guard: usize) -> Option<*mut u8> {
             base
         })
     }
+}
+
+/// # Safety
+/// `map_stack` made the range, and nothing uses it any more.
+pub(crate) unsafe fn unmap(start: *mut u8, size: usize) {
+    // SAFETY: by the contract above.
+    unsafe { munmap(start, size) };
 }
 
 /// Calls `entry` and then `finish`. The undefined return address ends a debugger's backtrace here.

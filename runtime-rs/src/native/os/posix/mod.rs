@@ -7,3 +7,4 @@ pub(super) mod memory;
 pub(super) mod process;
 pub(super) mod replace;
 pub(super) mod streams;
+pub(super) mod threads;
