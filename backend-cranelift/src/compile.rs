@@ -65,7 +65,7 @@ impl<'a> Unit<'a> {
         let mut data = Data::new(program)?;
         let split = |(id, function)| (id, Split::new(function, &data.objects, &mut data.constants));
         let splits = functions.map(split).collect();
-        Ok(Unit { program, platform, purpose, data, splits, isa: platform.isa()? })
+        Ok(Unit { program, platform, purpose, data, splits, isa: platform.isa(program.threads.is_some())? })
     }
 
     /// Whether a debugger must be able to find the variables.
@@ -86,7 +86,8 @@ impl<'a> Unit<'a> {
         let refill = classes.values().any(|class| class.instantiated).then_some(Symbol::Refill);
         let parts =
             self.splits.iter().flat_map(|(&id, split)| split.parts().map(move |part| Symbol::Part(id, part)));
-        let symbols: Vec<_> = functions.keys().map(Symbol::Function).chain(parts).chain(refill).collect();
+        let helpers = refill.into_iter().chain(self.program.threads.as_ref().map(|_| Symbol::ThreadEntry));
+        let symbols: Vec<_> = functions.keys().map(Symbol::Function).chain(parts).chain(helpers).collect();
         let sizes = functions.values().map(|function| function.quads.len());
         let shareable = sizes.clone().sum::<usize>() - sizes.max().unwrap_or(0);
         let results: Vec<_> = if shareable < PARALLEL_QUADS && self.splits.is_empty() {

@@ -4,7 +4,7 @@ use cranelift_entity::{PrimaryMap, SecondaryMap};
 use oedc_quads::{
     ClassId, Const, ExternId, ObjectLayouts, Op, Operand, Program, StaticId, StringId, TableId, TextId,
 };
-use oedc_runtime::abi::{CELL_STEP, FreeLists, LARGEST_CELL};
+use oedc_runtime::abi::{CELL_STEP, FreeLists, LARGEST_CELL, THREAD_VARIABLES};
 
 use crate::descriptor::Name;
 use crate::dispatch::Dispatch;
@@ -40,6 +40,8 @@ pub(crate) struct Data {
     /// The size of [`Symbol::Zeroed`], which starts with the free lists.
     pub(crate) zeroed: u64,
     pub(crate) static_offsets: SecondaryMap<StaticId, i64>,
+    /// Where each static variable that a thread has for itself lies in its record.
+    pub(crate) own_offsets: SecondaryMap<StaticId, Option<i64>>,
 }
 
 impl Data {
@@ -91,6 +93,7 @@ impl Data {
             string_offsets,
             zeroed,
             static_offsets,
+            own_offsets: place_own_statics(program),
         })
     }
 }
@@ -156,4 +159,10 @@ fn place_statics(
         }
     }
     Ok((offsets, end))
+}
+
+/// Each is a scalar, and gets a word.
+fn place_own_statics(program: &Program) -> SecondaryMap<StaticId, Option<i64>> {
+    let own = program.threads.iter().flat_map(|threads| &threads.own_statics);
+    own.copied().zip((THREAD_VARIABLES as i64..).step_by(size_of::<u64>()).map(Some)).collect()
 }

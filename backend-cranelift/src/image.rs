@@ -20,6 +20,8 @@ pub(crate) enum Symbol {
     Part(FuncId, u32),
     /// Calls [`Routine::Refill`], and keeps every register.
     Refill,
+    /// Where the runtime enters compiled code on a new thread.
+    ThreadEntry,
     Routine(Routine),
     /// Leads to a C function. See [`foreign`](crate::foreign).
     Stub(ExternId),
@@ -33,8 +35,14 @@ pub(crate) enum Symbol {
 }
 
 impl Symbol {
-    const UNNUMBERED: [Symbol; 5] =
-        [Symbol::Refill, Symbol::Descriptor, Symbol::Constants, Symbol::Strings, Symbol::Zeroed];
+    const UNNUMBERED: [Symbol; 6] = [
+        Symbol::Refill,
+        Symbol::Descriptor,
+        Symbol::Constants,
+        Symbol::Strings,
+        Symbol::Zeroed,
+        Symbol::ThreadEntry,
+    ];
 
     pub(crate) fn to_cranelift(self) -> UserExternalName {
         match self {
@@ -68,6 +76,7 @@ impl Symbol {
             Symbol::Routine(routine) => routine.symbol().into(),
             Symbol::Stub(id) => format!("{}.stub{}", program.externs[id].name, id.as_u32()),
             Symbol::Refill => "oed_refill_keeping_registers".into(),
+            Symbol::ThreadEntry => "oed_thread_entry".into(),
             Symbol::Descriptor => PROGRAM_SYMBOL.into(),
             Symbol::Constants => "oed_constants".into(),
             Symbol::Strings => "oed_strings".into(),

@@ -25,9 +25,11 @@ pub(crate) fn define(
     for symbol in image.pieces().map(|piece| piece.symbol).chain([Symbol::Zeroed]).chain(routines) {
         let name = &symbol.name(program);
         let id = match symbol {
-            Symbol::Function(_) | Symbol::Part(..) | Symbol::Refill | Symbol::Stub(_) => {
-                Func(module.declare_function(name, Linkage::Local, &signature)?)
-            }
+            Symbol::Function(_)
+            | Symbol::Part(..)
+            | Symbol::Refill
+            | Symbol::ThreadEntry
+            | Symbol::Stub(_) => Func(module.declare_function(name, Linkage::Local, &signature)?),
             Symbol::Routine(_) => Func(module.declare_function(name, Linkage::Import, &signature)?),
             Symbol::Descriptor => Data(module.declare_data(name, Linkage::Export, false, false)?),
             Symbol::Constants => Data(module.declare_data(name, Linkage::Local, false, false)?),

@@ -68,7 +68,7 @@ impl Platform {
             == (Architecture::X86_64, OperatingSystem::Linux)
     }
 
-    pub(crate) fn isa(&self) -> Result<OwnedTargetIsa, String> {
+    pub(crate) fn isa(&self, has_threads: bool) -> Result<OwnedTargetIsa, String> {
         let is = |format| self.triple.binary_format == format;
         let switch = |on| if on { "true" } else { "false" };
         let mut flags = settings::builder();
@@ -82,6 +82,8 @@ impl Platform {
             // position already. Only Apple's linker insists on a global offset table.
             ("is_pic", switch(is(BinaryFormat::Macho) && !self.in_process)),
             ("preserve_frame_pointers", "true"),
+            // It holds the address of the running thread's record.
+            ("enable_pinned_reg", switch(has_threads)),
             ("machine_code_cfg_info", "true"),
             ("enable_probestack", "true"),
             ("probestack_strategy", "inline"),

@@ -11,6 +11,7 @@ use oedc_quads::{
 };
 
 use crate::access::Access;
+use crate::threads::{Use, Watch};
 
 /// A register of the word bank.
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -219,6 +220,17 @@ pub(crate) enum Instruction {
         detail: Detail,
     },
 
+    StartThread {
+        function: FuncId,
+        object: P,
+        site: W,
+        to: W,
+    },
+    /// Stands at each label, and may end the thread's turn.
+    PassLabel,
+    /// Looks for a data race.
+    Watch(Box<Watch>),
+
     /// Prints a quad, with the values of its operands.
     Trace(Box<TracedQuad>),
     /// Adds its result to the quad just printed.
@@ -279,6 +291,21 @@ impl Instruction {
             Register::Word(from) => Instruction::MoveWord { from, to: to.word() },
             Register::Pointer(from) => Instruction::MovePointer { from, to: to.pointer() },
         }
+    }
+
+    /// What it does to memory that another thread may use.
+    pub(crate) fn watch(&self) -> Option<Watch> {
+        Some(match *self {
+            Instruction::LoadWord { from, access, .. } | Instruction::LoadPointer { from, access, .. } => {
+                Watch::Cell(from, access, Use::Read)
+            }
+            Instruction::StoreWord { to, access, .. } | Instruction::StorePointer { to, access, .. } => {
+                Watch::Cell(to, access, Use::Write)
+            }
+            Instruction::Move { from, to, count, element } => Watch::Move { from, to, count, element },
+            Instruction::Delete(pointer) | Instruction::Free(pointer) => Watch::Free(pointer),
+            _ => return None,
+        })
     }
 
     pub(crate) fn for_each_target(&mut self, mut visit: impl FnMut(&mut Step)) {

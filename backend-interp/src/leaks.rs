@@ -17,8 +17,8 @@ struct Site {
 }
 
 impl Reporter<'_, '_> {
-    /// In source order. Empty when nothing leaked. After `exit`, the values that count their blocks are still
-    /// alive, so those blocks are no leaks.
+    /// In source order. Empty when nothing leaked. After `exit`, or while a thread still runs, the values that count
+    /// their blocks are still alive, so those blocks are no leaks.
     pub(crate) fn leaks(&self, has_exited: bool) -> String {
         let layouts = &self.machine.layouts.native;
         let mut sites = BTreeMap::new();

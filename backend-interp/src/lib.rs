@@ -2,7 +2,8 @@
 //!
 //! Each function is decoded once into register instructions (`decode`, `code`), which `machine` runs
 //! with frames of its own (`stack`). Memory is a set of typed blocks (`memory`, `heap`), and a pointer
-//! remembers the block and field that it came from, so `access` can judge each use of it exactly.
+//! remembers the block and field that it came from, so `access` can judge each use of it exactly. `threads` runs
+//! a program's threads by turns, and finds their data races.
 
 mod access;
 mod code;
@@ -17,6 +18,7 @@ mod report;
 mod stack;
 mod structs;
 mod system;
+mod threads;
 mod trace;
 mod trap;
 
@@ -109,7 +111,7 @@ pub fn run_on(
             _ => stream_error("cannot write the output"),
         },
         (Err(Stop::Exit(status)), Ok(())) => (status, leaks(true).into()),
-        (Ok(()), Ok(())) => (0, leaks(false).into()),
+        (Ok(()), Ok(())) => (0, leaks(machine.threads.others().next().is_some()).into()),
     };
     machine.console.report(&report);
     machine.system.finish(&mut |lost| {

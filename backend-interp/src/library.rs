@@ -11,6 +11,7 @@ use crate::access::Access;
 use crate::code::Register;
 use crate::machine::{Machine, word_of};
 use crate::memory::Pointer;
+use crate::threads::Use;
 use crate::trap::{Cause, Outcome, Stop, Trap};
 
 impl Machine<'_> {
@@ -98,17 +99,19 @@ impl Machine<'_> {
             Library::Floor => word_of(real(0).floor()),
             Library::Pow => word_of(real(0).powf(real(1))),
 
+            _ if Library::THREADS.contains(&function) => self.serve_threads(function, arguments)?,
             _ => self.ask_system(function, arguments)?,
         })
     }
 
     /// The bytes before the `\0`.
     pub(crate) fn string(&self, start: &Pointer) -> Outcome<Vec<u8>> {
-        let bytes = self.layouts.bytes_from(start)?;
-        match bytes.iter().position(|&byte| byte == 0) {
-            Some(length) => Ok(bytes[..length].to_vec()),
-            None => Err(overrun(start, bytes.len())),
-        }
+        let text = {
+            let bytes = self.layouts.bytes_from(start)?;
+            let length = bytes.iter().position(|&byte| byte == 0);
+            bytes[..length.ok_or_else(|| overrun(start, bytes.len()))?].to_vec()
+        };
+        self.watch_run(start, text.len() as i64 + 1, Access::CHAR, Use::Read).map(|()| text)
     }
 
     /// Reads no further than the first difference.
@@ -135,6 +138,7 @@ impl Machine<'_> {
         if bytes.len() > room {
             return Err(overrun(target, room));
         }
+        self.watch_run(target, bytes.len() as i64, Access::CHAR, Use::Write)?;
         self.layouts.pointee(target, Access::CHAR).map(|cell| cell.set_bytes(bytes))
     }
 }

@@ -2,7 +2,8 @@
 
 use cranelift_entity::PrimaryMap;
 use oedc_quads::{
-    BinaryOp, ClassId, Const, Fault, FuncId, IntBits, Program, RefType, Repr, SelectorId, Type, arith,
+    BinaryOp, ClassId, Const, Fault, FuncId, IntBits, Program, RefType, Repr, SelectorId, StaticId, Type,
+    arith,
 };
 use oedc_runtime::format;
 use oedc_runtime::system::System;
@@ -14,18 +15,21 @@ use crate::console::Console;
 use crate::heap::{Heap, deletable_size, host_has_room};
 use crate::memory::{Origin, Owner, Pointer, State};
 use crate::stack::Stack;
+use crate::threads::Threads;
 use crate::trap::{Cause, Outcome, Stop, Trap};
 
 pub(crate) struct Machine<'a> {
     pub(crate) program: &'a Program,
-    routines: &'a PrimaryMap<FuncId, Routine>,
+    pub(crate) routines: &'a PrimaryMap<FuncId, Routine>,
     pub(crate) layouts: Layouts,
+    /// The running thread's.
     pub(crate) stack: Stack<'a>,
+    pub(crate) threads: Threads<'a>,
     pub(crate) heap: Heap,
     pub(crate) console: Console<'a>,
     pub(crate) system: &'a mut dyn System,
     /// The statics, then the string literals, then the texts.
-    globals: Vec<Pointer>,
+    pub(crate) globals: Vec<Pointer>,
     /// Answers that take a walk up the hierarchy, kept from the first time that they were needed.
     methods: FxHashMap<(ClassId, SelectorId), Option<FuncId>>,
     instances: FxHashMap<(ClassId, RefType), bool>,
@@ -48,6 +52,7 @@ impl<'a> Machine<'a> {
             routines,
             layouts,
             stack: Stack::new(program.entry, &routines[program.entry]),
+            threads: Threads::new(),
             heap: Heap::default(),
             console,
             system,
@@ -64,16 +69,16 @@ impl<'a> Machine<'a> {
         self.execute()
     }
 
+    pub(crate) fn make_static(&mut self, id: StaticId) -> Outcome<Pointer> {
+        let storage = self.program.statics[id].storage;
+        let (ty, size) = (storage.ty, self.layouts.size_of(storage));
+        let extent = self.layouts.extent(ty, size);
+        require(host_has_room(extent.cost()), Fault::OutOfMemory)?;
+        Ok(self.heap.variable(Origin::Values { owner: Owner::Static(id), ty, size }, extent))
+    }
+
     fn make_globals(&mut self) -> Outcome {
-        for (id, variable) in &self.program.statics {
-            let (ty, size) = (variable.storage.ty, self.layouts.size_of(variable.storage));
-            let extent = self.layouts.extent(ty, size);
-            if !host_has_room(extent.cost()) {
-                return Err(Trap::fault(Fault::OutOfMemory));
-            }
-            self.globals
-                .push(self.heap.variable(Origin::Values { owner: Owner::Static(id), ty, size }, extent));
-        }
+        self.globals = self.program.statics.keys().map(|id| self.make_static(id)).collect::<Outcome<_>>()?;
         for text in self.program.strings.values() {
             let literal = self.literal(Type::CHAR, text.len() + 1);
             self.write_bytes(&literal, text)?;
@@ -131,7 +136,7 @@ impl<'a> Machine<'a> {
                 }
                 Instruction::Destruct(object) => self.destruct(object)?,
                 Instruction::Return(value) => {
-                    if !stack.pop(value) {
+                    if !stack.pop(value) && !self.end_thread()? {
                         return Ok(());
                     }
                 }
@@ -153,15 +158,7 @@ impl<'a> Machine<'a> {
                     self.cell(to, access)?.set_pointer(self.stack[from].clone());
                 }
                 Instruction::Touch(place, access) => _ = self.cell(place, access)?,
-                Instruction::AddressOf { place, to } => {
-                    stack[to] = match place {
-                        Address::Pointee(pointer) => stack[pointer].clone(),
-                        Address::Element { base, index, size } => stack[base].advanced(stack[index], size),
-                        Address::Field(object, field) => stack[object].to_field(field),
-                        Address::Member(pointer, member) => self.layouts.to_member(&stack[pointer], member),
-                        Address::Global(index) => self.globals[index as usize].clone(),
-                    };
-                }
+                Instruction::AddressOf { place, to } => self.stack[to] = self.address(place),
                 Instruction::Distance { left, right, size, to } => {
                     stack[to] =
                         bits.wrap(stack[left].offset.wrapping_sub(stack[right].offset) / i64::from(size));
@@ -242,6 +239,12 @@ impl<'a> Machine<'a> {
                 }
                 Instruction::Fail { fault, site, detail } => return Err(self.failure(fault, site, detail)),
 
+                Instruction::StartThread { function, object, site, to } => {
+                    self.stack[to] = self.start_thread(function, object, site)?;
+                }
+                Instruction::PassLabel => self.pass_label()?,
+                Instruction::Watch(ref watch) => self.watch(**watch)?,
+
                 Instruction::Trace(ref quad) => self.trace(quad)?,
                 Instruction::TraceResult(ty, register) => self.trace_result(ty, register)?,
             }
@@ -255,7 +258,19 @@ impl<'a> Machine<'a> {
     }
 
     #[inline(always)]
-    fn cell(&self, address: Address, access: Access) -> Outcome<Cell<'_>> {
+    pub(crate) fn address(&self, place: Address) -> Pointer {
+        let stack = &self.stack;
+        match place {
+            Address::Pointee(pointer) => stack[pointer].clone(),
+            Address::Element { base, index, size } => stack[base].advanced(stack[index], size),
+            Address::Field(object, field) => stack[object].to_field(field),
+            Address::Member(pointer, member) => self.layouts.to_member(&stack[pointer], member),
+            Address::Global(index) => self.globals[index as usize].clone(),
+        }
+    }
+
+    #[inline(always)]
+    pub(crate) fn cell(&self, address: Address, access: Access) -> Outcome<Cell<'_>> {
         match address {
             Address::Pointee(pointer) => self.layouts.pointee(&self.stack[pointer], access),
             Address::Element { base, index, size } => {

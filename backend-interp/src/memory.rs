@@ -11,6 +11,8 @@ use std::rc::Rc;
 use cranelift_entity::packed_option::PackedOption;
 use oedc_quads::{ClassId, FieldId, FuncId, LocalId, MemberId, Pos, Repr, StaticId, Type};
 
+use crate::threads::Shadow;
+
 /// What a pointer or reference counts for in offsets, as on a native target.
 pub(crate) const POINTER_SIZE: usize = 8;
 
@@ -64,6 +66,8 @@ pub(crate) enum State {
 pub(crate) struct Contents {
     pub(crate) bytes: Box<[u8]>,
     pub(crate) pointers: Box<[Pointer]>,
+    /// Made when it is first accessed while there are several threads.
+    pub(crate) shadow: Option<Box<Shadow>>,
 }
 
 /// How many bytes of numbers and how many pointers a block holds.
@@ -87,6 +91,11 @@ impl Extent {
         }
     }
 
+    /// What its pointers count for in offsets.
+    pub(crate) fn pointer_bytes(self) -> usize {
+        self.pointers * POINTER_SIZE
+    }
+
     /// What such a block takes from the host.
     pub(crate) fn cost(self) -> usize {
         let pointers = self.pointers.saturating_mul(size_of::<Pointer>());
@@ -99,6 +108,7 @@ impl Block {
         let contents = RefCell::new(Contents {
             bytes: vec![0; extent.bytes].into(),
             pointers: vec![Pointer::default(); extent.pointers].into(),
+            shadow: None,
         });
         Rc::new(Block { origin, serial, slot, state: Cell::new(State::Live), contents })
     }

@@ -5,6 +5,7 @@ use oedc_quads::{Pos, Repr, Type};
 use crate::access::Region;
 use crate::machine::Machine;
 use crate::memory::{Block, Origin, Owner, Pointer, State};
+use crate::threads::Use;
 use crate::trap::{Cause, Trap};
 
 /// How much of a long source line is quoted on each side of the place.
@@ -35,8 +36,35 @@ impl Reporter<'_, '_> {
             report.extend(b": ".iter().chain(&detail));
         }
         let history = trap.pointer.block.as_deref().map(|block| self.history(block)).unwrap_or_default();
-        report.extend(format!("\n{}{history}{}", self.quote(pos), self.call_stack()).bytes());
+        let others = self.other_threads(&trap.cause);
+        report.extend(format!("\n{}{others}{history}{}", self.quote(pos), self.call_stack()).bytes());
         report
+    }
+
+    fn note(&self, pos: Pos, text: &str) -> String {
+        format!("{}: note: {text}\n{}", self.machine.program.locate(pos), self.quote(pos))
+    }
+
+    /// Where they have had a part in the error.
+    fn other_threads(&self, cause: &Cause) -> String {
+        match cause {
+            Cause::DataRace(_, earlier) => self.note(earlier.pos, "the other access is here"),
+            Cause::Deadlock => {
+                let mut places = Vec::<(Pos, usize)>::new();
+                for pos in self.machine.threads.others().map(|stack| stack.place(self.machine.program)) {
+                    match places.iter_mut().find(|(known, _)| *known == pos) {
+                        Some((_, count)) => *count += 1,
+                        None => places.push((pos, 1)),
+                    }
+                }
+                let note = |(pos, count)| match count {
+                    1 => self.note(pos, "another thread waits here"),
+                    _ => self.note(pos, &format!("{count} other threads wait here")),
+                };
+                places.into_iter().map(note).collect()
+            }
+            _ => String::new(),
+        }
     }
 
     fn detail(&self, trap: &Trap) -> Option<Vec<u8>> {
@@ -73,6 +101,16 @@ impl Reporter<'_, '_> {
                 }
                 _ => format!("{subject} was not made by `new`"),
             },
+            Cause::DataRace(kind, ref earlier) => {
+                let [now, before] = [kind, earlier.kind].map(|kind| match kind {
+                    Use::Read => "read",
+                    Use::Write => "written",
+                    Use::Free => "freed",
+                });
+                let other = program.locate(earlier.pos);
+                format!("{subject} is {now} here, and was {before} by another thread at {other}")
+            }
+            Cause::Deadlock => "every thread is waiting".to_string(),
             Cause::DanglingStackPointer => format!("{subject} ended when its function returned"),
         };
         Some(text.into_bytes())
@@ -158,8 +196,7 @@ impl Reporter<'_, '_> {
             State::Dying(pos) => Some((pos, "its destruction began here")),
             State::Gone(pos) => Some((pos, ending)),
         };
-        let note = |(pos, text)| format!("{}: note: {text}\n{}", program.locate(pos), self.quote(pos));
-        beginning.into_iter().chain(ending).map(note).collect()
+        beginning.into_iter().chain(ending).map(|(pos, text)| self.note(pos, text)).collect()
     }
 
     /// The source line, with a caret under the place.
@@ -199,6 +236,9 @@ impl Reporter<'_, '_> {
             }
             let repeats = if count > 1 { format!(" ({count} times)") } else { String::new() };
             text += &format!("  {} at {}{repeats}\n", program.qualified_name(function), program.locate(pos));
+        }
+        if let Some(pos) = self.machine.stack.started_at {
+            text += &format!("  in the thread that was started at {}\n", program.locate(pos));
         }
         text
     }

@@ -39,6 +39,8 @@ pub(crate) struct Stack<'a> {
     bytes: usize,
     /// How large `bytes` may become before the host is asked again.
     granted: usize,
+    /// Where the program started its thread, unless that is the first.
+    pub(crate) started_at: Option<Pos>,
 }
 
 impl Frame<'_> {
@@ -59,6 +61,7 @@ impl<'a> Stack<'a> {
             results: Default::default(),
             bytes: 0,
             granted: 0,
+            started_at: None,
         }
     }
 
@@ -66,8 +69,11 @@ impl<'a> Stack<'a> {
     #[inline]
     pub(crate) fn place(&self, program: &Program) -> Pos {
         let (top, pos) = (&self.top, self.top.pos());
-        let is_inside = top.routine.is_library && top.own_caller > 0 && program.is_library(pos.file);
-        if is_inside { self.callers[top.own_caller as usize].pos() } else { pos }
+        match top.own_caller {
+            _ if !(top.routine.is_library && program.is_library(pos.file)) => pos,
+            0 => self.started_at.unwrap_or(pos),
+            caller => self.callers[caller as usize].pos(),
+        }
     }
 
     /// The program's frames, innermost first.
@@ -111,7 +117,7 @@ impl<'a> Stack<'a> {
         if fits { Ok(()) } else { Err(Trap::fault(Fault::StackOverflow)) }
     }
 
-    /// Ends the running frame and hands over its result. False when the program has ended.
+    /// Ends the running frame and hands over its result. False when the thread has ended.
     #[inline]
     pub(crate) fn pop(&mut self, value: Option<Register>) -> bool {
         let callee = self.top;

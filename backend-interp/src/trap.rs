@@ -1,10 +1,12 @@
 //! The ways in which a program stops before its end.
 
 use std::io;
+use std::rc::Rc;
 
 use oedc_quads::{ClassId, Fault, Pos, RefType, Type};
 
 use crate::memory::Pointer;
+use crate::threads::{Event, Use};
 
 /// Boxed, so that the result of each step stays small.
 pub(crate) type Outcome<T = ()> = Result<T, Box<Stop>>;
@@ -47,6 +49,9 @@ pub(crate) enum Cause {
     DoubleFree,
     InvalidFree,
     DanglingStackPointer,
+    /// What this access does, and the earlier one.
+    DataRace(Use, Rc<Event>),
+    Deadlock,
 }
 
 impl Trap {
@@ -75,6 +80,8 @@ impl Cause {
             Cause::Input(_) => Fault::InvalidInput.kind(),
             Cause::OutOfBounds(_) => Fault::OutOfBounds.kind(),
             Cause::InvalidAccess(_) | Cause::WrongClass => "invalid access",
+            Cause::DataRace(..) => "data race",
+            Cause::Deadlock => "deadlock",
             Cause::UseAfterFree => "use after free",
             Cause::DoubleFree => "double free",
             Cause::InvalidFree => "invalid free",

@@ -87,6 +87,7 @@ impl Compilation {
         let mut settings = Settings::new(checks);
         (settings.frees_statics, settings.keeps_variables) =
             (matches!(purpose, Purpose::Interpret { .. }), self.debug_info);
+        settings.watches_threads = matches!(purpose, Purpose::Interpret { .. });
         let lowered = oedc_lower::lower_with(program, &self.sources, settings);
         Some(lowered.map(|program| optimised_for(purpose, program)))
     }

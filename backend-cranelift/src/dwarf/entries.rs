@@ -58,7 +58,7 @@ fn statics(unit: &Unit, tree: &mut Tree) {
     let program = unit.program;
     let mut namesakes = FxHashMap::<&str, u32>::default();
     program.statics.values().for_each(|variable| *namesakes.entry(&variable.name).or_default() += 1);
-    for (id, variable) in &program.statics {
+    for (id, variable) in program.statics.iter().filter(|&(id, _)| unit.data.own_offsets[id].is_none()) {
         let spelling = match variable.class.filter(|_| namesakes[variable.name.as_str()] > 1) {
             Some(class) => format!("{}.{}", program.classes[class].name, variable.name),
             None => variable.name.clone(),

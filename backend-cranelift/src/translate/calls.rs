@@ -58,6 +58,7 @@ impl Translator<'_> {
         let result = match call.callee {
             Callee::Library(function) => self.call_library(function, &call.arguments),
             Callee::Extern(function) => self.call_c(function, &call.arguments),
+            Callee::Thread(function) => self.start_thread(function, &call.arguments),
             Callee::Direct(_) | Callee::Virtual(..) => return self.call_own(call),
         };
         call.result.zip(result).into_iter().for_each(|(to, value)| self.assign(to, value));
@@ -68,7 +69,7 @@ impl Translator<'_> {
         let mut arguments: Vec<_> = call.arguments.iter().map(|&argument| self.read(argument)).collect();
         let area = self.result_area_for(call);
         let made = match call.callee {
-            Callee::Library(_) | Callee::Extern(_) => unreachable!("it is not the program's own"),
+            Callee::Library(_) | Callee::Extern(_) | Callee::Thread(_) => unreachable!("it is no plain call"),
             Callee::Direct(id) => {
                 let callee = self.callee(Symbol::Function(id), |t| t.signature_of(&t.program.functions[id]));
                 if is_last {
@@ -178,12 +179,31 @@ impl Translator<'_> {
         arguments: &[Value],
         result: Option<ir::Type>,
     ) -> Option<Value> {
+        match self.program.threads {
+            Some(_) => self.call_among_threads(routine, arguments, result),
+            None => self.call_exactly(routine, arguments, result),
+        }
+    }
+
+    pub(super) fn call_exactly(
+        &mut self,
+        routine: Routine,
+        arguments: &[Value],
+        result: Option<ir::Type>,
+    ) -> Option<Value> {
         let callee = self.callee(Symbol::Routine(routine), |t| t.signature_for(arguments, result));
         self.call_direct(callee, arguments)
     }
 
     fn call_library(&mut self, function: Library, arguments: &[Operand]) -> Option<Value> {
-        let Some(routine) = routine_for(function) else { return Some(self.intrinsic(function, arguments)) };
+        let Some(routine) = routine_for(function) else {
+            return match function {
+                Library::BeginThreads => self.begin_threads(),
+                Library::EndThreads => Some(self.integer(ir::types::I8, 0)),
+                _ if function.adds_to_count() => Some(self.add_to_count(arguments[0], arguments[1])),
+                _ => Some(self.intrinsic(function, arguments)),
+            };
+        };
         let mut words: Vec<_> = arguments.iter().map(|&argument| self.read_widened(argument)).collect();
         if function == Library::ReadInteger {
             words.push(self.word(self.program.target.int_bits.max()));
@@ -232,6 +252,8 @@ fn routine_for(function: Library) -> Option<Routine> {
                 $(Library::$name => Some(Routine::$name),)*
                 Library::Abs | Library::Fabs | Library::Sqrt | Library::Pi => None,
                 Library::Trunc | Library::Round | Library::Ord | Library::Chr => None,
+                Library::AddToCount | Library::AddToLongCount => None,
+                Library::BeginThreads | Library::EndThreads => None,
             }
         };
     }
@@ -242,5 +264,6 @@ fn routine_for(function: Library) -> Option<Routine> {
         WriteBytes WriteErrorBytes ReadBytes FormatReal ParseReal Floor Pow
         Argument Environment Milliseconds DescribeCause PathKind IsLink OpenFile FileSize ReadFile
         WriteFile FlushFile CloseFile ReplaceFile RenameFile RemoveFile CreateFolder RemoveFolder ListFolder
+        JoinThread Processors NewLock FreeLock Acquire Release Wait Wake TakeTicket
     }
 }

@@ -33,12 +33,17 @@ pub(super) fn define_refill(unit: &Unit, builder: &mut FunctionBuilder) {
     let size = builder.append_block_param(block, WORD);
     builder.switch_to_block(block);
     builder.seal_block(block);
-    let refill =
-        import_function(unit, builder, Symbol::Routine(Routine::Refill), signature(unit, [WORD], Some(WORD)));
-    let call = builder.ins().call(refill, &[size]);
+    let record = unit.program.threads.as_ref().map(|_| builder.ins().get_pinned_reg(WORD));
+    let routine = Symbol::Routine(if record.is_some() { Routine::ThreadRefill } else { Routine::Refill });
+    let arguments: Vec<_> = record.into_iter().chain([size]).collect();
+    let refill = signature(unit, arguments.iter().map(|_| WORD), Some(WORD));
+    let refill = import_function(unit, builder, routine, refill);
+    let call = builder.ins().call(refill, &arguments);
     let cells = builder.inst_results(call)[0];
-    let lists = import_data(unit, builder, Symbol::Zeroed);
-    let lists = builder.ins().symbol_value(WORD, lists);
+    let lists = record.unwrap_or_else(|| {
+        let lists = import_data(unit, builder, Symbol::Zeroed);
+        builder.ins().symbol_value(WORD, lists)
+    });
     let list = builder.ins().iadd(lists, size);
     builder.ins().store(MemFlagsData::trusted(), cells, list, 0);
     builder.ins().return_(&[]);
@@ -68,7 +73,7 @@ impl Translator<'_> {
     }
 
     fn pop_cell(&mut self, size: i64) -> Value {
-        let list = Address::new(self.symbol(Symbol::Zeroed), size);
+        let list = Address::new(self.free_lists(), size);
         let first = self.load(WORD, list);
         let refilled = |t: &mut Self| {
             let size = t.word(size);
@@ -132,7 +137,7 @@ impl Translator<'_> {
         let object = self.read(object);
         match class.map(|class| cell_size(&self.data.objects, class)) {
             Some(Some(size)) => {
-                let lists = self.symbol(Symbol::Zeroed);
+                let lists = self.free_lists();
                 self.push_cell(object, Address::new(lists, size));
             }
             Some(None) => _ = self.call_routine(Routine::Delete, &[object], None),
@@ -146,7 +151,7 @@ impl Translator<'_> {
     fn free_of_class(&mut self, object: Value, class: Value) {
         let number = self.look_up(types::I8, self.data.free_list_numbers, class);
         let push = |t: &mut Self| {
-            let (lists, number) = (t.symbol(Symbol::Zeroed), t.resize_unsigned(number, WORD));
+            let (lists, number) = (t.free_lists(), t.resize_unsigned(number, WORD));
             let list = t.add_scaled(lists, number, 8);
             t.push_cell(object, Address::new(list, 0));
             object

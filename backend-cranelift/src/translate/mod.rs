@@ -16,6 +16,7 @@ mod parts;
 mod places;
 mod recent;
 mod results;
+mod threads;
 mod type_tests;
 
 use std::ops::Range;
@@ -86,7 +87,10 @@ pub(crate) fn translate(
     clif.params.ensure_base_srcloc(SourceLoc::new(0));
     let mut builder = FunctionBuilder::new(clif, context);
     let (Symbol::Function(id) | Symbol::Part(id, _)) = symbol else {
-        heap::define_refill(unit, &mut builder);
+        match symbol {
+            Symbol::ThreadEntry => threads::define_entry(unit, &mut builder),
+            _ => heap::define_refill(unit, &mut builder),
+        }
         builder.finalize(unit.isa.frontend_config());
         return Notes::default();
     };

@@ -50,6 +50,7 @@ impl Translator<'_> {
         match operand {
             Operand::Const(constant) => self.constant(constant),
             Operand::Read(Place::Local(local)) => self.value_of(local),
+            Operand::Read(place) if self.needs_acquiring(place) => self.load_count(place),
             Operand::Read(place) => {
                 let address = self.address_of(place);
                 self.load(self.machine_type(self.program.type_of(self.function, operand)), address)
@@ -129,6 +130,9 @@ impl Translator<'_> {
                 Home::Shared(address) => address,
                 _ => unreachable!("a local whose address is taken lives in memory"),
             },
+            Place::Static(id) if let Some(offset) = self.data.own_offsets[id] => {
+                Address::new(self.thread_record(), offset)
+            }
             Place::Static(id) => Address::new(self.symbol(Symbol::Zeroed), self.data.static_offsets[id]),
             Place::Field(object, field) => {
                 Address::new(self.value_of(object), self.data.objects.offset(field) as i64)

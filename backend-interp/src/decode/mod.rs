@@ -76,6 +76,11 @@ struct Decoder<'a> {
 
 impl Decoder<'_> {
     fn emit(&mut self, instruction: Instruction) {
+        if self.program.threads.is_some()
+            && let Some(watch) = instruction.watch()
+        {
+            self.emit(Instruction::Watch(Box::new(watch)));
+        }
         if !self.absorb_check(&instruction) {
             self.routine.positions.push(self.pos);
         }
@@ -142,7 +147,7 @@ impl Decoder<'_> {
             Op::Label(label) => {
                 self.last_label = self.routine.code.len();
                 self.labels[label.index()] = self.last_label as Step;
-                return None;
+                return self.program.threads.as_ref().map(|_| Instruction::PassLabel);
             }
             Op::Jump(label) => Instruction::Jump(label.as_u32()),
             Op::Branch(condition, label) => {
@@ -308,6 +313,15 @@ impl Decoder<'_> {
         let callee = match call.callee {
             Callee::Library(function) => {
                 return Instruction::CallLibrary(function, arguments, result.map(Register::word));
+            }
+            Callee::Thread(function) => {
+                let to = result.expect("a thread has a handle").word();
+                return Instruction::StartThread {
+                    function,
+                    object: arguments[0].pointer(),
+                    site: arguments[1].word(),
+                    to,
+                };
             }
             Callee::Extern(_) => unreachable!("a program that calls C is refused"),
             Callee::Virtual(_, selector) => Dispatch::Virtual(selector),

@@ -23,7 +23,7 @@ impl Emitter<'_, '_> {
         let has_receiver = match call.callee {
             Callee::Direct(callee) => self.program.functions[callee].has_receiver(),
             Callee::Virtual(..) => true,
-            Callee::Library(_) | Callee::Extern(_) => false,
+            Callee::Library(_) | Callee::Extern(_) | Callee::Thread(_) => false,
         };
         let (receiver, arguments) = call.arguments.split_at(has_receiver.into());
         let size = |&argument: &Operand| self.program.target.size_of(self.type_of(argument)).cast_signed();
@@ -56,7 +56,7 @@ impl Emitter<'_, '_> {
                 asm::Operand::Near(self.context.names.functions[callee].clone())
             }
             Callee::Library(function) => asm::Operand::Near(library::symbol(function)),
-            Callee::Extern(_) => unreachable!("the checker refuses `extern` for DOS"),
+            Callee::Extern(_) | Callee::Thread(_) => unreachable!("the checker refuses these for DOS"),
         };
         put!(self, Push, Bp);
         match call.callee {

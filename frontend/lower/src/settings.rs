@@ -18,10 +18,18 @@ pub struct Settings {
     pub frees_statics: bool,
     /// Whether each variable stays whole, for a debugger, and is not split into its scalars.
     pub keeps_variables: bool,
+    /// Whether the back end looks for data races.
+    pub watches_threads: bool,
 }
 
 impl Settings {
     pub fn new(checks: Checks) -> Settings {
-        Settings { checks, frees_statics: checks == Checks::Memory, keeps_variables: false }
+        let is_interpreted = checks == Checks::Memory;
+        Settings {
+            checks,
+            frees_statics: is_interpreted,
+            keeps_variables: false,
+            watches_threads: is_interpreted,
+        }
     }
 }

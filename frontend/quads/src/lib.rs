@@ -28,7 +28,7 @@ pub use listing::{Line, Listing};
 pub use program::{
     Class, ClassId, Extern, ExternId, Field, FieldId, FileId, FuncId, Function, FunctionKind, Interface,
     InterfaceId, Label, Local, LocalId, LocalKind, MemberId, Parameter, Pos, Program, Selector, SelectorId,
-    Static, StaticId, StringId, StructId, TableId, TextId,
+    Static, StaticId, StringId, StructId, TableId, TextId, Threads,
 };
 pub use quad::{Call, Callee, Condition, Const, Op, Operand, Place, Quad};
 pub use structs::{Case, CaseField, Meaning, Member, Struct};

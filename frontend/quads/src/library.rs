@@ -121,9 +121,42 @@ library! {
         RemoveFolder: Primitive removeFolder(path: STRING) -> INT;
         ListFolder: Primitive listFolder(path: STRING, into: STRING, size: INT) -> INT;
     }
+    // The primitives of `std.thread`, which the prelude's `system.oed` describes, and four that only lowering calls.
+    THREADS {
+        JoinThread: Primitive joinThread(thread: LONG);
+        Processors: Primitive processors() -> INT;
+        NewLock: Primitive newLock() -> LONG;
+        FreeLock: Primitive freeLock(lock: LONG);
+        Acquire: Primitive acquire(lock: LONG);
+        Release: Primitive release(lock: LONG) -> BOOL;
+        Wait: Primitive wait(lock: LONG, queue: INT);
+        Wake: Primitive wake(lock: LONG, queue: INT, all: BOOL);
+        TakeTicket: Primitive takeTicket(lock: LONG) -> LONG;
+        // Each adds to a block's count in one indivisible step, and gives what it was.
+        AddToCount: Primitive addToCount(count: INT_POINTER, change: INT) -> INT;
+        AddToLongCount: Primitive addToCount(count: LONG_POINTER, change: LONG) -> LONG;
+        // The first quad of a program that has threads.
+        BeginThreads: Primitive beginThreads();
+        // No other thread runs after this. It tells the interpreter whether all had ended, so that nothing still
+        // uses the static variables.
+        EndThreads: Primitive endThreads() -> BOOL;
+    }
 }
 
 impl Library {
+    /// Whether other threads may see what came before it, or have changed any memory by the time that it returns.
+    pub fn synchronises(self) -> bool {
+        matches!(
+            self,
+            Library::JoinThread | Library::Acquire | Library::Release | Library::Wait | Library::EndThreads
+        )
+    }
+
+    /// Whether it is one of the two that change a block's count.
+    pub fn adds_to_count(self) -> bool {
+        matches!(self, Library::AddToCount | Library::AddToLongCount)
+    }
+
     /// Whether it only converts its argument to its result type, as a cast would.
     pub fn is_conversion(self) -> bool {
         matches!(self, Library::Trunc | Library::Ord | Library::Chr)

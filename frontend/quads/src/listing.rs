@@ -143,7 +143,7 @@ fn explicit_arguments<'a>(program: &Program, call: &'a Call) -> &'a [Operand] {
     let has_receiver = match call.callee {
         Callee::Direct(callee) => program.functions[callee].has_receiver(),
         Callee::Virtual(..) => true,
-        Callee::Library(_) | Callee::Extern(_) => false,
+        Callee::Library(_) | Callee::Extern(_) | Callee::Thread(_) => false,
     };
     &call.arguments[has_receiver.into()..]
 }
@@ -252,6 +252,9 @@ impl Unit<'_> {
                 (receiver(), &selector.name, selector.parameters.iter().map(|p| p.by_ref).collect())
             }
             Callee::Library(function) => ("System".into(), function.name(), vec![false; arguments.len()]),
+            Callee::Thread(id) => {
+                ("thread".into(), &program.functions[id].name, vec![false; arguments.len()])
+            }
             Callee::Extern(id) => {
                 let function = &program.externs[id];
                 ("extern".into(), &function.name, function.parameters.iter().map(|p| p.by_ref).collect())

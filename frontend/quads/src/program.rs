@@ -57,6 +57,8 @@ pub struct Program {
     pub functions: PrimaryMap<FuncId, Function>,
     /// The C functions that it declares. Only native code can have any.
     pub externs: PrimaryMap<ExternId, Extern>,
+    /// Present if it can start a thread or make a lock. A program for DOS cannot.
+    pub threads: Option<Threads>,
     /// Takes and returns nothing: `main`, or a function that runs the static initialisers first.
     pub entry: FuncId,
     /// Whether the optimiser has run. A back end then does its own best too.
@@ -114,6 +116,17 @@ pub struct Parameter {
     /// The type of what is passed: a pointer, when `by_ref` is set.
     pub ty: Type,
     pub by_ref: bool,
+}
+
+/// The memory that threads treat in special ways.
+#[derive(Clone, Debug)]
+pub struct Threads {
+    /// The count of a value's block. Any thread may read it, or [add to it](crate::Library::AddToCount), at any time.
+    pub count: MemberId,
+    /// The static variables of which each thread has its own.
+    pub own_statics: Vec<StaticId>,
+    /// Whether each access will be checked for a data race, so that even a needless load would show.
+    pub are_watched: bool,
 }
 
 /// A function of a C library. An `int` that it takes or gives, or takes `byref`, is converted to or from C's.
@@ -248,6 +261,7 @@ impl Program {
             tables: PrimaryMap::new(),
             functions: PrimaryMap::new(),
             externs: PrimaryMap::new(),
+            threads: None,
             entry: FuncId::from_u32(0),
             optimised: false,
         }

@@ -71,6 +71,9 @@ pub enum Callee {
     Library(Library),
     /// It may do anything to the memory that any pointer has ever led it to.
     Extern(ExternId),
+    /// Starts the function, which takes a reference and an `int` and gives nothing, on a new thread. The call's own result is the
+    /// `long` that [`Library::JoinThread`] takes, or 0 if there is no room for the thread.
+    Thread(FuncId),
 }
 
 /// A run of `par` quads with their `call`.

@@ -64,6 +64,8 @@ impl Type {
     pub const LONG: Type = Type::of(Base::Long);
     pub const DOUBLE: Type = Type::of(Base::Double);
     pub const STRING: Type = Type::CHAR.pointer();
+    pub(crate) const INT_POINTER: Type = Type::INT.pointer();
+    pub(crate) const LONG_POINTER: Type = Type::LONG.pointer();
 
     pub const fn of(base: Base) -> Type {
         Type { base, depth: 0 }

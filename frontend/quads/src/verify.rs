@@ -249,6 +249,12 @@ impl<'a> Verifier<'a> {
                 let parameters = callee.parameters.iter().map(|&local| callee.local_type(local));
                 (parameters.collect(), callee.results().map(|local| callee.local_type(local)).collect())
             }
+            Callee::Thread(callee) => {
+                let callee = self.program.functions.get(callee).ok_or("the callee exists")?;
+                require(self.program.threads.is_some(), "a program that starts a thread says so")?;
+                require(callee.parameters.len() == 2 && callee.result.is_none(), "a thread's signature")?;
+                (callee.parameters.iter().map(|&local| callee.local_type(local)).collect(), vec![Type::LONG])
+            }
             Callee::Virtual(receiver, selector) => {
                 let selector = &self.program.selectors[selector];
                 let parameters = selector.parameters.iter().map(|parameter| parameter.ty);

@@ -40,7 +40,7 @@ pub const PRELUDE: &[File] =
     files!["prelude": "core", "system", "basics", "text", "strings", "parsing", "arrays", "sorting"];
 
 /// What `import std.name;` reads.
-pub const PACKAGES: &[File] = files!["packages": "collections", "os", "random"];
+pub const PACKAGES: &[File] = files!["packages": "collections", "os", "random", "thread"];
 
 /// What the packages `#include`. Each lies in the folder that has its package's name.
 pub const PARTS: &[File] = files![

@@ -253,6 +253,18 @@ impl Checker<'_> {
             (Primitive::Order, &[left, right]) => self.order(left, right, at),
             (Primitive::LessIfOrdered, &[left, right]) => self.less_if_ordered(left, right, at),
             (Primitive::Hash, &[value]) => self.hash(value, at),
+            (Primitive::PrintLine, _) if self.imports_threads() => {
+                self.call_prelude("printWholeLine", &arguments, at)
+            }
+            (Primitive::PrintLine, _) => {
+                let text = self.call_prelude("print", &arguments, at);
+                let end = self.call_prelude("println", &[], at);
+                self.push(ExprKind::Comma(text, end), result, at)
+            }
+            (Primitive::FailUncaught, &[exception, _]) => {
+                self.note_throw(self.type_of(exception), at);
+                self.push(ExprKind::Primitive(primitive, arguments.into()), result, at)
+            }
             _ => self.push(ExprKind::Primitive(primitive, arguments.into()), result, at),
         }
     }

@@ -29,6 +29,8 @@ pub(super) fn primitive(name: &str) -> Option<FunctionKind> {
         "lessIfOrdered" => Primitive::LessIfOrdered,
         "failIndex" => Primitive::FailIndex,
         "failUncaught" => Primitive::FailUncaught,
+        "startThread" => Primitive::StartThread,
+        "printAsLine" => Primitive::PrintLine,
         "className" => Primitive::ClassName,
         "appendText" => Primitive::AppendText,
         "order" => Primitive::Order,
@@ -40,6 +42,7 @@ pub(super) fn primitive(name: &str) -> Option<FunctionKind> {
             return Library::PRIMITIVES
                 .iter()
                 .chain(Library::SYSTEM)
+                .chain(Library::THREADS)
                 .find(named)
                 .copied()
                 .map(FunctionKind::Library);

@@ -2,10 +2,18 @@
 
 use std::ops::Range;
 
+use oedc_quads::Machine;
+use oedc_syntax::Code;
 use oedc_syntax::ast::Item;
 
 use crate::state::{Checker, Environment, Imports};
 use crate::typed::{Owner, Package, PackageId};
+
+impl Package {
+    fn is_for_threads(&self) -> bool {
+        self.is_library && self.name == "std.thread"
+    }
+}
 
 impl<'a> Checker<'a> {
     pub(crate) fn declare_packages(&mut self) {
@@ -22,6 +30,11 @@ impl<'a> Checker<'a> {
                 let Some(package) = import.package.map(|number| self.package_numbered(number)) else {
                     continue;
                 };
+                if self.program.target.machine != Machine::Native
+                    && matches!(package, Owner::Package(id) if self.program.packages[id].is_for_threads())
+                {
+                    self.error(Code::NativeOnly, import.span, "a program for DOS has no threads");
+                }
                 let rivals = imports.prefixes.entry(import.prefix().symbol).or_default();
                 if rivals.iter().all(|&(other, _)| other != package) {
                     rivals.push((package, import.span));
@@ -35,6 +48,10 @@ impl<'a> Checker<'a> {
             }
             self.tables.imports.insert(environment.package, imports);
         }
+    }
+
+    pub(crate) fn imports_threads(&self) -> bool {
+        self.program.packages.values().any(Package::is_for_threads)
     }
 
     fn package_numbered(&self, number: usize) -> Owner {

@@ -50,7 +50,7 @@ impl<'a> Checker<'a> {
     }
 
     /// The first `throw` brings in what the program needs for all of them.
-    fn note_throw(&mut self, root: Type, at: Span) {
+    pub(crate) fn note_throw(&mut self, root: Type, at: Span) {
         let (None, Some(class)) = (&self.program.exceptions, self.owner_of(root)) else { return };
         let [site, uncaught] = ["thrownAt", "uncaught"].map(|name| self.program.symbols.intern(name));
         let site = self.variable_in_scope(class, site).expect("`Exception` declares it");

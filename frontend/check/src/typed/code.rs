@@ -257,7 +257,10 @@ pub enum Primitive {
     Fail(Fault),
     FailIndex,
     FailUncaught,
-    // The checker writes these four out, for the type at hand.
+    /// Its argument is a call, which is made on the new thread.
+    StartThread,
+    // The checker writes these five out, for the type at hand.
+    PrintLine,
     AppendText,
     Order,
     LessIfOrdered,

@@ -218,6 +218,10 @@ impl<'a> Analysis<'a> {
                 callee if matches!(callee.kind, FunctionKind::Library(library) if library.writes_memory() && !callee.is_library) => {
                     Err(Reach::Changes)
                 }
+                // Other threads may change any value meanwhile.
+                callee if matches!(callee.kind, FunctionKind::Library(library) if library.synchronises()) => {
+                    Err(Reach::Changes)
+                }
                 _ => Ok(function),
             },
             ExprKind::Call { .. } | ExprKind::Apply { .. } | ExprKind::Delete(_) | ExprKind::Destroy(_) => {

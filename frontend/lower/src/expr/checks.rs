@@ -4,10 +4,7 @@
 //! that place as a last parameter, its site, and hands it on. Inlining makes it a constant again.
 
 use oedc_check::typed;
-use oedc_quads::{
-    Check, Comparison, Condition, Detail, Failure, Fault, LocalKind, Op, Operand, Place, Static, Storage,
-    Type,
-};
+use oedc_quads::{Check, Comparison, Condition, Detail, Failure, Fault, LocalKind, Op, Operand, Place, Type};
 use oedc_syntax::Span;
 
 use crate::Checks;
@@ -77,11 +74,8 @@ impl Builder<'_, '_> {
         if self.unit.changes.lent_types.is_empty() && !self.unit.has_library_destructor {
             return None;
         }
-        let statics = &mut self.unit.program.statics;
-        let make = || {
-            statics.push(Static { name: "@site".into(), class: None, storage: Storage::scalar(Type::INT) })
-        };
-        Some(Place::Static(*self.unit.destroy_site.get_or_insert_with(make)))
+        let id = self.unit.destroy_site.unwrap_or_else(|| self.unit.hidden_static("@site".into(), Type::INT));
+        Some(Place::Static(*self.unit.destroy_site.insert(id)))
     }
 
     pub(super) fn note_destroy_site(&mut self, at: Span) {

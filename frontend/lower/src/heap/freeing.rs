@@ -5,7 +5,7 @@
 //! frees those in a loop.
 
 use oedc_check::typed;
-use oedc_quads::{BinaryOp, Comparison, LocalKind, Machine, Op, Operand, Place, Static, Storage, Type};
+use oedc_quads::{BinaryOp, Comparison, LocalKind, Machine, Op, Operand, Place, Type};
 use oedc_syntax::{Span, with_stack};
 
 use crate::state::{Builder, Helper, Leaves, Location, Unit};
@@ -53,8 +53,14 @@ impl Builder<'_, '_> {
     fn drop_owner(&mut self, at: Span, ty: typed::Type, block: Operand, free: impl FnOnce(&mut Self)) {
         self.with_count(at, block, |builder, place, count| {
             builder.unless_is(at, count, Comparison::LessOrEqual, 1, |builder| {
-                builder.change_count(at, place, count, BinaryOp::Subtract);
-                builder.link(Op::Return);
+                if !builder.unit.has_threads() {
+                    builder.change_count(at, place, count, BinaryOp::Subtract);
+                    return builder.link(Op::Return);
+                }
+                // The other owners may all have gone since the count was read.
+                let before = builder.add_to_count(at, place, -1);
+                builder.unless_is(at, before, Comparison::Equal, 1, |builder| builder.link(Op::Return));
+                builder.set(at, count.place().expect("it is a temporary"), before);
             });
             builder.refuse_if_lent(at, ty, count);
             builder.unless_is(at, count, Comparison::NotEqual, 1, free);
@@ -92,11 +98,7 @@ impl Builder<'_, '_> {
         let record = self.postponed_record();
         let [depth, list] = [("depth", Type::INT), ("list", record.pointer())].map(|(name, ty)| {
             let name = format!("{}@{name}", self.function.name);
-            Place::Static(self.unit.program.statics.push(Static {
-                name,
-                class: None,
-                storage: Storage::scalar(ty),
-            }))
+            Place::Static(self.unit.hidden_static(name, ty))
         });
         let (outer, [again]) = (Operand::from(self.copy(at, Operand::Read(depth))), self.labels());
         let deepest = if self.unit.program.target.machine == Machine::Dos { 8 } else { 64 };

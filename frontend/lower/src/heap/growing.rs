@@ -72,7 +72,7 @@ impl Builder<'_, '_> {
                 builder.retain_items(at, ty, copy, length);
                 builder.give(at, &[copy]);
             });
-            builder.change_count(at, place, count, BinaryOp::Add);
+            builder.add_owner(at, place, count);
         });
         self.give(at, &[block]);
     }
@@ -123,6 +123,10 @@ impl Builder<'_, '_> {
         });
         self.unless_is(at, owners.into(), Comparison::LessOrEqual, 1, |builder| {
             builder.retain_items(at, ty, grown, length);
+            if builder.unit.has_threads() {
+                // By now this may be the old block's last owner.
+                return builder.release(at, ty, &[block, length]);
+            }
             let place = builder.count_of(at, block);
             builder.change_count(at, place, owners.into(), BinaryOp::Subtract);
         });

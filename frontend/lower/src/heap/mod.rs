@@ -9,6 +9,8 @@
 //! | more | It is shared, and is copied before a change. |
 //! | 0 | It is a literal: never changed, counted or freed. |
 //! | -1 | It has one owner, and an element is passed `byref`. It must not move. |
+//!
+//! Where there are threads, a count changes atomically, and each further loan takes 2 more from it.
 
 mod freeing;
 mod growing;
@@ -70,12 +72,20 @@ impl Builder<'_, '_> {
         self.emit(at, Op::Copy { from: changed, to: place });
     }
 
+    fn add_owner(&mut self, at: Span, place: Place, count: Operand) {
+        if self.unit.has_threads() {
+            self.add_to_count(at, place, 1);
+        } else {
+            self.change_count(at, place, count, BinaryOp::Add);
+        }
+    }
+
     /// `@retain(block)`.
     fn retain_helper(&mut self, at: Span, _: typed::Type) {
         let block = self.block_parameter();
         self.with_count(at, block, |builder, place, count| {
             builder.unless_is(at, count, Comparison::LessOrEqual, 0, |builder| {
-                builder.change_count(at, place, count, BinaryOp::Add)
+                builder.add_owner(at, place, count)
             });
         });
     }

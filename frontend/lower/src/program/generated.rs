@@ -62,20 +62,32 @@ impl<'a> Builder<'_, 'a> {
     pub(crate) fn start(&mut self) {
         let at = self.source.functions[self.source.main].name.span;
         self.open("@start".into(), None, FunctionKind::Static, at);
+        if self.unit.has_threads() {
+            self.call_with(at, Callee::Library(Library::BeginThreads), Vec::new(), typed::Type::VOID);
+        }
         self.source.variables.keys().for_each(|variable| self.initialise(variable, VariableKind::Static));
         let status = self.call_source(at, self.source.main, Vec::new());
-        for (id, variable) in
-            self.source.variables.iter().filter(|_| self.unit.settings.frees_statics).collect::<Vec<_>>()
-        {
-            if variable.kind == VariableKind::Static {
-                self.release_variable(at, id);
-            }
+        if self.unit.settings.frees_statics {
+            self.release_statics(at);
         }
         if let [status] = status[..] {
             self.unless_is(at, status, Comparison::Equal, 0, |builder| {
                 builder.call_with(at, Callee::Library(Library::Exit), vec![status], typed::Type::VOID);
             });
         }
+    }
+
+    fn release_statics(&mut self, at: Span) {
+        let release = |builder: &mut Self| {
+            let statics = builder.source.variables.iter().filter(|(_, it)| it.kind == VariableKind::Static);
+            statics.for_each(|(id, _)| builder.release_variable(at, id));
+        };
+        if !self.unit.has_threads() {
+            return release(self);
+        }
+        let have_ended =
+            self.call_with(at, Callee::Library(Library::EndThreads), Vec::new(), typed::Type::BOOL);
+        self.unless_is(at, have_ended[0], Comparison::Equal, 0, release);
     }
 
     fn initialise(&mut self, id: VariableId, kind: VariableKind) {

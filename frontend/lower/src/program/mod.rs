@@ -8,6 +8,7 @@ mod frame;
 mod generated;
 mod multimethod;
 mod tables;
+mod threads;
 
 use oedc_check::typed::{Type, Variable, VariableKind};
 use oedc_quads::{Function, Program};
@@ -29,6 +30,7 @@ pub(crate) fn build(mut unit: Unit) -> Result<Program, Diagnostic> {
         unit.function(Recipe::Source(id));
     }
     unit.fill_tables();
+    unit.note_threads();
     let needs_start = |variable: &Variable| {
         variable.initialiser.is_some() || (unit.settings.frees_statics && variable.ty.is_value())
     };
@@ -37,6 +39,7 @@ pub(crate) fn build(mut unit: Unit) -> Result<Program, Diagnostic> {
         .values()
         .any(|variable| variable.kind == VariableKind::Static && needs_start(variable));
     let is_plain = !has_start
+        && !unit.has_threads()
         && !unit.throws.function(source.main)
         && source.functions[source.main].result == Type::VOID;
     unit.program.entry = unit.function(if is_plain { Recipe::Source(source.main) } else { Recipe::Start });
@@ -74,6 +77,7 @@ fn function(unit: &mut Unit, recipe: Recipe) -> Function {
         Recipe::Helper(helper, ty) => builder.helper(helper, ty),
         Recipe::Destroy(ty) => builder.destroyer(ty),
         Recipe::Start => builder.start(),
+        Recipe::Thread(function) => builder.thread(function),
         Recipe::Bridge { method, overridden } => builder.bridge(method, overridden),
         Recipe::EnumName(id) => builder.enum_name(id),
         Recipe::Dispatcher { method, targets } => builder.dispatcher(method, &targets),

@@ -31,6 +31,8 @@ pub(crate) enum Recipe {
     OwnInitialiser(ClassId),
     /// Runs the static initialisers, and then `main`.
     Start,
+    /// The first function of a thread, which calls this one.
+    Thread(FunctionId),
     /// Lets a method with a covariant result answer to the selector of the method that it overrides.
     Bridge {
         method: FunctionId,

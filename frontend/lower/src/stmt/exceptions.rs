@@ -176,7 +176,7 @@ impl<'a> Builder<'_, 'a> {
         }
     }
 
-    /// Ends a function with its way out for exceptions. Only `@start` has no caller to hand them to.
+    /// Ends a function with its way out for exceptions. Only `@start` and `@thread` have no caller to hand them to.
     pub(crate) fn finish(&mut self) {
         let (pos, at) = (self.function.end, self.unit.library_span());
         if let (Some(label), Some(exceptions)) = (self.unwinding.handler.label, &self.source.exceptions) {

@@ -157,7 +157,9 @@ impl Builder<'_, '_> {
             return self.items(at, ty, block);
         };
         let count = self.count_of(at, block);
-        self.unless_is(at, Operand::Read(count), Comparison::Equal, 1, |builder| {
+        // To store even the same block would race with a thread that has another element on loan.
+        let is_own = if self.unit.has_threads() { Comparison::LessOrEqual } else { Comparison::Equal };
+        self.unless_is(at, Operand::Read(count), is_own, 1, |builder| {
             let arguments = [block, builder.leaf(at, array, 1), builder.site(at)];
             let own = builder.call_helper(at, Helper::Unshare, ty, &arguments, &[builder.type_of(block)]);
             builder.set(at, home, own[0]);

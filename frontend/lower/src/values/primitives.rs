@@ -30,6 +30,7 @@ impl Builder<'_, '_> {
                 self.on_sequence(at, primitive, arguments)
             }
             (Primitive::Fail(fault), _) => self.fail_primitive(at, fault, arguments.first().copied()),
+            (Primitive::StartThread, &[call]) => return self.start_thread(at, call),
             _ => return self.on_scalars(at, ty, primitive, arguments),
         };
         result.into_iter().collect()

@@ -14,7 +14,7 @@
 //!   way round memory, which is outside every block.
 
 use cranelift_entity::SecondaryMap;
-use oedc_quads::{BinaryOp, MemberId, Program, StructId, Type};
+use oedc_quads::{BinaryOp, Callee, MemberId, Program, StructId, Type};
 use rustc_hash::FxHashSet;
 
 use crate::ssa::{Bodies, Body, Kind, Region, Regions, Value};
@@ -155,6 +155,7 @@ pub(crate) fn assign_regions(bodies: &mut Bodies, program: &Program) -> RegionMa
             has_casts |= is_cast(body, value);
             let is_followed = match inst.kind {
                 Kind::Index => body.kind(body.root(value)) != Kind::Index,
+                Kind::Call(Callee::Library(function)) => function.adds_to_count(),
                 kind => matches!(kind, Kind::Load(_) | Kind::Store(_) | Kind::Check(_)),
             };
             inst.args[is_followed.into()..].iter().copied().for_each(&mut expose);

@@ -29,6 +29,11 @@ pub(crate) struct Effects {
     pub frees: bool,
 }
 
+impl Effects {
+    /// Those of code that the optimiser cannot see: C's, or another thread's.
+    const ANY: Effects = Effects { reads: Regions::MAX, writes: Regions::MAX, is_unique: true, frees: true };
+}
+
 impl BitOrAssign for Effects {
     fn bitor_assign(&mut self, other: Effects) {
         self.reads |= other.reads;
@@ -50,7 +55,9 @@ pub(crate) enum Routine {
 impl Routine {
     pub(crate) fn called_by(kind: Kind) -> Option<Routine> {
         match kind {
-            Kind::Call(Callee::Direct(function)) => Some(Routine::Function(function)),
+            Kind::Call(Callee::Direct(function) | Callee::Thread(function)) => {
+                Some(Routine::Function(function))
+            }
             Kind::Call(Callee::Virtual(_, selector)) => Some(Routine::Selector(selector)),
             Kind::Destroy => Some(Routine::AnyDestructor),
             _ => None,
@@ -112,14 +119,18 @@ impl<'a> World<'a> {
             Kind::New | Kind::Extent | Kind::Allocate(_) => effects.is_unique = true,
             Kind::Check(Guard::Fails { raise, .. }) => effects.reads = raise.reads(),
             Kind::Delete | Kind::Free(_) | Kind::Destroy => (effects.is_unique, effects.frees) = (true, true),
+            Kind::Call(Callee::Extern(_) | Callee::Thread(_)) => effects = Effects::ANY,
+            Kind::Call(Callee::Library(function)) if function.synchronises() => effects = Effects::ANY,
+            // Once this thread has given up its share of a block, another may free it.
+            Kind::Call(Callee::Library(function)) if function.adds_to_count() => {
+                let count =
+                    self.program.threads.as_ref().map_or(Region::ANY, |it| self.regions.of_member(it.count));
+                effects = Effects { reads: count.set(), writes: count.set(), ..Effects::ANY };
+            }
             Kind::Call(Callee::Library(function)) if !function.is_pure() => {
                 effects.is_unique = function.header() != oedc_quads::Header::String;
                 effects.reads = Region::CHARS.set();
                 effects.writes = if function.writes_memory() { Region::CHARS.set() } else { 0 };
-            }
-            Kind::Call(Callee::Extern(_)) => {
-                let all = Region::ANY.set();
-                effects = Effects { reads: all, writes: all, is_unique: true, frees: true };
             }
             _ => {}
         }

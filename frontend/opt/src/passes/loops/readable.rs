@@ -58,6 +58,11 @@ impl<'a> Readable<'a> {
     }
 
     pub(super) fn before(&self, body: &Body, address: Value, the_loop: &Loop) -> bool {
+        // To load early what another thread is writing does no harm, since the value then goes unused. But the
+        // interpreter would report a race that the source does not have.
+        if self.world.program.threads.as_ref().is_some_and(|threads| threads.are_watched) {
+            return false;
+        }
         if let Some(owner) = self.owner(body, address) {
             return matches!(body.kind(owner), Kind::SlotAddress(_)) || self.before(body, owner, the_loop);
         }

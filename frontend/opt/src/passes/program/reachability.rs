@@ -99,7 +99,7 @@ pub(crate) fn prune(program: &mut Program) {
     let renumber = |function: &mut FuncId| *function = numbers[*function].expect("what is called is kept");
     renumber(&mut program.entry);
     for quad in program.functions.values_mut().flat_map(|function| &mut function.quads) {
-        if let Op::Call(Call { callee: Callee::Direct(callee), .. }) = &mut quad.op {
+        if let Op::Call(Call { callee: Callee::Direct(callee) | Callee::Thread(callee), .. }) = &mut quad.op {
             renumber(callee);
         }
     }

@@ -7,7 +7,7 @@
 //! - **Needs** a back end with `Select`.
 //! - **Keeps** behind its branch whatever can fail: loads, checks, calls, and a division by a variable.
 //! - **Validity.** A store that now always runs writes back what was just loaded from the same address, so
-//!   the cell exists. That is unseen only because a program has one thread.
+//!   the cell exists. Another thread could see that store, so a program with threads gets none.
 //! - **Wrapping.** A result that is not chosen may wrap, to no effect.
 //! - **Frame.** It adds a few values, which die in the same block.
 
@@ -25,7 +25,7 @@ pub(crate) fn convert_branches(body: &mut Body, world: &World) -> bool {
     // One conversion may leave the branch around it simple enough too.
     for _ in 0..2 {
         let cfg = Cfg::new(body);
-        if !cfg.order.iter().fold(false, |any, &block| convert(body, &cfg, block) | any) {
+        if !cfg.order.iter().fold(false, |any, &block| convert(body, world, &cfg, block) | any) {
             break;
         }
         clean_up(body, world);
@@ -78,8 +78,8 @@ struct Diamond {
     joins: [Edge; 2],
 }
 
-fn convert(body: &mut Body, cfg: &Cfg, block: Block) -> bool {
-    let is_cheap = |diamond: &Diamond| diamond.cost(body).is_some_and(|cost| cost <= MAX_COST);
+fn convert(body: &mut Body, world: &World, cfg: &Cfg, block: Block) -> bool {
+    let is_cheap = |diamond: &Diamond| diamond.cost(body, world).is_some_and(|cost| cost <= MAX_COST);
     Diamond::at(body, cfg, block).filter(is_cheap).map(|diamond| diamond.flatten(body)).is_some()
 }
 
@@ -103,12 +103,13 @@ impl Diamond {
     }
 
     /// The instructions that would run in place of the branch, or `None` if something must stay behind it.
-    fn cost(&self, body: &Body) -> Option<usize> {
+    fn cost(&self, body: &Body, world: &World) -> Option<usize> {
         // A `double` has no conditional move.
         let can_select = |value: Value| body.ty(value).repr() != Repr::Double;
         let differing = self.choices().filter(|[first, second]| first != second);
         let selects = differing.map(|[first, _]| can_select(first).then_some(1));
         let work = self.instructions().map(|value| match body.kind(value) {
+            Kind::Store(_) if world.program.threads.is_some() => None,
             // A member may be the count of a text, which is never written.
             Kind::Store(_) if matches!(body.kind(body.arg(value, 0)), Kind::MemberAddress(_)) => None,
             // On the other path it stores the old contents, which needs that path to store nothing.
