@@ -6,6 +6,7 @@ mod large_program;
 mod measure;
 mod peers;
 mod run_speed;
+mod threads;
 
 use std::path::PathBuf;
 use std::process::ExitCode;
@@ -59,5 +60,6 @@ fn run(settings: &Settings) -> Outcome {
     run_speed::compiled(settings, folder.path())?;
     run_speed::interpreted(settings, folder.path())?;
     growth::all(settings, folder.path())?;
+    threads::all(settings, folder.path())?;
     compile_speed::all(settings, folder.path())
 }

@@ -7,6 +7,7 @@ use std::fs::File;
 use std::io::{BufRead, BufReader};
 use std::path::Path;
 use std::process::{Command, Stdio};
+use std::time::Instant;
 
 use wait4::Wait4;
 
@@ -17,6 +18,8 @@ use crate::Outcome;
 #[derive(Clone, Copy)]
 pub(crate) struct Cost {
     pub(crate) cpu: f64,
+    /// By the clock, which alone shows a gain from threads.
+    pub(crate) elapsed: f64,
     pub(crate) megabytes: f64,
 }
 
@@ -31,6 +34,7 @@ pub(crate) fn is_installed(tool: &str) -> bool {
 }
 
 pub(crate) fn once(command: &mut Command) -> Outcome<Cost> {
+    let start = Instant::now();
     let child = command.spawn().map_err(|error| format!("cannot start {command:?}: {error}"))?;
     let used = child.wait4()?;
     if !used.status.success() {
@@ -38,6 +42,7 @@ pub(crate) fn once(command: &mut Command) -> Outcome<Cost> {
     }
     Ok(Cost {
         cpu: (used.rusage.utime + used.rusage.stime).as_secs_f64(),
+        elapsed: start.elapsed().as_secs_f64(),
         megabytes: used.rusage.maxrss as f64 / 1e6,
     })
 }
@@ -45,7 +50,7 @@ pub(crate) fn once(command: &mut Command) -> Outcome<Cost> {
 /// Runs each command `runs` times, taking turns so that a busy spell slows them all alike. Given an
 /// input, they are programs whose outputs must agree with the first one's.
 pub(crate) fn race(commands: &mut [Command], runs: u32, input: Option<&Path>) -> Outcome<Vec<Cost>> {
-    let mut best = vec![Cost { cpu: f64::MAX, megabytes: f64::MAX }; commands.len()];
+    let mut best = vec![Cost { cpu: f64::MAX, elapsed: f64::MAX, megabytes: f64::MAX }; commands.len()];
     for _ in 0..runs {
         for (index, (command, best)) in commands.iter_mut().zip(&mut best).enumerate() {
             let cost = match input {
@@ -53,6 +58,7 @@ pub(crate) fn race(commands: &mut [Command], runs: u32, input: Option<&Path>) ->
                 None => once(command.stdout(Stdio::null()))?,
             };
             best.cpu = best.cpu.min(cost.cpu);
+            best.elapsed = best.elapsed.min(cost.elapsed);
             best.megabytes = best.megabytes.min(cost.megabytes);
         }
     }
