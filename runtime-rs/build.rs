@@ -18,6 +18,13 @@ const DYNAMIC_TEMPLATE: &str = "";
 const STATIC_OPTIONS: [&str; 2] =
     ["-static", "-Wl,--wrap=__sbrk,--wrap=_dl_early_allocate,--wrap=_dl_non_dynamic_init"];
 
+/// To name `pthread_create` at all brings 70 KB of a static C library, even if its caller is then dropped. So the templates
+/// that start no thread give the name another meaning.
+fn static_options(prefix: &str) -> Vec<&'static str> {
+    let has_threads = STATIC_TEMPLATES.last() == Some(&prefix);
+    STATIC_OPTIONS.into_iter().chain((!has_threads).then_some("-Wl,--defsym=pthread_create=0")).collect()
+}
+
 fn main() {
     println!("cargo::rerun-if-changed=src");
     println!("cargo::rustc-check-cfg=cfg(standalone, static_template)");
@@ -31,7 +38,8 @@ fn main() {
     let static_object = has_linker.then(|| compile("static_runtime", &["--cfg=static_template"]));
     for prefix in STATIC_TEMPLATES.into_iter().chain([DYNAMIC_TEMPLATE]) {
         // A static executable starts sooner and runs anywhere, but not every system has a static libc.
-        let link_static = |object| prefix != DYNAMIC_TEMPLATE && link(object, prefix, &STATIC_OPTIONS);
+        let link_static =
+            |object| prefix != DYNAMIC_TEMPLATE && link(object, prefix, &static_options(prefix));
         if !static_object.as_deref().is_some_and(|it| link_static(it) || link(&object, prefix, &[])) {
             if has_linker {
                 println!("cargo::warning=the runtime does not link, so oedc will have no built-in linker");

@@ -186,3 +186,13 @@ fn memory_that_changes_threads_is_used_again() {
         assert_eq!(common::finish(limited, ""), Outcome::success("5000000\n"));
     }
 }
+
+/// A static C library's threads come with its resolver, which reads this file.
+#[cfg(all(target_os = "linux", target_arch = "x86_64"))]
+#[test]
+fn other_executables_do_not_carry_the_c_librarys_threads() {
+    let folder = Folder::with("p.oed", "import std.os; void main() { print(arguments()); }");
+    assert_eq!(folder.oedc(&["build", "p.oed"]), Outcome::success(""));
+    let (bytes, mark) = (std::fs::read(folder.path("p")).unwrap(), b"/etc/resolv.conf");
+    assert!(!bytes.windows(mark.len()).any(|window| window == mark));
+}
