@@ -196,3 +196,21 @@ fn other_executables_do_not_carry_the_c_librarys_threads() {
     let (bytes, mark) = (std::fs::read(folder.path("p")).unwrap(), b"/etc/resolv.conf");
     assert!(!bytes.windows(mark.len()).any(|window| window == mark));
 }
+
+#[cfg(target_os = "linux")]
+#[test]
+fn a_limited_address_space_holds_hundreds_of_threads_and_then_runs_out() {
+    let source = "import std.thread;
+void main() {
+    var never = channel<int>(1);
+    for (var i in 0..2000) {
+        spawn(() => never.receive());
+        if (i == 200) println(i);
+    }
+}";
+    let folder = Folder::with("p.oed", source);
+    assert_eq!(folder.oedc(&["build", "p.oed"]), Outcome::success(""));
+    let outcome = common::finish(&mut folder.command("sh", &["-c", "ulimit -v 1000000 && ./p"]), "");
+    outcome.assert_fails(70, "p.oed:5:9: runtime error: out of memory");
+    assert_eq!(outcome.stdout, "200\n");
+}

@@ -19,8 +19,9 @@ use super::descriptor::THREAD_VARIABLES;
 use super::stack::Stack;
 use super::{failure, os};
 
-/// Each thread but the first has this share of a limited address space for its stack.
-const STACK_SHARES: usize = 64;
+/// The stack of the nth running thread takes one of n times this many shares of a limited address space. So a few threads
+/// can go deep, and hundreds still leave most of it to the heap.
+const STACK_SHARES: usize = 16;
 
 /// No two threads' records share a cache line.
 const RECORD_ALIGNMENT: usize = 128;
@@ -77,7 +78,9 @@ pub(crate) unsafe extern "C" fn oed_start_thread(
     object: usize,
     site: usize,
 ) -> *mut Record {
-    let Some(stack) = Stack::map(STACK_SHARES) else { return core::ptr::null_mut() };
+    let Some(stack) = Stack::map(STACK_SHARES * (RUNNING.load(Relaxed) + 1)) else {
+        return core::ptr::null_mut();
+    };
     let (record, (frames, size)) =
         (new_record(Some((entry, [function, object, site], stack))), stack.frames());
     RUNNING.fetch_add(1, Relaxed);
