@@ -6,6 +6,7 @@
 //! | `start` | Runs a program on its own stack, and catches its faults |
 //! | `primitives`, `host`, `threads`, `foreign` | The routines behind the prelude, `std.os`, `std.thread` and `extern` |
 //! | `library`, `heap` | The routines that compiled code calls |
+//! | `allocator` | The making of blocks, which the heap shares with each thread's cache |
 //! | `failure`, `stack` | The kinds of run-time error; each thread's stack and its guard |
 //! | `output`, `writers` | The buffers of standard output and of files |
 //! | `report` | The line that an error prints |
@@ -13,6 +14,8 @@
 //! | `os` | All that is asked of the system |
 
 pub mod abi;
+#[expect(unsafe_code, reason = "it writes the headers of blocks")]
+mod allocator;
 mod descriptor;
 #[expect(unsafe_code, reason = "it reads the tables that the compiler wrote")]
 mod failure;

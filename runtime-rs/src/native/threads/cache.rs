@@ -11,8 +11,9 @@ use core::sync::atomic::AtomicUsize;
 use core::sync::atomic::Ordering::Relaxed;
 
 use super::RUNNING;
+use crate::native::allocator::Allocator;
 use crate::native::descriptor::{CELL_STEP, FreeLists};
-use crate::native::heap::{Allocator, Heap, SWEEP_INTERVAL, heap};
+use crate::native::heap::{Heap, SWEEP_INTERVAL, heap};
 use crate::native::os::Mutex;
 
 /// How much the heap may give out, for each thread, before all give their cells back. It is more than a thread
