@@ -36,6 +36,13 @@ fn a_long_sum() {
 }
 
 #[test]
+fn a_long_chain_of_generic_operators() {
+    let declarations = "record N<T>(T n); N<T> operator + <T>(N<T> a, N<T> b) { return N(a.n + b.n); }";
+    let body = format!("N<int> sum = N(0){}; System.writeInteger(sum.n);", " + N(1)".repeat(2000));
+    assert_prints(&format!("{declarations} void main() {{ {body} }}"), 2000);
+}
+
+#[test]
 fn a_long_else_if() {
     assert_prints(
         &main_with(&(each(5_000, |arm| format!("if (n == {}) n = {arm}; else\n", 5_000 - arm)) + ";")),

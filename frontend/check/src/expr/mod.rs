@@ -93,6 +93,9 @@ impl<'a> Checker<'a> {
                 let qualifier = name.object.map(|object| self.qualifier(object, at));
                 return self.function_or_case(applied(name, at), qualifier, syntax);
             }
+            Syntax::Unary(op, operand) if !matches!(op, ast::UnaryOp::Deref | ast::UnaryOp::AddressOf) => {
+                return self.unary(op, operand, syntax);
+            }
             Syntax::Binary(op, left, right) => return self.binary(op, left, right, syntax),
             Syntax::Operator(name, ref operands) => return self.symbol_use(name, operands, syntax),
             Syntax::Conditional { condition, then, otherwise } => {
@@ -153,7 +156,6 @@ impl<'a> Checker<'a> {
                 let ty = self.pointers_to(self.type_of(place), 1, at);
                 self.push(ExprKind::Address(place), ty, at)
             }
-            Syntax::Unary(op, operand) => self.unary(op, operand, at),
             Syntax::Step { operand, is_increment, is_prefix } => self.step(
                 operand,
                 if is_increment { BinaryOp::Add } else { BinaryOp::Subtract },

@@ -103,19 +103,20 @@ impl Checker<'_> {
         self.fail(error)
     }
 
-    pub(crate) fn unary(&mut self, op: ast::UnaryOp, syntax: ast::ExprId, at: Span) -> ExprId {
-        use ast::UnaryOp::*;
-        let operand = &self.ast.exprs[syntax];
-        if op == Negate
+    pub(crate) fn unary(&mut self, op: ast::UnaryOp, syntax: ast::ExprId, whole: ast::ExprId) -> Draft {
+        let (operand, at) = (&self.ast.exprs[syntax], self.ast.exprs[whole].at);
+        if op == ast::UnaryOp::Negate
             && matches!(operand.kind, Syntax::Int { .. } | Syntax::Long { .. })
             && operand.span == operand.at
         {
-            return self.integer(&operand.kind, true, at.to(operand.span));
+            return self.integer(&operand.kind, true, at.to(operand.span)).into();
         }
         let draft = self.draft(syntax);
-        if let Some(call) = self.overloaded(&[draft], at) {
-            return call;
-        }
+        self.overloaded(&[draft], whole).unwrap_or_else(|| self.built_in_unary(op, draft, at).into())
+    }
+
+    fn built_in_unary(&mut self, op: ast::UnaryOp, draft: Draft, at: Span) -> ExprId {
+        use ast::UnaryOp::*;
         let mut operand = self.settled_value(draft, None);
         if self.type_of(operand) == Type::CHAR && matches!(op, Plus | Negate | Complement) {
             self.require(Feature::Widening, at);
@@ -149,8 +150,8 @@ impl Checker<'_> {
             Operator::Arithmetic(op) => {
                 let sides = [left, right].map(|side| self.draft(side));
                 return self
-                    .overloaded(&sides, at)
-                    .map_or_else(|| self.sum_or_product(op, sides, syntax), Draft::from);
+                    .overloaded(&sides, syntax)
+                    .unwrap_or_else(|| self.sum_or_product(op, sides, syntax));
             }
             Operator::Comparison(op) => {
                 let sides = [left, right].map(|side| self.draft(side));

@@ -1,15 +1,16 @@
 //! Infers the type arguments of a call.
 //!
-//! They come from four places, in this order. A later one fills in only what is still unknown.
+//! They come from five places, in this order. A later one fills in only what is still unknown.
 //!
 //! ```text
 //! Option<Shape> o = Some(circle);     the expected type                        T = Shape
 //! push(reals, 1)                      an argument that cannot be converted     T = double
-//! max(1, 2.5)                         the common type of those that can        T = double
+//! contains(reals + reals, 1)          an unfinished one, if the rest fit it    T = double
+//! max(1, 2.5)                         the common type of the rest              T = double
 //! map(words, w => w.length)           a lambda's result, once it is checked    R = int
 //! ```
 //!
-//! The first three have no effects, so they serve to weigh overloads. The last waits until one is chosen.
+//! The first four have no effects, so they serve to weigh overloads. The last waits until one is chosen.
 
 use oedc_syntax::Span;
 
@@ -23,7 +24,7 @@ struct Evidence {
     known: TypeArguments,
     /// For each type parameter, the arguments that have it as their whole type and may be converted.
     loose: Vec<Vec<Draft>>,
-    /// The unfinished arguments, which are asked only if something is still unknown.
+    /// The unfinished arguments that have a type parameter within their type.
     later: Vec<(Type, Draft)>,
 }
 
@@ -45,24 +46,33 @@ impl Checker<'_> {
                 _ => self.gather(parameter.ty, argument, &mut evidence),
             }
         }
-        for (index, drafts) in evidence.loose.iter().enumerate() {
-            if evidence.known[index].is_none() {
-                evidence.known[index] = self.common_type(drafts, true).and_then(|ty| match ty {
-                    Type::VOID => None,
-                    Type::NIL => Some(Type::ANY),
-                    Type::NULL => Some(Type::INT.pointer()),
-                    _ => Some(ty),
-                });
-            }
-        }
+        let mut offered = evidence.known.clone();
         for (pattern, draft) in evidence.later {
-            if self.has_unknown(pattern, &evidence.known)
+            if self.has_unknown(pattern, &offered)
                 && let Some(ty) = self.natural_type(draft)
             {
-                self.unify(pattern, ty, &mut evidence.known);
+                self.unify(pattern, ty, &mut offered);
+            }
+        }
+        for ((known, offer), drafts) in evidence.known.iter_mut().zip(offered).zip(&evidence.loose) {
+            if known.is_none() {
+                *known = self.agreed_type(drafts, offer);
             }
         }
         evidence.known
+    }
+
+    /// An unfinished argument's offer stands if all the others convert to it. Otherwise it must adapt to them.
+    fn agreed_type(&mut self, drafts: &[Draft], offer: Option<Type>) -> Option<Type> {
+        if offer.is_some_and(|ty| drafts.iter().all(|&draft| self.leeway(draft, ty).is_some())) {
+            return offer;
+        }
+        match self.common_type(drafts, true) {
+            None | Some(Type::VOID) => offer,
+            Some(Type::NIL) => Some(Type::ANY),
+            Some(Type::NULL) => Some(Type::INT.pointer()),
+            common => common,
+        }
     }
 
     fn gather(&mut self, pattern: Type, draft: Draft, evidence: &mut Evidence) {

@@ -100,9 +100,9 @@ impl Checker<'_> {
     }
 
     /// An arithmetic, bit or prefix operator.
-    pub(crate) fn overloaded(&mut self, operands: &[Draft], at: Span) -> Option<ExprId> {
-        let call = self.overload(operands, Placement::InOrder, at)?;
-        Some(self.finish_call(&call, None))
+    pub(crate) fn overloaded(&mut self, operands: &[Draft], syntax: ast::ExprId) -> Option<Draft> {
+        let call = self.overload(operands, Placement::InOrder, self.ast.exprs[syntax].at)?;
+        Some(self.operator_draft(call, syntax))
     }
 
     pub(crate) fn overloaded_comparison(

@@ -236,9 +236,15 @@ impl<'a> Joiner<'a, '_> {
             && self.view.kind(end - 1) == Less
             && matches!(self.view.kind(end + 1), Greater | Comma);
         end -= usize::from(is_generic);
-        let (span, whole) = (self.span(first, end), self.span(keyword, end));
+        let (mut span, mut whole) = (self.span(first, end), self.span(keyword, end));
+        // In `operator<<T>`, the second `<` opens the type parameters.
+        let has_opener = self.view.kind(end - 1) == ShiftLeft
+            && self.view.kind(end) == Name
+            && matches!(self.view.kind(end + 1), Greater | Comma);
+        span.end -= u32::from(has_opener);
+        whole.end = span.end;
         let symbol = self.sources.text(span);
-        if !matches!(self.view.kind(end), OpenParen | Less) {
+        if !has_opener && !matches!(self.view.kind(end), OpenParen | Less) {
             return self.declaration(keyword, span, end);
         }
         let fixity = match self.known.0.get(symbol) {
@@ -262,6 +268,9 @@ impl<'a> Joiner<'a, '_> {
             word.kind = ResultByRef;
         }
         self.push(OperatorName, whole, fixity);
+        if has_opener {
+            self.joined.push(Token { kind: Less, span: Span { start: span.end, end: span.end + 1 } });
+        }
         end
     }
 
