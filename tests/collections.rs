@@ -26,6 +26,7 @@ fn patterned_keys_cost_no_more_in_a_large_table() {
         "numbers[i << 22] = i;",
         "longs[(long) i << 32] = i;",
         "pairs[#(i / 16, i % 16)] = i;",
+        "pairs[#(i / 16 << 27, i % 16 << 28)] = i;",
         r#"words.add($"a/long/common/prefix/{i:04}");"#,
     ] {
         let (few, many) = (work("", pass, 32), work("", pass, 512));
@@ -42,6 +43,16 @@ fn removed_entries_leave_nothing_to_wade_through() {
         "numbers[i + 9] = 1; numbers.remove(i + 9); for (var entry in numbers) numbers.contains(entry.key);";
     let (fresh, worn) = (work(&fill(4), pass, 16), work(&fill(400), pass, 200));
     assert!(worn * 4 < fresh * 5, "{fresh} quads each, and then {worn}");
+}
+
+#[test]
+fn the_oldest_entry_is_found_at_once() {
+    let fill = |count| {
+        format!("for (var i in 0..{count}) numbers[i] = i; for (var i in 0..{count} / 3) numbers.remove(i);")
+    };
+    let pass = "for (var entry in numbers) break;";
+    let (small, large) = (work(&fill(3), pass, 4), work(&fill(300), pass, 4));
+    assert!(large * 4 < small * 5, "{small} quads each, and then {large}");
 }
 
 #[test]

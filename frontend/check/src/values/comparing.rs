@@ -5,15 +5,12 @@
 //! a < b    on a tuple      @order(a, b) < 0
 //! ```
 
-use oedc_quads::{BinaryOp, Comparison, Const};
+use oedc_quads::{Comparison, Const};
 use oedc_syntax::{Code, Diagnostic, Span};
 
 use super::synthesis::only_if;
 use crate::state::{Checker, Derived};
 use crate::typed::{Base, ExprId, ExprKind, Primitive, StmtKind, Type};
-
-/// Each part's hash is added to this multiple of those before it.
-const HASH_FACTOR: i64 = 16_411;
 
 impl Checker<'_> {
     /// Compares two values of one type, which allows this comparison.
@@ -172,11 +169,10 @@ impl Checker<'_> {
 
     pub(super) fn hash_of_parts(&mut self, value: ExprId, at: Span) -> Vec<StmtKind> {
         self.for_each_case(&[value], at, |checker, case, parts| {
-            let (start, factor) = (checker.int(case as i64, at), checker.int(HASH_FACTOR, at));
+            let start = checker.int(case as i64, at);
             let hash = parts.iter().fold(start, |hash, part| {
-                let scaled = checker.push(ExprKind::Binary(BinaryOp::Multiply, hash, factor), Type::INT, at);
                 let part = checker.hash(part[0], at);
-                checker.push(ExprKind::Binary(BinaryOp::Add, scaled, part), Type::INT, at)
+                checker.call_prelude("hashAfter", &[hash, part], at)
             });
             vec![StmtKind::Return(Some(hash))]
         })
