@@ -69,8 +69,14 @@ impl Checker<'_> {
     }
 
     pub(crate) fn require_constant(&mut self, value: ExprId, what: &str) {
-        if !self.is_constant(value) && !self.type_of(value).is_error() {
-            self.not_constant(self.program.exprs[value].at, what);
+        let (at, ty) = (self.program.exprs[value].at, self.type_of(value));
+        match ty {
+            _ if ty.is_error() || self.is_constant(value) => {}
+            Type::STRING => self.report(
+                Diagnostic::new(Code::BadConstant, at, format!("{what} must be a constant"))
+                    .note("a constant string is a literal, or a static `final` that one initialises"),
+            ),
+            _ => self.not_constant(at, what),
         }
     }
 

@@ -150,7 +150,7 @@ impl Checker<'_> {
             }
             (Some(Fixity::Bound), _) => (
                 format!("`{name}` is the variable of a loop or a pattern, so it cannot be changed"),
-                Some("to change an element, index its array".into()),
+                Some("to change an element, index what holds it".into()),
             ),
             (None, _) if !is_whole || (write == Write::Lend && variable.ty.is_value()) => {
                 (format!("`{name}` is `final`, and no part of it can be changed"), None)

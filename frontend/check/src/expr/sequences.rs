@@ -6,7 +6,7 @@
 //! ```
 
 use oedc_quads::Const;
-use oedc_syntax::{Span, ast};
+use oedc_syntax::{Code, Diagnostic, Span, ast};
 
 use crate::state::{Checker, Draft, Sketch};
 use crate::typed::{ExprId, ExprKind, Type};
@@ -42,7 +42,15 @@ impl Checker<'_> {
         let sequence = self.value(base);
         let [low, high] =
             [low, high].map(|bound| bound.map(|bound| self.expect(bound, Type::INT, Usage::Operand)));
-        if self.item_type(self.type_of(sequence)).is_none() {
+        let ty = self.type_of(sequence);
+        if self.owner_of(ty).is_some() {
+            let message = format!(
+                "a bound can be left out only for a string or an array, and this is {}",
+                self.a_type(ty)
+            );
+            let error = Diagnostic::new(Code::BadOperands, at, message);
+            return self.fail(error.help("write both; an `operator []` can take them as a `Range`"));
+        } else if self.item_type(ty).is_none() {
             return self.bad_operands(at, &[sequence], "a string or an array");
         }
         let low = low.unwrap_or_else(|| self.push(ExprKind::Const(Const::Int(0)), Type::INT, at));

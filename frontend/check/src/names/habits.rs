@@ -38,6 +38,10 @@ fn bare(word: &str) -> Option<&'static str> {
         "List" | "ArrayList" | "Array" | "Vec" | "vector" | "list" | "LinkedList" => {
             "an array that grows is `int[]`, and is written `[1, 2]`"
         }
+        "HashMap" | "Dictionary" | "dict" | "unordered_map" => "`std.collections` has `Map<string, int>`",
+        "HashSet" | "unordered_set" => "`std.collections` has `Set<int>`",
+        "Queue" | "ArrayDeque" => "`std.collections` has `Deque<int>`",
+        "PriorityQueue" | "priority_queue" => "`std.collections` has `Heap<int>`",
         "Optional" | "Maybe" | "Nullable" => "the type is `Option<int>`, and is written `Some(1)` or `None`",
         "Tuple" | "tuple" => "a tuple type is `#(int, string)`, and is written `#(1, \"a\")`",
         "Func" | "Function" | "Action" | "Runnable" => "a function's type is written `fn(int) -> int`",
@@ -87,7 +91,7 @@ fn of_collection(collection: &str, word: &str) -> Option<&'static str> {
         ("Map", "put" | "set" | "add" | "Add" | "insert") => "write `m[key] = value`",
         ("Map", "items" | "entrySet") => "write `m.entries()`, or `for (var #(key, value) in m)`",
         ("Map", "getOrDefault") => "write `m.get(key).orElse(fallback)`",
-        ("Map" | "Set", "has") => "write `c.contains(x)`",
+        ("Map" | "Set", "has" | "containsKey") => "write `c.contains(x)`",
         ("Set", "push" | "insert") => "write `s.add(x)`",
         ("Deque", "push" | "add" | "append") => "write `d.pushBack(x)`",
         ("Deque", "pop" | "poll" | "popleft") => "write `d.popFront()` or `d.popBack()`",

@@ -120,6 +120,11 @@ impl Builder<'_> {
         let word = self.text(at);
         let is_keyword = found != Name && word.starts_with(|c: char| c.is_ascii_alphabetic());
         let is_type = |kind: TokenKind| kind.is_basic_type() || kind == Void;
+        // Which of its first two tokens is refused depends on the dialect.
+        let is_symbol = |keyword| {
+            self.text(keyword) == "operator"
+                && matches!(self.kind(keyword + 1), Some(Question | Colon | Dot | DotDot))
+        };
         if self.standard == Standard::Y2027
             && let Some(advice) = advice_of_2027(previous, found, expected)
         {
@@ -164,6 +169,9 @@ impl Builder<'_> {
             }
             (Name, OpenParen) if !expected.has("integer") => {
                 "a method starts with its result type, and a constructor with `constructor`"
+            }
+            _ if is_symbol(at) || is_symbol(at - 1) => {
+                "an operator's symbol is made of `+ - * / % < > = ! & | ^ ~ @`"
             }
             _ if is_keyword && expected.has("name") && !expected.has("if") => {
                 let only = match TokenKind::reserved_in_2027(word) {
