@@ -11,15 +11,19 @@ mod model;
 mod print;
 mod syntax;
 
+use std::path::{Path, PathBuf};
+use std::{fs, io};
+
 use crate::eval::{Ending, Reason};
 use crate::model::{Model, Omissions};
+use crate::print::Place;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Dialect {
     Original,
     Edsger,
     Modern,
-    /// 2027, as far as its values go.
+    /// 2027.
     Values,
 }
 
@@ -34,14 +38,23 @@ pub struct Config {
 /// A program, with its input and all that it must do.
 #[derive(Clone, Debug)]
 pub struct Sample {
+    /// The main file.
     pub source: String,
+    /// The other files, each after its path from the main file's folder.
+    pub packages: Vec<(String, String)>,
     pub input: Vec<u8>,
     pub output: Vec<u8>,
     pub status: u8,
     /// `LINE:COL: runtime error: KIND`.
     pub error: Option<String>,
+    /// The path of the package in which the error is, unless that is the main file.
+    pub error_package: Option<String>,
     /// Whether an object or a block is left when `main` returns. `None` if it does not return.
     pub leaks: Option<bool>,
+    /// How many times a `throw` runs.
+    pub throws: usize,
+    /// Whether a class reaches an ancestor through two of its parents.
+    pub has_diamond: bool,
 }
 
 pub struct Program {
@@ -53,6 +66,21 @@ pub struct Program {
 /// The source of a seed's program.
 pub fn source(seed: u64) -> String {
     Program::generate(seed, Config::native(seed)).sample.source
+}
+
+impl Sample {
+    pub const MAIN_FILE: &str = "main.oed";
+
+    /// Writes its files into a folder, and gives the main file's path.
+    pub fn save(&self, folder: &Path) -> io::Result<PathBuf> {
+        let packages = self.packages.iter().map(|(path, source)| (path.as_str(), source));
+        for (path, source) in packages.chain([(Sample::MAIN_FILE, &self.source)]) {
+            let path = folder.join(path);
+            fs::create_dir_all(path.parent().unwrap_or(folder))?;
+            fs::write(path, source)?;
+        }
+        Ok(folder.join(Sample::MAIN_FILE))
+    }
 }
 
 impl Dialect {
@@ -133,20 +161,27 @@ fn sample(model: &Model, omissions: &Omissions, ending: Ending) -> Option<Sample
     let (status, fault) = match ending.reason {
         Reason::Exit(status) => (status, None),
         Reason::Fault(fault) => (70, Some(fault)),
-        Reason::Undefined | Reason::TooCostly => return None,
+        Reason::Thrown(..) | Reason::Undefined | Reason::TooCostly => return None,
     };
     let text = print::program(model, omissions, fault.as_ref().map(|fault| fault.site))?;
     let error = fault.map(|fault| {
-        let (line, column) = text.place.expect("what ran was printed");
+        let Place { line, column, .. } = text.place.expect("what ran was printed");
         format!("{line}:{column}: runtime error: {}{}", fault.kind.name(), fault.detail)
     });
+    let mut packages: Vec<_> = (0..).map(print::package_path).zip(text.files).collect();
+    let (_, source) = packages.pop()?;
+    let error_package = text.place.and_then(|place| packages.get(place.file)).map(|(path, _)| path.clone());
     Some(Sample {
-        source: text.source,
+        source,
+        packages,
+        error_package,
         input: ending.input,
         output: ending.output,
         status,
         error,
         leaks: ending.leaks,
+        throws: ending.throws,
+        has_diamond: model.class_ids().any(|class| model.closes_diamond(class)),
     })
 }
 

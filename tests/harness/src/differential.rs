@@ -1,7 +1,6 @@
 //! Runs generated programs in several modes, and compares each run with what the generator worked out.
 
 use std::fmt::{self, Display};
-use std::fs;
 use std::path::{Path, PathBuf};
 
 use oedc_dosbox::DosBox;
@@ -50,8 +49,16 @@ impl Campaign {
 
     /// Runs the seeds as one batch. Each fails at most once, in the first mode that disagrees.
     pub fn run(&self, seeds: impl Iterator<Item = u64>) -> Vec<Failure> {
+        self.run_samples(&self.samples(seeds))
+    }
+
+    pub fn samples(&self, seeds: impl Iterator<Item = u64>) -> Vec<(u64, Sample)> {
+        seeds.map(|seed| (seed, self.generate(seed).sample)).collect()
+    }
+
+    /// As [`Campaign::run`], for what [`Campaign::samples`] has made.
+    pub fn run_samples(&self, samples: &[(u64, Sample)]) -> Vec<Failure> {
         let folder = tempfile::tempdir().expect("there is a folder for temporary files");
-        let samples: Vec<(u64, Sample)> = seeds.map(|seed| (seed, self.generate(seed).sample)).collect();
         let specimens: Vec<Specimen> =
             samples.iter().map(|(seed, sample)| self.save(*seed, sample, folder.path())).collect();
         let mut failures: Vec<Failure> = Vec::new();
@@ -80,8 +87,7 @@ impl Campaign {
     }
 
     fn save<'a>(&self, seed: u64, sample: &'a Sample, folder: &Path) -> Specimen<'a> {
-        let path = folder.join(format!("seed{seed}.oed"));
-        fs::write(&path, &sample.source).expect("a temporary file can be written");
+        let path = sample.save(&folder.join(seed.to_string())).expect("a temporary file can be written");
         Specimen { sample, config: self.config(seed), path }
     }
 
@@ -117,7 +123,8 @@ impl Specimen<'_> {
     }
 
     fn compare(&self, outcome: &Outcome, mode: Mode) -> Result<(), String> {
-        let error = self.sample.error.as_ref().map(|error| format!(".oed:{error}"));
+        let file = self.sample.error_package.as_deref().unwrap_or(Sample::MAIN_FILE);
+        let error = self.sample.error.as_ref().map(|error| format!("{file}:{error}"));
         Expected { stdout: self.sample.output.clone(), status: self.sample.status, error }
             .compare(outcome)?;
         match (self.sample.leaks, outcome.leak()) {

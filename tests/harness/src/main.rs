@@ -1,5 +1,6 @@
 //! Runs a range of generated programs through a built `oedc`, and shrinks those that fail.
 
+use std::fs;
 use std::ops::Range;
 use std::path::PathBuf;
 use std::process::ExitCode;
@@ -34,6 +35,9 @@ struct Arguments {
     /// Print the programs instead of running them.
     #[arg(long)]
     print: bool,
+    /// Also write each printed program's files, and its input, into a folder named after its seed within this one.
+    #[arg(long, value_name = "FOLDER")]
+    save: Option<PathBuf>,
 }
 
 fn parse_seeds(text: &str) -> Result<Range<u64>, String> {
@@ -51,7 +55,7 @@ fn parse_dialect(name: &str) -> Result<Dialect, String> {
 }
 
 fn main() -> ExitCode {
-    let Arguments { seeds, oedc, modes, std, shrink, print } = Arguments::parse();
+    let Arguments { seeds, oedc, modes, std, shrink, print, save } = Arguments::parse();
     let needs_dosbox = !print && modes.iter().any(|mode| mode.engine == Engine::Dos);
     let dosbox = match needs_dosbox.then(DosBox::find).transpose() {
         Ok(dosbox) => dosbox,
@@ -64,24 +68,40 @@ fn main() -> ExitCode {
         ));
     }
     let campaign = Campaign { compiler: Compiler::at(oedc), modes, dialect: std, dosbox };
+    let show = |seed: u64, sample: &Sample| {
+        show(&campaign, seed, sample);
+        let Some(folder) = save.as_ref().map(|folder| folder.join(seed.to_string())) else { return };
+        if let Err(error) = sample.save(&folder).and_then(|_| fs::write(folder.join("input"), &sample.input))
+        {
+            eprintln!("error: cannot write to {}: {error}", folder.display());
+        }
+    };
     if print {
-        seeds.for_each(|seed| show(&campaign, seed, &campaign.generate(seed).sample));
+        seeds.for_each(|seed| show(seed, &campaign.generate(seed).sample));
         return ExitCode::SUCCESS;
     }
 
-    let mut failed = 0;
+    let (mut failed, mut throwing, mut diamonds) = (0, 0, 0);
     for start in seeds.clone().step_by(BATCH) {
         let end = seeds.end.min(start.saturating_add(BATCH as u64));
-        for failure in campaign.run(start..end) {
+        let samples = campaign.samples(start..end);
+        throwing += samples.iter().filter(|(_, sample)| sample.throws > 0).count();
+        diamonds += samples.iter().filter(|(_, sample)| sample.has_diamond).count();
+        for failure in campaign.run_samples(&samples) {
             println!("{failure}");
             failed += 1;
             if failed <= shrink {
                 let (sample, message) = campaign.shrink(&failure);
                 println!("shrunk: {message}");
-                show(&campaign, failure.seed, &sample);
+                show(failure.seed, &sample);
             }
         }
-        println!("seeds {}..{end}: {failed} failed", seeds.start);
+        let reach = format!("; {throwing} throw, and {diamonds} have a diamond");
+        println!(
+            "seeds {}..{end}: {failed} failed{}",
+            seeds.start,
+            if throwing + diamonds > 0 { &reach } else { "" }
+        );
     }
     ExitCode::from(u8::from(failed > 0))
 }
@@ -93,11 +113,22 @@ fn refuse(message: &str) -> ExitCode {
 
 /// Prints a program with its input, and its output in the comments of a conformance case.
 fn show(campaign: &Campaign, seed: u64, sample: &Sample) {
+    for (path, source) in &sample.packages {
+        print!("// File {path}\n{source}");
+    }
+    if !sample.packages.is_empty() {
+        println!("// File {}", Sample::MAIN_FILE);
+    }
     print!("{}", sample.source);
     if !sample.input.is_empty() {
         println!("// Input: {}", sample.input.escape_ascii());
     }
     String::from_utf8_lossy(&sample.output).lines().for_each(|line| println!("//> {line}"));
-    let ending = sample.error.clone().unwrap_or_else(|| format!("status {}", sample.status));
+    let file = sample.error_package.as_ref().map_or(String::new(), |path| format!("{path}:"));
+    let ending = sample
+        .error
+        .as_ref()
+        .map(|error| file + error)
+        .unwrap_or_else(|| format!("status {}", sample.status));
     println!("// Seed {seed}, with {}, must end with {ending}", campaign.flags(seed).join(" "));
 }

@@ -2,14 +2,17 @@
 
 use super::{Builder, Context};
 use crate::Dialect;
-use crate::model::{Base, FaultKind, FuncId, FunctionKind, Home, Role, Type, VarId};
-use crate::syntax::{Binary, Callee, Expr, Library, Stmt};
+use crate::model::{Base, FaultKind, FuncId, FunctionKind, Home, Role, Symbol, Type, VarId};
+use crate::syntax::{Binary, Expr, Library, Stmt};
 
 impl Builder {
     pub(super) fn define(&mut self) {
         // Those that come later, such as lambdas, are made with their bodies.
         let declared = self.model.function_ids();
-        for class in self.model.class_ids() {
+        if self.model.features.exceptions {
+            self.lay_fuse();
+        }
+        for class in self.own_classes() {
             self.context.class = Some(class);
             for index in 0..self.model[class].fields.len() {
                 let field = self.model[class].fields[index].variable;
@@ -52,24 +55,28 @@ impl Builder {
             }
             this.context.function = Some(id);
             this.context.targets.clear();
+            this.context.is_sealed = false;
             this.context.variables.extend(&this.model[id].parameters);
             build(this)
         })
     }
 
     pub(super) fn define_function(&mut self, id: FuncId) {
-        if self.model[id].body.is_none() {
+        // It is abstract, or was declared with its body.
+        if self.model[id].body.as_ref().is_none_or(|body| !body.is_empty()) {
             return;
         }
         let body = self.inside(id, |this| match this.model[id].kind {
             _ if id == this.model.main => this.main(),
+            _ if matches!(this.model[id].symbol, Some(Symbol::Subscript { .. })) => this.subscript_body(id),
             _ if this.model[id].is_recursive => this.recursion(id),
             FunctionKind::Overload | FunctionKind::Multi => {
                 let value = this.expr(Type::INT, 1).binary(Binary::Add, Expr::int(100 * id.0 as i64));
-                vec![this.optional(Stmt::Return(Some(value)))]
+                this.perhaps_trip().into_iter().chain([this.optional(Stmt::Return(Some(value)))]).collect()
             }
             FunctionKind::Constructor(_) | FunctionKind::Destructor(_) => this.life_event(id),
             FunctionKind::Member(role) => this.member_body(id, role),
+            FunctionKind::Static if this.model[id].symbol.is_some() => this.ordinary_body(0..2, 1),
             FunctionKind::Static | FunctionKind::Generic => this.ordinary_body(2..5, 2),
             _ => this.ordinary_body(0..3, 1),
         });
@@ -122,7 +129,7 @@ impl Builder {
         let mut body = Vec::new();
         let class = self.context.class.expect("it is a member");
         let is_constructor = self.model[id].kind == FunctionKind::Constructor(class);
-        for field in self.visible_fields(class) {
+        for field in self.model.visible_fields(class) {
             if let Some(value) = self.initial_value(field).filter(|_| is_constructor && self.chance(40)) {
                 body.push(self.optional(Stmt::Expr(Expr::Variable(field).assign(value))));
             }
@@ -130,17 +137,24 @@ impl Builder {
         if !is_constructor {
             body.push(self.show_anything());
         }
-        let is_alike = |&other: &FuncId| match self.model[other].kind {
-            FunctionKind::Constructor(_) => is_constructor,
-            FunctionKind::Destructor(_) => !is_constructor,
-            _ => false,
-        };
-        let ancestors = self.model.ancestry(class).skip(1);
-        let inherited = ancestors.flat_map(|class| &self.model[class].functions).copied().find(is_alike);
-        if let Some(inherited) = self.if_modern().and(inherited) {
-            let chained = Stmt::Expr(Expr::Call(Callee::Super(inherited), self.arguments(inherited, 1)));
-            let (position, chained) = (self.rng.usize(..=body.len()), self.optional(chained));
-            body.insert(position, chained);
+        body.extend(self.perhaps_trip());
+        for parent in self.model[class].parents.clone() {
+            let is_alike = |&other: &FuncId| match self.model[other].kind {
+                FunctionKind::Constructor(_) => is_constructor,
+                FunctionKind::Destructor(_) => !is_constructor,
+                _ => false,
+            };
+            let inherited = self
+                .model
+                .ancestry(parent)
+                .flat_map(|class| &self.model[class].functions)
+                .copied()
+                .find(is_alike);
+            if let Some(inherited) = self.if_modern().and(inherited) {
+                let chained = Stmt::Expr(self.chained(parent, inherited, 1));
+                let (position, chained) = (self.rng.usize(..=body.len()), self.optional(chained));
+                body.insert(position, chained);
+            }
         }
         body
     }
@@ -173,11 +187,13 @@ impl Builder {
             | FunctionKind::Generic
             | FunctionKind::Member(Role::Ordinary) = self.model[function].kind
             {
-                body.extend(self.statements(1..3, 2));
-                body.extend(self.exercise(function));
+                let least = u8::from(self.model[function].symbol.is_none());
+                let mut statements = self.statements(least..2 * least + 1, 2);
+                statements.extend(self.exercise(function));
+                body.extend(statements.into_iter().map(|statement| self.guarded(statement)));
             }
         }
-        body.extend(self.parade());
+        body.extend(self.parade().map(|parade| self.guarded(parade)));
         body.extend(self.descent());
         body.extend(self.show_state());
         if self.is_modern() && self.chance(30) {
@@ -236,7 +252,7 @@ impl Builder {
                     shown.push(self.digest(variable.ty, Expr::int(length as i64), element));
                 }
                 (None, Base::Class(class)) if variable.is_fixed && variable.ty.is_class() => {
-                    for field in self.visible_fields(class) {
+                    for field in self.model.visible_fields(class) {
                         let ty = self.model[field].value_type();
                         if (ty.is_simple() || ty.is_value()) && self.chance(60) {
                             shown.push(self.show(Expr::Field(Expr::Variable(id).into(), field), ty));

@@ -2,7 +2,7 @@
 
 use super::Builder;
 use super::place::Use;
-use crate::model::{Base, FuncId, FunctionKind, Home, Model, Type};
+use crate::model::{Base, ClassId, FuncId, FunctionKind, Home, Model, Role, Type};
 use crate::syntax::{Callee, Expr};
 
 /// A call, and the static type of its result.
@@ -15,6 +15,7 @@ impl Builder {
             FunctionKind::Nested => self.context.nested_functions.contains(&id),
             FunctionKind::Method(_) | FunctionKind::Constructor(_) | FunctionKind::Destructor(_) => false,
             FunctionKind::Generic | FunctionKind::Lambda => false,
+            FunctionKind::Comparison | FunctionKind::Member(Role::Subscript) => false,
             _ => self.model[id].family == id && id.0 < self.context.rank,
         }
     }
@@ -37,20 +38,27 @@ impl Builder {
                 self.generic_call(function, argument, depth)
             }
             FunctionKind::Member(_) => Some(self.dot_call(function, depth)),
+            _ if self.model[function].symbol.is_some() => {
+                Some((self.operator_call(function, depth), self.model[function].result))
+            }
             FunctionKind::Static if self.allows_dot(function) && self.chance_of_values(40) => {
                 Some(self.dot_call(function, depth))
             }
-            _ => Some((
-                Expr::Call(Callee::Named(function), self.arguments(function, depth)),
-                self.model[function].result,
-            )),
+            _ => {
+                Some((self.plain_call(Callee::Named(function), function, depth), self.model[function].result))
+            }
         }
+    }
+
+    fn plain_call(&mut self, callee: Callee, declaration: FuncId, depth: u8) -> Expr {
+        let arguments = self.arguments(declaration, depth);
+        self.labelled(callee, declaration, arguments)
     }
 
     fn allows_dot(&self, function: FuncId) -> bool {
         !self.model.has_main_class
             && !self.model[function].is_recursive
-            && !self.model[function].parameters.is_empty()
+            && self.model[function].parameters.first().is_some_and(|&first| !self.model[first].needs_label)
     }
 
     pub(super) fn arguments(&mut self, function: FuncId, depth: u8) -> Vec<Expr> {
@@ -104,8 +112,12 @@ impl Builder {
                 (Some(receiver.into()), ty)
             }
         };
-        let result = self.model[self.model.declaration(ty, selector)?].result;
-        Some((Expr::Call(Callee::Virtual(receiver, selector), self.arguments(selector, depth)), result))
+        let (declaration, arguments) =
+            (self.model.declaration(ty, selector)?, self.arguments(selector, depth));
+        Some((
+            self.labelled(Callee::Virtual(receiver, selector), declaration, arguments),
+            self.model[declaration].result,
+        ))
     }
 
     /// Chooses the types of the arguments first, and finds the callee as the compiler must.
@@ -124,12 +136,20 @@ impl Builder {
     pub(super) fn super_call(&mut self, depth: u8) -> Option<TypedCall> {
         let function = &self.model[self.context.function?];
         let FunctionKind::Method(class) = function.kind else { return None };
-        let inherited = self.model.method(self.model[class].parent?, function.family)?;
+        let selector = function.family;
+        let parent = match self.model[class].parents.clone()[..] {
+            [only] => only,
+            ref parents => self.pick(parents)?,
+        };
+        let inherited = self.model.method(parent, selector)?;
         self.model[inherited].body.as_ref()?;
-        Some((
-            Expr::Call(Callee::Super(inherited), self.arguments(inherited, depth)),
-            self.model[inherited].result,
-        ))
+        Some((self.chained(parent, inherited, depth), self.model[inherited].result))
+    }
+
+    /// Runs on `this` what a parent has or inherits.
+    pub(super) fn chained(&mut self, parent: ClassId, inherited: FuncId, depth: u8) -> Expr {
+        let callee = Callee::Super(self.qualifier(parent, inherited), inherited);
+        self.plain_call(callee, inherited, depth)
     }
 
     /// A new object of exactly this class.
@@ -138,6 +158,6 @@ impl Builder {
         let is_its_own = |&id: &FuncId| self.model[id].kind == FunctionKind::Constructor(class);
         let constructor = self.model.function_ids().find(is_its_own)?;
         let is_allowed = !self.model[class].is_abstract && constructor.0 < self.context.rank;
-        is_allowed.then(|| Expr::Call(Callee::Named(constructor), self.arguments(constructor, depth)))
+        is_allowed.then(|| self.plain_call(Callee::Named(constructor), constructor, depth))
     }
 }

@@ -3,9 +3,10 @@
 use super::{Builder, SHORT_ARRAY};
 use crate::Dialect;
 use crate::model::{
-    Base, Class, ClassId, FuncId, Function, FunctionKind, Home, Interface, InterfaceId, Type, VarId, Variable,
+    Base, ClassId, FuncId, Function, FunctionKind, Home, Interface, InterfaceId, Symbol, Type, VarId,
+    Variable,
 };
-use crate::syntax::{Declaration, Style};
+use crate::syntax::{Binary, Declaration, Style};
 
 fn uninitialised(variable: VarId) -> Declaration {
     Declaration { variable, initialiser: None, style: Style::Plain }
@@ -18,6 +19,9 @@ impl Builder {
             self.rng.shuffle(&mut values);
             self.model.members = values[..self.rng.usize(1..6)].to_vec();
         }
+        if self.model.features.exceptions {
+            self.predefine_exception();
+        }
         if !self.is(Dialect::Edsger) && self.chance(90) {
             self.hierarchy();
         }
@@ -25,7 +29,7 @@ impl Builder {
             self.choose_palette();
         }
         self.globals();
-        for class in self.model.class_ids() {
+        for class in self.own_classes() {
             self.fields(class);
             self.constructor_and_destructor(class);
         }
@@ -40,13 +44,22 @@ impl Builder {
             self.declare_value_functions();
             count -= 2;
         }
+        if self.model.features.operators {
+            self.declare_operators();
+        }
+        if self.model.features.labels && self.chance(40) {
+            self.declare_namesakes();
+        }
         for _ in 0..count {
-            if self.model.classes.is_empty() || self.chance(50) {
+            if self.own_classes().is_empty() || self.chance(50) {
                 self.static_function();
             } else {
                 let selector = self.any_function(FunctionKind::Selector);
                 self.methods(selector);
             }
+        }
+        if self.model.features.labels {
+            self.declare_defaults();
         }
         self.model.main = self.function(FunctionKind::Static, Vec::new(), None);
     }
@@ -68,6 +81,8 @@ impl Builder {
         let function = Function {
             kind,
             family,
+            name: family,
+            symbol: None,
             parameters,
             result,
             is_recursive: false,
@@ -110,19 +125,22 @@ impl Builder {
             (false, false) => 7,
             _ => 5,
         };
-        for count in 0..self.rng.usize(1..=most) {
-            let parent = (count > 0 && self.chance(85)).then(|| ClassId(self.rng.usize(..count)));
-            self.model.classes.push(Class { parent, ..Class::default() });
-            if let Some(parent) = parent {
-                self.model[parent].is_abstract = self.chance(25);
+        if self.model.features.several_parents {
+            self.lattice();
+        } else {
+            for _ in 0..self.rng.usize(1..=most) {
+                let count = self.model.classes.len();
+                let parent = (count > 0 && self.chance(85)).then(|| ClassId(self.rng.usize(..count)));
+                self.new_class(parent.into_iter().collect());
             }
         }
         for count in 0..self.rng.usize(..4) {
             let extends = (0..count).filter(|_| self.chance(40)).map(InterfaceId).collect();
             self.model.interfaces.push(Interface { extends, methods: Vec::new() });
-            let certain = self.rng.usize(..self.model.classes.len());
-            for class in self.model.class_ids() {
-                if class.0 == certain || self.chance(20) {
+            let classes = self.own_classes();
+            let certain = classes[self.rng.usize(..classes.len())];
+            for class in classes {
+                if class == certain || self.chance(20) {
                     self.model[class].interfaces.push(InterfaceId(count));
                 }
             }
@@ -158,12 +176,23 @@ impl Builder {
         variable
     }
 
+    /// Those that the program declares.
+    pub(super) fn own_classes(&self) -> Vec<ClassId> {
+        self.model.class_ids().filter(|&class| self.model.exception() != Some(class)).collect()
+    }
+
     pub(super) fn concrete_classes(&self) -> Vec<ClassId> {
         self.model.class_ids().filter(|&class| !self.model[class].is_abstract).collect()
     }
 
     fn fields(&mut self, class: ClassId) {
-        let inherited = self.model[class].parent.map_or(Vec::new(), |parent| self.visible_fields(parent));
+        // With several parents, a name may also be shared with a class that is no ancestor.
+        let others: Vec<ClassId> = match self.model.features.several_parents {
+            true => (0..class.0).map(ClassId).collect(),
+            false => self.model[class].parents.clone(),
+        };
+        let inherited: Vec<VarId> =
+            others.into_iter().flat_map(|other| self.model.visible_fields(other)).collect();
         for index in 0..self.rng.u8(1..4) {
             let field = self.any_variable(Home::Field(class), true);
             if let Some(hidden) = self.pick(&inherited).filter(|_| index == 0 && self.chance(25)) {
@@ -204,7 +233,8 @@ impl Builder {
     /// The declarations of a selector, down the hierarchy.
     pub(super) fn methods(&mut self, selector: FuncId) {
         // The more classes share a method, the harder it is for the optimiser to bind its calls.
-        let owners: Vec<Type> = (0..3).filter_map(|_| self.reference_type(|_, _| true)).collect();
+        let owners: Vec<Type> =
+            (0..3).filter_map(|_| self.reference_type(|model, ty| !model.is_predefined(ty))).collect();
         let heirs = |&owner: &Type| {
             self.model.class_ids().filter(|&class| self.model.is_subtype(Type::class(class), owner)).count()
         };
@@ -216,20 +246,43 @@ impl Builder {
             if !self.model.is_subtype(Type::class(class), owner) {
                 continue;
             }
-            let inherited = self.model.method(class, selector);
-            let is_abstract = self.model[class].is_abstract;
-            let is_owed = inherited.is_none_or(|method| self.model[method].body.is_none() && !is_abstract);
-            if is_owed || self.chance(75) {
+            let (inherited, is_abstract) =
+                (self.model.method(class, selector), self.model[class].is_abstract);
+            let rivals = self.model.rivals(class, selector);
+            let wide = self.narrowest_result(selector, &rivals);
+            let is_owed = inherited.is_none_or(|method| {
+                (self.model[method].body.is_none() && !is_abstract) || self.model[method].result != wide
+            });
+            // Where every class has its own, none would get a method from its second parent.
+            if is_owed || self.chance(if self.model.features.several_parents { 45 } else { 75 }) {
                 let method = self.relative(FunctionKind::Method(class), selector, None);
-                let wide = self.model[inherited.unwrap_or(selector)].result;
-                let narrow =
-                    wide.and_then(|wide| self.reference_type(|model, ty| model.is_subtype(ty, wide)));
+                let narrow = wide.and_then(|wide| self.covariant_result(selector, wide));
                 self.model[method].result = self.if_modern().and(narrow).or(wide);
-                if is_abstract && owner == Type::class(class) {
+                let is_first = rivals.is_empty() && self.model.features.several_parents;
+                if is_abstract && (owner == Type::class(class) || is_first) {
                     self.model[method].body = None;
                 }
             }
         }
+    }
+
+    fn narrowest_result(&self, selector: FuncId, methods: &[FuncId]) -> Option<Type> {
+        let results = methods.iter().filter_map(|&method| self.model[method].result);
+        let narrower = |one, other| if self.model.is_subtype(other, one) { other } else { one };
+        Some(results.fold(self.model[selector].result?, narrower))
+    }
+
+    /// With several parents, the results of a family form a chain, so that any of them can be overridden together.
+    fn covariant_result(&mut self, selector: FuncId, wide: Type) -> Option<Type> {
+        self.reference_type(|model, ty| {
+            let mut results = model
+                .functions
+                .iter()
+                .filter(|other| other.family == selector)
+                .flat_map(|other| other.result);
+            let is_in_chain = results.all(|other| model.is_subtype(ty, other) || model.is_subtype(other, ty));
+            model.is_subtype(ty, wide) && (is_in_chain || !model.features.several_parents)
+        })
     }
 
     /// Another function of a family, with the parameters of its first unless others are given.
@@ -241,6 +294,7 @@ impl Builder {
         }
         let function = self.function(kind, parameters, self.model[family].result);
         self.model[function].family = family;
+        self.model[function].symbol = self.model[family].symbol;
         function
     }
 
@@ -277,6 +331,11 @@ impl Builder {
             lists.push(roots.iter().map(below).collect::<Option<_>>()?);
         }
         let family = self.family(FunctionKind::Multi, &lists);
+        if arity == 2 && self.model.features.operators && !self.model.is_predefined(roots[0]) {
+            for method in &mut self.model.functions[family.0..] {
+                method.symbol = Some(Symbol::Overloaded(Binary::Multiply));
+            }
+        }
         let mut tuples = vec![Vec::new()];
         for &root in &roots {
             let classes = self.concrete_classes().into_iter().map(Type::class);

@@ -30,6 +30,7 @@ impl Builder {
     /// An expression of exactly this type, nested at most about `depth` deep.
     pub(super) fn expr(&mut self, ty: Type, depth: u8) -> Expr {
         let expr = if depth == 0 || self.chance(15) { self.leaf(ty) } else { self.compound(ty, depth - 1) };
+        let expr = self.perhaps_tripped(expr, ty);
         if ty.is_pointer() || ty.is_reference() || matches!(expr, Expr::Literal(_)) {
             return expr;
         }
@@ -160,6 +161,12 @@ impl Builder {
         {
             return expr;
         }
+        if self.model.features.operators
+            && self.chance(20)
+            && let Some(expr) = self.by_way_of_operator(ty, depth)
+        {
+            return expr;
+        }
         self.attempt(&[
             (20, &|this| this.specific(ty, depth)),
             (8, &|this| this.place(ty, Use::Read, depth + 1)),
@@ -280,10 +287,16 @@ impl Builder {
                 Some(Expr::library(function, [this.expr(parameter, depth)]))
             }),
             (1, &|this| {
-                if_int.map(|()| Expr::library(Library::Strcmp, [this.text(depth), this.text(depth)]))
+                if_int?;
+                let (left, mut right) = (this.text(depth), this.text(depth));
+                // Beside a `string`, the left one might be copied before the right one changes it.
+                if this.is(Dialect::Values) && matches!(right, Expr::MemberName(_)) {
+                    right = right.cast(Type::CHAR.pointer());
+                }
+                Some(Expr::library(Library::Strcmp, [left, right]))
             }),
             (1, &|this| {
-                if_int.and(this.model.members.first())?;
+                if_int.and(this.model.members.first()).filter(|_| !this.model.features.string_enum)?;
                 Some(Expr::MemberValue(this.expr(Type::ENUM, depth).into()))
             }),
             (1, &|this| {
@@ -340,6 +353,11 @@ impl Builder {
             (1, &|this| this.conversion(Type::BOOL, depth)),
             (4, &|this| {
                 let to = this.reference_type(|_, _| true)?;
+                if this.model.features.several_parents && to.is_class() && this.chance(30) {
+                    let other =
+                        this.reference_type(|model, ty| ty.is_class() && model.have_common_heir(ty, to))?;
+                    return Some(this.expr(other, depth).binary(Binary::Equal, this.expr(to, depth)));
+                }
                 Some(Expr::InstanceOf(this.castable(to, depth)?.into(), to))
             }),
         ])
@@ -383,7 +401,7 @@ impl Builder {
     pub(super) fn castable(&mut self, to: Type, depth: u8) -> Option<Expr> {
         let is_modern = self.is_modern();
         let from = self.reference_type(|model, from| match from.is_class() && to.is_class() {
-            true => model.is_subtype(from, to) || model.is_subtype(to, from),
+            true => model.have_common_heir(from, to),
             false => is_modern,
         })?;
         Some(self.expr(from, depth))

@@ -7,11 +7,15 @@ mod expr;
 mod place;
 mod shapes;
 mod stmt;
+mod structure;
 mod values;
 
 use fastrand::Rng;
 
-use crate::model::{Base, ClassId, FaultKind, FuncId, Home, InterfaceId, Model, Part, Type, VarId, Variable};
+use self::structure::Fuse;
+use crate::model::{
+    Base, ClassId, FaultKind, Features, FuncId, Home, InterfaceId, Model, Part, Type, VarId, Variable,
+};
 use crate::syntax::Target;
 use crate::{Config, Dialect};
 
@@ -36,6 +40,8 @@ struct Builder {
     is_tidy: bool,
     /// The value types that it uses. There are none before 2027.
     palette: Vec<Type>,
+    /// What makes exceptions be thrown, in a program that has them.
+    fuse: Option<Fuse>,
     context: Context,
 }
 
@@ -52,6 +58,8 @@ struct Context {
     /// It calls only functions whose family is numbered below this, so that few programs recurse by accident.
     rank: usize,
     targets: Vec<Target>,
+    /// In a `defer` or a `finally`, which cannot return.
+    is_sealed: bool,
     /// In a lambda, what it has captured and cannot change.
     copies: Option<Vec<VarId>>,
     /// In a generic function, a variable of the type `T`.
@@ -63,11 +71,16 @@ struct Context {
 pub(crate) fn model(seed: u64, config: Config) -> Model {
     let mut rng = Rng::with_seed(seed);
     let has_values = config.dialect == Dialect::Values;
-    let kinds: &[FaultKind] =
-        if has_values && rng.u8(..4) > 0 { &FaultKind::OF_VALUES } else { &FaultKind::COMMON };
+    let features = if has_values { Features::random(&mut rng) } else { Features::default() };
+    let kinds: &[FaultKind] = match () {
+        _ if features.exceptions && rng.u8(..4) == 0 => &[FaultKind::UncaughtException],
+        _ if has_values && rng.u8(..4) > 0 => &FaultKind::OF_VALUES,
+        _ => &FaultKind::COMMON,
+    };
     let wanted_fault = rng.choice(kinds).filter(|_| rng.u8(..3) == 0).map(|&kind| (kind, rng.usize(..50)));
     let model = Model {
         config,
+        features,
         classes: Vec::new(),
         interfaces: Vec::new(),
         compounds: Vec::new(),
@@ -75,9 +88,11 @@ pub(crate) fn model(seed: u64, config: Config) -> Model {
         members: Vec::new(),
         functions: Vec::new(),
         main: FuncId(0),
+        subscripts: Vec::new(),
         variables: Vec::new(),
         globals: Vec::new(),
-        has_main_class: config.dialect == Dialect::Original || (config.dialect.is_modern() && rng.bool()),
+        has_main_class: config.dialect == Dialect::Original
+            || (config.dialect.is_modern() && rng.bool() && features.packages == 0),
         wanted_fault,
     };
     let is_roomy = !config.fits_dos;
@@ -89,6 +104,7 @@ pub(crate) fn model(seed: u64, config: Config) -> Model {
         owes_descent: is_roomy && rng.u8(..25) == 0,
         is_tidy: rng.u8(..4) < if has_values { 3 } else { 1 },
         palette: Vec::new(),
+        fuse: None,
         context: Context::default(),
         rng,
     };
@@ -173,6 +189,8 @@ impl Builder {
             home,
             is_fixed: false,
             is_receiver: false,
+            default: None,
+            needs_label: false,
         });
         name
     }

@@ -1,7 +1,7 @@
 //! Builds l-values, and finds the variables that are in reach.
 
 use super::Builder;
-use crate::model::{Base, ClassId, Home, Type, VarId};
+use crate::model::{Base, Home, Type, VarId};
 use crate::syntax::{Binary, Expr, Library};
 
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -15,20 +15,9 @@ pub(super) enum Use {
 }
 
 impl Builder {
-    /// The fields of a class that no nearer one hides.
-    pub(super) fn visible_fields(&self, class: ClassId) -> Vec<VarId> {
-        let mut fields: Vec<VarId> = Vec::new();
-        for field in self.model.ancestry(class).flat_map(|class| &self.model[class].fields) {
-            if fields.iter().all(|&nearer| self.model[nearer].name != self.model[field.variable].name) {
-                fields.push(field.variable);
-            }
-        }
-        fields
-    }
-
     /// All that a bare name can mean here.
     pub(super) fn named_variables(&self) -> Vec<VarId> {
-        let fields = self.context.class.map_or(Vec::new(), |class| self.visible_fields(class));
+        let fields = self.context.class.map_or(Vec::new(), |class| self.model.visible_fields(class));
         [&self.context.variables[..], &fields].concat()
     }
 
@@ -73,6 +62,7 @@ impl Builder {
     pub(super) fn root(&mut self, ty: Type, usage: Use, depth: u8) -> Option<Expr> {
         let found = match self.rng.u8(..10) {
             _ if depth == 0 => None,
+            6 | 7 if matches!(usage, Use::Write | Use::Lend) => self.subscript_for(ty, usage, depth - 1),
             0..=2 => self.field(ty, usage, depth),
             3 if ty == Type::CHAR && matches!(usage, Use::Read | Use::Write) => {
                 let byte = self.rng.i64(0..i64::from(self.model.config.int_bits / 8));
@@ -93,7 +83,7 @@ impl Builder {
     fn field(&mut self, ty: Type, usage: Use, depth: u8) -> Option<Expr> {
         let (object, receiver) = self.receiver(|_, ty| ty.is_class(), depth - 1)?;
         let Base::Class(class) = receiver.base else { return None };
-        let mut fields = self.visible_fields(class);
+        let mut fields = self.model.visible_fields(class);
         fields.retain(|&field| self.model[field].value_type() == ty);
         fields.retain(|&field| usage == Use::Read || self.model[field].length.is_none());
         Some(Expr::Field(object.into(), self.pick(&fields)?))

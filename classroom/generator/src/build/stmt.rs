@@ -27,7 +27,14 @@ impl Builder {
     }
 
     fn statement(&mut self, depth: u8) -> Stmt {
-        let statement = if self.chance_of_values(62) {
+        let statement = if self.model.features.exceptions && self.chance(18) {
+            self.exception_statement(depth)
+        } else if self.model.features.operators
+            && self.chance(12)
+            && let Some(statement) = self.operator_statement()
+        {
+            statement
+        } else if self.chance_of_values(62) {
             self.value_statement(depth)
         } else {
             self.common_statement(depth)
@@ -200,8 +207,10 @@ impl Builder {
     pub(super) fn jump(&mut self) -> Option<Stmt> {
         let targets = self.context.targets.clone();
         let Some(target) = self.pick(&targets).filter(|_| self.chance(85)) else {
-            return (self.context.function != Some(self.model.main) && self.chance(50))
-                .then(|| self.return_statement());
+            return (self.context.function != Some(self.model.main)
+                && !self.context.is_sealed
+                && self.chance(50))
+            .then(|| self.return_statement());
         };
         let continues = target.is_loop && self.rng.bool();
         let is_nearest = targets.iter().rfind(|other| other.is_loop || !continues) == Some(&target);

@@ -1,11 +1,12 @@
 //! Calls, dispatch, and the lives of objects.
 
+use super::exception::{is_fatal, thrown};
 use super::memory::Object;
 use super::path::Place;
 use super::value::Value;
 use super::{Evaluation, Evaluator, Fault, Flow, Reason, Site, Surroundings, fault, stop, undefined};
 use crate::model::{ClassId, Descent, FaultKind, FuncId, FunctionKind, Home, Type};
-use crate::syntax::{Callee, Expr};
+use crate::syntax::{Callee, Expr, Labels, Stmt};
 
 /// What an object's header and interface slots may take, in cells.
 const OBJECT_OVERHEAD: usize = 2;
@@ -31,33 +32,47 @@ impl<'m> Evaluator<'m> {
         arguments: &'m [Expr],
         at: &'m Expr,
     ) -> Evaluation<'m, Value> {
+        let (callee, labels) = match callee {
+            Callee::Labelled(callee, labels) => (&**callee, Some(labels)),
+            _ => (callee, None),
+        };
         let receiver = match callee {
             Callee::Virtual(Some(receiver), _) | Callee::Value(receiver, _) => self.value(receiver)?,
             _ => Value::Reference(self.surroundings.this),
         };
-        let arguments = self.arguments(callee, arguments)?;
+        let arguments = self.arguments(callee, labels, arguments)?;
+        self.lending(arguments, |evaluator, arguments| evaluator.enter(callee, &receiver, arguments, at))
+    }
+
+    /// Runs a call, for the time of which its `byref` arguments are on loan.
+    pub(super) fn lending<T>(
+        &mut self,
+        arguments: Vec<Argument>,
+        run: impl FnOnce(&mut Self, Vec<Argument>) -> T,
+    ) -> T {
         let earlier_loans = self.loans.len();
         for argument in &arguments {
             if let Argument::Lent(place) = argument {
                 self.loans.push(place.clone());
             }
         }
-        let result = self.enter(callee, &receiver, arguments, at)?;
+        let result = run(self, arguments);
         self.loans.truncate(earlier_loans);
-        Ok(result)
+        result
     }
 
     fn is_by_reference(&self, callee: &Callee, position: usize) -> bool {
         let model = self.model;
         match *callee {
             Callee::Library(_) => false,
+            Callee::Labelled(ref callee, _) => self.is_by_reference(callee, position),
             Callee::Prelude(function, _) => position < function.references(),
             Callee::Value(_, ty) => {
                 model.signature(ty).is_some_and(|signature| signature.parameters[position].1 == Home::ByRef)
             }
             Callee::Named(function)
             | Callee::Virtual(_, function)
-            | Callee::Super(function)
+            | Callee::Super(_, function)
             | Callee::Dotted(function)
             | Callee::Generic { function, .. } => {
                 model[model[function].parameters[position]].home == Home::ByRef
@@ -65,18 +80,29 @@ impl<'m> Evaluator<'m> {
         }
     }
 
-    /// The route of a `byref` argument is followed only after all the arguments.
-    fn arguments(&mut self, callee: &Callee, exprs: &'m [Expr]) -> Evaluation<'m, Vec<Argument>> {
-        let (mut arguments, mut routes) = (Vec::new(), Vec::new());
-        for (position, expr) in exprs.iter().enumerate() {
+    /// They are evaluated as written, but the route of a `byref` argument is followed only after them all.
+    fn arguments(
+        &mut self,
+        callee: &Callee,
+        labels: Option<&Labels>,
+        exprs: &'m [Expr],
+    ) -> Evaluation<'m, Vec<Argument>> {
+        let model = self.model;
+        let default = |position: usize| model[model[labels?.declaration].parameters[position]].default;
+        let mut arguments: Vec<Argument> = (0..exprs.len())
+            .map(|position| Argument::Copied(default(position).map_or(Value::Void, Value::from)))
+            .collect();
+        let positional = 0..labels.map_or(exprs.len(), |labels| labels.positional);
+        let mut routes = Vec::new();
+        for position in positional.chain(labels.into_iter().flat_map(|labels| labels.labelled.clone())) {
             if self.is_by_reference(callee, position) {
-                routes.push((position, self.route(expr)?));
+                routes.push((position, self.route(&exprs[position])?));
             } else {
-                arguments.push(Argument::Copied(self.value(expr)?));
+                arguments[position] = Argument::Copied(self.value(&exprs[position])?);
             }
         }
         for (position, route) in routes {
-            arguments.insert(position, Argument::Lent(self.follow(&route)?.0));
+            arguments[position] = Argument::Lent(self.follow(&route)?.0);
         }
         Ok(arguments)
     }
@@ -94,7 +120,8 @@ impl<'m> Evaluator<'m> {
             Callee::Value(ref called, _) => {
                 self.call_value(receiver, arguments, matches!(**called, Expr::Variable(_)).then_some(at))
             }
-            Callee::Super(function) | Callee::Dotted(function) => self.invoke(function, arguments),
+            Callee::Labelled(ref callee, _) => self.enter(callee, receiver, arguments, at),
+            Callee::Super(_, function) | Callee::Dotted(function) => self.invoke(function, arguments),
             Callee::Generic { function, argument, .. } => self.activate(
                 function,
                 Surroundings { type_argument: Some(argument), ..self.surroundings },
@@ -122,7 +149,7 @@ impl<'m> Evaluator<'m> {
             .expect("an object's class has all its methods")
     }
 
-    fn inside(&self, object: usize) -> Surroundings {
+    pub(super) fn inside(&self, object: usize) -> Surroundings {
         Surroundings { this: Some(object), ..self.surroundings }
     }
 
@@ -139,7 +166,7 @@ impl<'m> Evaluator<'m> {
             .try_fold(below, |below, level| self.binary(descent.op, below, Value::Int(level), at))
     }
 
-    fn object(&self, reference: &Value, at: &'m Expr) -> Evaluation<'m, usize> {
+    pub(super) fn object(&self, reference: &Value, at: &'m Expr) -> Evaluation<'m, usize> {
         self.memory.check_alive(reference)?;
         match *reference {
             Value::Reference(Some(object)) => Ok(object),
@@ -179,6 +206,8 @@ impl<'m> Evaluator<'m> {
         match flow {
             Flow::Return(value) => Ok(value),
             _ if function.result.is_none() => Ok(Value::Void),
+            // The language does not say whether a `defer` runs before this error.
+            _ if body.iter().any(Stmt::is_deferral) => Err(undefined()),
             _ => {
                 let kind = FaultKind::MissingReturn;
                 Err(stop(Reason::Fault(Fault { kind, detail: String::new(), site: Site::End(id) })))
@@ -205,33 +234,49 @@ impl<'m> Evaluator<'m> {
         arguments: Vec<Argument>,
     ) -> Evaluation<'m, Value> {
         let model = self.model;
-        let ancestry: Vec<ClassId> = model.ancestry(class).collect();
-        let declarations = || ancestry.iter().rev().flat_map(|&class| &model[class].fields);
+        let lineage = model.lineage(class);
+        let declarations = || lineage.iter().flat_map(|&class| &model[class].fields);
         let fields = declarations().map(|field| (field.variable, self.allocate(field.variable))).collect();
         let object = self.memory.objects.len();
-        self.memory.objects.push(Object { class, fields, is_dying: false, is_dead: false });
+        self.memory.objects.push(Object { class, fields, is_dying: false, is_dead: false, throws: 0 });
         self.memory.live_cells += OBJECT_OVERHEAD;
         self.memory.unfreed += 1;
-        self.within(self.inside(object), |evaluator| {
-            declarations().try_for_each(|field| evaluator.initialise(field))
-        })?;
-        self.activate(constructor, self.inside(object), arguments).map(|_| Value::Reference(Some(object)))
+        let outcome = self
+            .within(self.inside(object), |evaluator| {
+                declarations().try_for_each(|field| evaluator.initialise(field))
+            })
+            .and_then(|()| self.activate(constructor, self.inside(object), arguments));
+        if thrown(&outcome).is_some() {
+            self.start_dying(object).and_then(|()| self.release(object))?;
+        }
+        outcome.map(|_| Value::Reference(Some(object)))
     }
 
     pub(super) fn destroy(&mut self, object: usize) -> Evaluation<'m, ()> {
-        if std::mem::replace(&mut self.memory.objects[object].is_dying, true) {
-            return Err(undefined());
-        }
+        self.start_dying(object)?;
         let destructor = self.model.destructor(self.memory.objects[object].class);
-        if let Some(destructor) = destructor.filter(|&id| !self.omissions.contains(&self.model.part_of(id))) {
-            self.activate(destructor, self.inside(object), Vec::new())?;
+        let outcome = match destructor.filter(|&id| !self.omissions.contains(&self.model.part_of(id))) {
+            Some(destructor) => self.activate(destructor, self.inside(object), Vec::new()).map(drop),
+            None => Ok(()),
+        };
+        if is_fatal(&outcome) { outcome } else { self.release(object).and(outcome) }
+    }
+
+    fn start_dying(&mut self, object: usize) -> Evaluation<'m, ()> {
+        if std::mem::replace(&mut self.memory.objects[object].is_dying, true) {
+            Err(undefined())
+        } else {
+            Ok(())
         }
+    }
+
+    fn release(&mut self, object: usize) -> Evaluation<'m, ()> {
         self.memory.objects[object].is_dead = true;
         self.memory.live_cells -= OBJECT_OVERHEAD;
         self.memory.unfreed -= 1;
         for (_, block) in self.memory.objects[object].fields.clone() {
             self.memory.release(block);
         }
-        Ok(())
+        self.check_loans()
     }
 }

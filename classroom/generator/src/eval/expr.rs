@@ -1,5 +1,6 @@
 //! Evaluates expressions, from left to right.
 
+use super::call::Argument;
 use super::pointer::Cell;
 use super::value::Value;
 use super::{Evaluation, Evaluator, blame, fault, fault_with, undefined};
@@ -48,6 +49,10 @@ impl<'m> Evaluator<'m> {
             Expr::InstanceOf(ref operand, ty) => {
                 self.living(operand).map(|value| Value::Bool(self.has_type(&value, ty)))
             }
+            Expr::MemberValue(ref operand) if self.model.features.string_enum => {
+                let index = self.member(operand)?;
+                Ok(Value::String(self.model.member_text(index).unwrap_or(format!("M{index}")).into_bytes()))
+            }
             Expr::MemberValue(ref operand) => Ok(Value::Int(self.model.members[self.member(operand)?])),
             Expr::MemberName(ref operand) => {
                 self.member(operand).map(|index| self.memory.text(&format!("M{index}")))
@@ -78,6 +83,12 @@ impl<'m> Evaluator<'m> {
             },
             Expr::Lambda { function, .. } | Expr::Function(function) => self.close(function),
             Expr::Bound(ref receiver, function) => self.bind_method(receiver, function),
+            Expr::Members => Ok(Value::Array((0..self.model.members.len()).map(Value::Member).collect())),
+            Expr::Subscript(ref subject, subscript, ref indices) => {
+                let (subject, indices) = (self.value(subject)?, self.indices(indices)?);
+                self.run_subscript(subscript.reading, Argument::Copied(subject), &indices)
+            }
+            Expr::Throw(ref exception) => self.throw(exception, expr),
         }
     }
 
@@ -99,11 +110,12 @@ impl<'m> Evaluator<'m> {
 
     fn step(&mut self, target: &'m Expr, by: i64, is_prefix: bool, at: &'m Expr) -> Evaluation<'m, Value> {
         let route = self.route(target)?;
-        let (place, old) = self.follow(&route)?;
+        let (_, old) = self.follow(&route)?;
         let new = match old {
             Value::Char(code) => Value::Char(code.wrapping_add(by as u8)),
             _ => self.binary(Binary::Add, old.clone(), Value::Int(by), at)?,
         };
+        let (place, _) = self.follow(&route)?;
         self.store(&place, new.clone(), at).map(|()| if is_prefix { new } else { old })
     }
 
@@ -123,7 +135,8 @@ impl<'m> Evaluator<'m> {
             Value::Reference(Some(_)) if conversion == Conversion::As => Ok(Value::NIL),
             Value::Reference(Some(object)) => {
                 let from = Type::class(self.memory.objects[object].class);
-                let detail = format!(": {} is not a {}", from.base_name(), to.base_name());
+                let detail =
+                    format!(": {} is not a {}", self.model.base_name(from), self.model.base_name(to));
                 Err(fault_with(FaultKind::InvalidDowncast, detail, at))
             }
             value => Ok(self.convert(value, to)),

@@ -13,6 +13,8 @@ pub(super) struct Object {
     pub(super) fields: Vec<(VarId, usize)>,
     pub(super) is_dying: bool,
     pub(super) is_dead: bool,
+    /// How often it has been thrown.
+    pub(super) throws: u32,
 }
 
 /// A variable, a field, or what `new` made.

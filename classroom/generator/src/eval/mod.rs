@@ -2,6 +2,7 @@
 
 mod call;
 mod closure;
+mod exception;
 mod expr;
 mod input;
 mod library;
@@ -22,7 +23,7 @@ use self::path::Place;
 use self::pointer::Cell;
 use self::value::Value;
 use crate::model::{FaultKind, FuncId, Model, Omissions, Part, Type, VarId};
-use crate::syntax::{Declaration, Expr, Target};
+use crate::syntax::{Declaration, Expr, Stmt, Target};
 
 /// What a program may use.
 struct Budget {
@@ -46,12 +47,15 @@ pub(crate) struct Ending<'m> {
     pub(crate) input: Vec<u8>,
     pub(crate) leaks: Option<bool>,
     pub(crate) output: Vec<u8>,
+    pub(crate) throws: usize,
     pub(crate) reason: Reason<'m>,
 }
 
 pub(crate) enum Reason<'m> {
     Exit(u8),
     Fault(Fault<'m>),
+    /// An exception under way, and its latest `throw`.
+    Thrown(usize, &'m Expr),
     Undefined,
     TooCostly,
 }
@@ -115,6 +119,8 @@ struct Evaluator<'m> {
     locals: Vec<(VarId, Option<usize>)>,
     /// What is being passed `byref`.
     loans: Vec<Place>,
+    /// The `defer`s that are still to run, each with the number of locals before it.
+    deferred: Vec<(&'m [Stmt], usize)>,
     surroundings: Surroundings,
     /// The calls that have not returned.
     activations: Vec<u32>,
@@ -133,6 +139,7 @@ pub(crate) fn run<'m>(model: &'m Model, omissions: &'m Omissions) -> Result<Endi
         bindings: vec![Vec::new(); model.variables.len()],
         locals: Vec::new(),
         loans: Vec::new(),
+        deferred: Vec::new(),
         surroundings: Surroundings::default(),
         activations: Vec::new(),
         latest_activation: 0,
@@ -142,18 +149,23 @@ pub(crate) fn run<'m>(model: &'m Model, omissions: &'m Omissions) -> Result<Endi
     };
     let outcome = evaluator.program();
     let leaks = outcome.is_ok().then_some(evaluator.memory.unfreed > 0);
-    let Stop { reason, culprit } = *outcome.err().unwrap_or_else(|| stop(Reason::Exit(0)));
+    let Stop { mut reason, culprit } = *outcome.err().unwrap_or_else(|| stop(Reason::Exit(0)));
+    if let Reason::Thrown(object, at) = reason {
+        let is_dead = evaluator.memory.objects[object].is_dead;
+        reason = if is_dead { Reason::Undefined } else { fault(FaultKind::UncaughtException, at).reason };
+    }
     let is_wanted = match &reason {
         Reason::Exit(_) => true,
         Reason::Fault(fault) => model
             .wanted_fault
             .is_some_and(|(kind, after)| kind == fault.kind && evaluator.output.len() >= after),
-        Reason::Undefined | Reason::TooCostly => false,
+        Reason::Thrown(..) | Reason::Undefined | Reason::TooCostly => false,
     };
     if !is_wanted {
         return Err(culprit.expect("all code lies within some part"));
     }
-    Ok(Ending { input: evaluator.script.finish(), leaks, output: evaluator.output, reason })
+    let throws = evaluator.memory.objects.iter().map(|object| object.throws as usize).sum();
+    Ok(Ending { input: evaluator.script.finish(), leaks, throws, output: evaluator.output, reason })
 }
 
 fn stop(reason: Reason) -> Box<Stop> {

@@ -2,9 +2,10 @@
 
 use std::cmp::Ordering;
 
+use super::call::Argument;
 use super::value::Value;
 use super::{Evaluation, Evaluator, fault, undefined};
-use crate::model::{DataId, FaultKind, Type};
+use crate::model::{DataId, FaultKind, FuncId, Type};
 use crate::syntax::{Binary, Expr, Unary};
 
 /// More copies than this would be too many for any value.
@@ -46,6 +47,9 @@ impl<'m> Evaluator<'m> {
             Binary::LessOrEqual => Ordering::is_le,
             Binary::Greater => Ordering::is_gt,
             Binary::GreaterOrEqual => Ordering::is_ge,
+            Binary::Own(function) => {
+                return self.invoke(function, [left, right].map(Argument::Copied).into());
+            }
             _ => return self.arithmetic(op, left, right, at),
         };
         let order = self.order(&left, &right)?;
@@ -58,7 +62,8 @@ impl<'m> Evaluator<'m> {
     }
 
     /// `None` for values that differ and have no order. The first parts that are not equal decide.
-    pub(super) fn order(&self, left: &Value, right: &Value) -> Evaluation<'m, Option<Ordering>> {
+    pub(super) fn order(&mut self, left: &Value, right: &Value) -> Evaluation<'m, Option<Ordering>> {
+        let model = self.model;
         Ok(match (left, right) {
             (&Value::NIL, _) | (_, &Value::NIL) | (Value::Member(_), _) => {
                 (left == right).then_some(Ordering::Equal)
@@ -70,6 +75,20 @@ impl<'m> Evaluator<'m> {
             (Value::Double(left), _) => left.partial_cmp(&right.double()),
             (&Value::Pointer(left), &Value::Pointer(right)) => self.memory.compare(left, right)?,
             (Value::String(left), _) => Some(left[..].cmp(right.bytes())),
+            (&Value::Data(data, ..), _) if self.model[data].equal.is_some() => {
+                let mut holds = |function: Option<FuncId>| {
+                    let operands = [left, right].map(|operand| Argument::Copied(operand.clone()));
+                    function
+                        .map(|function| self.invoke(function, operands.into()).map(|result| result.is_true()))
+                        .transpose()
+                };
+                match (holds(model[data].equal)?, holds(model[data].less)?) {
+                    (Some(true), _) => Some(Ordering::Equal),
+                    (_, is_less) => {
+                        is_less.map(|is_less| if is_less { Ordering::Less } else { Ordering::Greater })
+                    }
+                }
+            }
             (Value::Data(_, left, _), Value::Data(_, right, _)) if left != right => None,
             (Value::Array(_) | Value::Tuple(_) | Value::Data(..), _) => {
                 for (left, right) in left.parts().iter().zip(right.parts()) {

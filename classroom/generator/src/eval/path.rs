@@ -3,10 +3,11 @@
 //! `o.items[f()].x = g()` takes three steps. Its *route* is formed: the root `o.items`, and the index.
 //! Then `g` runs, which may change the array. Only then is the route *followed*, and checked, to a *place*.
 
+use super::call::Argument;
 use super::pointer::Cell;
 use super::value::Value;
 use super::{Evaluation, Evaluator, fault, undefined};
-use crate::model::{FaultKind, Home, VarId};
+use crate::model::{FaultKind, FuncId, FunctionKind, Home, VarId};
 use crate::syntax::{Binary, Expr};
 
 /// A cell, or a part of the value in it.
@@ -23,9 +24,16 @@ enum Step {
 }
 
 pub(super) struct Route<'m> {
-    root: Place,
+    root: Root<'m>,
     /// With the place to report each one's error at.
     steps: Vec<(Step, &'m Expr)>,
+}
+
+enum Root<'m> {
+    Place(Place),
+    /// A changing `operator []` with its indices. It runs each time that the route is followed.
+    OfObject(Value, FuncId, Vec<Value>),
+    OfRecord(Box<Route<'m>>, FuncId, Vec<Value>),
 }
 
 impl From<Cell> for Place {
@@ -61,7 +69,7 @@ impl<'m> Evaluator<'m> {
         }
     }
 
-    fn field(&self, object: usize, field: VarId) -> Cell {
+    pub(super) fn field(&self, object: usize, field: VarId) -> Cell {
         let found = self.memory.objects[object].fields.iter().find(|(variable, _)| *variable == field);
         Cell::first(found.expect("the program is well typed").1)
     }
@@ -96,12 +104,68 @@ impl<'m> Evaluator<'m> {
 
     pub(super) fn route(&mut self, expr: &'m Expr) -> Evaluation<'m, Route<'m>> {
         let (Expr::Element(subject, _) | Expr::Component(subject, ..)) = expr else {
-            let root = self.root(expr)?;
-            return self.memory.check(root.cell).map(|()| Route { root, steps: Vec::new() });
+            return self.start_of_route(expr).map(|root| Route { root, steps: Vec::new() });
         };
         let mut route = self.route(subject)?;
         route.steps.push((self.last_step(expr)?, expr));
         Ok(route)
+    }
+
+    fn start_of_route(&mut self, expr: &'m Expr) -> Evaluation<'m, Root<'m>> {
+        Ok(match expr {
+            Expr::Subscript(subject, subscript, indices) if subscript.owner.is_class() => {
+                // The language does not say whether `nil` fails now or when the operator runs.
+                let object = Some(self.value(subject)?).filter(|object| *object != Value::NIL);
+                Root::OfObject(object.ok_or_else(undefined)?, subscript.changing, self.indices(indices)?)
+            }
+            Expr::Subscript(subject, subscript, indices) => {
+                Root::OfRecord(self.route(subject)?.into(), subscript.changing, self.indices(indices)?)
+            }
+            _ => {
+                let place = self.root(expr)?;
+                self.memory.check(place.cell).map(|()| Root::Place(place))?
+            }
+        })
+    }
+
+    pub(super) fn indices(&mut self, indices: &'m [Expr]) -> Evaluation<'m, Vec<Value>> {
+        indices.iter().map(|index| self.value(index)).collect()
+    }
+
+    pub(super) fn run_subscript(
+        &mut self,
+        function: FuncId,
+        subject: Argument,
+        indices: &[Value],
+    ) -> Evaluation<'m, Value> {
+        let indices = indices.iter().cloned().map(Argument::Copied);
+        match (self.model[function].kind, subject) {
+            (FunctionKind::Method(_), Argument::Copied(reference @ Value::Reference(Some(object)))) => {
+                self.memory.check_alive(&reference)?;
+                self.activate(function, self.inside(object), indices.collect())
+            }
+            (FunctionKind::Method(_), _) => Err(undefined()),
+            (_, record) => {
+                let arguments = [record].into_iter().chain(indices).collect();
+                self.lending(arguments, |evaluator, arguments| evaluator.invoke(function, arguments))
+            }
+        }
+    }
+
+    fn find_root(&mut self, root: &Root<'m>) -> Evaluation<'m, Place> {
+        let (subject, function, indices) = match root {
+            Root::Place(place) => return Ok(place.clone()),
+            Root::OfObject(object, function, indices) => {
+                (Argument::Copied(object.clone()), function, indices)
+            }
+            Root::OfRecord(route, function, indices) => {
+                (Argument::Lent(self.follow(route)?.0), function, indices)
+            }
+        };
+        match self.run_subscript(*function, subject, indices)? {
+            Value::Place(place) => Ok(place),
+            _ => unreachable!("the changing form returns a path"),
+        }
     }
 
     fn last_step(&mut self, expr: &'m Expr) -> Evaluation<'m, Step> {
@@ -113,8 +177,9 @@ impl<'m> Evaluator<'m> {
     }
 
     /// The place at the route's end, and what is there now.
-    pub(super) fn follow(&self, route: &Route<'m>) -> Evaluation<'m, (Place, Value)> {
-        let (mut place, mut value) = (route.root.clone(), self.load(&route.root)?);
+    pub(super) fn follow(&mut self, route: &Route<'m>) -> Evaluation<'m, (Place, Value)> {
+        let mut place = self.find_root(&route.root)?;
+        let mut value = self.load(&place)?;
         for &(step, at) in &route.steps {
             value = self.take_step(value, step, at)?;
             place.steps.push(step);

@@ -6,16 +6,20 @@ use crate::syntax::{Expr, LoopForm, Stmt, Target};
 
 impl<'m> Evaluator<'m> {
     pub(super) fn block(&mut self, statements: &'m [Stmt]) -> Evaluation<'m, Flow> {
-        let outer = self.locals.len();
-        let mut flow = Flow::Next;
+        let (outer, earlier) = (self.locals.len(), self.deferred.len());
+        let mut outcome = Ok(Flow::Next);
         for statement in statements {
-            flow = self.statement(statement)?;
-            if !matches!(flow, Flow::Next) {
+            outcome = self.statement(statement);
+            if !matches!(outcome, Ok(Flow::Next)) {
                 break;
             }
         }
+        for (body, locals) in self.deferred.split_off(earlier).into_iter().rev() {
+            self.end_scope(locals);
+            outcome = self.finally(outcome, body);
+        }
         self.end_scope(outer);
-        Ok(flow)
+        outcome
     }
 
     fn statement(&mut self, statement: &'m Stmt) -> Evaluation<'m, Flow> {
@@ -52,6 +56,15 @@ impl<'m> Evaluator<'m> {
             Stmt::Jump { target, .. } => return Ok(Flow::Break(*target)),
             Stmt::Return(None) => return Ok(Flow::Return(Value::Void)),
             Stmt::Return(Some(result)) => return self.value(result).map(Flow::Return),
+            Stmt::Lend(path) => {
+                let route = self.route(path)?;
+                return self.follow(&route).map(|(place, _)| Flow::Return(Value::Place(place)));
+            }
+            Stmt::Try { body, catches, finally } => {
+                let outcome = self.attempt(body, catches);
+                return self.finally(outcome, finally.as_deref().unwrap_or_default());
+            }
+            Stmt::Defer(body) => self.deferred.push((body, self.locals.len())),
             Stmt::Optional(part, _) if self.omissions.contains(part) => {}
             Stmt::Optional(part, statement) => return blame(*part, self.statement(statement)),
         }

@@ -50,12 +50,25 @@ impl<'m> Evaluator<'m> {
             Value::Int(number) | Value::Long(number) => number.to_string(),
             Value::Double(real) => shortest(real),
             Value::Member(index) => format!("M{index}"),
-            Value::Reference(Some(object)) => Type::class(self.memory.objects[object].class).base_name(),
+            Value::Reference(Some(object)) => return self.object_text(object),
             Value::Reference(None) => "nil".to_string(),
             Value::Function(_) => "<fn>".to_string(),
-            Value::Void | Value::Pointer(_) => unreachable!("the builder never takes this text"),
+            Value::Void | Value::Pointer(_) | Value::Place(_) => {
+                unreachable!("the builder never takes this text")
+            }
         };
         Ok(word.into_bytes())
+    }
+
+    fn object_text(&self, object: usize) -> Evaluation<'m, Vec<u8>> {
+        let class = Type::class(self.memory.objects[object].class);
+        let name = self.model.base_name(class).into_bytes();
+        match self.model.message().filter(|_| self.model.is_throwable(class)) {
+            Some(message) => {
+                Ok([&name[..], b": ", self.memory.load(self.field(object, message))?.bytes()].concat())
+            }
+            None => Ok(name),
+        }
     }
 
     pub(super) fn join(&mut self, parts: &[Value], between: &[u8]) -> Evaluation<'m, Vec<u8>> {

@@ -30,6 +30,8 @@ pub(super) enum Value {
     Boxed(Type, Box<Value>),
     /// Nothing changes a closure, so sharing one cannot be seen.
     Function(Rc<Closure>),
+    /// What a `byref` operator returns.
+    Place(Place),
 }
 
 #[derive(Debug, PartialEq)]

@@ -14,6 +14,7 @@ pub(crate) enum FaultKind {
     ArrayInUse,
     DanglingStackPointer,
     AssertionFailed,
+    UncaughtException,
 }
 
 impl FaultKind {
@@ -55,6 +56,7 @@ impl FaultKind {
             FaultKind::ArrayInUse => "array in use",
             FaultKind::DanglingStackPointer => "dangling stack pointer",
             FaultKind::AssertionFailed => "assertion failed",
+            FaultKind::UncaughtException => "uncaught exception",
         }
     }
 }

@@ -1,15 +1,19 @@
 //! A generated program's declarations, and the language's rules for finding one.
 
 mod fault;
+mod features;
+mod inheritance;
+mod symbol;
 mod types;
 
 use std::collections::HashSet;
-use std::iter::successors;
 
 pub(crate) use self::fault::FaultKind;
+pub(crate) use self::features::Features;
+pub(crate) use self::symbol::{Subscript, Symbol};
 pub(crate) use self::types::{Base, Compound, Data, DataKind, Shape, Signature, Type};
 use crate::Config;
-use crate::syntax::{Binary, Declaration, Stmt};
+use crate::syntax::{Binary, Declaration, Literal, Stmt};
 
 macro_rules! ids {
     ($($name:ident in $table:ident: $item:ty;)*) => {$(
@@ -43,6 +47,7 @@ ids! {
 
 pub(crate) struct Model {
     pub(crate) config: Config,
+    pub(crate) features: Features,
     /// A parent comes before its children.
     pub(crate) classes: Vec<Class>,
     pub(crate) interfaces: Vec<Interface>,
@@ -52,6 +57,7 @@ pub(crate) struct Model {
     pub(crate) members: Vec<i64>,
     pub(crate) functions: Vec<Function>,
     pub(crate) main: FuncId,
+    pub(crate) subscripts: Vec<Subscript>,
     pub(crate) variables: Vec<Variable>,
     pub(crate) globals: Vec<Declaration>,
     /// Whether globals and static functions belong to the class `Main`, or to the top level.
@@ -62,7 +68,7 @@ pub(crate) struct Model {
 
 #[derive(Default)]
 pub(crate) struct Class {
-    pub(crate) parent: Option<ClassId>,
+    pub(crate) parents: Vec<ClassId>,
     pub(crate) interfaces: Vec<InterfaceId>,
     pub(crate) is_abstract: bool,
     pub(crate) fields: Vec<Declaration>,
@@ -90,7 +96,9 @@ pub(crate) enum FunctionKind {
     /// A static function whose first parameter is a `T`.
     Generic,
     Lambda,
-    /// A method of a record or a union. Its first parameter is `this`, by reference if it is `mutating`.
+    /// A record's own `==` or `<`, which only comparisons call.
+    Comparison,
+    /// A method of a record, a union or the enum. Its first parameter is `this`, by reference if it is `mutating`.
     Member(Role),
 }
 
@@ -101,12 +109,17 @@ pub(crate) enum Role {
     ToString,
     Iterator,
     Next,
+    Subscript,
 }
 
 pub(crate) struct Function {
     pub(crate) kind: FunctionKind,
     /// The first function of its name: a method's selector, the first of the overloads, or itself.
     pub(crate) family: FuncId,
+    /// For the first of a family: itself, or the function from which it differs in a label alone.
+    pub(crate) name: FuncId,
+    /// What it has in the place of a name, if it is an operator.
+    pub(crate) symbol: Option<Symbol>,
     pub(crate) parameters: Vec<VarId>,
     pub(crate) result: Option<Type>,
     /// Its first parameter counts down to the end of the recursion.
@@ -146,6 +159,9 @@ pub(crate) struct Variable {
     pub(crate) is_fixed: bool,
     /// It is the `this` of a record or a union.
     pub(crate) is_receiver: bool,
+    /// For a parameter.
+    pub(crate) default: Option<Literal>,
+    pub(crate) needs_label: bool,
 }
 
 /// Something that can be left out of a program.
@@ -167,53 +183,12 @@ impl Variable {
 }
 
 impl Model {
-    pub(crate) fn class_ids(&self) -> impl ExactSizeIterator<Item = ClassId> + use<> {
+    pub(crate) fn class_ids(&self) -> impl ExactSizeIterator<Item = ClassId> + DoubleEndedIterator + use<> {
         (0..self.classes.len()).map(ClassId)
     }
 
     pub(crate) fn function_ids(&self) -> impl Iterator<Item = FuncId> + use<> {
         (0..self.functions.len()).map(FuncId)
-    }
-
-    pub(crate) fn ancestry(&self, class: ClassId) -> impl Iterator<Item = ClassId> {
-        successors(Some(class), |&class| self[class].parent)
-    }
-
-    /// Every type is a subtype of itself.
-    pub(crate) fn is_subtype(&self, ty: Type, of: Type) -> bool {
-        let through =
-            |list: &[InterfaceId]| list.iter().any(|&id| self.is_subtype(Type::of(Base::Interface(id)), of));
-        match ty.base {
-            _ if ty == of || ty.is_pointer() => ty == of,
-            Base::Interface(interface) => through(&self[interface].extends),
-            Base::Class(class) => {
-                self.ancestry(class).any(|class| Type::class(class) == of || through(&self[class].interfaces))
-            }
-            _ => false,
-        }
-    }
-
-    /// The nearest declaration of a method, from a class upwards.
-    pub(crate) fn method(&self, class: ClassId, selector: FuncId) -> Option<FuncId> {
-        let mut functions = self.ancestry(class).flat_map(|class| &self[class].functions);
-        functions.find(|&&function| self[function].family == selector).copied()
-    }
-
-    /// The declaration that gives a method's result type, for a receiver of this static type.
-    pub(crate) fn declaration(&self, receiver: Type, selector: FuncId) -> Option<FuncId> {
-        if let Base::Class(class) = receiver.base {
-            return self.method(class, selector);
-        }
-        let owner = self.interfaces.iter().position(|interface| interface.methods.contains(&selector))?;
-        self.is_subtype(receiver, Type::of(Base::Interface(InterfaceId(owner)))).then_some(selector)
-    }
-
-    pub(crate) fn destructor(&self, class: ClassId) -> Option<FuncId> {
-        self[class]
-            .functions
-            .iter()
-            .copied()
-            .find(|&function| self[function].kind == FunctionKind::Destructor(class))
     }
 
     pub(crate) fn member(&self, data: DataId, role: Role) -> Option<FuncId> {
@@ -250,6 +225,11 @@ impl Model {
         } else {
             self[function].family
         })
+    }
+
+    /// What an enum with `string` values says of a member. Without it, the value is the name.
+    pub(crate) fn member_text(&self, index: usize) -> Option<String> {
+        (self.members[index] % 2 == 0).then(|| format!("no. {}", self.members[index]))
     }
 
     pub(crate) fn wrap(&self, value: i64) -> i64 {

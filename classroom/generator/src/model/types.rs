@@ -57,6 +57,9 @@ pub(crate) struct Data {
     pub(crate) fields: Vec<Type>,
     pub(crate) cases: Vec<Vec<usize>>,
     pub(crate) methods: Vec<FuncId>,
+    /// Its own `==` and `<`.
+    pub(crate) equal: Option<FuncId>,
+    pub(crate) less: Option<FuncId>,
 }
 
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -69,6 +72,10 @@ impl DataId {
     /// The prelude's record, and its union, whose cases are `None` and then `Some`.
     pub(crate) const RANGE: DataId = DataId(0);
     pub(crate) const OPTION: DataId = DataId(1);
+
+    pub(crate) fn is_predefined(self) -> bool {
+        self == DataId::RANGE || self == DataId::OPTION
+    }
 
     pub(crate) fn name(self) -> String {
         match self {
@@ -145,10 +152,13 @@ impl Type {
             |ty| [Type::CHAR, Type::INT, Type::LONG, Type::DOUBLE].iter().position(|&other| other == ty);
         rank(self).is_some() && rank(self) < rank(wider)
     }
+}
 
-    /// The name of its base, which is not a compound.
-    pub(crate) fn base_name(self) -> String {
-        match self.base {
+impl Model {
+    /// The bare name of a type's base, which is not a compound.
+    pub(crate) fn base_name(&self, ty: Type) -> String {
+        match ty.base {
+            base if self.is_predefined(Type::of(base)) => "Exception".to_string(),
             Base::Class(class) => format!("C{}", class.0),
             Base::Interface(interface) => format!("I{}", interface.0),
             Base::Enum => "E".to_string(),
@@ -157,9 +167,7 @@ impl Type {
             keyword => format!("{keyword:?}").to_lowercase(),
         }
     }
-}
 
-impl Model {
     pub(crate) fn intern(&mut self, shape: Shape) -> Type {
         let known = self.compounds.iter().position(|compound| compound.shape == shape);
         let id = CompoundId(known.unwrap_or(self.compounds.len()));
@@ -287,6 +295,17 @@ impl Model {
             [Type::CHAR, Type::INT, Type::LONG, Type::STRING].contains(&ty)
                 || matches!(self.shape(ty), Some(Shape::Array(_) | Shape::Tuple(_)))
         })
+    }
+
+    /// Whether it has `<`, perhaps by the program's own operator.
+    pub(crate) fn has_order(&self, ty: Type) -> bool {
+        match self.shape(ty) {
+            Some(Shape::Data(data, _)) => self[*data].less.is_some(),
+            Some(Shape::Array(_) | Shape::Tuple(_)) => {
+                self.parts(ty).iter().all(|&part| self.has_order(part))
+            }
+            _ => self.is_ordered(ty),
+        }
     }
 
     pub(crate) fn signature_of(&self, function: FuncId) -> Signature {

@@ -24,12 +24,12 @@ impl Printer<'_> {
 
     /// What a use from here needs of a member of this class, or with `None` of `Main`.
     fn access_to(&self, owner: Option<ClassId>) -> Access {
+        // An extension sees nothing private from another package.
+        let may_be_apart = self.model.features.extensions && self.model.features.packages > 0;
         match (owner, self.class) {
-            (None, _) if !self.is_outside_main => Access::Private,
-            (Some(owner), Some(class)) if class == owner => Access::Private,
-            (Some(owner), Some(class)) if self.model.ancestry(class).any(|class| class == owner) => {
-                Access::Protected
-            }
+            (None, _) if self.is_in_main(self.item) => Access::Private,
+            (Some(owner), Some(class)) if class == owner && !may_be_apart => Access::Private,
+            (Some(owner), Some(class)) if self.model.descends(class, owner) => Access::Protected,
             _ => Access::Public,
         }
     }
@@ -46,6 +46,7 @@ impl Printer<'_> {
     /// An override cannot be stricter than what it overrides, so a family has one modifier.
     pub(super) fn note_function(&mut self, function: FuncId, has_receiver: bool) {
         let access = match self.model[function].kind {
+            _ if self.model[function].symbol.is_some() => Access::Public,
             FunctionKind::Selector if has_receiver => Access::Public,
             FunctionKind::Selector | FunctionKind::Method(_) => Access::Protected,
             FunctionKind::Constructor(class) => self.access_to(Some(class)),

@@ -2,8 +2,9 @@
 
 use super::Printer;
 use super::expr::Level;
+use super::layout::{Item, is_in_extension};
 use crate::Dialect;
-use crate::model::{FuncId, FunctionKind};
+use crate::model::{FuncId, FunctionKind, Type};
 use crate::syntax::{Callee, Expr, Library, Literal, Notation, Reading};
 
 /// The name of a predefined function, from that of its variant.
@@ -28,14 +29,35 @@ impl Printer<'_> {
         self.token(name, call);
     }
 
-    pub(super) fn call(&mut self, callee: &Callee, mut arguments: &[Expr], call: &Expr) {
-        if let Callee::Dotted(_) | Callee::Prelude(_, Notation::Dot) = callee {
+    pub(super) fn call(&mut self, callee: &Callee, arguments: &[Expr], call: &Expr) {
+        let (callee, labels) = match *callee {
+            Callee::Named(function) if self.model[function].symbol.is_some() => {
+                return self.operation(function, arguments, call);
+            }
+            Callee::Labelled(ref callee, ref labels) => (&**callee, Some(labels)),
+            _ => (callee, None),
+        };
+        let is_dotted = matches!(callee, Callee::Dotted(_) | Callee::Prelude(_, Notation::Dot));
+        if is_dotted {
             self.receiver(&arguments[0]);
-            arguments = &arguments[1..];
         }
         self.callee(callee, call);
+        let positional = usize::from(is_dotted)..labels.map_or(arguments.len(), |labels| labels.positional);
+        let mut written: Vec<(String, usize)> =
+            positional.map(|position| (String::new(), position)).collect();
+        if let Some(labels) = labels {
+            for &position in &labels.labelled {
+                written.push((
+                    self.label_of(self.model[labels.declaration].parameters[position]) + ": ",
+                    position,
+                ));
+            }
+        }
         self.write("(");
-        self.list(arguments, |printer, argument| printer.operand(argument, Level::Assignment));
+        self.list(&written, |printer, (label, position)| {
+            printer.write(label);
+            printer.operand(&arguments[*position], Level::Assignment);
+        });
         self.write(")");
     }
 
@@ -53,14 +75,19 @@ impl Printer<'_> {
     }
 
     pub(super) fn named_function(&mut self, function: FuncId, of: &Expr) {
-        let is_local = matches!(
-            self.model[function].kind,
-            FunctionKind::Constructor(_)
-                | FunctionKind::Nested
-                | FunctionKind::Selector
-                | FunctionKind::Member(_)
-        );
-        self.write(if self.is_outside_main && !is_local { "Main." } else { "" });
+        let model = self.model;
+        let qualifier = match model[function].kind {
+            FunctionKind::Nested | FunctionKind::Selector | FunctionKind::Member(_) => String::new(),
+            FunctionKind::Constructor(class) if model.exception() == Some(class) => String::new(),
+            FunctionKind::Constructor(class)
+                if Item::Class(class).is_nested(model) || is_in_extension(model, function) =>
+            {
+                self.one_word(Type::class(class)) + "."
+            }
+            FunctionKind::Constructor(class) => self.qualifier(Item::Class(class)),
+            _ => self.qualifier(Item::Function(function)),
+        };
+        self.write(&qualifier);
         let name = self.function_name(function);
         self.token(&name, of);
     }
@@ -71,12 +98,19 @@ impl Printer<'_> {
             Callee::Library(function) => self.library(&name_of(function), call),
             Callee::Prelude(function, _) => self.token(&name_of(function), call),
             Callee::Virtual(Some(ref receiver), selector) => self.method(receiver, selector, call),
+            Callee::Labelled(ref callee, _) => self.callee(callee, call),
+            Callee::Dotted(function) if self.model[function].kind == FunctionKind::Static => {
+                self.use_bare(Item::Function(function));
+                let name = self.function_name(function);
+                self.token(&name, call);
+            }
             Callee::Virtual(None, function) | Callee::Named(function) | Callee::Dotted(function) => {
                 self.named_function(function, call);
             }
-            Callee::Super(function) => {
+            Callee::Super(parent, function) => {
                 let name = self.function_name(function);
-                self.write("super.");
+                let parent = parent.map_or(String::new(), |parent| self.one_word(Type::class(parent)) + ".");
+                self.write(&format!("{parent}super."));
                 self.token(&name, call);
             }
             Callee::Generic { function, argument, is_inferred } => {

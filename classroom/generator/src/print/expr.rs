@@ -1,10 +1,12 @@
 //! Writes expressions with few parentheses, so that precedence is tested too.
 
 use super::Printer;
+use super::layout::Item;
+use super::operator::spelling;
 use crate::Dialect;
 use crate::eval::Site;
-use crate::model::{Home, VarId};
-use crate::syntax::{Binary, Conversion, Expr, Literal, Unary};
+use crate::model::{Home, Model, Type, VarId};
+use crate::syntax::{Binary, Callee, Conversion, Expr, Literal, Unary};
 
 /// From the loosest binding to the tightest.
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
@@ -12,6 +14,7 @@ pub(super) enum Level {
     Comma,
     Assignment,
     Conditional,
+    Pipe,
     Or,
     And,
     BitOr,
@@ -19,9 +22,11 @@ pub(super) enum Level {
     BitAnd,
     Comparison,
     Range,
+    Spaceship,
     Shift,
     Sum,
     Product,
+    Power,
     TypeTest,
     Prefix,
     Postfix,
@@ -30,12 +35,12 @@ pub(super) enum Level {
 }
 
 /// An operator's symbol, its level, and the next tighter one.
-fn describe(op: Binary) -> (&'static str, Level, Level) {
+pub(super) fn describe(op: Binary) -> (&'static str, Level, Level) {
     match op {
         Binary::Add => ("+", Level::Sum, Level::Product),
         Binary::Subtract => ("-", Level::Sum, Level::Product),
-        Binary::Multiply => ("*", Level::Product, Level::TypeTest),
-        Binary::Divide => ("/", Level::Product, Level::TypeTest),
+        Binary::Multiply => ("*", Level::Product, Level::Power),
+        Binary::Divide => ("/", Level::Product, Level::Power),
         Binary::Remainder => ("%", Level::Product, Level::TypeTest),
         Binary::BitAnd => ("&", Level::BitAnd, Level::Comparison),
         Binary::BitOr => ("|", Level::BitOr, Level::BitXor),
@@ -53,10 +58,11 @@ fn describe(op: Binary) -> (&'static str, Level, Level) {
         Binary::And => ("&&", Level::And, Level::BitOr),
         Binary::Or => ("||", Level::Or, Level::And),
         Binary::Comma => (",", Level::Comma, Level::Assignment),
+        Binary::Own(_) => unreachable!("its function has the symbol"),
     }
 }
 
-pub(super) fn literal(literal: Literal) -> String {
+fn literal(literal: Literal) -> String {
     match literal {
         Literal::Bool(value) => value.to_string(),
         Literal::Char(code) => format!("'{}'", code.escape_ascii()),
@@ -67,18 +73,21 @@ pub(super) fn literal(literal: Literal) -> String {
             text if text.contains('.') => text,
             text => text.replace('e', ".0e"),
         },
-        Literal::Member(index) => format!("E.M{index}"),
+        Literal::Member(index) => format!("M{index}"),
         Literal::Null => "NULL".to_string(),
         Literal::Nil => "nil".to_string(),
     }
 }
 
-fn level(expr: &Expr) -> Level {
+fn level(model: &Model, expr: &Expr) -> Level {
     match *expr {
+        Expr::Call(Callee::Named(function), _) => {
+            model[function].symbol.map_or(Level::Postfix, |symbol| spelling(symbol).level)
+        }
         Expr::Literal(value) if literal(value).starts_with('-') => Level::Prefix,
         Expr::Binary(op, ..) => describe(op).1,
         Expr::Conditional(_) => Level::Conditional,
-        Expr::Assign(..) | Expr::Switch(..) | Expr::Lambda { .. } => Level::Assignment,
+        Expr::Assign(..) | Expr::Switch(..) | Expr::Lambda { .. } | Expr::Throw(_) => Level::Assignment,
         Expr::InstanceOf(..) | Expr::Convert(Conversion::As, ..) => Level::TypeTest,
         Expr::Deref(_)
         | Expr::Address(_)
@@ -96,6 +105,14 @@ fn level(expr: &Expr) -> Level {
 impl Printer<'_> {
     pub(super) fn expression(&mut self, expr: &Expr) {
         self.operand(expr, Level::Comma);
+    }
+
+    pub(super) fn literal(&mut self, value: Literal) -> String {
+        if let Literal::Member(_) = value {
+            format!("{}.{}", self.one_word(Type::ENUM), literal(value))
+        } else {
+            literal(value)
+        }
     }
 
     /// ` = value`. An implicit downcast fails at the sign, as does the assignment itself.
@@ -131,9 +148,11 @@ impl Printer<'_> {
     }
 
     pub(super) fn variable(&mut self, variable: VarId, of: &Expr) {
-        let is_foreign = self.is_outside_main && self.model[variable].home == Home::Global;
+        if self.model[variable].home == Home::Global {
+            let qualifier = self.qualifier(Item::Global(variable));
+            self.write(&qualifier);
+        }
         let name = self.variable_name(variable);
-        self.write(if is_foreign { "Main." } else { "" });
         self.token(&name, of);
     }
 
@@ -143,7 +162,7 @@ impl Printer<'_> {
             Expr::Optional(_, ref inner, _)
             | Expr::Convert(Conversion::Implicit, _, ref inner)
             | Expr::Boxed(_, ref inner) => self.operand(inner, loosest),
-            _ if level(expr) >= loosest => self.bare(expr),
+            _ if level(self.model, expr) >= loosest => self.bare(expr),
             _ => {
                 self.write("(");
                 self.bare(expr);
@@ -152,7 +171,7 @@ impl Printer<'_> {
         }
     }
 
-    fn prefixed(&mut self, token: &str, of: &Expr, operand: &Expr, loosest: Level) {
+    pub(super) fn prefixed(&mut self, token: &str, of: &Expr, operand: &Expr, loosest: Level) {
         self.token(token, of);
         self.operand(operand, loosest);
     }
@@ -162,7 +181,7 @@ impl Printer<'_> {
         self.token(token, of);
     }
 
-    fn infix(&mut self, symbol: &str, of: &Expr, operands: [(&Expr, Level); 2]) {
+    pub(super) fn infix(&mut self, symbol: &str, of: &Expr, operands: [(&Expr, Level); 2]) {
         self.operand(operands[0].0, operands[0].1);
         self.write(if symbol == "," { "" } else { " " });
         self.prefixed(&format!("{symbol} "), of, operands[1].0, operands[1].1);
@@ -170,7 +189,10 @@ impl Printer<'_> {
 
     fn bare(&mut self, expr: &Expr) {
         match *expr {
-            Expr::Literal(value) => self.write(&literal(value)),
+            Expr::Literal(value) => {
+                let text = self.literal(value);
+                self.write(&text);
+            }
             Expr::Read(reading) => self.reading(reading, expr),
             Expr::Text(text) => self.write(&format!("\"{text}\"")),
             Expr::Variable(variable) => self.variable(variable, expr),
@@ -210,8 +232,13 @@ impl Printer<'_> {
                 self.assigned(value, Some(expr));
             }
             Expr::Assign(Some(op), ref target, ref value) => {
+                let symbol = if let Binary::Own(function) = op {
+                    self.symbol_of(function).text
+                } else {
+                    describe(op).0
+                };
                 self.infix(
-                    &format!("{}=", describe(op).0),
+                    &format!("{symbol}="),
                     expr,
                     [(target, Level::Prefix), (value, Level::Assignment)],
                 );
@@ -221,7 +248,8 @@ impl Printer<'_> {
                 (symbol, false) => self.suffixed(target, Level::Postfix, symbol, expr),
             },
             Expr::Convert(Conversion::As, to, ref operand) => {
-                self.suffixed(operand, Level::TypeTest, &format!(" as {}", to.base_name()), expr);
+                let conversion = format!(" as {}", self.one_word(to));
+                self.suffixed(operand, Level::TypeTest, &conversion, expr);
             }
             // `(C) *p` would be a product.
             Expr::Convert(_, to, ref operand) | Expr::Unboxed(to, ref operand) => {
@@ -258,6 +286,14 @@ impl Printer<'_> {
             Expr::Lambda { function, has_types } => self.lambda(function, has_types),
             Expr::Function(function) => self.named_function(function, expr),
             Expr::Bound(ref receiver, method) => self.method(receiver, method, expr),
+            Expr::Members => {
+                let text = self.one_word(Type::ENUM) + ".values";
+                self.write(&text);
+            }
+            Expr::Subscript(ref subject, subscript, ref indices) => {
+                self.subscript(subject, subscript, indices, expr)
+            }
+            Expr::Throw(ref exception) => self.prefixed("throw ", expr, exception, Level::Assignment),
         }
     }
 }

@@ -2,26 +2,39 @@
 
 mod access;
 mod call;
+mod declaration;
 mod expr;
+mod file;
+mod layout;
+mod operator;
 mod stmt;
 mod types;
 mod values;
 
+use std::collections::HashSet;
+
 use self::access::Needs;
-use self::types::Named;
+pub(crate) use self::file::package_path;
+use self::layout::{Item, Layout, Use};
 use crate::Dialect;
 use crate::eval::Site;
-use crate::model::{
-    Base, ClassId, FuncId, FunctionKind, Home, InterfaceId, Model, Omissions, Part, Role, Type, VarId,
-};
-use crate::syntax::{Declaration, Style};
+use crate::model::{ClassId, FuncId, FunctionKind, Home, Model, Omissions, Part, Role, VarId};
 
+#[derive(Default)]
 pub(crate) struct Text {
-    pub(crate) source: String,
-    /// The line and column of the site that was asked for.
-    pub(crate) place: Option<(usize, usize)>,
+    /// The packages, and then the main file.
+    pub(crate) files: Vec<String>,
+    /// Where the site that was asked for is.
+    pub(crate) place: Option<Place>,
     /// What could still be left out, each part before those within it.
     pub(crate) parts: Vec<Part>,
+}
+
+#[derive(Clone, Copy)]
+pub(crate) struct Place {
+    pub(crate) file: usize,
+    pub(crate) line: usize,
+    pub(crate) column: usize,
 }
 
 struct Printer<'m> {
@@ -29,12 +42,17 @@ struct Printer<'m> {
     omissions: &'m Omissions,
     site: Option<Site<'m>>,
     text: Text,
+    /// The file that is being written, and its text so far.
+    file: usize,
+    source: String,
     indent: usize,
-    /// Whether the members of `Main` must be qualified here.
-    is_outside_main: bool,
+    item: Item,
     class: Option<ClassId>,
     needs: Needs,
-    mentioned: Vec<Named>,
+    /// Of aliases, records and unions, only those that something names.
+    items: Vec<Item>,
+    uses: HashSet<Use>,
+    layout: Layout,
     /// Within `$"…"`, where a line cannot end.
     is_in_string: bool,
     is_complete: bool,
@@ -46,58 +64,45 @@ pub(crate) fn program<'m>(
     omissions: &'m Omissions,
     site: Option<Site<'m>>,
 ) -> Option<Text> {
-    let print = |needs| {
-        let text = Text { source: String::new(), place: None, parts: Vec::new() };
-        let mut printer = Printer {
-            model,
-            omissions,
-            site,
-            text,
-            indent: 0,
-            is_outside_main: false,
-            class: None,
-            needs,
-            mentioned: Vec::new(),
-            is_in_string: false,
-            is_complete: true,
-        };
-        printer.program();
-        printer.is_complete.then_some(printer)
+    let mut printer = Printer {
+        model,
+        omissions,
+        site,
+        text: Text::default(),
+        file: 0,
+        source: String::new(),
+        indent: 0,
+        item: Item::Function(model.main),
+        class: None,
+        needs: Needs::new(),
+        items: Vec::new(),
+        uses: HashSet::new(),
+        layout: Layout::default(),
+        is_in_string: false,
+        is_complete: true,
     };
-    Some(print(print(Needs::new())?.needs)?.text)
-}
-
-fn interface_list(keyword: &str, interfaces: &[InterfaceId]) -> String {
-    let names: Vec<String> = interfaces.iter().map(|&id| Type::of(Base::Interface(id)).base_name()).collect();
-    if names.is_empty() { String::new() } else { format!(" {keyword} {}", names.join(", ")) }
+    printer.survey();
+    printer.is_complete.then_some(())?;
+    printer.layout = Layout::new(model, &printer.items, &printer.uses);
+    (printer.text, printer.source) = Default::default();
+    for file in 0..=model.features.packages {
+        printer.file = file;
+        printer.file();
+        printer.text.files.push(std::mem::take(&mut printer.source));
+    }
+    Some(printer.text)
 }
 
 impl Printer<'_> {
-    fn program(&mut self) {
-        let model = self.model;
-        self.statics();
-        self.is_outside_main = model.has_main_class;
-        // Children before parents, and all after their uses: order must not matter.
-        (0..model.classes.len()).rev().for_each(|index| self.class(ClassId(index)));
-        (0..model.interfaces.len()).for_each(|index| self.interface(InterfaceId(index)));
-        self.mentioned_types();
-        if !model.members.is_empty() {
-            let members =
-                model.members.iter().enumerate().map(|(index, value)| format!("M{index} = {value}"));
-            self.line(&format!("enum E {{ {} }}", members.collect::<Vec<_>>().join(", ")));
-        }
-        self.write("\n");
-    }
-
     fn write(&mut self, text: &str) {
-        self.text.source += text;
+        self.source += text;
     }
 
     /// Starts a line.
     fn line(&mut self, text: &str) {
         if self.is_in_string {
             self.write(" ");
-        } else if !self.text.source.is_empty() {
+        } else if !self.source.is_empty() {
             self.write(&format!("\n{:1$}", "", 4 * self.indent));
         }
         self.write(text);
@@ -113,9 +118,9 @@ impl Printer<'_> {
 
     /// Notes that the site is the last `back` characters.
     fn mark(&mut self, back: usize) {
-        let source = &self.text.source;
+        let source = &self.source;
         let column = source.len() - back - source.rfind('\n').map_or(0, |end| end + 1) + 1;
-        self.text.place = Some((source.lines().count(), column));
+        self.text.place = Some(Place { file: self.file, line: source.lines().count(), column });
     }
 
     fn keeps(&mut self, part: Part) -> bool {
@@ -137,6 +142,7 @@ impl Printer<'_> {
         self.is_complete &= !self.omissions.contains(&Part::Variable(variable));
         let letter = match self.model[variable].home {
             _ if self.model[variable].is_receiver => return "this".to_string(),
+            _ if self.model.message() == Some(self.model[variable].name) => return "message".to_string(),
             Home::Local => 'v',
             Home::ByRef => 'r',
             Home::Global => 'g',
@@ -148,151 +154,26 @@ impl Printer<'_> {
     fn function_name(&mut self, function: FuncId) -> String {
         self.note_function(function, false);
         self.is_complete &= !self.omissions.contains(&self.model.part_of(function));
+        if let Some(symbol) = self.model[function].symbol {
+            return format!("operator {} ", operator::spelling(symbol).text);
+        }
         let word = match self.model[function].kind {
             _ if function == self.model.main => return "main".to_string(),
+            FunctionKind::Constructor(class) if self.model.exception() == Some(class) => {
+                return "Exception".to_string();
+            }
             FunctionKind::Member(Role::ToString) => return "toString".to_string(),
             FunctionKind::Member(Role::Iterator) => return "iterator".to_string(),
             FunctionKind::Member(Role::Next) => return "next".to_string(),
-            FunctionKind::Member(Role::Ordinary) => "use",
+            FunctionKind::Member(_) => "use",
             FunctionKind::Static | FunctionKind::Generic => "run",
-            FunctionKind::Overload => "pick",
+            FunctionKind::Overload | FunctionKind::Comparison => "pick",
             FunctionKind::Multi => "meet",
             FunctionKind::Nested | FunctionKind::Lambda => "inner",
             FunctionKind::Selector | FunctionKind::Method(_) => "act",
             FunctionKind::Constructor(_) => "make",
             FunctionKind::Destructor(_) => "end",
         };
-        format!("{word}{}", self.model[function].family.0)
-    }
-
-    fn statics(&mut self) {
-        let model = self.model;
-        let is_static = |&id: &FuncId| {
-            matches!(
-                model[id].kind,
-                FunctionKind::Static | FunctionKind::Generic | FunctionKind::Overload | FunctionKind::Multi
-            )
-        };
-        let members = |printer: &mut Self| {
-            let modifier =
-                |access| if model.has_main_class { format!("{access}static ") } else { String::new() };
-            for global in &model.globals {
-                printer.declaration_line(&modifier(printer.variable_access(global.variable)), global);
-            }
-            for id in model.function_ids().filter(is_static) {
-                printer.function(&modifier(printer.function_access(id)), id);
-            }
-        };
-        if self.is(Dialect::Edsger) {
-            ["stdio", "math", "stdlib", "string"]
-                .iter()
-                .for_each(|name| self.line(&format!("#include \"{name}.h\"")));
-            for id in model.function_ids().filter(is_static).filter(|&id| id != model.main) {
-                if !self.omissions.contains(&model.part_of(id)) {
-                    self.signature("", id);
-                    self.write(";");
-                }
-            }
-        }
-        if model.has_main_class {
-            self.line("class Main ");
-            self.braces(members);
-        } else {
-            members(self);
-        }
-    }
-
-    fn class(&mut self, id: ClassId) {
-        let model = self.model;
-        let class = &model[id];
-        let modifier = if class.is_abstract && self.is_modern() { "abstract " } else { "" };
-        let parent = class
-            .parent
-            .map_or(String::new(), |parent| format!(" extends {}", Type::class(parent).base_name()));
-        let interfaces = interface_list("implements", &class.interfaces);
-        self.line(&format!("{modifier}class {}{parent}{interfaces} ", Type::class(id).base_name()));
-        self.class = Some(id);
-        self.braces(|printer| {
-            for field in &class.fields {
-                printer.declaration_line(printer.variable_access(field.variable), field);
-            }
-            for &function in &class.functions {
-                let inherited = class.parent.and_then(|parent| model.method(parent, model[function].family));
-                let overrides = inherited.is_some() && printer.is_modern();
-                let access = printer.function_access(function);
-                printer.function(&format!("{access}{}", if overrides { "override " } else { "" }), function);
-            }
-        });
-        self.class = None;
-    }
-
-    fn interface(&mut self, id: InterfaceId) {
-        let interface = &self.model[id];
-        let extends = interface_list("extends", &interface.extends);
-        self.line(&format!("interface {}{extends} ", Type::of(Base::Interface(id)).base_name()));
-        self.braces(|printer| interface.methods.iter().for_each(|&method| printer.function("", method)));
-    }
-
-    fn parameter(&mut self, id: VarId) -> String {
-        format!("{} {}", self.parameter_type(self.model[id].ty, self.model[id].home), self.variable_name(id))
-    }
-
-    fn signature(&mut self, modifier: &str, id: FuncId) {
-        let model = self.model;
-        let result = match (model[id].kind, self.result_name(model[id].result)) {
-            (FunctionKind::Constructor(_), _) => "constructor".to_string(),
-            (FunctionKind::Destructor(_), _) => "destructor".to_string(),
-            (FunctionKind::Multi, result) => format!("multi {result}"),
-            (FunctionKind::Member(_), result) if model[model[id].parameters[0]].home == Home::ByRef => {
-                format!("mutating {result}")
-            }
-            (_, result) => result,
-        };
-        let name = self.function_name(id) + if model[id].kind == FunctionKind::Generic { "<T>" } else { "" };
-        let written = model[id].parameters.iter().filter(|&&parameter| !model[parameter].is_receiver);
-        let parameters: Vec<String> = written.map(|&parameter| self.parameter(parameter)).collect();
-        self.line(&format!("{modifier}{result} {name}({})", parameters.join(", ")));
-    }
-
-    fn function(&mut self, modifier: &str, id: FuncId) {
-        if id != self.model.main && !self.keeps(self.model.part_of(id)) {
-            return;
-        }
-        self.signature(modifier, id);
-        let Some(body) = &self.model[id].body else { return self.write(";") };
-        self.write(" ");
-        self.braces(|printer| {
-            if printer.is(Dialect::Edsger) {
-                printer.hoisted_declarations(body);
-            }
-            body.iter().for_each(|statement| printer.statement(statement));
-        });
-        if matches!(self.site, Some(Site::End(function)) if function == id) {
-            self.mark(1);
-        }
-    }
-
-    fn declaration_line(&mut self, modifier: &str, declaration: &Declaration) {
-        if self.keeps(Part::Variable(declaration.variable)) {
-            self.line(modifier);
-            self.declaration(declaration);
-        }
-    }
-
-    fn declaration(&mut self, declaration: &Declaration) {
-        let variable = self.model[declaration.variable];
-        let initialiser = declaration.initialiser.as_ref().filter(|(part, _)| self.keeps(*part));
-        let ty = match declaration.style {
-            Style::Var if initialiser.is_some() => "var".to_string(),
-            Style::Final if initialiser.is_some() => format!("final {}", self.type_name(variable.ty)),
-            _ => self.type_name(variable.ty),
-        };
-        let name = self.variable_name(declaration.variable);
-        let length = variable.length.map_or(String::new(), |length| format!("[{length}]"));
-        self.write(&format!("{ty} {name}{length}"));
-        if let Some((_, value)) = initialiser {
-            self.assigned(value, None);
-        }
-        self.write(";");
+        format!("{word}{}", self.model[self.model[function].family].name.0)
     }
 }

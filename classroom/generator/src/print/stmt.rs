@@ -58,7 +58,29 @@ impl Printer<'_> {
                 self.write(&if *names_label { format!(" loop{};", target.number) } else { ";".to_string() });
             }
             Stmt::Return(None) => self.line("return;"),
-            Stmt::Return(Some(result)) => {
+            Stmt::Try { body, catches, finally } => {
+                self.line("try ");
+                self.block(body);
+                for catch in catches {
+                    let heading = format!(" catch ({}) ", self.parameter(catch.variable));
+                    self.write(&heading);
+                    self.block(&catch.body);
+                }
+                if let Some(finally) = finally {
+                    self.write(" finally ");
+                    self.block(finally);
+                }
+            }
+            Stmt::Defer(body) => {
+                self.line("defer ");
+                if let [Stmt::Expr(only)] = &body[..] {
+                    self.expression(only);
+                    self.write(";");
+                } else {
+                    self.block(body);
+                }
+            }
+            Stmt::Return(Some(result)) | Stmt::Lend(result) => {
                 self.line("return ");
                 self.expression(result);
                 self.write(";");

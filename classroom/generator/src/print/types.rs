@@ -1,22 +1,10 @@
 //! Writes types, and declares the aliases, records and unions that the program turns out to use.
 
 use super::Printer;
+use super::layout::{Item, is_in_extension};
 use crate::model::{Base, CompoundId, DataId, DataKind, Home, Shape, Type};
 
-/// A declaration that is written only if something names it.
-#[derive(Clone, Copy, PartialEq, Eq)]
-pub(super) enum Named {
-    Alias(CompoundId),
-    Data(DataId),
-}
-
 impl Printer<'_> {
-    pub(super) fn mention(&mut self, named: Named) {
-        if !self.mentioned.contains(&named) {
-            self.mentioned.push(named);
-        }
-    }
-
     /// Now and then it is an alias, for no reason but to have some.
     pub(super) fn type_name(&mut self, ty: Type) -> String {
         match ty.base {
@@ -30,11 +18,11 @@ impl Printer<'_> {
     /// For where a suffix would be taken as part of the type.
     pub(super) fn one_word(&mut self, ty: Type) -> String {
         let base = match ty.base {
-            Base::Compound(id) => {
-                self.mention(Named::Alias(id));
-                format!("A{}", id.0)
+            Base::Compound(id) => format!("{}A{}", self.qualifier(Item::Alias(id)), id.0),
+            base => {
+                Item::of_type(self.model, base).map_or(String::new(), |item| self.qualifier(item))
+                    + &self.model.base_name(ty)
             }
-            _ => ty.base_name(),
         };
         base + &"*".repeat(ty.depth)
     }
@@ -62,29 +50,28 @@ impl Printer<'_> {
                 format!("fn({}) -> {}", names.join(", "), self.result_name(signature.result))
             }
             Shape::Data(data, argument) => {
-                self.mention(Named::Data(data));
-                argument.map_or(data.name(), |ty| format!("{}<{}>", data.name(), self.type_name(ty)))
+                self.data_name(data)
+                    + &argument.map_or(String::new(), |ty| format!("<{}>", self.type_name(ty)))
             }
         }
     }
 
-    /// Each declaration may mention more.
-    pub(super) fn mentioned_types(&mut self) {
-        let mut next = 0;
-        while let Some(&named) = self.mentioned.get(next) {
-            match named {
-                Named::Alias(id) => {
-                    let spelling = self.spelling(id);
-                    self.line(&format!("alias A{} = {spelling};", id.0));
-                }
-                Named::Data(DataId::RANGE | DataId::OPTION) => {}
-                Named::Data(data) => self.data(data),
-            }
-            next += 1;
-        }
+    /// The name of a record or a union.
+    pub(super) fn data_name(&mut self, data: DataId) -> String {
+        if data.is_predefined() { data.name() } else { self.qualifier(Item::Data(data)) + &data.name() }
     }
 
-    fn data(&mut self, id: DataId) {
+    pub(super) fn alias(&mut self, id: CompoundId) {
+        let spelling = self.spelling(id);
+        self.line(&format!("alias A{} = {spelling};", id.0));
+    }
+
+    pub(super) fn comparisons(&mut self, id: DataId) {
+        let data = &self.model[id];
+        data.equal.iter().chain(&data.less).for_each(|&function| self.function("", function));
+    }
+
+    pub(super) fn data(&mut self, id: DataId) {
         let model = self.model;
         let data = &model[id];
         let name = id.name() + if data.is_generic { "<T>" } else { "" };
@@ -94,12 +81,12 @@ impl Printer<'_> {
             let fields: Vec<String> = case.iter().map(field).collect();
             if fields.is_empty() { String::new() } else { format!("({})", fields.join(", ")) }
         };
-        let methods =
-            |printer: &mut Self| data.methods.iter().for_each(|&method| printer.function("", method));
+        let own: Vec<_> = data.methods.iter().copied().filter(|&id| !is_in_extension(model, id)).collect();
+        let methods = |printer: &mut Self| own.iter().for_each(|&method| printer.function("", method));
         if data.kind == DataKind::Record {
             let heading = format!("record {name}{}", fields(&data.cases[0]));
             self.line(&heading);
-            if data.methods.is_empty() {
+            if own.is_empty() {
                 return self.write(";");
             }
             self.write(" ");
@@ -111,7 +98,7 @@ impl Printer<'_> {
         self.line(&format!("union {name} "));
         self.braces(|printer| {
             printer.line(&cases);
-            if data.methods.iter().any(|&method| !printer.omissions.contains(&model.part_of(method))) {
+            if own.iter().any(|&method| !printer.omissions.contains(&model.part_of(method))) {
                 printer.write(";");
             }
             methods(printer);

@@ -1,8 +1,8 @@
 //! Writes the expressions and patterns that make values and take them apart.
 
 use super::Printer;
-use super::expr::{Level, literal};
-use super::types::Named;
+use super::expr::Level;
+use super::layout::Item;
 use crate::model::{FuncId, Type};
 use crate::syntax::{Arm, Expr, Hole, Pattern, Stmt, Style};
 
@@ -21,8 +21,12 @@ impl Printer<'_> {
             None if self.model.element(ty).is_some() => ("[", "]"),
             None => ("#(", ")"),
             Some(data) => {
-                self.mention(Named::Data(data));
-                self.write(&self.model.case_name(data, case));
+                let name = if self.model.is_union(ty) {
+                    self.model.case_name(data, case)
+                } else {
+                    self.data_name(data)
+                };
+                self.write(&name);
                 if parts.is_empty() { ("", "") } else { ("(", ")") }
             }
         };
@@ -32,10 +36,16 @@ impl Printer<'_> {
     }
 
     pub(super) fn composition(&mut self, ty: Type, case: usize, parts: &[Expr]) {
-        // Every other case is written with its union's name.
-        let is_qualified = self.model.is_union(ty) && case.is_multiple_of(2);
-        if let Some(data) = self.model.data(ty).filter(|&data| is_qualified && !self.model[data].is_generic) {
-            self.write(&format!("{}.", data.name()));
+        match self.model.data(ty).filter(|&data| self.model.is_union(ty) && !data.is_predefined()) {
+            Some(data) if self.model[data].is_generic => self.use_bare(Item::Data(data)),
+            Some(data) => {
+                // Every other case is written with its union's name, and so is one whose union needs more.
+                let name = self.data_name(data);
+                if case.is_multiple_of(2) || name != data.name() || Item::Data(data).is_nested(self.model) {
+                    self.write(&format!("{name}."));
+                }
+            }
+            None => {}
         }
         self.parts(ty, case, parts, |printer, part| printer.operand(part, Level::Assignment));
     }
@@ -116,7 +126,7 @@ impl Printer<'_> {
     fn pattern(&mut self, pattern: &Pattern) {
         let text = match *pattern {
             Pattern::Wildcard => "_".to_string(),
-            Pattern::Constant(constant) => literal(constant),
+            Pattern::Constant(constant) => self.literal(constant),
             Pattern::Bind(variable, Style::Var) => format!("var {}", self.variable_name(variable)),
             Pattern::Bind(variable, _) | Pattern::Test(variable) => self.parameter(variable),
             Pattern::Parts(ty, case, ref parts) => return self.parts(ty, case, parts, Self::pattern),

@@ -4,7 +4,7 @@ mod library;
 mod shorthand;
 
 pub(crate) use self::library::{Library, Notation, Prelude, Reading};
-use crate::model::{Base, FuncId, Part, Type, VarId};
+use crate::model::{Base, ClassId, FuncId, Part, Subscript, Type, VarId};
 
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub(crate) enum Literal {
@@ -49,6 +49,8 @@ pub(crate) enum Binary {
     Or,
     Comma,
     Range,
+    /// The program's own operator, in an `op=`.
+    Own(FuncId),
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -64,8 +66,8 @@ pub(crate) enum Callee {
     Named(FuncId),
     /// A selector, with its receiver unless that is an unwritten `this`.
     Virtual(Option<Box<Expr>>, FuncId),
-    /// An ancestor's method, constructor or destructor, run on `this`.
-    Super(FuncId),
+    /// An ancestor's method, constructor or destructor, run on `this`, with the parent that is named.
+    Super(Option<ClassId>, FuncId),
     Library(Library),
     /// A static function or a value's method, written after its first argument.
     Dotted(FuncId),
@@ -77,6 +79,18 @@ pub(crate) enum Callee {
     /// An expression of this function type.
     Value(Box<Expr>, Type),
     Prelude(Prelude, Notation),
+    Labelled(Box<Callee>, Labels),
+}
+
+/// Which of a call's arguments are written, and in what order. The others take their defaults.
+#[derive(Clone)]
+pub(crate) struct Labels {
+    /// What the static types choose, which has the names and the defaults.
+    pub(crate) declaration: FuncId,
+    /// How many come first, with no label.
+    pub(crate) positional: usize,
+    /// The positions of those that follow.
+    pub(crate) labelled: Vec<usize>,
 }
 
 /// One `{…}` of an interpolated string, with the text before it.
@@ -163,6 +177,12 @@ pub(crate) enum Expr {
     Function(FuncId),
     /// A selector with its object, or a value's method with that value.
     Bound(Box<Expr>, FuncId),
+    /// `E.values`.
+    Members,
+    /// Which of the two operators runs depends on whether it is changed.
+    Subscript(Box<Expr>, Subscript, Vec<Expr>),
+    /// Only ever a statement, or the arm of a `switch`.
+    Throw(Box<Expr>),
 }
 
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -191,6 +211,13 @@ pub(crate) enum LoopForm {
     For(Box<Stmt>, Expr),
     While,
     Do,
+}
+
+pub(crate) struct Catch {
+    pub(crate) variable: VarId,
+    /// Its body stores, passes or destroys the exception.
+    pub(crate) takes_ownership: bool,
+    pub(crate) body: Vec<Stmt>,
 }
 
 pub(crate) enum Stmt {
@@ -228,7 +255,21 @@ pub(crate) enum Stmt {
         names_label: bool,
     },
     Return(Option<Expr>),
+    /// The `return` of a path, by a `byref` operator.
+    Lend(Expr),
+    Try {
+        body: Vec<Stmt>,
+        catches: Vec<Catch>,
+        finally: Option<Vec<Stmt>>,
+    },
+    Defer(Vec<Stmt>),
     Optional(Part, Box<Stmt>),
+}
+
+impl Stmt {
+    pub(crate) fn is_deferral(&self) -> bool {
+        if let Stmt::Optional(_, inner) = self { inner.is_deferral() } else { matches!(self, Stmt::Defer(_)) }
+    }
 }
 
 impl Binary {

@@ -31,7 +31,7 @@ impl Builder {
             }
             FaultKind::NilReference => {
                 let class = self.rng.choice(self.model.class_ids())?;
-                let field = self.pick(&self.visible_fields(class))?;
+                let field = self.pick(&self.model.visible_fields(class))?;
                 (
                     Expr::Field(self.perhaps_zero(Type::class(class)).into(), field),
                     self.model[field].value_type(),

@@ -28,9 +28,11 @@ impl Builder {
         Some(Stmt::Block(self.scoped(|this| {
             let (declaration, name) = this.local(ty, Some(value));
             let mut block = vec![declaration];
+            let is_deferred = this.model.features.exceptions && this.chance(90);
+            block.extend(is_deferred.then(|| this.optional(Stmt::Defer(vec![end_of(name.clone(), ty)]))));
             block.extend(this.statements(1..3, depth));
             block.push(this.show_anything());
-            block.push(this.optional(end_of(name, ty)));
+            block.extend((!is_deferred).then(|| this.optional(end_of(name, ty))));
             block
         })))
     }
@@ -108,7 +110,7 @@ impl Builder {
         let Base::Class(class) = ty.base else {
             return Some((subject.clone().index(Expr::int(self.rng.i64(0..4))), ty.pointee()));
         };
-        let mut fields = self.visible_fields(class);
+        let mut fields = self.model.visible_fields(class);
         fields.retain(|&field| self.model[field].length.is_none());
         let field = self.pick(&fields)?;
         Some((Expr::Field(subject.clone().into(), field), self.model[field].ty))

@@ -55,7 +55,7 @@ impl Builder {
             // Each copy of a sort is much code.
             _ if self.model.config.fits_dos && self.chance(70) => return None,
             17 => (Prelude::SortBy, vec![self.sort_key(element)?]),
-            _ => (Prelude::Sort, self.sort_order(element)?),
+            _ => (Prelude::Sort, self.sort_order(element, false)?),
         };
         Some(self.prelude_call(function, array, rest))
     }

@@ -54,7 +54,15 @@ impl Builder {
 
     fn new_data(&mut self, kind: DataKind, fields: Vec<Type>, cases: Vec<Vec<usize>>) -> DataId {
         let is_generic = fields.contains(&Type::PARAMETER);
-        self.model.data.push(Data { kind, is_generic, fields, cases, methods: Vec::new() });
+        self.model.data.push(Data {
+            kind,
+            is_generic,
+            fields,
+            cases,
+            methods: Vec::new(),
+            equal: None,
+            less: None,
+        });
         DataId(self.model.data.len() - 1)
     }
 
@@ -150,6 +158,10 @@ impl Builder {
                 self.declare_members(ty);
             }
         }
+        if self.model.features.extensions && !self.model.members.is_empty() {
+            let method = self.any_function(FunctionKind::Static);
+            self.make_member(method, Type::ENUM, Home::Local, Role::Ordinary);
+        }
         if !self.model.config.fits_dos && self.chance(30) {
             self.declare_iterator();
         }
@@ -159,7 +171,7 @@ impl Builder {
     }
 
     /// A record or a union of the program's, and not a generic one.
-    fn is_own_data(&self, ty: Type) -> bool {
+    pub(in crate::build) fn is_own_data(&self, ty: Type) -> bool {
         self.model.data(ty).is_some_and(|data| data != DataId::RANGE && !self.model[data].is_generic)
     }
 
@@ -175,7 +187,7 @@ impl Builder {
                 let method = self.function(FunctionKind::Static, parameters, signature.result);
                 self.make_member(method, owner, Home::Local, Role::Ordinary);
             }
-            (1, _) if !self.model.classes.is_empty() => {
+            (1, _) if !self.own_classes().is_empty() => {
                 let selector = self.function(FunctionKind::Selector, parameters, signature.result);
                 self.methods(selector);
             }
@@ -183,13 +195,14 @@ impl Builder {
         }
     }
 
-    fn make_member(&mut self, function: FuncId, owner: Type, home: Home, role: Role) {
+    pub(in crate::build) fn make_member(&mut self, function: FuncId, owner: Type, home: Home, role: Role) {
         let this = self.variable(owner, home);
         (self.model[this].is_receiver, self.model[this].is_fixed) = (true, home == Home::Local);
         self.model[function].parameters.insert(0, this);
         self.model[function].kind = FunctionKind::Member(role);
-        let data = self.model.data(owner).expect("only records and unions have such methods");
-        self.model[data].methods.push(function);
+        if let Some(data) = self.model.data(owner) {
+            self.model[data].methods.push(function);
+        }
     }
 
     fn declare_members(&mut self, owner: Type) {

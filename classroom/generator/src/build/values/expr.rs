@@ -31,6 +31,14 @@ impl Builder {
             _ if ty == Type::ANY => self.boxed(depth).cast(ty),
             0..=2 if self.model.signature(ty).is_some() => self.function_name(ty)?,
             _ if self.model.signature(ty).is_some() => self.lambda(ty, true, depth),
+            5 | 6 if self.model.element(ty) == Some(Type::ENUM) => Expr::Members,
+            5 | 6
+                if ty == Type::STRING
+                    && self.model.features.string_enum
+                    && !self.model.members.is_empty() =>
+            {
+                Expr::MemberValue(self.expr(Type::ENUM, depth).into())
+            }
             0 if is_array || ty == Type::STRING => self.slice(ty, depth),
             1..=4 if ty == Type::STRING => self.interpolation(depth),
             _ if ty == Type::STRING => {
@@ -128,7 +136,7 @@ impl Builder {
     }
 
     pub(in crate::build) fn value_comparison(&mut self, ty: Type, depth: u8) -> Option<Expr> {
-        let op = if self.model.is_ordered(ty) {
+        let op = if self.model.has_order(ty) {
             self.one_of(COMPARISONS)
         } else {
             self.one_of([Binary::Equal, Binary::NotEqual])

@@ -94,7 +94,8 @@ impl Builder {
                 FunctionKind::Member(_) => own.parameters.remove(0).1 == Home::Local,
                 kind => matches!(kind, FunctionKind::Static | FunctionKind::Nested | FunctionKind::Selector),
             };
-            is_eligible && own == *signature && self.is_callable(id)
+            let has_name = self.model[id].symbol.is_none() && !self.needs_labels(id);
+            is_eligible && has_name && own == *signature && self.is_callable(id)
         };
         let function = self.pick(&self.model.function_ids().filter(fits).collect::<Vec<_>>())?;
         let receiver = match self.model[function].kind {
@@ -145,7 +146,7 @@ impl Builder {
         if first.home == Home::Local {
             arguments[0] = self.expr(first.ty, depth);
         }
-        (Expr::Call(Callee::Dotted(function), arguments), self.model[function].result)
+        (self.labelled(Callee::Dotted(function), function, arguments), self.model[function].result)
     }
 
     /// Calls a generic function so that it gives this type.

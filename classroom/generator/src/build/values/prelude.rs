@@ -149,7 +149,7 @@ impl Builder {
             }
             (0..=2, Type::CHAR) => (Prelude::Bytes, self.expr(Type::STRING, depth), Vec::new()),
             (3, _) if !self.model.config.fits_dos => {
-                (Prelude::Sorted, self.expr(ty, depth), self.sort_order(element)?)
+                (Prelude::Sorted, self.expr(ty, depth), self.sort_order(element, true)?)
             }
             (4 | 5, _) => {
                 (Prelude::Filter, self.expr(ty, depth), vec![self.callback(&[element], Type::BOOL, depth)])
@@ -172,7 +172,7 @@ impl Builder {
     }
 
     /// An `int` by which values of a type can be sorted. Many of them tie, so stability matters.
-    fn rank(&self, value: Expr, ty: Type) -> Option<Expr> {
+    pub(in crate::build) fn rank(&self, value: Expr, ty: Type) -> Option<Expr> {
         match ty {
             Type::INT | Type::LONG | Type::CHAR => {
                 Some(value.cast(Type::INT).binary(Binary::Remainder, Expr::int(3)))
@@ -188,15 +188,18 @@ impl Builder {
         self.formula(ty, false, |this, names| this.rank(names[0].clone(), element))
     }
 
-    /// The arguments of a sort after its array: `less`, or none.
-    pub(in crate::build) fn sort_order(&mut self, element: Type) -> Option<Vec<Expr>> {
-        if self.model.is_ordered(element) && self.rng.bool() {
+    /// The arguments of a sort after its array: `less`, or none. It may throw only if the array is a copy, as
+    /// the language does not say how far the sort would have got.
+    pub(in crate::build) fn sort_order(&mut self, element: Type, may_throw: bool) -> Option<Vec<Expr>> {
+        if self.model.has_order(element) && self.rng.bool() {
             return Some(Vec::new());
         }
         let ty = self.function_type(&[element, element], Type::BOOL);
         let less = self.formula(ty, false, |this, names| {
             let op = this.one_of([Binary::Less, Binary::Greater]);
-            Some(this.rank(names[0].clone(), element)?.binary(op, this.rank(names[1].clone(), element)?))
+            let less =
+                this.rank(names[0].clone(), element)?.binary(op, this.rank(names[1].clone(), element)?);
+            Some(if may_throw { this.fragile(less) } else { less })
         });
         Some(vec![less?])
     }

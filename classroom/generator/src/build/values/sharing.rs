@@ -24,7 +24,7 @@ impl Builder {
         self.pick(&variables)
     }
 
-    pub(super) fn mutable_local(&mut self, ty: Type, value: Expr) -> (Stmt, VarId) {
+    pub(in crate::build) fn mutable_local(&mut self, ty: Type, value: Expr) -> (Stmt, VarId) {
         let variable = self.variable(ty, Home::Local);
         let style = self.one_of([Style::Plain, Style::Var]);
         (self.declare_local(variable, Some(value), style), variable)

@@ -70,6 +70,7 @@ impl Builder {
             .map(|variable| self.model[variable].ty)
             .or(self.pick(&types).filter(|_| self.chance(75)));
         let (source, item) = match ty {
+            None if !self.model.members.is_empty() && self.chance(50) => (Expr::Members, Type::ENUM),
             None => (self.range(1), Type::INT),
             Some(ty) => (
                 variable.map_or_else(|| self.expr(ty, 2), Expr::Variable),
@@ -81,7 +82,7 @@ impl Builder {
             let (target, known) = (this.target(true), this.context.variables.len());
             let pattern = this.binder(item, true);
             let bound = this.context.variables[known..].to_vec();
-            this.context.counters.extend(bound.iter().filter(|_| ty.is_none()));
+            this.context.counters.extend(bound.iter().filter(|_| ty.is_none() && item == Type::INT));
             let mut body: Vec<Stmt> = variable.map(|variable| this.upset(variable)).into_iter().collect();
             body.extend(this.statements(1..3, depth));
             body.push(this.show_all(&bound));
