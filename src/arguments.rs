@@ -48,6 +48,9 @@ pub(crate) enum Command {
         /// Change nothing, but list the files that are not formatted and exit with 1
         #[arg(long)]
         check: bool,
+        /// Also look for imported and included files in this folder
+        #[arg(short = 'I', value_name = "DIR", value_hint = ValueHint::DirPath)]
+        include: Vec<PathBuf>,
     },
     /// Serve an editor, by the Language Server Protocol on the standard streams
     Lsp {

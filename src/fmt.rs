@@ -18,10 +18,10 @@ use crate::{diagnostics, interrupts, output};
 const CTRL_Z: char = '\x1A';
 
 /// Goes on after a file that fails, and gives the exit code.
-pub(crate) fn run(files: &[PathBuf], check: bool) -> u8 {
+pub(crate) fn run(files: &[PathBuf], check: bool, folders: &[PathBuf]) -> u8 {
     let mut status = 0;
     for path in files {
-        if let Err(failure) = format_file(path, check) {
+        if let Err(failure) = format_file(path, check, folders) {
             streams::eprint(&failure.text());
             status = 1;
         }
@@ -29,12 +29,12 @@ pub(crate) fn run(files: &[PathBuf], check: bool) -> u8 {
     status
 }
 
-fn format_file(path: &Path, check: bool) -> Result<(), Failure> {
+fn format_file(path: &Path, check: bool, folders: &[PathBuf]) -> Result<(), Failure> {
     let is_stream = path == Path::new(STREAM);
     let name = if is_stream { Path::new("<stdin>") } else { path };
     let bytes = if is_stream { Disk::read_bounded(Stream::INPUT) } else { Disk.read(path) };
     let bytes = bytes.map_err(|error| format!("cannot read `{}`: {error}", name.display()))?;
-    let formatted = formatted(name, &bytes)?;
+    let formatted = formatted(name, &bytes, folders)?;
     if check && formatted != bytes {
         streams::print(
             format!("{}:{}: not formatted\n", name.display(), first_change(&bytes, &formatted)).as_bytes(),
@@ -49,11 +49,11 @@ fn format_file(path: &Path, check: bool) -> Result<(), Failure> {
     }
 }
 
-fn formatted(path: &Path, bytes: &[u8]) -> Result<Vec<u8>, Failure> {
+fn formatted(path: &Path, bytes: &[u8], folders: &[PathBuf]) -> Result<Vec<u8>, Failure> {
     let mut sources = Sources::default();
     let file = sources.add(path.into(), bytes);
-    let mut formatted = oedc_fmt::format(&mut sources, file, &Includes { files: &Disk, folders: &[] })
-        .map_err(|errors| {
+    let mut formatted =
+        oedc_fmt::format(&mut sources, file, &Includes { files: &Disk, folders }).map_err(|errors| {
             errors
                 .iter()
                 .for_each(|error| streams::eprint(&diagnostics::render(&sources, error, Format::Human)));

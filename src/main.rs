@@ -49,7 +49,7 @@ fn perform(arguments: Arguments) -> Result<u8, Failure> {
         Some(Command::Run(options)) => return run::run(&options),
         Some(Command::Build(options)) => build::build(&options)?,
         Some(Command::Check(options)) => compile::check(&options)?,
-        Some(Command::Fmt { files, check }) => return Ok(fmt::run(&files, check)),
+        Some(Command::Fmt { files, check, include }) => return Ok(fmt::run(&files, check, &include)),
         Some(Command::Lsp { .. }) => {
             oedc_lsp::serve_streams(Stream::INPUT, Stream::OUTPUT).map_err(|error| error.to_string())?;
         }

@@ -3,7 +3,7 @@
 use std::collections::HashSet;
 
 use oedc_syntax::Token;
-use oedc_syntax::TokenKind::*;
+use oedc_syntax::TokenKind::{self, *};
 use oedc_syntax::ast::{Ast, ExprKind, StmtKind};
 
 use crate::spacing::first_token;
@@ -20,8 +20,17 @@ pub(crate) enum Role {
     Literal,
 }
 
+fn role_of_symbol(kind: TokenKind) -> Role {
+    match kind {
+        PrefixSymbol => Role::Prefix,
+        PostfixSymbol => Role::Postfix,
+        InfixSymbol => Role::Infix,
+        _ => Role::Plain,
+    }
+}
+
 pub(crate) fn roles(ast: &Ast, code: &[Token]) -> Vec<Role> {
-    let mut roles = vec![Role::Plain; code.len()];
+    let mut roles: Vec<Role> = code.iter().map(|token| role_of_symbol(token.kind)).collect();
     let before = |operand| first_token(code, ast.exprs[operand].span)?.checked_sub(1);
     // The bodies of lambdas and of arms that give a value.
     let mut values = HashSet::new();

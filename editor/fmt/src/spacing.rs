@@ -1,10 +1,11 @@
 //! What stands between two tokens of one statement, and how willingly a long line breaks there.
 
 use oedc_syntax::TokenKind::{self, *};
-use oedc_syntax::ast::Ast;
+use oedc_syntax::ast::{Ast, Fixity};
 use oedc_syntax::{Sources, Span, Standard, Token};
 
 use crate::roles::{Role, roles};
+use crate::symbols::Symbols;
 
 /// Brackets deeper than this rank alike, which bounds the work of wrapping a line.
 const DEEPEST: u8 = 16;
@@ -82,7 +83,13 @@ pub(crate) fn has_no_aside(sources: &Sources, tokens: &[Token]) -> bool {
 }
 
 /// The gap before each token, as if all were on one line.
-pub(crate) fn gaps(sources: &Sources, ast: &Ast, code: &[Token], standard: Standard) -> Vec<Gap> {
+pub(crate) fn gaps(
+    sources: &Sources,
+    ast: &Ast,
+    symbols: &Symbols,
+    code: &[Token],
+    standard: Standard,
+) -> Vec<Gap> {
     let roles = roles(ast, code);
     let mut gaps = vec![Gap::Line(Indent::MARGIN)];
     let (mut brackets, mut angles) = (0_usize, 0_usize);
@@ -95,13 +102,20 @@ pub(crate) fn gaps(sources: &Sources, ast: &Ast, code: &[Token], standard: Stand
             _ if closes_types(left) => angles = angles.saturating_sub(code[at - 1].span.range().len()),
             _ => {}
         }
+        let are_operators = left.1 == Role::Prefix || right.1 == Role::Postfix;
         let is_spaced = is_spaced(left, right)
-            || would_fuse(left.0, sources.text(code[at].span))
+            || are_operators
+                && symbols.would_fuse(sources.text(code[at - 1].span), sources.text(code[at].span))
+            || at > 1 && right.0 == Colon && code[at - 2].kind == Enum
             || would_be_real(sources, code, &gaps);
         let is_chained = standard == Standard::Y2027
             && matches!(code[at - 1..], [Token { kind: CloseParen, .. }, Token { kind: Dot, .. }, ..])
             && starts_call(&code[at + 1..]);
-        let joint = if is_chained { Some(Joint::Chain) } else { joint(left, right) };
+        let joint = match symbols.fixity(code[at]) {
+            _ if is_chained => Some(Joint::Chain),
+            Some(Fixity::Infix(_, level)) if right.1 == Role::Infix => Some(joint_of_level(level)),
+            _ => joint(left, right),
+        };
         // Type arguments are the last thing to break.
         let brackets = if angles > 0 { DEEPEST } else { brackets.min(DEEPEST.into()) as u8 };
         gaps.push(Gap::Inline { is_spaced, rank: joint.map(|joint| Rank { brackets, joint }) });
@@ -119,6 +133,9 @@ fn starts_call(code: &[Token]) -> bool {
 
 fn is_spaced(left: (TokenKind, Role), right: (TokenKind, Role)) -> bool {
     match (left, right) {
+        ((Operator, _), _) | ((OperatorName, _), (Less, _)) => true,
+        // After `operator []`.
+        ((OperatorName | CloseBracket, _), (OpenParen, _)) => false,
         (_, (Comma | Semicolon | CloseParen | CloseBracket | Dot | DotDot, _)) => false,
         (_, (_, Role::Postfix) | (Star | Colon | OpenBracket | Less, Role::Plain)) => false,
         _ if closes_types(right) || closes_types(left) && right.0 == OpenParen => false,
@@ -128,11 +145,6 @@ fn is_spaced(left: (TokenKind, Role), right: (TokenKind, Role)) -> bool {
         ((Name | TokenKind::Fn, _), (OpenParen, _)) | ((OpenBrace, _), (CloseBrace, _)) => false,
         _ => true,
     }
-}
-
-/// Whether the two would read as other tokens with nothing between them.
-fn would_fuse(left: TokenKind, right: &str) -> bool {
-    matches!((left, right.as_bytes()[0]), (Plus, b'+') | (Minus, b'-') | (Ampersand, b'&'))
 }
 
 /// Whether closing the next gap would make a malformed real of a number and a dot. The lexer takes them
@@ -179,4 +191,16 @@ fn joint(left: (TokenKind, Role), right: (TokenKind, Role)) -> Option<Joint> {
         },
         _ => return None,
     })
+}
+
+/// A declared symbol breaks as the built-in operators nearest to its level do.
+fn joint_of_level(level: u16) -> Joint {
+    match level {
+        ..200 => Joint::Or,
+        200..300 => Joint::And,
+        300..600 => Joint::Bits,
+        600..700 => Joint::Comparison,
+        700..900 => Joint::Sum,
+        _ => Joint::Product,
+    }
 }

@@ -3,7 +3,7 @@
 use std::ops::RangeInclusive;
 
 use oedc_syntax::ast::{
-    Ast, Data, Declaration, Expr, ExprKind, Item, Modifiers, StmtId, StmtKind, SwitchArm,
+    Ast, Class, Data, Declaration, Expr, ExprKind, Item, Modifiers, StmtId, StmtKind, SwitchArm,
 };
 use oedc_syntax::{Sources, Span, Token, TokenKind, with_stack};
 
@@ -12,7 +12,7 @@ use crate::wrap::{INDENT, WIDTH};
 
 pub(crate) fn mark_lines(sources: &Sources, ast: &Ast, code: &[Token], gaps: &mut [Gap]) {
     let mut marker = Marker { sources, ast, code, gaps };
-    ast.items.iter().for_each(|item| marker.item(item));
+    ast.items.iter().for_each(|item| marker.item(item, Indent::MARGIN));
     ast.exprs.values().for_each(|expr| _ = marker.expression(expr));
 }
 
@@ -42,64 +42,66 @@ impl Marker<'_> {
         self.set(last_token(self.code, span), Gap::Close(depth));
     }
 
-    fn item(&mut self, item: &Item) {
-        let top = Indent::MARGIN;
+    fn item(&mut self, item: &Item, depth: Indent) {
         match item {
-            Item::Declaration(declaration) => self.declaration(declaration, top),
-            Item::Class(class) => {
-                self.open(with_modifiers(&class.modifiers, class.span), top);
-                self.members(&class.members, &class.types);
-                self.close(class.span, top);
-            }
+            Item::Declaration(declaration) => self.declaration(declaration, depth),
+            Item::Class(class) => self.class(class, depth),
+            Item::Extension(extension) => self.class(&extension.body, depth),
             Item::Enum(enumeration) => {
-                self.open(enumeration.span, top);
-                enumeration.members.iter().for_each(|(name, _)| self.open(name.span, top.deeper()));
-                self.close(enumeration.span, top);
+                self.open(with_modifiers(&enumeration.modifiers, enumeration.span), depth);
+                enumeration.members.iter().for_each(|(name, _)| self.open(name.span, depth.deeper()));
+                self.close(enumeration.span, depth);
             }
             Item::Data(data) => {
-                self.open(with_modifiers(&data.modifiers, data.span), top);
-                self.members(&data.members, &data.types);
-                if data.is_union { self.union(data) } else { self.close_record(data.span) }
+                self.open(with_modifiers(&data.modifiers, data.span), depth);
+                self.members(&data.members, &data.types, depth.deeper());
+                if data.is_union { self.union(data, depth) } else { self.close_record(data.span, depth) }
             }
-            Item::Alias(alias) => self.open(alias.span, top),
-            _ => {}
+            Item::Alias(alias) => self.open(with_modifiers(&alias.modifiers, alias.span), depth),
+            Item::Import(import) => self.open(import.span, depth),
+            Item::Operator(span) => self.open(*span, depth),
+            Item::Test(test) => {
+                self.open(test.span, depth);
+                self.inside(test.body, depth);
+            }
         }
     }
 
-    fn members(&mut self, members: &[Declaration], types: &[Item]) {
-        let depth = Indent::MARGIN.deeper();
+    fn class(&mut self, class: &Class, depth: Indent) {
+        self.open(with_modifiers(&class.modifiers, class.span), depth);
+        self.members(&class.members, &class.types, depth.deeper());
+        self.close(class.span, depth);
+    }
+
+    fn members(&mut self, members: &[Declaration], types: &[Item], depth: Indent) {
         members.iter().for_each(|member| self.declaration(member, depth));
-        for item in types {
-            if let Item::Alias(alias) = item {
-                self.open(alias.span, depth)
-            }
-        }
+        types.iter().for_each(|item| self.item(item, depth));
     }
 
     /// A record ends in `;`, `}` or both.
-    fn close_record(&mut self, span: Span) {
+    fn close_record(&mut self, span: Span, depth: Indent) {
         let last = last_token(self.code, span);
         let mut ending = last.into_iter().flat_map(|last| last.saturating_sub(1)..=last);
-        self.set(ending.rfind(|&at| self.code[at].kind == TokenKind::CloseBrace), Gap::Close(Indent::MARGIN));
+        self.set(ending.rfind(|&at| self.code[at].kind == TokenKind::CloseBrace), Gap::Close(depth));
     }
 
     /// A union takes one line if it has only cases and they fit. Otherwise they share a line of their own,
     /// or have one each.
-    fn union(&mut self, union: &Data) {
+    fn union(&mut self, union: &Data, depth: Indent) {
         let start = first_token(self.code, with_modifiers(&union.modifiers, union.span));
         let has_members = !union.members.is_empty() || !union.types.is_empty();
         let whole = start.zip(last_token(self.code, union.span));
-        if !has_members && whole.is_some_and(|(first, last)| self.fits(first..=last, 0)) {
+        if !has_members && whole.is_some_and(|(first, last)| self.fits(first..=last, depth.levels)) {
             return;
         }
         let first_case = first_token(self.code, union.cases[0].name.span).filter(|_| has_members);
         let share_line = first_case.is_some_and(|first| {
             let length = self.code[first..].iter().position(|token| token.kind == TokenKind::Semicolon);
-            length.is_some_and(|length| self.fits(first..=first + length, 1))
+            length.is_some_and(|length| self.fits(first..=first + length, depth.levels + 1))
         });
         let starters = if share_line { &union.cases[..1] } else { &union.cases };
-        starters.iter().for_each(|case| self.open(case.name.span, Indent::MARGIN.deeper()));
-        self.close(union.span, Indent::MARGIN);
+        starters.iter().for_each(|case| self.open(case.name.span, depth.deeper()));
+        self.close(union.span, depth);
     }
 
     /// Whether the tokens make a short enough line, with no comment among them.
@@ -179,6 +181,11 @@ impl Marker<'_> {
                 }
             }
             StmtKind::ForIn(each) => self.body(each.body, depth),
+            StmtKind::Defer(body) => self.body(*body, depth),
+            StmtKind::Try(attempt) => {
+                let handlers = attempt.catches.iter().map(|catch| catch.body).chain(attempt.finally);
+                handlers.chain([attempt.body]).for_each(|block| self.inside(block, depth));
+            }
             StmtKind::Switch { arms, .. } => {
                 self.arms(arms, depth);
                 self.close(stmt.span, depth);
@@ -191,7 +198,12 @@ impl Marker<'_> {
     fn body(&mut self, id: StmtId, depth: Indent) {
         let stmt = &self.ast.stmts[id];
         let rank = match stmt.kind {
-            StmtKind::If { .. } | StmtKind::Loop(_) | StmtKind::ForIn(_) | StmtKind::Switch { .. } => {
+            StmtKind::If { .. }
+            | StmtKind::Loop(_)
+            | StmtKind::ForIn(_)
+            | StmtKind::Switch { .. }
+            | StmtKind::Try(_)
+            | StmtKind::Defer(_) => {
                 return self.statement(id, depth.deeper());
             }
             StmtKind::Block(_) => return self.inside(id, depth),

@@ -1,22 +1,67 @@
 //! The style by example, and the formatter's promises on generated programs.
 
-use oedc_generator::{Config, Dialect, Program};
-use oedc_syntax::{Comments, Disk, Includes, Sources, TokenKind, lex};
+use std::collections::HashSet;
+use std::io;
+use std::path::Path;
 
-const SAMPLES: [&str; 2] = [include_str!("sample.oed"), include_str!("values.oed")];
+use oedc_generator::{Config, Dialect, Program};
+use oedc_syntax::{
+    Comments, Files, Includes, Sources, Standard, Token, TokenKind, lex, parse_as, tokenize, with_packages,
+};
+
+const SAMPLES: [&str; 3] =
+    [include_str!("sample.oed"), include_str!("values.oed"), include_str!("structure.oed")];
+
+/// The other files, each after its path.
+struct Shelf(Vec<(String, String)>);
+
+impl Shelf {
+    fn of_samples() -> Shelf {
+        Shelf(vec![("parts/vectors.oed".into(), include_str!("parts/vectors.oed").into())])
+    }
+
+    fn format(&self, path: &str, text: &str) -> Option<String> {
+        let mut sources = Sources::default();
+        let file = sources.add(path.into(), text.as_bytes());
+        oedc_fmt::format(&mut sources, file, &Includes { files: self, folders: &[] }).ok()
+    }
+
+    /// The tokens of a main file, in which each run of operators that holds a declared symbol is one.
+    fn words(&self, text: &str) -> Vec<(TokenKind, String)> {
+        let (mut sources, includes) = (Sources::default(), Includes { files: self, folders: &[] });
+        let file = sources.add("test.oed".into(), text.as_bytes());
+        let stream = tokenize(&mut sources, file, &includes, Comments::Nested);
+        let whole = with_packages(&mut sources, &stream, &includes);
+        let symbols = parse_as(&sources, whole.as_ref().unwrap_or(&stream), Standard::Y2027).symbols;
+        let inside: HashSet<u32> =
+            symbols.iter().flat_map(|(symbol, _)| symbol.span.start + 1..symbol.span.end).collect();
+        let tokens = tokens(&sources, file);
+        let runs = tokens.chunk_by(|left, right| {
+            left.span.end == right.span.start
+                && left.kind != TokenKind::Name
+                && !left.kind.is_comment()
+                && !right.kind.is_comment()
+                && inside.contains(&left.span.end)
+        });
+        runs.map(|run| (run[0].kind, sources.text(run[0].span.to(run[run.len() - 1].span)).into())).collect()
+    }
+}
+
+impl Files for Shelf {
+    fn read(&self, path: &Path) -> io::Result<Vec<u8>> {
+        let found = self.0.iter().find(|(known, _)| Path::new(known) == path);
+        found.map(|(_, text)| text.clone().into()).ok_or(io::ErrorKind::NotFound.into())
+    }
+}
 
 fn format(text: &str) -> Option<String> {
-    let mut sources = Sources::default();
-    let file = sources.add("test.oed".into(), text.as_bytes());
-    oedc_fmt::format(&mut sources, file, &Includes { files: &Disk, folders: &[] }).ok()
+    Shelf::of_samples().format("test.oed", text)
 }
 
 /// Comments and `#include`s are among them, and a template is one token.
-fn tokens(text: &str) -> Vec<(TokenKind, String)> {
-    let mut sources = Sources::default();
-    let file = sources.add("test.oed".into(), text.as_bytes());
+fn tokens(sources: &Sources, file: oedc_syntax::FileId) -> Vec<Token> {
     let (mut whole, mut templates) = (Vec::new(), Vec::new());
-    for token in lex(&sources, file, Comments::Nested).tokens {
+    for token in lex(sources, file, Comments::Nested).tokens {
         let span = match token.kind {
             TokenKind::OpenTemplate => {
                 templates.push(token.span);
@@ -25,7 +70,7 @@ fn tokens(text: &str) -> Vec<(TokenKind, String)> {
             TokenKind::CloseTemplate => templates.pop().unwrap().to(token.span),
             _ => token.span,
         };
-        whole.extend(templates.is_empty().then(|| (token.kind, sources.text(span).into())));
+        whole.extend(templates.is_empty().then_some(Token { kind: token.kind, span }));
     }
     whole
 }
@@ -38,7 +83,7 @@ fn check(text: &str, expected: &str) {
 #[test]
 fn the_samples_are_laid_out_again_from_a_single_line() {
     for sample in SAMPLES {
-        let words: Vec<_> = tokens(sample).into_iter().map(|(_, text)| text).collect();
+        let words: Vec<_> = Shelf::of_samples().words(sample).into_iter().map(|(_, text)| text).collect();
         check(&words.join(" "), sample);
     }
 }
@@ -57,7 +102,31 @@ fn a_comment_gives_each_case_its_line_and_keeps_a_part_from_becoming_a_real() {
 }
 
 #[test]
-fn the_prelude_is_formatted() {
+fn a_symbol_is_known_from_an_import_or_an_include() {
+    let expected = |heading| format!("{heading}\nint n = a +- b + -c;\n");
+    for heading in ["import parts.vectors;", "#include \"parts/vectors.oed\""] {
+        check(&format!("{heading}\nint n=a  +-  b+-c;"), &expected(heading));
+    }
+    // A package's imports start at the main file's folder, which lies above it.
+    let package = Shelf::of_samples().format("parts/deep/other.oed", "import parts.vectors;int n=a +- b+-c;");
+    assert_eq!(package, Some(expected("import parts.vectors;")));
+}
+
+#[test]
+fn a_missing_package_matters_only_where_it_could_declare_a_symbol() {
+    check("import  absent ;int n=a+ -b;", "import absent;\nint n = a + -b;\n");
+    assert_eq!(format("import absent; int n = a +- b;"), None);
+}
+
+#[test]
+fn touching_operators_are_cut_as_the_parser_cuts_them() {
+    check("operator~+prefix;int n=~++a;", "operator ~+ prefix;\nint n = ~+ +a;\n");
+    check("operator -~ prefix;int n=- ~a+-~a;", "operator -~ prefix;\nint n = - ~a + -~a;\n");
+    check("V operator/*c*/+(V a);", "V operator /*c*/ +(V a);\n");
+}
+
+#[test]
+fn the_library_is_formatted() {
     for file in oedc_std::PRELUDE {
         assert!(format(file.text).unwrap() == file.text, "run `oedc fmt` on {}", file.path);
     }
@@ -95,11 +164,11 @@ fn syntax_errors_are_refused() {
 }
 
 /// The same tokens, with random white space and comments between them.
-fn scrambled(text: &str, random: &mut fastrand::Rng) -> String {
+fn scrambled(words: Vec<(TokenKind, String)>, random: &mut fastrand::Rng) -> String {
     let fillers =
         ["\n", "\n\n\n", "\t ", "/*α*/", " // note\n", "\n/* a\n b */", "\n\n// own\n\n", "\n/**/ /**/\n"];
     let mut scrambled = String::new();
-    for (kind, text) in tokens(text) {
+    for (kind, text) in words {
         let edge = if matches!(kind, TokenKind::Include | TokenKind::LineComment) { "\n" } else { " " };
         scrambled.extend([edge, &text, edge]);
         while random.u8(..12) == 0 {
@@ -112,16 +181,18 @@ fn scrambled(text: &str, random: &mut fastrand::Rng) -> String {
 #[test]
 fn formatting_keeps_every_token_and_is_idempotent() {
     let generated = (0..25).map(oedc_generator::source);
-    let config = |seed| Config { dialect: Dialect::Values, ..Config::native(seed) };
-    let values = (0..15).map(|seed| Program::generate(seed, config(seed)).sample.source);
-    let samples = SAMPLES.into_iter().cycle().take(200);
+    let samples = SAMPLES.into_iter().cycle().take(300);
     let written = samples.chain(oedc_std::PRELUDE.iter().map(|file| file.text));
-    let programs = generated.chain(values).chain(written.map(String::from));
-    for (seed, program) in (0..).zip(programs) {
-        for text in [scrambled(&program, &mut fastrand::Rng::with_seed(seed)), program] {
-            let formatted = format(&text).unwrap_or_else(|| panic!("seed {seed} was refused"));
-            assert!(tokens(&formatted) == tokens(&text), "seed {seed} changed a token");
-            let again = format(&formatted).unwrap();
+    let alone = generated.chain(written.map(String::from)).map(|text| (text, Shelf::of_samples()));
+    let config = |seed| Config { dialect: Dialect::Values, ..Config::native(seed) };
+    let of_2027 = (0..20).map(|seed| Program::generate(seed, config(seed)).sample);
+    let programs = alone.chain(of_2027.map(|sample| (sample.source, Shelf(sample.packages))));
+    for (seed, (program, shelf)) in (0..).zip(programs) {
+        for text in [scrambled(shelf.words(&program), &mut fastrand::Rng::with_seed(seed)), program] {
+            let formatted =
+                shelf.format("test.oed", &text).unwrap_or_else(|| panic!("seed {seed} was refused"));
+            assert!(shelf.words(&formatted) == shelf.words(&text), "seed {seed} changed a token");
+            let again = shelf.format("test.oed", &formatted).unwrap();
             let difference = formatted.lines().zip(again.lines()).find(|(first, second)| first != second);
             assert!(formatted == again, "seed {seed} changed again: {difference:?}");
         }

@@ -17,7 +17,7 @@ pub use diagnostic::{Code, Diagnostic};
 pub use dialect::{Dialect, Feature, Standard};
 pub use lex::files::{Disk, Files, Includes};
 pub use lex::include::{BuiltinHeader, TokenStream, tokenize};
-pub use lex::lexer::{Comments, Lexed, lex};
+pub use lex::lexer::{Comments, Lexed, lex, lex_span};
 pub use lex::packages::with_packages;
 pub use lex::token::{Token, TokenKind};
 pub use parse::advice::misspelt_keyword;

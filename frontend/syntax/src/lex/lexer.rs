@@ -33,7 +33,8 @@ pub fn lex(sources: &Sources, file: FileId, comments: Comments) -> Lexed {
     lex_span(sources, sources.file(file).span, comments)
 }
 
-pub(crate) fn lex_span(sources: &Sources, span: Span, comments: Comments) -> Lexed {
+/// Lexes a part of a file, as if it were all.
+pub fn lex_span(sources: &Sources, span: Span, comments: Comments) -> Lexed {
     let text = sources.text(span);
     if let Some(error) = refuse_binary(text, span) {
         return Lexed { diagnostics: vec![error], is_truncated: true, ..Lexed::default() };

@@ -29,11 +29,13 @@ use rustc_hash::{FxHashMap, FxHashSet};
 
 use self::builder::Builder;
 use self::prepare::{Prepared, prepare};
-use crate::ast::{Ast, Damage, Symbols};
+use crate::ast::{Ast, Damage, Fixity, Symbols};
 use crate::lex::include::Repeat;
 use crate::lex::lexer::lex_span;
 use crate::lex::size;
-use crate::{Code, Comments, Diagnostic, Dialect, FileId, Sources, Span, Standard, TokenKind, TokenStream};
+use crate::{
+    Code, Comments, Diagnostic, Dialect, FileId, Sources, Span, Standard, Token, TokenKind, TokenStream,
+};
 
 #[derive(Debug)]
 #[non_exhaustive]
@@ -43,6 +45,8 @@ pub struct Parsed {
     pub diagnostics: Vec<Diagnostic>,
     /// Whether errors have left so little of the program that it should not be checked.
     pub is_hopeless: bool,
+    /// The tokens that hold an operator's symbol, which the lexer gives in pieces. A declaration has no fixity here.
+    pub symbols: Vec<(Token, Option<Fixity>)>,
     repeats: FxHashMap<FileId, Repeat>,
 }
 
@@ -75,13 +79,13 @@ fn parse_into(sources: &Sources, stream: &TokenStream, standard: Standard, symbo
     let excess = size::check_tokens(&stream.tokens).err();
     if stream.is_truncated || excess.is_some() {
         diagnostics.extend(excess);
-        return Parsed { ast, diagnostics, is_hopeless: true, repeats };
+        return Parsed::hopeless(ast, diagnostics, repeats);
     }
 
     let Some(Prepared { tokens, notes, mut brace_errors, has_dropped_brace }) =
         prepare(sources, stream, standard, &mut diagnostics)
     else {
-        return Parsed { ast, diagnostics, is_hopeless: true, repeats };
+        return Parsed::hopeless(ast, diagnostics, repeats);
     };
     ast.exprs.reserve(tokens.len() / 2);
     let mut builder = Builder::new(sources, &tokens, &notes, ast, standard);
@@ -96,7 +100,7 @@ fn parse_into(sources: &Sources, stream: &TokenStream, standard: Standard, symbo
     builder.finish();
     if let Some(excess) = census::excess(&builder.ast) {
         let ast = Ast { end: stream.end, symbols: builder.ast.symbols, ..Ast::default() };
-        return Parsed { ast, diagnostics: vec![excess], is_hopeless: true, repeats };
+        return Parsed::hopeless(ast, vec![excess], repeats);
     }
     builder.divide(&stream.packages);
     placement::note(&mut builder);
@@ -117,10 +121,14 @@ fn parse_into(sources: &Sources, stream: &TokenStream, standard: Standard, symbo
     blame_missing_quotes(sources, &mut diagnostics);
     builder.ast.has_damaged_declarations = builder.recovery.has_unclaimed_damage();
     builder.ast.damage = Damage::survey(&mut builder);
-    Parsed { ast: builder.ast, diagnostics, is_hopeless, repeats }
+    Parsed { ast: builder.ast, diagnostics, is_hopeless, symbols: notes.symbols, repeats }
 }
 
 impl Parsed {
+    fn hopeless(ast: Ast, diagnostics: Vec<Diagnostic>, repeats: FxHashMap<FileId, Repeat>) -> Parsed {
+        Parsed { ast, diagnostics, is_hopeless: true, symbols: Vec::new(), repeats }
+    }
+
     /// When something clashes with its own text, a file has been included twice. Gives the error for that.
     pub fn blame_include(&self, sources: &Sources, clash: &Diagnostic) -> Option<Diagnostic> {
         let is_own_twin = clash.is_error() && clash.related.iter().any(|&(other, _)| other == clash.span);

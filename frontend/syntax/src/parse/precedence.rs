@@ -5,7 +5,7 @@
 
 use crate::ast::{BinaryOp, ExprId, ExprKind, Fixity, Grouping, Name};
 use crate::parse::builder::{Builder, Pending};
-use crate::{Code, Diagnostic, Feature, Span};
+use crate::{Code, Comments, Diagnostic, Feature, Span, TokenKind, lex_span};
 
 impl BinaryOp {
     /// A higher level binds tighter.
@@ -152,7 +152,9 @@ impl Builder<'_> {
 
     /// The name of the functions for a symbol, which may follow the word `operator`. No other name has a space.
     fn function_of(&mut self, span: Span) -> Name {
-        let symbol = self.sources.text(span).trim_start_matches("operator").replace(char::is_whitespace, "");
+        let pieces = lex_span(self.sources, span, Comments::Nested).tokens.into_iter();
+        let pieces = pieces.filter(|piece| piece.kind != TokenKind::Name && !piece.kind.is_comment());
+        let symbol: String = pieces.map(|piece| self.sources.text(piece.span)).collect();
         let is_also_prefix =
             self.notes.fixities[&span.start] == Fixity::Postfix && ["!", "~"].contains(&&*symbol);
         let name = format!("operator {}{symbol}", if is_also_prefix { "postfix " } else { "" });

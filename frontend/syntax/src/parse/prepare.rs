@@ -20,6 +20,8 @@ pub(crate) struct Notes {
     pub fixities: FxHashMap<u32, Fixity>,
     /// The package that each `import` means.
     pub imports: FxHashMap<u32, usize>,
+    /// For [`Parsed::symbols`](super::Parsed::symbols).
+    pub symbols: Vec<(Token, Option<Fixity>)>,
 }
 
 #[derive(Default)]
@@ -103,14 +105,8 @@ impl Prepared {
             known_types.extend(types.iter().copied().chain([sources.text(import.prefix)]));
             known_symbols.import(symbols, import.span, diagnostics);
         }
-        let symbols = symbols::join(
-            sources,
-            tokens,
-            &known_types,
-            known_symbols,
-            &mut self.notes.fixities,
-            diagnostics,
-        );
+        let symbols =
+            symbols::join(sources, tokens, &known_types, known_symbols, &mut self.notes, diagnostics);
         disambiguate::retag_2027(sources, tokens, &known_types, diagnostics)?;
         Ok(Exports { types: disambiguate::declared_types(sources, tokens).collect(), symbols })
     }

@@ -18,6 +18,7 @@ use super::view::View;
 use crate::TokenKind::{self, *};
 use crate::ast::{Fixity, Grouping};
 use crate::limits::SYMBOL_LENGTH;
+use crate::parse::prepare::Notes;
 use crate::{Code, Diagnostic, Sources, Span, Token};
 
 const CHARACTERS: &[u8] = b"+-*/%<>=!&|^~@";
@@ -57,7 +58,7 @@ struct Joiner<'a, 'v> {
     known: Symbols<'a>,
     own: Symbols<'a>,
     joined: Vec<Token>,
-    fixities: &'v mut FxHashMap<u32, Fixity>,
+    notes: &'v mut Notes,
     diagnostics: &'v mut Vec<Diagnostic>,
 }
 
@@ -67,7 +68,7 @@ pub(in crate::parse) fn join<'a>(
     tokens: &mut Vec<Token>,
     known_types: &[&'a str],
     known: Symbols<'a>,
-    fixities: &mut FxHashMap<u32, Fixity>,
+    notes: &mut Notes,
     diagnostics: &mut Vec<Diagnostic>,
 ) -> Symbols<'a> {
     join_empty_brackets(tokens);
@@ -79,7 +80,7 @@ pub(in crate::parse) fn join<'a>(
     type_names.find_scopes(sources, tokens, &partners);
     let (joined, own) = (Vec::with_capacity(tokens.len()), Symbols::default());
     let view = View { sources, tokens, type_names };
-    let mut joiner = Joiner { sources, view, partners, known, own, joined, fixities, diagnostics };
+    let mut joiner = Joiner { sources, view, partners, known, own, joined, notes, diagnostics };
     let mut at = 0;
     while at < joiner.view.tokens.len() {
         at = joiner.step(at);
@@ -149,7 +150,8 @@ impl<'a> Joiner<'a, '_> {
 
     fn push(&mut self, kind: TokenKind, span: Span, fixity: Fixity) {
         self.joined.push(Token { kind, span });
-        self.fixities.insert(span.start, fixity);
+        self.notes.fixities.insert(span.start, fixity);
+        self.notes.symbols.push((Token { kind, span }, Some(fixity)));
     }
 
     fn run(&mut self, first: usize) -> usize {
@@ -174,7 +176,7 @@ impl<'a> Joiner<'a, '_> {
             });
             if let Some(symbol) = declared {
                 (kind, length, _) = symbol;
-                self.fixities.insert(start, symbol.2);
+                self.push(kind, Span { start, end: start + length as u32 }, symbol.2);
             } else if start == whole.start && self.is_cramped(rest, first) {
                 // It was evidently meant as the symbol, and is taken for that.
                 let error = Diagnostic::new(
@@ -185,8 +187,9 @@ impl<'a> Joiner<'a, '_> {
                 error.add_to(self.diagnostics);
                 self.push(InfixSymbol, whole, self.known.0[rest].0);
                 break;
+            } else {
+                self.joined.push(Token { kind, span: Span { start, end: start + length as u32 } });
             }
-            self.joined.push(Token { kind, span: Span { start, end: start + length as u32 } });
             follows_operand &= matches!(kind, PostfixSymbol | Increment | Decrement);
             start += length as u32;
         }
@@ -321,6 +324,7 @@ impl<'a> Joiner<'a, '_> {
         let refusal = self.declare(span, fixity.unwrap_or(Fixity::Infix(Grouping::Left, 800)));
         error.or(refusal).into_iter().for_each(|error| error.add_to(self.diagnostics));
         self.joined.push(Token { kind: OperatorDeclaration, span: whole });
+        self.notes.symbols.push((Token { kind: OperatorDeclaration, span: self.span(keyword, rest) }, None));
         end + usize::from(has_semicolon)
     }
 
