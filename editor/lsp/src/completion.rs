@@ -11,6 +11,7 @@ use oedc_check::index::{Definition, Index, Kind, TypeForm};
 use oedc_syntax::{Span, Token, TokenKind, lex};
 use rustc_hash::FxHashSet;
 
+use crate::imports;
 use crate::settings::Abilities;
 use crate::snapshot::{Snapshot, View};
 use crate::workspace::Workspace;
@@ -18,11 +19,11 @@ use crate::workspace::Workspace;
 /// Stands for the name that has not been typed yet.
 const PLACEHOLDER: &str = "member";
 
-/// Of all dialects. The words that are only reserved are left out.
-const KEYWORDS: &str = "abstract alias as bool break byref case char class constructor continue default delete \
-    destroy destructor do double else enum extends false final fn for if implements in instanceof int interface \
-    long multi mutating new nil NULL override private protected public record return static string super switch \
-    this true union var void while";
+/// Of all dialects.
+const KEYWORDS: &str = "abstract alias as bool break byref case catch char class constructor continue default defer \
+    delete destroy destructor do double else enum extends extension extern false final finally fn for if \
+    implements import in instanceof int interface long multi mutating new nil NULL operator override private \
+    protected public record return static string super switch this throw true try union var void while";
 
 pub(crate) fn complete(workspace: &Workspace, parameters: CompletionParams) -> Option<CompletionResponse> {
     let at = parameters.text_document_position;
@@ -37,6 +38,9 @@ pub(crate) fn complete(workspace: &Workspace, parameters: CompletionParams) -> O
         |token: &Token| view.sources.text(token.span).starts_with(|first: char| first.is_ascii_alphabetic());
     tokens.pop_if(|last| last.span.contains(offset) && is_word(last));
     tokens.retain(|token| !token.kind.is_comment());
+    if let Some(folders) = imports::unfinished_path(&view, &tokens) {
+        return Some(CompletionResponse::Array(imports::completions(workspace, &view, &folders)));
+    }
     let items = match tokens.last() {
         Some(last) if last.kind == TokenKind::Dot => members(workspace, &view, &tokens)?,
         _ => {
@@ -81,13 +85,57 @@ fn members(workspace: &Workspace, view: &View, tokens: &[Token]) -> Option<Vec<C
 }
 
 fn names(workspace: &Workspace, view: &View, tokens: &[Token], offset: u32) -> Vec<CompletionItem> {
-    let in_scope = |index: &Index, offset| items(workspace, index, &names_in_scope(index, offset));
+    let in_scope = |index: &Index, there: u32| {
+        let names = names_in_scope(index, there);
+        let mut items = items(workspace, index, &names);
+        items.extend(labels(view, index, &names, tokens, there.wrapping_sub(offset)).unwrap_or_default());
+        items
+    };
     let errors = view.syntax_errors().count();
     let is_better = |(mended, _): &(Snapshot, u32)| mended.syntax_errors().count() < errors;
     match (errors > 0).then(|| mendings(workspace, view, tokens, offset).find(is_better)).flatten() {
         Some((mended, offset)) => in_scope(&mended.index, offset),
         None => in_scope(&view.index, offset),
     }
+}
+
+/// At the start of an argument, the labels that the functions of the called name take. The file lies
+/// `shift` further on in the index than in the view.
+fn labels(
+    view: &View,
+    index: &Index,
+    in_scope: &[usize],
+    tokens: &[Token],
+    shift: u32,
+) -> Option<Vec<CompletionItem>> {
+    matches!(tokens.last()?.kind, TokenKind::OpenParen | TokenKind::Comma).then_some(())?;
+    let open = *open_brackets(tokens).last().filter(|&&open| tokens[open].kind == TokenKind::OpenParen)?;
+    let (name, before) = tokens[..open].split_last()?;
+    let members = before
+        .last()
+        .filter(|dot| dot.kind == TokenKind::Dot)
+        .map(|dot| members_at(index, dot.span.start.wrapping_add(shift)));
+    let members = members.map(Option::unwrap_or_default);
+    let is_callee = |&&number: &&usize| index.definitions[number].name == view.sources.text(name.span);
+    let labels_of = |callee: &usize| {
+        let found = index.labels.binary_search_by_key(callee, |&(callee, _)| callee);
+        found.map_or(&[][..], |at| &index.labels[at].1)
+    };
+    let mut seen = FxHashSet::default();
+    let labels = members.as_deref().unwrap_or(in_scope).iter().filter(is_callee).flat_map(labels_of);
+    let item = |Definition { name, detail, .. }: &Definition| CompletionItem {
+        kind: Some(CompletionItemKind::PROPERTY),
+        // Before the names.
+        sort_text: Some(format!("0000 {name}")),
+        ..CompletionItem::new_simple(format!("{name}:"), detail.clone())
+    };
+    Some(
+        labels
+            .map(|&label| &index.definitions[label])
+            .filter(|label| seen.insert(&label.name))
+            .map(item)
+            .collect(),
+    )
 }
 
 /// The program with a name put at the offset, for each way of finishing that statement, and the offset there.
@@ -123,19 +171,23 @@ fn members_at(index: &Index, dot: u32) -> Option<Rc<[usize]>> {
     index.members.iter().find(|&&(offset, _)| offset == dot).map(|(_, members)| members.clone())
 }
 
-/// What closes the brackets that have been open since the last brace.
-fn closers(tokens: &[Token]) -> String {
+/// The positions of the brackets that have been open since the last brace.
+fn open_brackets(tokens: &[Token]) -> Vec<usize> {
     let mut open = Vec::new();
-    for token in tokens {
+    for (at, token) in tokens.iter().enumerate() {
         match token.kind {
-            TokenKind::OpenParen | TokenKind::OpenTuple => open.push(')'),
-            TokenKind::OpenBracket => open.push(']'),
+            TokenKind::OpenParen | TokenKind::OpenTuple | TokenKind::OpenBracket => open.push(at),
             TokenKind::CloseParen | TokenKind::CloseBracket => drop(open.pop()),
             TokenKind::OpenBrace | TokenKind::CloseBrace => open.clear(),
             _ => {}
         }
     }
-    open.into_iter().rev().collect()
+    open
+}
+
+fn closers(tokens: &[Token]) -> String {
+    let closer = |at: usize| if tokens[at].kind == TokenKind::OpenBracket { ']' } else { ')' };
+    open_brackets(tokens).into_iter().rev().map(closer).collect()
 }
 
 /// The innermost first and the built-in last, without the variables that others hide.
@@ -162,8 +214,11 @@ fn items(workspace: &Workspace, index: &Index, numbers: &[usize]) -> Vec<Complet
             ..CompletionItem::new_simple(name.clone(), detail.clone())
         }
     };
-    // A destructor cannot be called by name.
-    let callable = numbers.iter().filter(|&&number| index.definitions[number].kind != Kind::Destructor);
+    // Destructors and operators cannot be called by name.
+    let has_name = |definition: &Definition| {
+        definition.kind != Kind::Destructor && definition.form != Some(TypeForm::Operator)
+    };
+    let callable = numbers.iter().filter(|&&number| has_name(&index.definitions[number]));
     callable.enumerate().map(item).collect()
 }
 
@@ -174,6 +229,9 @@ fn item_kind(definition: &Definition, abilities: &Abilities) -> CompletionItemKi
         }
         _ if definition.form == Some(TypeForm::Parameter) && abilities.any_completion_kind => {
             CompletionItemKind::TYPE_PARAMETER
+        }
+        _ if matches!(definition.form, Some(TypeForm::Package | TypeForm::Prefix)) => {
+            CompletionItemKind::MODULE
         }
         Kind::Class => CompletionItemKind::CLASS,
         Kind::Interface => CompletionItemKind::INTERFACE,

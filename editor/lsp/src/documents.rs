@@ -1,7 +1,7 @@
 //! The open documents, and the front end run on them.
 //!
 //! While a document is open, the editor's text is the truth and the file on the disk is not. The front
-//! end reads through [`Overlay`], which gives it that text wherever an `#include` leads to the file.
+//! end reads through [`Overlay`], which gives it that text wherever an `#include` or an `import` leads to the file.
 
 use std::io;
 use std::path::{Path, PathBuf};
@@ -10,9 +10,9 @@ use lsp_types::Url;
 use oedc_check::index::is_library_file;
 use oedc_frontend::{Choice, Options};
 use oedc_quads::Target;
-use oedc_syntax::{Disk, Files, Includes, Sources};
+use oedc_syntax::{Disk, Encoding, Files, Includes, Sources};
 
-use crate::neighbours::outermost_includer;
+use crate::neighbours::{folder_of_package, outermost_includer};
 use crate::paths::{identity, path_of, uri_of};
 use crate::settings::Settings;
 use crate::snapshot::{Origin, Snapshot};
@@ -21,7 +21,7 @@ pub(crate) struct Document {
     pub uri: Url,
     pub version: i32,
     pub identity: PathBuf,
-    /// The file, open or not, that was found to include it when it was opened.
+    /// The file, open or not, that was found to include or import it when it was opened.
     pub includer: Option<PathBuf>,
     text: String,
 }
@@ -79,6 +79,11 @@ impl Documents {
         &self.open
     }
 
+    /// Those of `-I`.
+    pub(crate) fn folders(&self) -> &[PathBuf] {
+        &self.settings.folders
+    }
+
     fn find(&self, identity: &Path) -> Option<&Document> {
         self.open.iter().rfind(|document| document.identity == identity)
     }
@@ -96,7 +101,9 @@ impl Documents {
     fn analyse_as(&self, dialect: Choice, root: &Path, patches: &[Patch]) -> Option<Snapshot> {
         let mut options = Options::new(Target::native(self.settings.int_bits));
         (options.dialect, options.folders, options.index) = (dialect, self.settings.folders.clone(), true);
-        let program = oedc_frontend::analyse(root, &Overlay { documents: self, patches }, &options).ok()?;
+        let files = Overlay { documents: self, patches };
+        options.folders.extend(folder_of_package(root, &Encoding::decode(&files.read(root).ok()?).0));
+        let program = oedc_frontend::analyse(root, &files, &options).ok()?;
         let origins = program.sources.files().map(|(_, file)| self.origin(&file.path)).collect();
         Some(Snapshot::new(program.sources, program.analysis, origins))
     }

@@ -14,10 +14,10 @@ use crate::snapshot::View;
 use crate::workspace::Workspace;
 
 #[rustfmt::skip]
-const TYPES: [Type; 17] = [
+const TYPES: [Type; 18] = [
     Type::KEYWORD, Type::TYPE, Type::COMMENT, Type::STRING, Type::NUMBER, Type::MACRO, Type::CLASS,
     Type::INTERFACE, Type::ENUM, Type::ENUM_MEMBER, Type::PROPERTY, Type::VARIABLE, Type::PARAMETER,
-    Type::FUNCTION, Type::METHOD, Type::STRUCT, Type::TYPE_PARAMETER,
+    Type::FUNCTION, Type::METHOD, Type::STRUCT, Type::TYPE_PARAMETER, Type::NAMESPACE,
 ];
 
 /// The bits of the modifiers, in the legend's order.
@@ -86,6 +86,8 @@ fn classify_name(view: &View, span: Span) -> Option<(Type, u32)> {
         _ if definition.form == Some(TypeForm::Record) => Type::STRUCT,
         _ if definition.form == Some(TypeForm::Alias) => Type::TYPE,
         _ if definition.form == Some(TypeForm::Parameter) => Type::TYPE_PARAMETER,
+        _ if matches!(definition.form, Some(TypeForm::Package | TypeForm::Prefix)) => Type::NAMESPACE,
+        _ if definition.form == Some(TypeForm::Test) => return Some((Type::KEYWORD, 0)),
         Kind::Class => Type::CLASS,
         Kind::Interface => Type::INTERFACE,
         Kind::Enum => Type::ENUM,

@@ -17,6 +17,7 @@ mod completion;
 mod diagnostics;
 mod documents;
 mod highlight;
+mod imports;
 mod navigation;
 mod neighbours;
 mod paths;

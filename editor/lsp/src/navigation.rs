@@ -132,6 +132,8 @@ fn symbols(
 fn symbol_kind(definition: &Definition, abilities: &Abilities) -> SymbolKind {
     match definition.kind {
         _ if definition.form == Some(TypeForm::Record) && abilities.any_symbol_kind => SymbolKind::STRUCT,
+        _ if definition.form == Some(TypeForm::Operator) && abilities.any_symbol_kind => SymbolKind::OPERATOR,
+        _ if definition.form == Some(TypeForm::Extension) => SymbolKind::NAMESPACE,
         Kind::Class => SymbolKind::CLASS,
         Kind::Interface => SymbolKind::INTERFACE,
         Kind::Enum => SymbolKind::ENUM,

@@ -1,16 +1,21 @@
 //! Finds the program that a file is a part of.
 //!
-//! A file that is included makes sense only within its includer, whose names it may use. No project
-//! file says which that is, so the sources nearby are searched for an `#include` that leads to it. They
-//! may be many and huge, and have nothing to do with it, so the search is bounded.
+//! A file that is included makes sense only within its includer, whose names it may use, and a package's
+//! imports start at its main file's folder. No project file says which that is, so the sources nearby are
+//! searched for an `#include` or a chain of `import`s that leads to it. They may be many and huge, and have
+//! nothing to do with it, so the search is bounded.
 
 use std::fs::File;
 use std::io::Read;
 use std::path::{Path, PathBuf};
 
 use oedc_syntax::Encoding;
+use rustc_hash::FxHashSet;
 
 use crate::paths::identity;
+
+/// How many folders, from a package's own upwards, may hold its main file.
+const FOLDERS: usize = 5;
 
 /// How many files of a folder are searched.
 const FILES: usize = 500;
@@ -30,7 +35,17 @@ pub(crate) fn outermost_includer(path: &Path, folders: &[PathBuf]) -> Option<Pat
     outermost
 }
 
-/// Looks in the file's own folder and in the one above: first as the path is spelt, then past its links.
+/// Where the imports start of a package that no program imports yet: the nearest folder that has one of them.
+pub(crate) fn folder_of_package(path: &Path, text: &str) -> Option<PathBuf> {
+    let is_main = |(at, _): (usize, &str)| {
+        text[..at].ends_with(char::is_whitespace) && text[at + 4..].trim_start().starts_with('(')
+    };
+    let has_one = |folder: &&Path| imports(text).any(|import| folder.join(import).is_file());
+    let folder = path.ancestors().skip(1).take(FOLDERS).find(has_one)?;
+    (Some(folder) != path.parent() && !text.match_indices("main").any(is_main)).then(|| folder.into())
+}
+
+/// Looks in the file's own folder and in those above: first as the path is spelt, then past its links.
 fn includer(path: &Path, folders: &[PathBuf]) -> Option<PathBuf> {
     let wanted = identity(path);
     let is_source = |other: &PathBuf| {
@@ -39,21 +54,50 @@ fn includer(path: &Path, folders: &[PathBuf]) -> Option<PathBuf> {
         })
     };
     let spellings = [Some(path), Some(&*wanted).filter(|&real| real != path)].into_iter().flatten();
-    spellings.flat_map(|path| path.ancestors().skip(1).take(2)).find_map(|folder| {
-        let mut sources: Vec<_> =
-            folder.read_dir().ok()?.flatten().map(|entry| entry.path()).filter(is_source).collect();
-        sources.sort();
-        let leads_here = |name: &str| {
-            let mut places = [folder].into_iter().chain(folders.iter().map(PathBuf::as_path));
-            places.any(|place| identity(&place.join(name)) == wanted)
-        };
-        let includes_it = |source: &PathBuf| {
-            let text = head(source).unwrap_or_default();
-            let lines = text.split(['\r', '\n']);
-            lines.filter_map(|line| line.strip_prefix("#include")?.split('"').nth(1)).any(leads_here)
-        };
-        sources.into_iter().take(FILES).find(includes_it)
-    })
+    spellings.flat_map(|path| path.ancestors().skip(1).take(FOLDERS).enumerate()).find_map(
+        |(height, folder)| {
+            let mut sources: Vec<_> =
+                folder.read_dir().ok()?.flatten().map(|entry| entry.path()).filter(is_source).collect();
+            sources.sort();
+            let places: Vec<&Path> =
+                [folder].into_iter().chain(folders.iter().map(PathBuf::as_path)).collect();
+            let leads_here = |name: &str| places.iter().any(|place| identity(&place.join(name)) == wanted);
+            let mut followed = FxHashSet::default();
+            let has_it = |source: &PathBuf| {
+                let text = head(source).unwrap_or_default();
+                let mut names = text
+                    .split(['\r', '\n'])
+                    .filter_map(|line| line.strip_prefix("#include")?.split('"').nth(1));
+                height < 2 && names.any(leads_here) || imports_it(&text, &wanted, &places, &mut followed)
+            };
+            sources.into_iter().take(FILES).find(has_it)
+        },
+    )
+}
+
+/// Whether a text imports a file, directly or not. The imports that are `followed` already do not lead there.
+fn imports_it(text: &str, wanted: &Path, places: &[&Path], followed: &mut FxHashSet<PathBuf>) -> bool {
+    let mut pending: Vec<PathBuf> = imports(text).collect();
+    while let Some(import) = pending.pop().filter(|_| followed.len() < FILES) {
+        let file = places.iter().map(|place| place.join(&import)).find(|file| file.is_file());
+        let Some(file) = file.filter(|_| followed.insert(import)) else { continue };
+        if identity(&file) == wanted {
+            return true;
+        }
+        pending.extend(imports(&head(&file).unwrap_or_default()));
+    }
+    false
+}
+
+/// The paths of what a text seems to import. One in a comment does no harm: the analysis has the last word.
+fn imports(text: &str) -> impl Iterator<Item = PathBuf> {
+    let path = |statement: &str| {
+        let name = statement.trim_start().strip_prefix("import ")?.split_whitespace().next()?;
+        let is_name =
+            |part: &str| !part.is_empty() && part.chars().all(|it| it.is_ascii_alphanumeric() || it == '_');
+        name.split('.').all(is_name).then(|| PathBuf::from(name.replace('.', "/") + ".oed"))
+    };
+    text.split(['\r', '\n', ';']).filter_map(path)
 }
 
 /// The first lines of a regular file. To open a pipe could wait for ever.

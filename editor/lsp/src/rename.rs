@@ -6,7 +6,7 @@
 use std::collections::{BTreeSet, HashMap};
 
 use lsp_types::{RenameParams, TextEdit, Url, WorkspaceEdit};
-use oedc_check::index::{Index, Kind};
+use oedc_check::index::{Index, Kind, TypeForm};
 use oedc_syntax::{Span, Token, TokenKind, lex};
 
 use crate::snapshot::{Snapshot, View};
@@ -42,6 +42,10 @@ fn places(view: &View, number: usize) -> Result<Vec<Span>, String> {
     let name = &definition.name;
     if definition.span.is_none() {
         return Err(format!("`{name}` is built in, or has no declaration of its own"));
+    } else if definition.form == Some(TypeForm::Package) {
+        return Err("a package has the name of its file".into());
+    } else if matches!(definition.form, Some(TypeForm::Operator | TypeForm::Extension | TypeForm::Test)) {
+        return Err(format!("`{name}` has no name to change"));
     } else if view.diagnostics.iter().any(|found| view.is_fault(found)) {
         return Err("the program has errors, which may hide some uses".into());
     } else if matches!(

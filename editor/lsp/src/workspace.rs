@@ -1,8 +1,8 @@
 //! The programs that the open documents belong to.
 //!
 //! A change only marks them stale, and [`Workspace::refresh`] analyses them all when an answer is
-//! wanted. It keeps the fewest programs that cover the open documents: one whose root is included by
-//! another is dropped, or a part would be blamed for names that its includer declares.
+//! wanted. It keeps the fewest programs that cover the open documents: one whose root is included or
+//! imported by another is dropped, or a part would be blamed for names that its includer declares.
 
 use lsp_types::Url;
 

@@ -52,6 +52,9 @@ pub(crate) fn check(sources: &Sources, ast: &Ast, settings: Settings) -> Checked
     checker.check_outer_variables();
     checker.check_enums();
     checker.check_bodies(goes_on);
+    if settings.wants_index {
+        checker.check_test_blocks();
+    }
     checker.report_prototypes();
     checker.check_demanded();
     checker.check_calls_in_lambdas();

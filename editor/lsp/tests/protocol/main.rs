@@ -3,6 +3,7 @@
 mod abilities;
 mod client;
 mod files;
+mod packages;
 mod streams;
 mod values;
 

@@ -11,6 +11,7 @@ mod members;
 pub(crate) mod modifiers;
 mod packages;
 mod prototypes;
+mod test_blocks;
 pub(crate) mod types;
 mod variables;
 mod walk;

@@ -5,17 +5,17 @@
 
 use std::rc::Rc;
 
-use oedc_quads::RefType;
 use oedc_syntax::Span;
 use oedc_syntax::ast::{Ast, Item};
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::dot_calls::DotCalls;
+use super::packages::Packages;
 use super::spelling::Speller;
 use super::written::{Survey, Written};
-use super::{Definition, EVERYWHERE, Index, Kind};
-use crate::state::{Checker, Context, Entity, Receiver, Recorder};
-use crate::typed::{Base, Owner, Type};
+use super::{Definition, EVERYWHERE, Index, Kind, TypeForm};
+use crate::state::{Checker, Context, Declared, Entity, Receiver, Recorder};
+use crate::typed::{Owner, Type};
 
 pub(super) struct Builder<'c, 'a> {
     pub checker: &'c mut Checker<'a>,
@@ -30,6 +30,9 @@ pub(super) struct Builder<'c, 'a> {
     /// What is declared in each definition.
     pub contents: FxHashMap<usize, Vec<usize>>,
     pub dot_calls: DotCalls,
+    pub packages: Packages,
+    /// The types that each type declares.
+    pub inner_types: FxHashMap<Owner, Vec<Declared<'a>>>,
 }
 
 impl<'a> Checker<'a> {
@@ -43,18 +46,34 @@ impl<'a> Checker<'a> {
         };
         let library: Vec<_> = library.into_iter().flat_map(|ast| survey(ast).found).collect();
         let (index, by_place, built_in, containers, entities, contents, dot_calls) = Default::default();
-        let mut builder =
-            Builder { checker: self, index, by_place, built_in, containers, entities, contents, dot_calls };
+        let (packages, inner_types) = (Packages::of(self.tree, sources), self.inner_types());
+        let mut builder = Builder {
+            checker: self,
+            index,
+            by_place,
+            built_in,
+            containers,
+            entities,
+            contents,
+            dot_calls,
+            packages,
+            inner_types,
+        };
         builder
             .define_entities(&recorder, &own.iter().chain(&library).map(|it| (it.name.span, it)).collect());
         builder.add_uses(&recorder.uses);
         builder.define_rest(&own);
-        builder.add_class_scopes();
+        builder.add_packages();
+        builder.index.occurrences.sort_unstable();
+        builder.index.occurrences.dedup_by_key(|&mut (span, _)| span);
+        builder.add_type_scopes();
         builder.add_ties();
         builder.add_members(recorder.receivers);
         if builder.checker.is_2027() {
             builder.resolve_unchecked(generics);
+            builder.add_labels(own.iter().chain(&library));
         }
+        builder.look_from(0, Owner::Program);
         builder.index
     }
 
@@ -91,6 +110,10 @@ impl Builder<'_, '_> {
         entities.into_iter().filter_map(|entity| self.number(entity)).collect()
     }
 
+    pub(super) fn declared_at(&self, name: Span) -> Option<usize> {
+        self.by_place.get(&name).copied()
+    }
+
     fn define(&mut self, mut definition: Definition, container: Option<Span>, reach: Option<Span>) -> usize {
         let number = self.index.definitions.len();
         self.by_place.extend(definition.span.map(|place| (place, number)));
@@ -103,10 +126,19 @@ impl Builder<'_, '_> {
         number
     }
 
-    fn as_written(&self, written: &Written) -> Definition {
-        let &Written { name, kind, form, ref detail, extent, is_local, .. } = written;
-        let (name, span) = (self.checker.program.name(name).into(), Some(name.span));
-        Definition { name, kind, form, detail: detail.clone(), span, extent, container: None, is_local }
+    pub(super) fn define_written(&mut self, written: &Written) -> usize {
+        let &Written { name, kind, form, extent, container, is_local, mut reach, .. } = written;
+        let package = self.packages.at(self.checker.sources, name.span.start);
+        if let Some(package) = package.filter(|_| reach.take_if(|reach| *reach == EVERYWHERE).is_some()) {
+            self.packages.declare(package, self.index.definitions.len(), !written.is_private);
+        }
+        let (span, detail) = (Some(name.span), written.detail.clone());
+        let name = written.title.clone().unwrap_or_else(|| self.checker.program.name(name).into());
+        self.define(
+            Definition { name, kind, form, detail, span, extent, container: None, is_local },
+            container,
+            reach,
+        )
     }
 
     fn define_entities(&mut self, recorder: &Recorder, written: &FxHashMap<Span, &Written>) {
@@ -132,13 +164,15 @@ impl Builder<'_, '_> {
             }
             let container = container.and_then(|container| self.place(container));
             let number = if let Some(written) = written {
-                let mut definition = self.as_written(written);
+                let number = self.define_written(written);
+                let definition = &mut self.index.definitions[number];
                 definition.is_local &= kind != Kind::Function;
                 if written.is_vague {
                     definition.detail = detail;
                 }
-                let container = if written.is_local { container } else { written.container };
-                self.define(definition, container, written.reach)
+                self.containers
+                    .extend(container.filter(|_| written.is_local).map(|container| (number, container)));
+                number
             } else {
                 let (extent, is_local) = match entity {
                     Entity::Function(id) => (Some(self.checker.program.functions[id].span), false),
@@ -158,7 +192,8 @@ impl Builder<'_, '_> {
             self.built_in.extend(span.is_none().then_some((entity, number)));
             self.entities.push(entity);
             if let (Entity::Function(id), Kind::Function) = (entity, self.index.definitions[number].kind)
-                && matches!(self.checker.program.functions[id].owner, Owner::Program | Owner::Prelude)
+                && self.checker.program.functions[id].owner.is_top_level()
+                && self.index.definitions[number].form.is_none()
             {
                 self.dot_calls.add(self.checker, id, number);
             }
@@ -168,21 +203,24 @@ impl Builder<'_, '_> {
     fn add_uses(&mut self, uses: &[(Span, Entity)]) {
         for &(span, entity) in uses {
             // The use of an alias or a type parameter is recorded as one of the type that it stands for.
-            let is_named =
-                |&number: &usize| self.index.definitions[number].name == self.checker.sources.text(span);
+            let is_named = |&number: &usize| {
+                let Definition { name, form, .. } = &self.index.definitions[number];
+                name == self.checker.sources.text(span) || *form == Some(TypeForm::Operator)
+            };
             let number = self.number(entity).filter(is_named).filter(|_| !self.checker.is_in_library(span));
             self.index.occurrences.extend(number.map(|number| (span, number)));
         }
     }
 
-    /// Defines what only the tree has, and then puts everything in its container and in order.
+    /// Defines what only the tree has, and then puts everything in its container.
     fn define_rest(&mut self, own: &[Written]) {
         let known: FxHashSet<Span> = self.index.occurrences.iter().map(|&(span, _)| span).collect();
         for written in own.iter().filter(|written| !known.contains(&written.name.span)) {
-            if self.checker.program.name(written.name) != "_"
-                && !self.by_place.contains_key(&written.name.span)
-            {
-                self.define(self.as_written(written), written.container, written.reach);
+            let place = written.name.span;
+            let is_wanted = self.checker.sources.text(place) != "_"
+                && !(written.is_local && self.checker.is_in_library(place));
+            if is_wanted && !self.by_place.contains_key(&place) {
+                self.define_written(written);
             }
         }
         for &(number, container) in &self.containers {
@@ -190,68 +228,51 @@ impl Builder<'_, '_> {
             self.index.definitions[number].container = Some(container);
             self.contents.entry(container).or_default().push(number);
         }
-        self.index.occurrences.sort_unstable();
-        self.index.occurrences.dedup_by_key(|&mut (span, _)| span);
     }
 
-    fn add_class_scopes(&mut self) {
-        for (number, &entity) in self.entities.iter().enumerate() {
+    /// Lists the members that need no dot within each type and its extensions.
+    fn add_type_scopes(&mut self) {
+        for (number, entity) in self.entities.clone().into_iter().enumerate() {
             let Definition { span, extent, .. } = self.index.definitions[number];
-            if let (Entity::Type(base @ Base::Class(class)), Some(_)) = (entity, span) {
-                self.checker.context.class = Some(class);
-                let members = self.number_all(self.checker.members(Type::of(base), true));
+            let (owner, ty) = match entity {
+                Entity::Type(base) => (self.checker.owner_of(Type::of(base)), Some(Type::of(base))),
+                Entity::Generic(id) => (Some(Owner::Generic(id)), None),
+                _ => continue,
+            };
+            let Some(owner) = owner else { continue };
+            let extensions = self.checker.tables.extensions.get(&owner).into_iter().flatten();
+            let extents: Vec<Span> =
+                span.map(|_| extent).into_iter().chain(extensions.map(|(body, _)| body.span)).collect();
+            for extent in extents {
+                self.look_from(extent.start, owner);
+                let mut members = match ty {
+                    Some(ty) => self.number_all(self.checker.members(ty, true)),
+                    None => self.declared_in(Some(number), [Kind::Field, Kind::Method]),
+                };
+                members.extend(self.types_in(owner));
                 self.index.scopes.push((extent, members));
             }
         }
     }
 
-    fn add_ties(&mut self) {
-        let Checker { program, tables, .. } = &*self.checker;
-        let mut pairs = Vec::new();
-        for (id, function) in program.functions.iter() {
-            let declared_in = |owner| tables.by_signature.get(&(owner, function.signature)).copied();
-            let mut kin: Vec<_> =
-                function.multimethod.map(|it| program.multimethods[it].methods[0]).into_iter().collect();
-            let interfaces = tables.declarers.get(&function.signature).into_iter().flatten().copied();
-            let is_below = |&interface: &_| match function.owner {
-                Owner::Class(class) => program.is_instance(class, RefType::Interface(interface)),
-                Owner::Interface(own) => program.interfaces[own].ancestors.contains(&interface),
-                _ => false,
-            };
-            kin.extend(interfaces.filter(is_below).map(Owner::Interface).filter_map(declared_in));
-            if let (Owner::Class(class), true) = (function.owner, function.is_virtual()) {
-                let parents: Vec<_> = program.classes[class].parents().collect();
-                kin.extend(program.nearest(&parents, |ancestor| declared_in(Owner::Class(ancestor))));
-            }
-            pairs.extend(kin.into_iter().map(|other| [id, other].map(Entity::Function)));
-        }
-        for &join in &tables.joins.classes {
-            pairs.extend(
-                self.checker.methods_made_one(join).into_iter().map(|pair| pair.map(Entity::Function)),
-            );
-        }
-        for data in program.data.values() {
-            let mut first = FxHashMap::default();
-            for &field in data.cases.iter().flat_map(|case| &case.fields) {
-                let namesake = *first.entry(program.variables[field].name.symbol).or_insert(field);
-                pairs.push([field, namesake].map(Entity::Variable));
-            }
-        }
-        let numbered = pairs.into_iter().filter_map(|[one, other]| self.number(one).zip(self.number(other)));
-        self.index.ties = numbered.filter(|(one, other)| one != other).collect();
+    /// Makes the checker judge access as from an offset within a type or a package, and gives the package there.
+    pub(super) fn look_from(&mut self, offset: u32, home: Owner) -> Option<usize> {
+        let package = self.packages.at(self.checker.sources, offset);
+        (self.checker.environment.home, self.checker.environment.package) =
+            (home, self.packages.owner(package));
+        package
     }
 
     fn add_members(&mut self, receivers: Vec<Receiver>) {
         let mut lists: FxHashMap<_, Rc<[usize]>> = FxHashMap::default();
         for Receiver { dot, ty, is_value, from } in receivers {
-            (self.checker.context.class, self.checker.environment.home) = (None, from);
+            let package = self.look_from(dot, from);
             // Types are equal whatever the parts of their tuples are called.
             let names = self.checker.program.shapes.of(ty).map(|shape| shape.names.clone());
             let list = lists
-                .entry((ty, names, is_value, from))
-                .or_insert_with(|| self.after_dot(ty, is_value).into());
+                .entry((ty, names, is_value, from, package))
+                .or_insert_with(|| self.after_dot(ty, is_value, package).into());
             self.index.members.push((dot, list.clone()));
         }
-        self.checker.environment.home = Owner::Program;
     }
 }

@@ -19,13 +19,18 @@ impl Checker<'_> {
             Entity::Function(id) => program.functions[id].name,
             Entity::Generic(id) => program.generics[id],
             Entity::Type(base) => program.data[program.shapes.data(Type::of(base))?].name,
-            Entity::EnumValue | Entity::EnumName | Entity::Length => return None,
+            Entity::EnumMembers
+            | Entity::EnumValue
+            | Entity::EnumText
+            | Entity::EnumName
+            | Entity::Length => return None,
         })
     }
 
     pub(crate) fn entity_name(&self, entity: Entity) -> &str {
         let built_in = match entity {
-            Entity::EnumValue => "value",
+            Entity::EnumMembers => "values",
+            Entity::EnumValue | Entity::EnumText => "value",
             Entity::Length => "length",
             Entity::Type(Base::Any) => "Any",
             _ => "name",
@@ -45,9 +50,14 @@ impl Checker<'_> {
         // What the checker makes up has a name that is not the text at its place. So has the second
         // declaration of a function, which has been joined to the first.
         let is_written = |name: Name| self.sources.text(name.span) == program.name(name);
+        let is_operator = |name: Name| {
+            [self.sources.text(name.span), program.name(name)].iter().all(|text| text.starts_with("operator"))
+        };
         let is_named_function = |&id: &FunctionId| match &program.functions[id] {
             function if function.owner == Owner::Prelude && function.access != Access::Public => false,
-            function => function.owner == Owner::Library || is_written(function.name),
+            function => {
+                function.owner == Owner::Library || is_written(function.name) || is_operator(function.name)
+            }
         };
         let is_named_variable = |&id: &VariableId| {
             let Variable { name, kind, .. } = program.variables[id];
@@ -59,7 +69,13 @@ impl Checker<'_> {
             .chain(types.map(Entity::Type))
             .chain(self.is_2027().then_some(Entity::Type(Base::Any)))
             .chain(members)
-            .chain([Entity::EnumValue, Entity::EnumName, Entity::Length])
+            .chain([
+                Entity::EnumMembers,
+                Entity::EnumValue,
+                Entity::EnumText,
+                Entity::EnumName,
+                Entity::Length,
+            ])
             .chain(program.functions.keys().filter(is_named_function).map(Entity::Function))
             .chain(program.variables.keys().filter(is_named_variable).map(Entity::Variable))
             .collect()
@@ -93,15 +109,17 @@ impl Checker<'_> {
             }
             Entity::Length => (Kind::Field, "int length".into(), None),
             Entity::Type(_) => (Kind::Enum, format!("enum {name}"), None),
+            Entity::EnumMembers => (Kind::Field, "the members, as an array".into(), None),
+            Entity::EnumText => (Kind::Field, "string value".into(), None),
             Entity::EnumValue => (Kind::Field, "int value".into(), None),
             Entity::EnumName if self.is_2027() => (Kind::Field, "string name".into(), None),
             Entity::EnumName => (Kind::Field, "char* name".into(), None),
             Entity::EnumMember(id, index) => {
-                let detail = format!(
-                    "{}.{name} = {}",
-                    program.name(program.enums[id].name),
-                    program.enums[id].members[index].1
-                );
+                let value = match program.enums[id].texts.as_ref().and_then(|texts| texts.get(index)) {
+                    Some(text) => format!("{:?}", String::from_utf8_lossy(text)),
+                    None => program.enums[id].members[index].1.to_string(),
+                };
+                let detail = format!("{}.{name} = {value}", program.name(program.enums[id].name));
                 (Kind::EnumMember, detail, Some(Entity::Type(Base::Enum(id))))
             }
             Entity::Variable(id) => {
@@ -123,7 +141,7 @@ impl Checker<'_> {
                 let kind = match (function.kind, function.owner) {
                     (FunctionKind::Constructor, _) => Kind::Constructor,
                     (FunctionKind::Destructor, _) => Kind::Destructor,
-                    (_, Owner::Program | Owner::Function(_)) => Kind::Function,
+                    (_, Owner::Program | Owner::Package(_) | Owner::Function(_)) => Kind::Function,
                     _ => Kind::Method,
                 };
                 (kind, self.describe(id), container(function.owner))
@@ -152,7 +170,7 @@ impl Checker<'_> {
                 }
                 function => recorder.scope_ends.get(&id).map(|&end| Span { start: function.span.start, end }),
             },
-            Entity::EnumMember(..) | Entity::EnumValue | Entity::EnumName | Entity::Length => None,
+            _ => None,
         }
     }
 }

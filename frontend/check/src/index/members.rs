@@ -1,13 +1,24 @@
 //! What may follow a dot: members, the parts of a tuple, and the functions that a dot call reaches.
 
-use rustc_hash::FxHashSet;
+use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::build::Builder;
 use super::{Definition, Kind};
-use crate::state::{Checker, Entity};
+use crate::state::{Checker, Declared, Entity};
 use crate::typed::{Base, Form, FunctionId, FunctionKind, Owner, Type, VariableId, VariableKind};
 
-impl Checker<'_> {
+impl<'a> Checker<'a> {
+    pub(super) fn inner_types(&self) -> FxHashMap<Owner, Vec<Declared<'a>>> {
+        let mut inner: FxHashMap<Owner, Vec<Declared>> = FxHashMap::default();
+        for (&(owner, _), &declared) in
+            self.tables.types.iter().filter(|((owner, _), _)| !owner.is_top_level())
+        {
+            inner.entry(owner).or_default().push(declared);
+        }
+        inner.values_mut().for_each(|types| types.sort_by_key(Declared::span));
+        inner
+    }
+
     /// The accessible members of a type, or of a value of it, nearest first.
     pub(crate) fn members(&self, ty: Type, is_value: bool) -> Vec<Entity> {
         let program = &self.program;
@@ -16,7 +27,10 @@ impl Checker<'_> {
             _ if ty.is_pointer() => return Vec::new(),
             Base::Enum(id) => {
                 let own = if is_value {
-                    vec![Entity::EnumValue, Entity::EnumName]
+                    vec![
+                        if program.enums[id].texts.is_some() { Entity::EnumText } else { Entity::EnumValue },
+                        Entity::EnumName,
+                    ]
                 } else {
                     (0..program.enums[id].members.len()).map(|index| Entity::EnumMember(id, index)).collect()
                 };
@@ -79,10 +93,27 @@ impl Checker<'_> {
 
 impl Builder<'_, '_> {
     /// The definitions that may follow a type's name, or a value of it, and a dot.
-    pub(super) fn after_dot(&mut self, ty: Type, is_value: bool) -> Vec<usize> {
+    pub(super) fn after_dot(&mut self, ty: Type, is_value: bool, package: Option<usize>) -> Vec<usize> {
         let mut found = self.number_all(self.checker.members(ty, is_value));
-        if is_value && self.checker.is_2027() && !ty.is_error() {
+        if !self.checker.is_2027() || ty.is_error() {
+            return found;
+        } else if is_value {
             found.extend(self.extras(ty));
+            found.retain(|&number| self.packages.sees(package, number));
+        } else {
+            found.extend(self.checker.owner_of(ty).map(|owner| self.types_in(owner)).unwrap_or_default());
+            found.extend(self.number(Entity::EnumMembers).filter(|_| matches!(ty.base, Base::Enum(_))));
+        }
+        found
+    }
+
+    /// The accessible types that a type declares or inherits.
+    pub(super) fn types_in(&self, outer: Owner) -> Vec<usize> {
+        let (checker, mut found) = (&*self.checker, Vec::new());
+        for owner in checker.with_ancestors_of(outer).take_while(|_| !self.inner_types.is_empty()) {
+            let types = self.inner_types.get(&checker.as_written(owner)).into_iter().flatten();
+            let types = types.filter(|declared| checker.can_use(declared.access, owner, declared.package));
+            found.extend(types.filter_map(|declared| self.declared_at(declared.span())));
         }
         found
     }

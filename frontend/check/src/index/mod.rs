@@ -3,8 +3,12 @@
 mod build;
 mod dot_calls;
 mod entities;
+mod labels;
+mod locals;
 mod members;
+mod packages;
 mod spelling;
+mod ties;
 mod unchecked;
 mod written;
 
@@ -34,6 +38,8 @@ pub struct Index {
     /// The pairs that must keep one name: a method and one that it overrides, the members of a multimethod,
     /// and the namesakes among a union's fields.
     pub ties: Vec<(usize, usize)>,
+    /// Each function, record or case, with what its arguments may be labelled, in order of the former.
+    pub labels: Vec<(usize, Vec<usize>)>,
 }
 
 #[derive(Debug)]
@@ -41,7 +47,7 @@ pub struct Index {
 pub struct Definition {
     pub name: String,
     pub kind: Kind,
-    /// What a type is, where its kind is only the nearest.
+    /// What it is, where its kind is only the nearest.
     pub form: Option<TypeForm>,
     /// Its type or signature, as a declaration.
     pub detail: String,
@@ -62,7 +68,8 @@ impl Definition {
     }
 }
 
-/// A union is of the kind [`Kind::Enum`], and its cases are members. The others are of [`Kind::Class`].
+/// A union is of the kind [`Kind::Enum`], and its cases are members. Operators and tests are of
+/// [`Kind::Function`] or [`Kind::Method`], and the others of [`Kind::Class`].
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 #[non_exhaustive]
 pub enum TypeForm {
@@ -70,6 +77,14 @@ pub enum TypeForm {
     Union,
     Alias,
     Parameter,
+    /// Its place is the start of its file.
+    Package,
+    /// What follows `as` in an `import`.
+    Prefix,
+    /// Its place is its keyword, as is a test's.
+    Extension,
+    Operator,
+    Test,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]

@@ -1,7 +1,7 @@
 //! Types and headers in their author's own words, with aliases and type parameters left as they are.
 
-use oedc_syntax::ast::{Ast, CompoundType, Function, Modifier, Name, Parameter, TypeBase, TypeName};
-use oedc_syntax::{Sources, with_stack};
+use oedc_syntax::ast::{Ast, Class, CompoundType, Function, Modifier, Name, Parameter, TypeBase, TypeName};
+use oedc_syntax::{Sources, Span, with_stack};
 
 #[derive(Clone, Copy)]
 pub(super) struct Speller<'a> {
@@ -55,32 +55,53 @@ impl<'a> Speller<'a> {
             CompoundType::Applied(name, arguments) => {
                 format!("{}<{}>", self.name(*name), list(arguments.iter().map(|&it| self.ty(it))))
             }
+            CompoundType::Member(outer, name, arguments) if arguments.is_empty() => {
+                format!("{}.{}", self.ty(*outer), self.name(*name))
+            }
+            CompoundType::Member(outer, name, arguments) => {
+                let arguments = list(arguments.iter().map(|&it| self.ty(it)));
+                format!("{}.{}<{arguments}>", self.ty(*outer), self.name(*name))
+            }
             _ => unreachable!("the parser makes no other type"),
         }
     }
 
     /// With their parentheses and defaults.
     pub(super) fn parameters(self, parameters: &[Parameter]) -> String {
-        let parameter = |parameter: &Parameter| {
-            let declared =
-                format!("{} {}", self.passed(parameter.by_ref, parameter.ty), self.name(parameter.name));
-            let file = |offset| self.sources.file_at(offset);
-            match parameter.default.map(|default| self.ast.exprs[default].span) {
-                Some(span) if span.start < span.end && file(span.start) == file(span.end) => {
-                    format!("{declared} = {}", self.sources.text(span))
-                }
-                _ => declared,
+        format!("({})", list(parameters.iter().map(|parameter| self.parameter(parameter))))
+    }
+
+    pub(super) fn parameter(self, parameter: &Parameter) -> String {
+        let label = parameter.label.map_or(String::new(), |label| format!("{}: ", self.name(label)));
+        let declared =
+            format!("{label}{} {}", self.passed(parameter.by_ref, parameter.ty), self.name(parameter.name));
+        let file = |offset| self.sources.file_at(offset);
+        match parameter.default.map(|default| self.ast.exprs[default].span) {
+            Some(span) if span.start < span.end && file(span.start) == file(span.end) => {
+                format!("{declared} = {}", self.sources.text(span))
             }
+            _ => declared,
+        }
+    }
+
+    /// What follows a class's name, such as ` extends A, B implements I`.
+    pub(super) fn parents(self, class: &Class) -> String {
+        let clause = |(keyword, names): (&str, &Vec<Name>)| match names[..] {
+            [] => String::new(),
+            _ => format!(" {keyword} {}", list(names.iter().map(|&name| self.ty(class.parent_type(name))))),
         };
-        format!("({})", list(parameters.iter().map(parameter)))
+        [("extends", &class.extends), ("implements", &class.implements)].map(clause).concat()
     }
 
     /// `prefix` names the type that the function is a member of.
     pub(super) fn header(self, function: &Function, prefix: &str) -> String {
-        let is_mutating = function.modifiers.iter().any(|&(modifier, _)| modifier == Modifier::Mutating);
+        let is_shown =
+            |&&(modifier, _): &&(Modifier, Span)| matches!(modifier, Modifier::Mutating | Modifier::ByRef);
+        let words = function.modifiers.iter().filter(is_shown).map(|&(_, span)| span);
+        let words = function.external.iter().map(|external| external.span).chain(words);
         format!(
             "{}{} {prefix}{}{}",
-            if is_mutating { "mutating " } else { "" },
+            words.map(|span| format!("{} ", self.sources.text(span))).collect::<String>(),
             self.ty(function.result),
             self.generic(function.name, &function.type_parameters),
             self.parameters(&function.parameters)

@@ -1,18 +1,19 @@
 //! Finds what the names mean for which the checker has recorded nothing.
 //!
-//! Those are aliases, type parameters, the parts of tuples, and all the names in a generic that nothing
+//! Those are aliases, type parameters, packages, the parts of tuples, and all the names in a generic that nothing
 //! uses, since only copies are checked. Scopes and declared types tell most of them. A name that could
 //! mean two things is left alone.
 
 use std::rc::Rc;
 
-use oedc_syntax::ast::{Ast, CompoundType, StmtKind};
+use oedc_syntax::ast::{Ast, CompoundType, ExprKind, StmtKind};
 use oedc_syntax::{Comments, Span, Token, TokenKind, lex};
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::build::Builder;
 use super::{Kind, TypeForm, is_library_file};
 use crate::state::Entity;
+use crate::typed::{Owner, Type};
 
 /// For each name, its definitions with where each is visible, the innermost last.
 type Visible = FxHashMap<String, Vec<(Span, usize)>>;
@@ -36,8 +37,9 @@ impl Builder<'_, '_> {
                 let before = at.checked_sub(1).map(|before| tokens[before]);
                 if kind == TokenKind::Dot && members.get(&span.start).is_none_or(|list| list.is_empty()) {
                     let receiver = before.and_then(|name| meanings.get(&name.span));
-                    let list =
-                        receiver.and_then(|&receiver| self.after_name(receiver, is_in_generic(span.start)));
+                    let list = receiver.and_then(|&receiver| {
+                        self.after_name(receiver, span.start, is_in_generic(span.start))
+                    });
                     members.extend(list.map(|list| (span.start, list.into())));
                 } else if kind == TokenKind::Name && !meanings.contains_key(&span) && !no_uses.contains(&span)
                 {
@@ -98,7 +100,7 @@ impl Builder<'_, '_> {
         let is_rival = |&(other_reach, other): &(Span, usize)| {
             other_reach == reach && definitions[other].span.is_some() == definitions[number].span.is_some()
         };
-        (!fitting.next().is_some_and(is_rival)).then_some(number)
+        (!fitting.find(|&&(_, other)| other != number).is_some_and(is_rival)).then_some(number)
     }
 
     fn only_named(&self, numbers: &[usize], name: &str) -> Option<usize> {
@@ -106,19 +108,23 @@ impl Builder<'_, '_> {
         named.next().filter(|_| named.next().is_none())
     }
 
-    /// What may follow the name of a generic type, or of a generic's parameter, and a dot.
-    fn after_name(&mut self, number: usize, is_in_generic: bool) -> Option<Vec<usize>> {
-        match *self.entities.get(number)? {
-            Entity::Generic(_) => Some(self.declared_in(Some(number), [Kind::EnumMember, Kind::Constructor])),
-            Entity::Variable(id) if is_in_generic => {
-                Some(self.after_dot(self.checker.program.variables[id].ty, true))
+    /// What may follow the name of a package, a type or a generic's parameter, and a dot.
+    fn after_name(&mut self, number: usize, dot: u32, is_in_generic: bool) -> Option<Vec<usize>> {
+        let package = self.look_from(dot, Owner::Program);
+        match self.entities.get(number).copied() {
+            Some(Entity::Generic(_)) => {
+                Some(self.declared_in(Some(number), [Kind::EnumMember, Kind::Constructor]))
             }
-            _ => None,
+            Some(Entity::Type(base)) => Some(self.after_dot(Type::of(base), false, package)),
+            Some(Entity::Variable(id)) if is_in_generic => {
+                Some(self.after_dot(self.checker.program.variables[id].ty, true, package))
+            }
+            _ => self.packages.exports_of(number),
         }
     }
 }
 
-/// The labels, and the names that tuple types give to their parts.
+/// The labels of loops and of arguments, and the names that tuple types give to their parts.
 fn names_of_nothing(ast: &Ast) -> FxHashSet<Span> {
     let labels = ast.stmts.values().filter_map(|stmt| match &stmt.kind {
         StmtKind::Loop(repeat) => repeat.label,
@@ -126,6 +132,10 @@ fn names_of_nothing(ast: &Ast) -> FxHashSet<Span> {
         StmtKind::Break(label) | StmtKind::Continue(label) => *label,
         _ => None,
     });
+    let labels = labels.chain(ast.exprs.values().filter_map(|expr| match expr.kind {
+        ExprKind::Labelled(label, _) => Some(label),
+        _ => None,
+    }));
     let parts =
         ast.types.values().flat_map(|ty| if let CompoundType::Tuple(parts) = ty { &parts[..] } else { &[] });
     labels.chain(parts.filter_map(|&(_, name)| name)).map(|name| name.span).collect()

@@ -11,6 +11,8 @@ use super::{EVERYWHERE, Kind, TypeForm};
 
 pub(super) struct Written {
     pub name: Name,
+    /// What to call it, where it has no name.
+    pub title: Option<String>,
     pub kind: Kind,
     pub form: Option<TypeForm>,
     pub detail: String,
@@ -19,51 +21,82 @@ pub(super) struct Written {
     pub extent: Span,
     /// The name of the type that it is a member of.
     pub container: Option<Span>,
-    /// Where a bare name can mean it.
+    /// Where a bare name can mean it. Everywhere means in its package and, unless it is private, in those
+    /// that import it.
     pub reach: Option<Span>,
     pub is_local: bool,
+    pub is_private: bool,
+    /// The name of the function, record or case whose argument it can label.
+    pub labels: Option<Span>,
 }
 
 /// What declarations stand in.
 #[derive(Clone, Copy)]
-enum Place<'a> {
+pub(super) enum Place<'a> {
     Top,
-    /// With its name, that name as a prefix, and where its members need no dot.
-    Type(Span, &'a str, Option<Span>),
+    Type(Inside<'a>),
     /// A scope, with its end.
     Local(u32),
 }
 
+#[derive(Clone, Copy)]
+pub(super) struct Inside<'a> {
+    name: Span,
+    /// Its name, as it precedes that of a member.
+    prefix: &'a str,
+    extent: Span,
+    /// Whether the checker lists the members that need no dot in it, with those that it inherits.
+    is_listed: bool,
+    /// Where its constructors and cases need no dot.
+    surroundings: Span,
+    is_private: bool,
+}
+
 pub(super) struct Survey<'a> {
-    ast: &'a Ast,
+    pub ast: &'a Ast,
     speller: Speller<'a>,
     pub found: Vec<Written>,
     /// The extents of the generic declarations.
     pub generics: Vec<Span>,
 }
 
+fn is_private(modifiers: &Modifiers) -> bool {
+    modifiers.iter().any(|&(modifier, _)| modifier == Modifier::Private)
+}
+
+/// The first word of a declaration stands in for the name that it lacks.
+fn keyword(declaration: Span, word: &str) -> Name {
+    Name {
+        symbol: Symbol::from_u32(0),
+        span: Span { end: declaration.start + word.len() as u32, ..declaration },
+    }
+}
+
 impl<'a> Survey<'a> {
     pub(super) fn of(speller: Speller<'a>) -> Survey<'a> {
         let ast = speller.ast;
         let mut survey = Survey { ast, speller, found: Vec::new(), generics: Vec::new() };
-        ast.items.iter().for_each(|item| survey.item(item));
+        ast.items.iter().for_each(|item| survey.item(item, Place::Top));
         ast.stmts.values().for_each(|stmt| survey.statement(stmt));
         ast.exprs.values().for_each(|expr| survey.expression(expr));
         survey
     }
 
     fn add(&mut self, name: Name, kind: Kind, detail: String, extent: Span, place: Place) -> &mut Written {
-        let (container, reach) = match place {
-            Place::Top => (None, Some(EVERYWHERE)),
-            Place::Type(owner, ..) if matches!(kind, Kind::Constructor | Kind::EnumMember) => {
-                (Some(owner), Some(EVERYWHERE))
+        let (container, reach) = match (place, kind) {
+            (Place::Top, _) => (None, Some(EVERYWHERE)),
+            (Place::Type(owner), Kind::Constructor | Kind::EnumMember) => {
+                (Some(owner.name), Some(owner.surroundings))
             }
-            Place::Type(owner, _, reach) => (Some(owner), reach),
-            Place::Local(end) => (None, Some(Span { start: name.span.end, end })),
+            (Place::Type(owner), Kind::Class | Kind::Interface | Kind::Enum) => {
+                (Some(owner.name), Some(owner.extent))
+            }
+            (Place::Type(owner), _) => (Some(owner.name), Some(owner.extent).filter(|_| !owner.is_listed)),
+            (Place::Local(end), _) => (None, Some(Span { start: name.span.end, end })),
         };
-        let is_local = matches!(place, Place::Local(_));
         self.found.push(Written {
             name,
+            title: None,
             kind,
             form: None,
             detail,
@@ -71,42 +104,87 @@ impl<'a> Survey<'a> {
             extent,
             container,
             reach,
-            is_local,
+            is_local: matches!(place, Place::Local(_)),
+            is_private: matches!(place, Place::Type(owner) if owner.is_private),
+            labels: None,
         });
         self.found.last_mut().expect("it has just been added")
     }
 
-    fn item(&mut self, item: &Item) {
+    fn item(&mut self, item: &Item, place: Place) {
         match item {
-            Item::Declaration(declaration) => self.declaration(declaration, Place::Top),
-            Item::Alias(alias) => self.alias(alias, Place::Top),
-            Item::Class(class) => self.class(class),
-            Item::Data(data) => self.data(data),
-            _ => {}
+            Item::Declaration(declaration) => self.declaration(declaration, place),
+            Item::Alias(alias) => self.alias(alias, place),
+            Item::Class(class) => self.class(class, place),
+            Item::Data(data) => self.data(data, place),
+            Item::Enum(enumeration) => self.enumeration(enumeration, place),
+            Item::Extension(extension) => self.extension(extension),
+            Item::Test(test) => {
+                let title = format!("test \"{}\"", String::from_utf8_lossy(&test.title).escape_debug());
+                self.nameless(keyword(test.span, "test"), Kind::Function, TypeForm::Test, title, test.span);
+            }
+            Item::Import(_) | Item::Operator(_) => {}
         }
     }
 
-    fn class(&mut self, class: &Class) {
-        let title = self.speller.generic(class.name, &class.type_parameters);
-        let (kind, keyword) =
-            if class.is_interface { (Kind::Interface, "interface") } else { (Kind::Class, "class") };
-        self.add(class.name, kind, format!("{keyword} {title}"), class.span, Place::Top);
-        self.type_parameters(&class.type_parameters, class.span);
-        // The checker lists the members of a plain class, with those that it inherits.
-        let reach = Some(class.span).filter(|_| !class.type_parameters.is_empty());
-        let prefix = title + ".";
-        class
-            .members
-            .iter()
-            .for_each(|it| self.declaration(it, Place::Type(class.name.span, &prefix, reach)));
-        aliases(&class.types)
-            .for_each(|it| self.alias(it, Place::Type(class.name.span, "", Some(class.span))));
+    fn nameless(
+        &mut self,
+        keyword: Name,
+        kind: Kind,
+        form: TypeForm,
+        title: String,
+        extent: Span,
+    ) -> &mut Written {
+        let written = self.add(keyword, kind, title.clone(), extent, Place::Top);
+        (written.title, written.form, written.reach) = (Some(title), Some(form), None);
+        written
     }
 
-    fn data(&mut self, data: &Data) {
-        let title = self.speller.generic(data.name, &data.type_parameters);
+    fn members(&mut self, members: &[Declaration], types: &[Item], inside: Inside) {
+        members.iter().for_each(|member| self.declaration(member, Place::Type(inside)));
+        types.iter().for_each(|item| self.item(item, Place::Type(inside)));
+    }
+
+    fn class(&mut self, class: &Class, place: Place) {
+        let title = place.prefix().to_owned() + &self.speller.generic(class.name, &class.type_parameters);
+        let (kind, keyword) =
+            if class.is_interface { (Kind::Interface, "interface") } else { (Kind::Class, "class") };
+        let detail = format!("{keyword} {title}{}", self.speller.parents(class));
+        self.add(class.name, kind, detail, class.span, place).is_private |= is_private(&class.modifiers);
+        self.type_parameters(&class.type_parameters, class.span);
+        let prefix = title + ".";
+        let inside = place.enter(class.name, &prefix, class.span, &class.modifiers);
+        self.members(&class.members, &class.types, Inside { is_listed: !prefix.contains('<'), ..inside });
+    }
+
+    fn extension(&mut self, Extension { outer, body, .. }: &Extension) {
+        let outer = outer.map_or(String::new(), |outer| self.speller.ty(outer) + ".");
+        let target = outer + &self.speller.generic(body.name, &body.type_parameters);
+        let (name, parents) = (keyword(body.span, "extension"), self.speller.parents(body));
+        self.nameless(name, Kind::Class, TypeForm::Extension, format!("extension {target}"), body.span)
+            .detail += &parents;
+        self.type_parameters(&body.type_parameters, body.span);
+        let prefix = target + ".";
+        self.members(&body.members, &body.types, Place::Top.enter(name, &prefix, body.span, &body.modifiers));
+    }
+
+    fn enumeration(&mut self, enumeration: &Enum, place: Place) {
+        let &Enum { name, span, ref modifiers, .. } = enumeration;
+        let values = enumeration.values.map_or(String::new(), |ty| format!(" : {}", self.speller.ty(ty)));
+        let detail = format!("enum {}{}{values}", place.prefix(), self.speller.name(name));
+        self.add(name, Kind::Enum, detail, span, place).is_private |= is_private(modifiers);
+        let inside = Place::Type(place.enter(name, "", span, modifiers));
+        for &(member, _) in &enumeration.members {
+            let written =
+                self.add(member, Kind::EnumMember, self.speller.name(member).into(), member.span, inside);
+            (written.is_vague, written.reach) = (true, None);
+        }
+    }
+
+    fn data(&mut self, data: &Data, place: Place) {
+        let title = place.prefix().to_owned() + &self.speller.generic(data.name, &data.type_parameters);
         let prefix = format!("{title}.");
-        let inside = Place::Type(data.name.span, &prefix, Some(data.span));
+        let inside = place.enter(data.name, &prefix, data.span, &data.modifiers);
         let (kind, form, detail) = match data.is_union {
             true => (Kind::Enum, TypeForm::Union, format!("union {title}")),
             false => {
@@ -114,7 +192,8 @@ impl<'a> Survey<'a> {
                 (Kind::Class, TypeForm::Record, format!("record {title}{fields}"))
             }
         };
-        self.add(data.name, kind, detail, data.span, Place::Top).form = Some(form);
+        let written = self.add(data.name, kind, detail, data.span, place);
+        (written.form, written.is_private) = (Some(form), inside.is_private);
         self.type_parameters(&data.type_parameters, data.span);
         for case in &data.cases {
             if data.is_union {
@@ -124,19 +203,17 @@ impl<'a> Survey<'a> {
                     self.speller.parameters(&case.fields)
                 };
                 let detail = format!("{prefix}{}{fields}", self.speller.name(case.name));
-                self.add(case.name, Kind::EnumMember, detail, case.name.span, inside);
+                self.add(case.name, Kind::EnumMember, detail, case.name.span, Place::Type(inside));
             }
-            case.fields
-                .iter()
-                .for_each(|field| _ = self.variable(Kind::Field, "", Some(field.ty), field.name, inside));
+            case.fields.iter().for_each(|field| self.parameter(field, case.name, Place::Type(inside)));
         }
-        data.members.iter().for_each(|member| self.declaration(member, inside));
-        aliases(&data.types).for_each(|alias| self.alias(alias, inside));
+        self.members(&data.members, &data.types, inside);
     }
 
     fn alias(&mut self, alias: &Alias, place: Place) {
         let detail = format!("alias {} = {}", self.speller.name(alias.name), self.speller.ty(alias.ty));
-        self.add(alias.name, Kind::Class, detail, alias.span, place).form = Some(TypeForm::Alias);
+        let written = self.add(alias.name, Kind::Class, detail, alias.span, place);
+        (written.form, written.is_private) = (Some(TypeForm::Alias), is_private(&alias.modifiers));
     }
 
     fn type_parameters(&mut self, names: &[Name], extent: Span) {
@@ -148,7 +225,7 @@ impl<'a> Survey<'a> {
         }
     }
 
-    fn declaration(&mut self, declaration: &Declaration, place: Place) {
+    pub(super) fn declaration(&mut self, declaration: &Declaration, place: Place) {
         match declaration {
             Declaration::Function(function) => self.function(function, place),
             Declaration::Variables(variables) => {
@@ -158,14 +235,15 @@ impl<'a> Survey<'a> {
                 let mode: String =
                     words.into_iter().filter(|&(it, _)| has(it)).map(|(_, word)| word).collect();
                 for declarator in &variables.declarators {
-                    self.variable(kind, &mode, Some(variables.ty), declarator.name, place).is_vague |=
-                        declarator.length.is_some();
+                    let written = self.variable(kind, &mode, Some(variables.ty), declarator.name, place);
+                    written.is_vague |= declarator.length.is_some();
+                    written.is_private |= has(Modifier::Private);
                 }
             }
         }
     }
 
-    fn variable(
+    pub(super) fn variable(
         &mut self,
         kind: Kind,
         mode: &str,
@@ -189,82 +267,52 @@ impl<'a> Survey<'a> {
             _ => Kind::Function,
         };
         let detail = self.speller.header(function, place.prefix());
-        self.add(function.name, kind, detail, function.span, place);
+        let written = self.add(function.name, kind, detail, function.span, place);
+        written.is_private |= is_private(&function.modifiers);
+        if function.operator.is_some() {
+            (written.form, written.reach) = (Some(TypeForm::Operator), None);
+        }
         self.type_parameters(&function.type_parameters, function.span);
-        for &Parameter { by_ref, is_final, ty, name, .. } in &function.parameters {
-            let mode = [if by_ref { "byref " } else { "" }, if is_final { "final " } else { "" }].concat();
-            self.variable(Kind::Parameter, &mode, Some(ty), name, Place::Local(function.span.end));
+        for parameter in &function.parameters {
+            self.parameter(parameter, function.name, Place::Local(function.span.end));
         }
     }
 
-    /// Adds the locals whose scope is the statement.
-    fn statement(&mut self, stmt: &Stmt) {
-        let (ast, scope) = (self.ast, Place::Local(stmt.span.end));
-        match &stmt.kind {
-            StmtKind::ForIn(each) => self.pattern(each.pattern, false, scope),
-            StmtKind::Switch { arms, .. } => self.arms(arms),
-            _ => {}
+    /// A field of a record or a case is one too.
+    fn parameter(&mut self, parameter: &Parameter, callee: Name, place: Place) {
+        let &Parameter { by_ref, is_final, ty, name, label, .. } = parameter;
+        let kind = if let Place::Type(_) = place { Kind::Field } else { Kind::Parameter };
+        let mode = [if by_ref { "byref " } else { "" }, if is_final { "final " } else { "" }].concat();
+        let mut written = self.variable(kind, &mode, Some(ty), name, place);
+        if let Some(label) = label {
+            written = self.add(
+                label,
+                Kind::Parameter,
+                self.speller.parameter(parameter),
+                label.span,
+                Place::Local(0),
+            );
+            written.reach = None;
         }
-        stmt.kind.for_each_child(|child| match &ast.stmts[child].kind {
-            StmtKind::Declaration(local) | StmtKind::DeclarationOrProduct(_, local, _) => {
-                self.declaration(local, scope)
-            }
-            &StmtKind::Unpack { pattern, .. } => self.pattern(pattern, false, scope),
-            _ => {}
-        });
-    }
-
-    fn expression(&mut self, expr: &Expr) {
-        match &expr.kind {
-            ExprKind::Switch { arms, .. } => self.arms(arms),
-            ExprKind::Lambda(lambda) => {
-                for parameter in &lambda.parameters {
-                    let mode = if parameter.by_ref { "byref " } else { "" };
-                    self.variable(
-                        Kind::Parameter,
-                        mode,
-                        parameter.ty,
-                        parameter.name,
-                        Place::Local(expr.span.end),
-                    );
-                }
-            }
-            _ => {}
-        }
-    }
-
-    fn arms(&mut self, arms: &[SwitchArm]) {
-        for arm in arms {
-            let scope = Place::Local(self.ast.stmts[arm.body].span.end);
-            arm.labels.iter().for_each(|&label| self.pattern(label, false, scope));
-        }
-    }
-
-    /// Within `var #(…)`, a bare name declares a variable.
-    fn pattern(&mut self, pattern: ExprId, is_unpacked: bool, scope: Place) {
-        let Expr { ref kind, at, .. } = self.ast.exprs[pattern];
-        match *kind {
-            ExprKind::Binder(ty, name) => _ = self.variable(Kind::Variable, "", Some(ty), name, scope),
-            ExprKind::Name(symbol) if is_unpacked => {
-                self.variable(Kind::Variable, "", None, Name { symbol, span: at }, scope);
-            }
-            ExprKind::Unpack(_) | ExprKind::Tuple(_) | ExprKind::Destructure { .. } => {
-                let is_unpacked = is_unpacked || matches!(kind, ExprKind::Unpack(_));
-                kind.for_each_child(|part| {
-                    oedc_syntax::with_stack(|| self.pattern(part, is_unpacked, scope))
-                });
-            }
-            _ => {}
-        }
+        written.labels = Some(callee.span);
     }
 }
 
 impl<'a> Place<'a> {
     fn prefix(self) -> &'a str {
-        if let Place::Type(_, prefix, _) = self { prefix } else { "" }
+        if let Place::Type(owner) = self { owner.prefix } else { "" }
     }
-}
 
-fn aliases(types: &[Item]) -> impl Iterator<Item = &Alias> {
-    types.iter().filter_map(|item| if let Item::Alias(alias) = item { Some(alias) } else { None })
+    /// The inside of a type that is declared here.
+    fn enter<'p>(self, name: Name, prefix: &'p str, extent: Span, modifiers: &Modifiers) -> Inside<'p> {
+        let surroundings = if let Place::Type(outer) = self { outer.extent } else { EVERYWHERE };
+        Inside {
+            name: name.span,
+            prefix,
+            extent,
+            is_listed: false,
+            surroundings,
+            is_private: is_private(modifiers),
+        }
+    }
 }

@@ -10,7 +10,11 @@ pub(crate) enum Entity {
     Type(Base),
     Generic(GenericId),
     EnumMember(EnumId, usize),
+    /// `values`.
+    EnumMembers,
+    /// `value`, where it is an `int` and where it is a `string`.
     EnumValue,
+    EnumText,
     EnumName,
     Length,
     Variable(VariableId),
