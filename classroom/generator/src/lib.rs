@@ -7,14 +7,17 @@
 
 mod build;
 mod eval;
+mod event;
 mod model;
 mod print;
 mod syntax;
 
+use std::collections::BTreeSet;
 use std::path::{Path, PathBuf};
 use std::{fs, io};
 
 use crate::eval::{Ending, Reason};
+pub use crate::event::Event;
 use crate::model::{Model, Omissions};
 use crate::print::Place;
 
@@ -51,10 +54,7 @@ pub struct Sample {
     pub error_package: Option<String>,
     /// Whether an object or a block is left when `main` returns. `None` if it does not return.
     pub leaks: Option<bool>,
-    /// How many times a `throw` runs.
-    pub throws: usize,
-    /// Whether a class reaches an ancestor through two of its parents.
-    pub has_diamond: bool,
+    pub events: BTreeSet<Event>,
 }
 
 pub struct Program {
@@ -180,8 +180,7 @@ fn sample(model: &Model, omissions: &Omissions, ending: Ending) -> Option<Sample
         status,
         error,
         leaks: ending.leaks,
-        throws: ending.throws,
-        has_diamond: model.class_ids().any(|class| model.closes_diamond(class)),
+        events: event::all(model, &text.layout, ending.trace),
     })
 }
 

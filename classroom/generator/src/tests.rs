@@ -66,6 +66,20 @@ fn programs_of_2027_reach_every_feature_and_error_of_values() {
 }
 
 #[test]
+fn programs_of_2027_are_written_with_every_kind_of_structure() {
+    let sources = |sample: &Sample| {
+        let packages = sample.packages.iter().map(|(_, source)| source.as_str());
+        Sample { source: packages.chain([sample.source.as_str()]).collect(), ..sample.clone() }
+    };
+    let features =
+        "throw | -> throw | try { | catch ( | finally { | defer | import parts. | as u | u0. | unit0.
+        | .super. | extension C | extension Main | extension E | class Outer | Outer. | : string { | .values";
+    let samples: Vec<Sample> = WITH_VALUES.iter().map(sources).collect();
+    assert_reach(&samples, features, &[FaultKind::UncaughtException]);
+    assert!(samples.iter().any(|sample| sample.error_package.is_some()));
+}
+
+#[test]
 fn some_programs_are_long_and_many_leave_nothing_behind() {
     assert!(OLDER.iter().any(|sample| sample.source.lines().count() > 1_000));
     let count =

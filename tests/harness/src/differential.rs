@@ -1,10 +1,11 @@
 //! Runs generated programs in several modes, and compares each run with what the generator worked out.
 
+use std::collections::BTreeMap;
 use std::fmt::{self, Display};
 use std::path::{Path, PathBuf};
 
 use oedc_dosbox::DosBox;
-use oedc_generator::{Config, Dialect, Program, Sample};
+use oedc_generator::{Config, Dialect, Event, Program, Sample};
 
 use crate::{Compiler, Engine, Expected, Mode, Outcome, Subject};
 
@@ -22,6 +23,10 @@ pub struct Failure {
     pub mode: Mode,
     pub message: String,
 }
+
+/// In how many programs each event happens.
+#[derive(Default)]
+pub struct Census(BTreeMap<Event, usize>);
 
 /// A sample on disk.
 struct Specimen<'a> {
@@ -133,6 +138,24 @@ impl Specimen<'_> {
             (Some(true), None) if mode == Mode::INTERPRETER => Err("its leak is not reported".to_string()),
             _ => Ok(()),
         }
+    }
+}
+
+impl Census {
+    pub fn count(&mut self, samples: &[(u64, Sample)]) {
+        for &event in samples.iter().flat_map(|(_, sample)| &sample.events) {
+            *self.0.entry(event).or_default() += 1;
+        }
+    }
+
+    pub fn of(&self, event: Event) -> usize {
+        self.0.get(&event).copied().unwrap_or(0)
+    }
+}
+
+impl Display for Census {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        Event::ALL.iter().try_for_each(|&event| writeln!(f, "{:7} {event:?}", self.of(event)))
     }
 }
 

@@ -4,11 +4,12 @@ use std::fs;
 use std::ops::Range;
 use std::path::PathBuf;
 use std::process::ExitCode;
+use std::time::Instant;
 
 use clap::Parser;
 use oedc_dosbox::DosBox;
 use oedc_generator::{Dialect, Sample};
-use oedc_harness::differential::Campaign;
+use oedc_harness::differential::{Campaign, Census};
 use oedc_harness::{Compiler, Engine, Mode};
 
 /// How many programs share one start of DOSBox, and one line of progress.
@@ -81,12 +82,11 @@ fn main() -> ExitCode {
         return ExitCode::SUCCESS;
     }
 
-    let (mut failed, mut throwing, mut diamonds) = (0, 0, 0);
+    let (mut failed, mut census, started) = (0, Census::default(), Instant::now());
     for start in seeds.clone().step_by(BATCH) {
         let end = seeds.end.min(start.saturating_add(BATCH as u64));
         let samples = campaign.samples(start..end);
-        throwing += samples.iter().filter(|(_, sample)| sample.throws > 0).count();
-        diamonds += samples.iter().filter(|(_, sample)| sample.has_diamond).count();
+        census.count(&samples);
         for failure in campaign.run_samples(&samples) {
             println!("{failure}");
             failed += 1;
@@ -96,12 +96,11 @@ fn main() -> ExitCode {
                 show(failure.seed, &sample);
             }
         }
-        let reach = format!("; {throwing} throw, and {diamonds} have a diamond");
-        println!(
-            "seeds {}..{end}: {failed} failed{}",
-            seeds.start,
-            if throwing + diamonds > 0 { &reach } else { "" }
-        );
+        let rate = (end - seeds.start) as f64 / started.elapsed().as_secs_f64();
+        println!("seeds {}..{end}: {failed} failed, {rate:.1} a second", seeds.start);
+    }
+    if std == Some(Dialect::Values) {
+        print!("programs in which each event happens:\n{census}");
     }
     ExitCode::from(u8::from(failed > 0))
 }

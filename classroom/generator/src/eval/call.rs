@@ -5,6 +5,7 @@ use super::memory::Object;
 use super::path::Place;
 use super::value::Value;
 use super::{Evaluation, Evaluator, Fault, Flow, Reason, Site, Surroundings, fault, stop, undefined};
+use crate::Event;
 use crate::model::{ClassId, Descent, FaultKind, FuncId, FunctionKind, Home, Type};
 use crate::syntax::{Callee, Expr, Labels, Stmt};
 
@@ -94,11 +95,16 @@ impl<'m> Evaluator<'m> {
             .collect();
         let positional = 0..labels.map_or(exprs.len(), |labels| labels.positional);
         let mut routes = Vec::new();
+        labels.into_iter().for_each(|labels| self.trace.note_labels(labels, exprs.len()));
         for position in positional.chain(labels.into_iter().flat_map(|labels| labels.labelled.clone())) {
             if self.is_by_reference(callee, position) {
                 routes.push((position, self.route(&exprs[position])?));
             } else {
-                arguments[position] = Argument::Copied(self.value(&exprs[position])?);
+                let value = self.value(&exprs[position]);
+                if let (None, [.., Argument::Copied(earlier)]) = (labels, &arguments[..position]) {
+                    self.trace.note_operand(earlier, &value);
+                }
+                arguments[position] = Argument::Copied(value?);
             }
         }
         for (position, route) in routes {
@@ -127,12 +133,13 @@ impl<'m> Evaluator<'m> {
                 Surroundings { type_argument: Some(argument), ..self.surroundings },
                 arguments,
             ),
-            Callee::Virtual(_, selector) => {
+            Callee::Virtual(ref written, selector) => {
                 let object = self.object(receiver, at)?;
-                let result =
-                    self.activate(self.method_of(object, selector), self.inside(object), arguments)?;
+                let method = self.method_of(object, selector);
+                let outcome = self.activate(method, self.inside(object), arguments);
+                self.note_dispatch(written.as_deref(), (object, method), &outcome);
                 // A covariant result is converted on its way out.
-                self.memory.check_alive(&result).map(|()| result)
+                outcome.and_then(|result| self.memory.check_alive(&result).map(|()| result))
             }
             Callee::Named(function) => match (self.model[function].kind, self.model[function].descent) {
                 (FunctionKind::Constructor(class), _) => self.construct(class, function, arguments),
@@ -196,12 +203,14 @@ impl<'m> Evaluator<'m> {
         let function = &self.model[id];
         let body = function.body.as_deref().expect("nothing calls an abstract method");
         let outer = self.locals.len();
-        let flow = self.within(surroundings, |evaluator| {
+        let outcome = self.within(surroundings, |evaluator| {
             for (&parameter, argument) in function.parameters.iter().zip(arguments) {
                 evaluator.bind(parameter, argument);
             }
             evaluator.block(body)
-        })?;
+        });
+        self.trace.note_call(id, &outcome);
+        let flow = outcome?;
         self.end_scope(outer);
         match flow {
             Flow::Return(value) => Ok(value),
@@ -241,6 +250,7 @@ impl<'m> Evaluator<'m> {
         self.memory.objects.push(Object { class, fields, is_dying: false, is_dead: false, throws: 0 });
         self.memory.live_cells += OBJECT_OVERHEAD;
         self.memory.unfreed += 1;
+        self.trace.note(Event::Diamond, model[class].parents.len() > 1 && model.closes_diamond(class));
         let outcome = self
             .within(self.inside(object), |evaluator| {
                 declarations().try_for_each(|field| evaluator.initialise(field))

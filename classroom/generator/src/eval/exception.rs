@@ -6,6 +6,7 @@
 use super::call::Argument;
 use super::value::Value;
 use super::{Evaluation, Evaluator, Flow, Reason, stop, undefined};
+use crate::Event;
 use crate::model::Type;
 use crate::syntax::{Catch, Expr, Stmt};
 
@@ -45,6 +46,8 @@ impl<'m> Evaluator<'m> {
         let outcome = self.block(&catch.body);
         self.end_scope(outer);
         let is_rethrown = self.memory.objects[object].throws > throws;
+        self.trace.note(if catch.takes_ownership { Event::CatchAndKeep } else { Event::Catch }, true);
+        self.trace.note(Event::Rethrow, is_rethrown);
         if catch.takes_ownership || is_rethrown || is_fatal(&outcome) {
             return outcome;
         }
@@ -62,7 +65,10 @@ impl<'m> Evaluator<'m> {
         }
         let own = self.block(body);
         match (thrown(&outcome), thrown(&own)) {
-            (Some(replaced), Some(_)) => self.discard(replaced).and(own),
+            (Some(replaced), Some(_)) => {
+                self.trace.note(Event::ReplacedException, true);
+                self.discard(replaced).and(own)
+            }
             _ => own.and(outcome),
         }
     }

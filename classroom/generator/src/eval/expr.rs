@@ -4,6 +4,7 @@ use super::call::Argument;
 use super::pointer::Cell;
 use super::value::Value;
 use super::{Evaluation, Evaluator, blame, fault, fault_with, undefined};
+use crate::Event;
 use crate::model::{FaultKind, Type};
 use crate::syntax::{Binary, Conversion, Expr};
 
@@ -51,6 +52,7 @@ impl<'m> Evaluator<'m> {
             }
             Expr::MemberValue(ref operand) if self.model.features.string_enum => {
                 let index = self.member(operand)?;
+                self.trace.note(Event::StringOfEnum, true);
                 Ok(Value::String(self.model.member_text(index).unwrap_or(format!("M{index}")).into_bytes()))
             }
             Expr::MemberValue(ref operand) => Ok(Value::Int(self.model.members[self.member(operand)?])),
@@ -104,7 +106,11 @@ impl<'m> Evaluator<'m> {
                 Ok(decided)
             }
             (Binary::And | Binary::Or | Binary::Comma, _) => self.value(right),
-            (_, left) => self.value(right).and_then(|right| self.binary(op, left, right, at)),
+            (_, left) => {
+                let right = self.value(right);
+                self.trace.note_operand(&left, &right);
+                self.binary(op, left, right?, at)
+            }
         }
     }
 

@@ -14,6 +14,7 @@ mod pointer;
 mod prelude;
 mod stmt;
 mod text;
+mod trace;
 mod value;
 
 use self::call::Argument;
@@ -21,7 +22,9 @@ use self::input::Script;
 use self::memory::Memory;
 use self::path::Place;
 use self::pointer::Cell;
+pub(crate) use self::trace::Trace;
 use self::value::Value;
+use crate::Event;
 use crate::model::{FaultKind, FuncId, Model, Omissions, Part, Type, VarId};
 use crate::syntax::{Declaration, Expr, Stmt, Target};
 
@@ -47,7 +50,7 @@ pub(crate) struct Ending<'m> {
     pub(crate) input: Vec<u8>,
     pub(crate) leaks: Option<bool>,
     pub(crate) output: Vec<u8>,
-    pub(crate) throws: usize,
+    pub(crate) trace: Trace,
     pub(crate) reason: Reason<'m>,
 }
 
@@ -128,6 +131,7 @@ struct Evaluator<'m> {
     steps: u32,
     script: Script,
     output: Vec<u8>,
+    trace: Trace,
 }
 
 /// The error is a part that keeps the program from having a wanted, well-defined ending.
@@ -146,11 +150,13 @@ pub(crate) fn run<'m>(model: &'m Model, omissions: &'m Omissions) -> Result<Endi
         steps: 0,
         script: Script::default(),
         output: Vec::new(),
+        trace: Trace::default(),
     };
     let outcome = evaluator.program();
     let leaks = outcome.is_ok().then_some(evaluator.memory.unfreed > 0);
     let Stop { mut reason, culprit } = *outcome.err().unwrap_or_else(|| stop(Reason::Exit(0)));
     if let Reason::Thrown(object, at) = reason {
+        evaluator.trace.note(Event::UncaughtException, true);
         let is_dead = evaluator.memory.objects[object].is_dead;
         reason = if is_dead { Reason::Undefined } else { fault(FaultKind::UncaughtException, at).reason };
     }
@@ -164,8 +170,8 @@ pub(crate) fn run<'m>(model: &'m Model, omissions: &'m Omissions) -> Result<Endi
     if !is_wanted {
         return Err(culprit.expect("all code lies within some part"));
     }
-    let throws = evaluator.memory.objects.iter().map(|object| object.throws as usize).sum();
-    Ok(Ending { input: evaluator.script.finish(), leaks, throws, output: evaluator.output, reason })
+    let Evaluator { script, trace, output, .. } = evaluator;
+    Ok(Ending { input: script.finish(), leaks, trace, output, reason })
 }
 
 fn stop(reason: Reason) -> Box<Stop> {

@@ -1,7 +1,9 @@
 //! Runs statements.
 
+use super::exception::thrown;
 use super::value::Value;
 use super::{Evaluation, Evaluator, Flow, blame};
+use crate::Event;
 use crate::syntax::{Expr, LoopForm, Stmt, Target};
 
 impl<'m> Evaluator<'m> {
@@ -13,6 +15,10 @@ impl<'m> Evaluator<'m> {
             if !matches!(outcome, Ok(Flow::Next)) {
                 break;
             }
+        }
+        if thrown(&outcome).is_some() {
+            self.note_unwinding(outer);
+            self.trace.note(Event::ThrowThroughDefer, self.deferred.len() > earlier);
         }
         for (body, locals) in self.deferred.split_off(earlier).into_iter().rev() {
             self.end_scope(locals);
@@ -62,6 +68,7 @@ impl<'m> Evaluator<'m> {
             }
             Stmt::Try { body, catches, finally } => {
                 let outcome = self.attempt(body, catches);
+                self.trace.note(Event::ThrowThroughFinally, finally.is_some() && thrown(&outcome).is_some());
                 return self.finally(outcome, finally.as_deref().unwrap_or_default());
             }
             Stmt::Defer(body) => self.deferred.push((body, self.locals.len())),

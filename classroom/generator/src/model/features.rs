@@ -20,7 +20,7 @@ impl Features {
     pub(crate) fn random(rng: &mut Rng) -> Features {
         let mut chance = |percent| rng.u8(..100) < percent;
         Features {
-            exceptions: chance(0),
+            exceptions: chance(65),
             several_parents: chance(50),
             operators: chance(0),
             labels: chance(0),

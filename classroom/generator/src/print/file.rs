@@ -55,8 +55,13 @@ impl Printer<'_> {
         let mut take =
             |suits: &dyn Fn(Item) -> bool| items.extract_if(.., |item| suits(*item)).collect::<Vec<_>>();
         let (of_main, nested) = (take(&|item| self.is_in_main(item)), take(&|item| item.is_nested(model)));
-        let is_added =
-            |item: &Item| model.features.extensions && matches!(item, Item::Function(id) if id.0 % 3 == 0);
+        // An extension's fields are initialised where it stands, so it can take only the last ones.
+        let later_globals = &model.globals[model.globals.len() / 2..];
+        let is_added = |item: &Item| match *item {
+            _ if !model.features.extensions => false,
+            Item::Global(id) => later_globals.iter().any(|global| global.variable == id),
+            _ => item.number().is_multiple_of(3),
+        };
         let (added, of_main): (Vec<Item>, Vec<Item>) = of_main.into_iter().partition(is_added);
         self.enclose("class Main ", &of_main);
         self.enclose("extension Main ", &added);

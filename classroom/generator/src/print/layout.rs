@@ -10,7 +10,7 @@ use crate::model::{
 
 /// A declaration outside any function.
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
-pub(super) enum Item {
+pub(crate) enum Item {
     Global(VarId),
     Function(FuncId),
     Class(ClassId),
@@ -36,7 +36,7 @@ pub(super) struct Use {
 
 /// Files are numbered in the order in which they are initialised, so the main file is the last.
 #[derive(Default)]
-pub(super) struct Layout {
+pub(crate) struct Layout {
     files: HashMap<Item, usize>,
     /// What is used from another file.
     exported: HashSet<Item>,
@@ -68,7 +68,7 @@ impl Item {
         }
     }
 
-    pub(super) fn is_nested(self, model: &Model) -> bool {
+    pub(crate) fn is_nested(self, model: &Model) -> bool {
         let can_nest = match self {
             Item::Data(data) => !model[data].is_generic && data != DataId::RANGE,
             _ => matches!(self, Item::Class(_) | Item::Interface(_) | Item::Alias(_) | Item::Enum),
@@ -91,7 +91,7 @@ impl Item {
 }
 
 /// Whether a member of a class, a record or a union is declared in an extension.
-pub(super) fn is_in_extension(model: &Model, member: FuncId) -> bool {
+pub(crate) fn is_in_extension(model: &Model, member: FuncId) -> bool {
     let can_move = model[member].body.is_some() && !matches!(model[member].kind, FunctionKind::Destructor(_));
     can_move && model.features.extensions && !member.0.is_multiple_of(3)
 }
@@ -126,7 +126,7 @@ impl Layout {
         layout
     }
 
-    pub(super) fn file(&self, item: Item) -> usize {
+    pub(crate) fn file(&self, item: Item) -> usize {
         self.files.get(&item).copied().unwrap_or(0)
     }
 

@@ -15,7 +15,8 @@ use std::collections::HashSet;
 
 use self::access::Needs;
 pub(crate) use self::file::package_path;
-use self::layout::{Item, Layout, Use};
+use self::layout::Use;
+pub(crate) use self::layout::{Item, Layout, is_in_extension};
 use crate::Dialect;
 use crate::eval::Site;
 use crate::model::{ClassId, FuncId, FunctionKind, Home, Model, Omissions, Part, Role, VarId};
@@ -28,6 +29,7 @@ pub(crate) struct Text {
     pub(crate) place: Option<Place>,
     /// What could still be left out, each part before those within it.
     pub(crate) parts: Vec<Part>,
+    pub(crate) layout: Layout,
 }
 
 #[derive(Clone, Copy)]
@@ -90,7 +92,7 @@ pub(crate) fn program<'m>(
         printer.file();
         printer.text.files.push(std::mem::take(&mut printer.source));
     }
-    Some(printer.text)
+    Some(Text { layout: printer.layout, ..printer.text })
 }
 
 impl Printer<'_> {

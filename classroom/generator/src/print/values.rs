@@ -47,7 +47,18 @@ impl Printer<'_> {
             }
             None => {}
         }
-        self.parts(ty, case, parts, |printer, part| printer.operand(part, Level::Assignment));
+        let model = self.model;
+        // Half of the cases label all their arguments but the first.
+        let labelled = model.data(ty).filter(|data| model.features.labels && (data.0 + case) % 2 == 1);
+        let mut labels = labelled.into_iter().flat_map(|data| {
+            let rest =
+                model[data].cases[case].iter().skip(1).map(move |&field| data.field_name(field) + ": ");
+            [String::new()].into_iter().chain(rest)
+        });
+        self.parts(ty, case, parts, |printer, part| {
+            printer.write(&labels.next().unwrap_or_default());
+            printer.operand(part, Level::Assignment);
+        });
     }
 
     pub(super) fn component(&mut self, subject: &Expr, ty: Type, number: usize, of: &Expr) {

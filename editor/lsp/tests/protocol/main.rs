@@ -3,8 +3,10 @@
 mod abilities;
 mod client;
 mod files;
+mod generated;
 mod packages;
 mod streams;
+mod structure;
 mod values;
 
 use client::{Client, list, range};

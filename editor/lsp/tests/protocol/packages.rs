@@ -53,7 +53,7 @@ fn completions(main: &str) -> Vec<String> {
     list(&client.ask("textDocument/completion", at), |item| item["label"].as_str().unwrap().into())
 }
 
-fn assert_offers(main: &str, wanted: &str, unwanted: &str) {
+pub(crate) fn assert_offers(main: &str, wanted: &str, unwanted: &str) {
     let offered = completions(main);
     let has = |name: &str| offered.iter().any(|label| label == name);
     assert!(wanted.split(' ').all(has) && !unwanted.split(' ').any(has), "{main}: {offered:?}");

@@ -23,19 +23,19 @@ fn in_types(near: &str) -> String {
     in_main(uses).replacen(near, &format!("§{near}"), 1)
 }
 
-fn hover(fixture: &str) -> String {
+pub(crate) fn hover(fixture: &str) -> String {
     let (mut client, at) = Client::with(fixture);
     let answer = client.ask("textDocument/hover", at);
     answer["contents"]["value"].as_str().map_or("", |text| text.lines().nth(1).unwrap()).into()
 }
 
-fn references(fixture: &str) -> String {
+pub(crate) fn references(fixture: &str) -> String {
     let (mut client, at) = Client::with(fixture);
     list(&client.ask("textDocument/references", at), |found| range(&found["range"])).join(" ")
 }
 
 /// The lines and columns that are edited, or the reason for refusing.
-fn rename(fixture: &str, name: &str) -> String {
+pub(crate) fn rename(fixture: &str, name: &str) -> String {
     let (mut client, mut at) = Client::with(fixture);
     at["newName"] = name.into();
     let response = client.request("textDocument/rename", at);
