@@ -8,7 +8,7 @@ use std::collections::BTreeMap;
 
 use gimli::write::{AttributeValue as Value, Range, RangeList, UnitEntryId};
 use gimli::{AArch64, DwTag, Register, X86_64, constants as dw};
-use oedc_quads::{FileId, Function, FunctionKind, Local, LocalId, LocalKind, Pos};
+use oedc_quads::{FileId, Function, FunctionKind, Local, LocalKind, Pos, Static};
 use rustc_hash::FxHashMap;
 
 use super::attributes::{expression, name, of_type};
@@ -53,13 +53,19 @@ pub(super) fn write(
     tree.finish();
 }
 
-/// A static field goes by its bare name, unless another static variable has that name too.
+/// Without the package or the type before it.
+fn bare_name(variable: &Static) -> &str {
+    variable.name.rsplit_once('.').map_or(&variable.name, |(_, name)| name)
+}
+
+/// A static variable goes by its bare name, unless another has that name too.
 fn statics(unit: &Unit, tree: &mut Tree) {
     let program = unit.program;
     let mut namesakes = FxHashMap::<&str, u32>::default();
-    program.statics.values().for_each(|variable| *namesakes.entry(&variable.name).or_default() += 1);
+    program.statics.values().for_each(|variable| *namesakes.entry(bare_name(variable)).or_default() += 1);
     for (id, variable) in program.statics.iter().filter(|&(id, _)| unit.data.own_offsets[id].is_none()) {
-        let spelling = match variable.class.filter(|_| namesakes[variable.name.as_str()] > 1) {
+        let spelling = match variable.class {
+            _ if namesakes[bare_name(variable)] == 1 => bare_name(variable).to_string(),
             Some(class) => format!("{}.{}", program.classes[class].name, variable.name),
             None => variable.name.clone(),
         };
@@ -68,6 +74,11 @@ fn statics(unit: &Unit, tree: &mut Tree) {
         let attributes = [name(&spelling), of_type(tree.storage(variable.storage)), location];
         tree.add(tree.unit.root(), dw::DW_TAG_variable, attributes);
     }
+}
+
+/// A name with `@` is the compiler's own.
+fn is_shown(local: &Local) -> bool {
+    !local.name.contains('@')
 }
 
 fn frame_pointer(unit: &Unit) -> Register {
@@ -87,9 +98,11 @@ fn subprogram(unit: &Unit, tree: &mut Tree, map: &CodeMap, files: &Files) -> Uni
         (dw::DW_AT_high_pc, Value::Udata(map.size.into())),
         expression(dw::DW_AT_frame_base, |base| base.op_breg(frame_pointer(unit), 0)),
     ];
-    // The first of several results would mislead.
-    let result = function.result_type().filter(|_| function.more_results.is_empty());
-    attributes.extend(result.map(|ty| of_type(tree.ty(ty))));
+    // The first part of a value would mislead. The exception is the last result, so the one before keeps its register.
+    let results: Vec<_> = function.results().filter(|&id| is_shown(&function.locals[id])).collect();
+    if let [result] = results[..] {
+        attributes.push(of_type(tree.ty(function.local_type(result))));
+    }
     if function.name == "main" && function.kind == FunctionKind::Static && function.parameters.is_empty() {
         attributes.push((dw::DW_AT_main_subprogram, Value::FlagPresent));
     }
@@ -110,9 +123,8 @@ struct Block<'a> {
 }
 
 fn locals(tree: &mut Tree, subprogram: UnitEntryId, function: &Function, map: &CodeMap) {
-    // A name with `@` is the compiler's own.
-    let is_shown = |&(id, _): &(LocalId, i64)| !function.locals[id].name.contains('@');
-    let mut offsets: BTreeMap<_, _> = map.slots.iter().copied().filter(is_shown).collect();
+    let slots = map.slots.iter().copied().filter(|&(id, _)| is_shown(&function.locals[id]));
+    let mut offsets: BTreeMap<_, _> = slots.collect();
     for (parameter, offset) in map.parameters.iter().filter_map(|id| offsets.remove_entry(id)) {
         variable(tree, subprogram, dw::DW_TAG_formal_parameter, &function.locals[parameter], offset);
     }

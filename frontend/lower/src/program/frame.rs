@@ -48,12 +48,7 @@ impl Builder<'_, '_> {
     /// Opens a function with the place, receiver and parameters of a source function.
     pub(crate) fn open_like(&mut self, id: FunctionId, suffix: &str, result: typed::Type) {
         let (function, (class, kind)) = (&self.source.functions[id], self.standing(id));
-        let prefix = match function.owner {
-            Owner::Data(id) => self.source.type_name(self.source.data[id].ty) + ".",
-            Owner::Enum(id) => format!("{}.", self.source.name(self.source.enums[id].name)),
-            Owner::Package(id) => format!("{}.", self.source.packages[id].name),
-            _ => String::new(),
-        };
+        let prefix = self.unit.prefix(function.owner);
         let name = self.source.applied_name(function.name, &function.type_arguments);
         let at = if function.is_library && name.starts_with('@') {
             self.unit.library_span()

@@ -29,6 +29,16 @@ impl Unit<'_> {
         Storage { ty: self.ty(variable.ty), length: variable.length }
     }
 
+    /// What precedes the name of a function or a static variable. The quads themselves know its class.
+    pub(crate) fn prefix(&self, owner: Owner) -> String {
+        match owner {
+            Owner::Data(id) => self.source.type_name(self.source.data[id].ty) + ".",
+            Owner::Enum(id) => format!("{}.", self.source.name(self.source.enums[id].name)),
+            Owner::Package(id) => format!("{}.", self.source.packages[id].name),
+            _ => String::new(),
+        }
+    }
+
     pub(crate) fn fill_tables(&mut self) {
         let source = self.source;
         self.place_variables();
@@ -54,18 +64,19 @@ impl Unit<'_> {
                 || (variable.kind == VariableKind::Field && matches!(variable.owner, Owner::Class(_)))
         };
         for (id, variable) in source.variables.iter().filter(|(_, variable)| is_outer(variable)) {
-            let (name, storage) = (|| source.name(variable.name).into(), self.storage(id));
+            let (name, storage) =
+                (self.prefix(variable.owner) + source.name(variable.name), self.storage(id));
             let class = if let Owner::Class(class) = variable.owner { Some(class) } else { None };
             self.outer[id] = match (variable.kind, class) {
                 (VariableKind::Static, _) => {
                     Some(Outer::Static(Place::Static(self.program.statics.push(Static {
-                        name: name(),
+                        name,
                         class,
                         storage,
                     }))))
                 }
                 (_, Some(class)) => {
-                    Some(Outer::Field(self.program.fields.push(Field { name: name(), class, storage })))
+                    Some(Outer::Field(self.program.fields.push(Field { name, class, storage })))
                 }
                 _ => continue,
             };

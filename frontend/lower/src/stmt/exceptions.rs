@@ -167,7 +167,7 @@ impl<'a> Builder<'_, 'a> {
     /// Gives the function in hand its last result, once it has all the others.
     pub(crate) fn signal_if(&mut self, throws: bool) {
         if throws {
-            let signal = self.local("", LocalKind::Result, Storage::scalar(self.exception_type()));
+            let signal = self.local("@thrown", LocalKind::Result, Storage::scalar(self.exception_type()));
             match self.function.result {
                 Some(_) => self.function.more_results.push(signal),
                 None => self.function.result = Some(signal),
@@ -193,7 +193,9 @@ impl<'a> Builder<'_, 'a> {
         }
         // Paths that have set the results and paths that have not now meet, so all must start with a value.
         if self.unwinding.signal.is_some() || self.unwinding.has_deferred {
-            let clear = |result| Quad { op: Op::Clear(result), pos: self.function.start };
+            // A debugger would otherwise stop on the heading.
+            let pos = self.function.quads.first().map_or(pos, |first| first.pos);
+            let clear = |result| Quad { op: Op::Clear(result), pos };
             let start: Vec<_> = self.function.results().map(clear).collect();
             self.function.quads.splice(..0, start);
         }

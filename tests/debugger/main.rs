@@ -1,5 +1,7 @@
 //! Debugs programs built with `-g` in a real gdb.
 
+mod structure;
+
 use std::fs;
 use std::process::Command;
 
@@ -81,18 +83,6 @@ void main() {
     for (var n in 0..100000) { deep = Node(deep, n); names.push($\"n{n}\"); }
     fixed[1] = text;
     println($\"{none} {empty} {shapes} {tree} {grid} {red.members}\");
-}
-";
-
-const PARENTS: &str = "\
-class Device { int serial = 1; }
-class Clock extends Device { int id = 2; }
-class Radio extends Device { int id = 3; double band = 4.5; }
-class Alarm extends Clock, Radio { constructor alarm() { } }
-void main() {
-    Alarm whole = alarm();
-    Radio part = whole;
-    destroy part;
 }
 ";
 
@@ -218,13 +208,6 @@ const OPTIMISED_VALUES: Dialogue = &[
     ("info source", &["file is values.oed"]),
 ];
 
-const SEVERAL_PARENTS: Dialogue = &[
-    ("break parents.oed:8", &[]),
-    ("run", &[]),
-    ("print *whole", &["<Clock> = {<Device> = {", "Alarm, serial = 1}, id = 2}, Radio_id = 3, band = 4.5}"]),
-    ("print *part", &["Alarm, serial = 1}, id = 3, band = 4.5}"]),
-];
-
 fn main() {
     let is_skipped = !(cfg!(target_os = "linux") && has_tool("gdb") && has_tool("cc"));
     let dialogues = [
@@ -237,7 +220,11 @@ fn main() {
         ("wide_strings_and_arrays", "values.oed -O0 --int-bits 64", STRINGS_AND_ARRAYS),
         ("records_and_unions", "values.oed -O0", RECORDS_AND_UNIONS),
         ("stepping_over_the_library", "values.oed -O0", STEPPING_OVER_THE_LIBRARY),
-        ("several_parents", "parents.oed -O0", SEVERAL_PARENTS),
+        ("several_parents", "parents.oed -O0", structure::SEVERAL_PARENTS),
+        ("packages", "shop.oed -O0", structure::PACKAGES),
+        ("optimised_packages", "shop.oed -O2", structure::OPTIMISED_PACKAGES),
+        ("exceptions", "shop.oed -O0", structure::EXCEPTIONS),
+        ("extensions_and_nested_types", "shop.oed -O0", structure::EXTENSIONS_AND_NESTED_TYPES),
         ("optimised_values", "values.oed -O2", OPTIMISED_VALUES),
     ];
     let trials = dialogues.map(|(name, arguments, dialogue)| {
@@ -251,7 +238,10 @@ fn debug(arguments: &str, dialogue: Dialogue) -> Result<(), Failed> {
     fs::write(folder.path().join("dog.oed"), MAIN)?;
     fs::write(folder.path().join("animal.oed"), INCLUDED)?;
     fs::write(folder.path().join("values.oed"), VALUES)?;
-    fs::write(folder.path().join("parents.oed"), PARENTS)?;
+    fs::write(folder.path().join("parents.oed"), structure::PARENTS)?;
+    fs::write(folder.path().join("shop.oed"), structure::SHOP)?;
+    fs::create_dir(folder.path().join("shop"))?;
+    fs::write(folder.path().join("shop/stock.oed"), structure::STOCK)?;
     let mut build = Command::new(env!("CARGO_BIN_EXE_oedc"));
     let built = capture(
         build.current_dir(&folder).args(["build", "-g", "-o", "dog"]).args(arguments.split(' ')),
