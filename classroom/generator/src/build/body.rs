@@ -137,7 +137,7 @@ impl Builder {
         if !is_constructor {
             body.push(self.show_anything());
         }
-        body.extend(self.perhaps_trip());
+        body.extend(if is_constructor { self.perhaps_trip() } else { self.trip() });
         for parent in self.model[class].parents.clone() {
             let is_alike = |&other: &FuncId| match self.model[other].kind {
                 FunctionKind::Constructor(_) => is_constructor,
@@ -194,6 +194,7 @@ impl Builder {
             }
         }
         body.extend(self.parade().map(|parade| self.guarded(parade)));
+        body.extend(self.rare_calls());
         body.extend(self.descent());
         body.extend(self.show_state());
         if self.is_modern() && self.chance(30) {
@@ -213,6 +214,23 @@ impl Builder {
     fn exercise(&mut self, function: FuncId) -> Option<Stmt> {
         let (call, result) = self.call_to(function, 2)?;
         Some(self.show_result(call, result))
+    }
+
+    /// Calls that the features of 2027 bear on, and that chance would seldom make.
+    fn rare_calls(&mut self) -> Vec<Stmt> {
+        let (features, mut calls) = (self.model.features, Vec::new());
+        if features.several_parents {
+            calls.extend(self.parade().map(|parade| self.optional(parade)));
+        }
+        if features.exceptions || features.packages > 0 {
+            let multimethod =
+                self.model.function_ids().find(|&id| self.model[id].kind == FunctionKind::Multi);
+            calls.extend(multimethod.and_then(|family| self.exercise(family)));
+        }
+        if features.exceptions {
+            calls.extend(self.destruction());
+        }
+        calls.into_iter().map(|call| self.guarded(call)).collect()
     }
 
     fn destroy_fixed_objects(&mut self) -> Vec<Stmt> {

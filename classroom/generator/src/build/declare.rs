@@ -253,8 +253,7 @@ impl Builder {
             let is_owed = inherited.is_none_or(|method| {
                 (self.model[method].body.is_none() && !is_abstract) || self.model[method].result != wide
             });
-            // Where every class has its own, none would get a method from its second parent.
-            if is_owed || self.chance(if self.model.features.several_parents { 45 } else { 75 }) {
+            if is_owed || self.chance(self.zeal_to_override(class)) {
                 let method = self.relative(FunctionKind::Method(class), selector, None);
                 let narrow = wide.and_then(|wide| self.covariant_result(selector, wide));
                 self.model[method].result = self.if_modern().and(narrow).or(wide);

@@ -118,6 +118,12 @@ impl Layout {
             layout.files.extend([(item, file), (item.unit(model), file)]);
         }
         layout.files.insert(Item::Function(model.main), main_file);
+        // Dispatch finds a method wherever it is, so one that no call picks by its static types can come last.
+        let is_named = |item: Item| uses.iter().any(|each| each.used == item && each.user != item);
+        let is_multi =
+            |item: Item| matches!(item, Item::Function(id) if model[id].kind == FunctionKind::Multi);
+        let late = items.iter().filter(|&&item| is_multi(item) && !is_named(item));
+        layout.files.extend(late.map(|&item| (item, main_file)));
         for each in uses {
             let files = (layout.file(each.user), layout.file(each.used));
             layout.exported.extend((files.0 != files.1).then_some(each.used));

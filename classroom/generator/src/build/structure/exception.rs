@@ -118,7 +118,7 @@ impl Builder {
         throw_or(Builder::is_lit(fuse), self.throw(), comparison)
     }
 
-    fn trip(&mut self) -> Option<Stmt> {
+    pub(in crate::build) fn trip(&mut self) -> Option<Stmt> {
         let fuse = self.fuse.clone()?;
         let trip = if self.model.config.fits_dos || self.chance(60) {
             Stmt::Expr(Expr::call(self.pick(&fuse.trips)?, []))
@@ -156,6 +156,14 @@ impl Builder {
         })
     }
 
+    /// Makes and destroys an object that has a destructor.
+    pub(in crate::build) fn destruction(&mut self) -> Option<Stmt> {
+        let is_mortal = |model: &Model, ty: Type| matches!(ty.base, Base::Class(class) if !model[class].is_abstract && model.destructor(class).is_some());
+        let class = self.reference_type(is_mortal)?;
+        let object = self.construction(class, 0)?;
+        Some(self.optional(Stmt::Expr(Expr::Destroy(object.into()))))
+    }
+
     /// The body of a `defer` or a `finally`, which no jump may leave.
     fn last_words(&mut self, depth: u8) -> Vec<Stmt> {
         self.scoped(|this| {
@@ -171,7 +179,7 @@ impl Builder {
             let shown = Vec::from_iter(this.pick(&locals));
             body.push(this.show_all(&shown));
             // It would replace an exception under way.
-            if this.chance(20) {
+            if this.chance(30) {
                 let condition = this.expr(Type::BOOL, 0);
                 let throw = this.throw_if(condition);
                 body.push(this.optional(throw));
@@ -221,14 +229,19 @@ impl Builder {
             let takes_ownership = this.chance(25);
             if takes_ownership {
                 body.extend(this.dispose_of(name, ty));
-            } else if this.chance(40) {
+            } else if this.chance(65) {
                 let rethrow = Stmt::Expr(Expr::Throw(name.into()));
                 let exit = match this.rng.u8(..4) {
                     0 => Stmt::Expr(this.throw()),
                     1 => this.jump().unwrap_or(rethrow),
                     _ => rethrow,
                 };
-                let exit = Stmt::If(this.expr(Type::BOOL, 0), vec![exit], Vec::new());
+                let is_certain = this.rng.bool();
+                let exit = if is_certain {
+                    exit
+                } else {
+                    Stmt::If(this.expr(Type::BOOL, 0), vec![exit], Vec::new())
+                };
                 body.push(this.optional(exit));
             }
             Catch { variable, takes_ownership, body }
@@ -284,6 +297,13 @@ impl Builder {
         }
     }
 
+    /// Random `catch`es seldom fit what is thrown. This one takes everything, and may pass it on.
+    fn intercepted(&mut self, statement: Stmt) -> Stmt {
+        let catches = vec![self.catch(Type::class(ClassId(0)), 0)];
+        let finally = self.chance(50).then(|| self.last_words(0));
+        Stmt::Try { body: vec![statement], catches, finally }
+    }
+
     /// Takes whatever a statement of `main` throws, and most often drills it.
     pub(in crate::build) fn guarded(&mut self, statement: Stmt) -> Stmt {
         let (Some(fuse), Stmt::Optional(..)) = (&self.fuse, &statement) else { return statement };
@@ -292,6 +312,7 @@ impl Builder {
             return statement;
         }
         let exception = Type::class(ClassId(0));
+        let statement = if self.chance(20) { self.intercepted(statement) } else { statement };
         let is_roomy = !self.model.config.fits_dos;
         let mut types = self.caught_types(0..1 + u8::from(is_roomy));
         types.retain(|&ty| ty != exception);

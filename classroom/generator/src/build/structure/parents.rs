@@ -43,6 +43,15 @@ impl Builder {
         chosen
     }
 
+    /// The percentage of inherited methods that a class overrides. A method comes from a later parent only
+    /// if the heir and its first parent hold back.
+    pub(in crate::build) fn zeal_to_override(&self, class: ClassId) -> u8 {
+        let is_first_of_several = |heir: &Class| heir.parents.len() > 1 && heir.parents[0] == class;
+        let holds_back =
+            self.model[class].parents.len() > 1 || self.model.classes.iter().any(is_first_of_several);
+        if holds_back { 30 } else { 75 }
+    }
+
     /// The parent to write before `super`: always where the parents offer different methods.
     pub(in crate::build) fn qualifier(&mut self, parent: ClassId, inherited: FuncId) -> Option<ClassId> {
         let (model, family) = (&self.model, self.model[inherited].family);
