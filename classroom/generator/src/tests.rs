@@ -73,7 +73,9 @@ fn programs_of_2027_are_written_with_every_kind_of_structure() {
     };
     let features =
         "throw | -> throw | try { | catch ( | finally { | defer | import parts. | as u | u0. | unit0.
-        | .super. | extension C | extension Main | extension E | class Outer | Outer. | : string { | .values";
+        | .super. | extension C | extension Main | extension E | class Outer | Outer. | : string { | .values
+        | operator + | operator == | operator < | operator [] | mutating byref | left 800; | right 950; | none 675; | prefix;
+        | postfix; | multi int operator * | (to | , p1:";
     let samples: Vec<Sample> = WITH_VALUES.iter().map(sources).collect();
     assert_reach(&samples, features, &[FaultKind::UncaughtException]);
     assert!(samples.iter().any(|sample| sample.error_package.is_some()));

@@ -22,8 +22,8 @@ impl Features {
         Features {
             exceptions: chance(65),
             several_parents: chance(50),
-            operators: chance(0),
-            labels: chance(0),
+            operators: chance(45),
+            labels: chance(45),
             extensions: chance(40),
             nested_types: chance(25),
             string_enum: chance(40),

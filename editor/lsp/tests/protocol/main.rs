@@ -4,6 +4,7 @@ mod abilities;
 mod client;
 mod files;
 mod generated;
+mod operators;
 mod packages;
 mod streams;
 mod structure;
