@@ -138,13 +138,13 @@ impl<'a> Joiner<'a, '_> {
     /// The `*`s and `>`s of a type are never a symbol.
     fn end_of_type(&self, at: usize) -> Option<usize> {
         let kind = self.view.kind(at);
-        let reading = match kind {
-            _ if kind.is_basic_type() || self.view.names_type(at) => self.view.read_type(at),
-            Name if self.view.kind(at + 1) == Less => {
-                self.view.read_arguments(at + 1).filter(|it| !it.has_stranger)
-            }
-            _ => None,
-        };
+        let starts_type = kind.is_basic_type() || (self.view.names_type(at) && self.view.before(at) != Dot);
+        // `Colour.Red ** 2` starts as a type does, but goes on to a member.
+        let whole = starts_type.then(|| self.view.read_type(at)).flatten();
+        let reading = whole.filter(|it| !(it.has_dot && it.has_stranger)).or_else(|| {
+            let has_arguments = kind == Name && self.view.kind(at + 1) == Less;
+            has_arguments.then(|| self.view.read_arguments(at + 1))?.filter(|it| !it.has_stranger)
+        });
         reading.map(|reading| reading.end).filter(|&end| end > at)
     }
 
