@@ -15,8 +15,18 @@ use crate::{Engine, Mode, Outcome};
 const TIME_LIMIT: Duration = Duration::from_secs(60);
 const OUTPUT_LIMIT: u64 = 16 << 20;
 
+/// Where many programs are compiled, starting threads for each and giving memory back only waste time.
+const THRIFT: [(&str, &str); 2] = [
+    ("RAYON_NUM_THREADS", "1"),
+    (
+        "GLIBC_TUNABLES",
+        "glibc.malloc.arena_max=1:glibc.malloc.tcache_count=2000:glibc.malloc.top_pad=16000000:glibc.malloc.hugetlb=1",
+    ),
+];
+
 pub struct Compiler {
     executable: PathBuf,
+    environment: &'static [(&'static str, &'static str)],
 }
 
 /// A program, with the flags that it needs and the input of each of its runs.
@@ -44,11 +54,18 @@ pub fn has_tool(name: &str) -> bool {
 
 impl Compiler {
     pub fn at(executable: impl Into<PathBuf>) -> Compiler {
-        Compiler { executable: executable.into() }
+        Compiler { executable: executable.into(), environment: &[] }
+    }
+
+    /// For a long run: it takes one core, and as little of that as it can.
+    pub fn thrifty(self) -> Compiler {
+        Compiler { environment: &THRIFT, ..self }
     }
 
     pub fn command(&self) -> Command {
-        Command::new(&self.executable)
+        let mut command = Command::new(&self.executable);
+        command.envs(self.environment.iter().copied());
+        command
     }
 
     /// Runs `oedc check`, for one line a diagnostic.

@@ -68,7 +68,7 @@ fn main() -> ExitCode {
             oedc.display()
         ));
     }
-    let campaign = Campaign { compiler: Compiler::at(oedc), modes, dialect: std, dosbox };
+    let campaign = Campaign { compiler: Compiler::at(oedc).thrifty(), modes, dialect: std, dosbox };
     let show = |seed: u64, sample: &Sample| {
         show(&campaign, seed, sample);
         let Some(folder) = save.as_ref().map(|folder| folder.join(seed.to_string())) else { return };

@@ -78,7 +78,7 @@ impl Builder {
             FunctionKind::Member(role) => this.member_body(id, role),
             FunctionKind::Static if this.model[id].symbol.is_some() => this.ordinary_body(0..2, 1),
             FunctionKind::Static | FunctionKind::Generic => this.ordinary_body(2..5, 2),
-            _ => this.ordinary_body(0..3, 1),
+            _ => this.perhaps_trip().into_iter().chain(this.ordinary_body(0..3, 1)).collect(),
         });
         self.model[id].body = Some(body);
     }
@@ -188,9 +188,11 @@ impl Builder {
             | FunctionKind::Member(Role::Ordinary) = self.model[function].kind
             {
                 let least = u8::from(self.model[function].symbol.is_none());
-                let mut statements = self.statements(least..2 * least + 1, 2);
-                statements.extend(self.exercise(function));
-                body.extend(statements.into_iter().map(|statement| self.guarded(statement)));
+                for _ in 0..self.rng.u8(least..2 * least + 1) {
+                    let statement = self.statement(2);
+                    body.push(self.guarded(statement));
+                }
+                body.extend(self.exercise(function).map(|call| self.guarded(call)));
             }
         }
         body.extend(self.parade().map(|parade| self.guarded(parade)));
@@ -219,7 +221,7 @@ impl Builder {
     /// Calls that the features of 2027 bear on, and that chance would seldom make.
     fn rare_calls(&mut self) -> Vec<Stmt> {
         let (features, mut calls) = (self.model.features, Vec::new());
-        if features.several_parents {
+        if features.several_parents || features.exceptions {
             calls.extend(self.parade().map(|parade| self.optional(parade)));
         }
         if features.exceptions || features.packages > 0 {

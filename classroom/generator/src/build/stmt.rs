@@ -26,7 +26,7 @@ impl Builder {
         self.scoped(|this| this.statements(1..4, depth))
     }
 
-    fn statement(&mut self, depth: u8) -> Stmt {
+    pub(super) fn statement(&mut self, depth: u8) -> Stmt {
         let statement = if self.model.features.exceptions && self.chance(18) {
             self.exception_statement(depth)
         } else if self.model.features.operators

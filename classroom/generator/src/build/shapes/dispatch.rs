@@ -1,7 +1,7 @@
 //! Calls whose receiver changes class from one pass of a loop to the next, so that they stay indirect.
 
 use crate::build::Builder;
-use crate::model::{FuncId, FunctionKind};
+use crate::model::{Base, FuncId, FunctionKind, InterfaceId, Type};
 use crate::syntax::{Binary, Callee, Expr, Stmt};
 
 impl Builder {
@@ -11,6 +11,10 @@ impl Builder {
         let selectors: Vec<FuncId> = self.model.function_ids().filter(is_callable).collect();
         let selector = self.pick(&selectors)?;
         let view = self.reference_type(|model, ty| model.declaration(ty, selector).is_some())?;
+        let declarer =
+            self.model.interfaces.iter().position(|interface| interface.methods.contains(&selector));
+        let declarer = declarer.filter(|_| self.chance_of_values(60));
+        let view = declarer.map_or(view, |index| Type::of(Base::Interface(InterfaceId(index))));
         let mut objects = self.named_variables();
         objects.retain(|&id| {
             self.model[id].is_fixed && self.model.is_subtype(self.model[id].value_type(), view)
