@@ -231,7 +231,7 @@ impl<'a> Builder<'a> {
     }
 
     /// A local declaration, with its reading as a product if it has one.
-    pub(crate) fn local(&mut self, declaration: Declaration) -> StmtKind {
+    pub(crate) fn local(&mut self, start: u32, declaration: Declaration) -> StmtKind {
         let (ty, operands) = match &declaration {
             Declaration::Variables(variables) if variables.modifiers.is_empty() => {
                 let operand = |declarator: &ast::Declarator| {
@@ -262,12 +262,16 @@ impl<'a> Builder<'a> {
         let (TypeBase::Named(symbol), 1.., [first, rest @ ..]) = (ty.base, ty.depth, &operands[..]) else {
             return StmtKind::Declaration(declaration);
         };
-        let mut node = |kind| self.expr_at(kind, ty.span, ty.span);
-        let left = node(ExprKind::Name(symbol));
-        let right = (1..ty.depth).fold(*first, |operand, _| node(ExprKind::Unary(UnaryOp::Deref, operand)));
-        let product = node(ExprKind::Binary(BinaryOp::Multiply, left, right));
-        let whole =
-            rest.iter().fold(product, |left, &right| node(ExprKind::Binary(BinaryOp::Comma, left, right)));
+        // The checker finds an overloaded operator by the text at its place.
+        let star = self.token(start + 1);
+        let mut node = |kind, at| self.expr_at(kind, ty.span, at);
+        let left = node(ExprKind::Name(symbol), ty.span);
+        let right =
+            (1..ty.depth).fold(*first, |operand, _| node(ExprKind::Unary(UnaryOp::Deref, operand), ty.span));
+        let product = node(ExprKind::Binary(BinaryOp::Multiply, left, right), star);
+        let whole = rest
+            .iter()
+            .fold(product, |left, &right| node(ExprKind::Binary(BinaryOp::Comma, left, right), ty.span));
         StmtKind::DeclarationOrProduct(symbol, declaration, whole)
     }
 
