@@ -99,5 +99,8 @@ fn the_outline_lists_operators() {
     let (mut client, at) = Client::with(&in_main(""));
     let names =
         list(&client.ask("textDocument/documentSymbol", at), |it| it["name"].as_str().unwrap().into());
-    assert_eq!(names[..6], ["Vec", "operator +", "operator -", "operator <", "operator <+>", "operator !"]);
+    assert_eq!(
+        names[..6],
+        ["Vec", "operator +", "operator -", "operator <", "operator <+>", "operator postfix !"]
+    );
 }

@@ -104,7 +104,10 @@ impl Checker<'_> {
         let arguments = call.arguments_for(choice.takes_receiver);
         let Some(function) = self.instantiate(call, &mut choice, &arguments) else { return self.invalid() };
         let result = self.result_of_choice(call, &choice);
-        if self.sources.text(call.name.span) == self.program.name(call.name) {
+        // A call that the language makes by itself has no name or symbol in the text.
+        let (written, name) = (self.sources.text(call.name.span), self.program.name(call.name));
+        if written == name || (name.contains(' ') && written.bytes().all(|byte| byte.is_ascii_punctuation()))
+        {
             self.refer(call.name.span, Entity::Function(choice.function));
         }
         self.note_call(function, call.name.span);

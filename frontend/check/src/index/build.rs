@@ -201,11 +201,14 @@ impl Builder<'_, '_> {
     }
 
     fn add_uses(&mut self, uses: &[(Span, Entity)]) {
-        for &(span, entity) in uses {
+        // `a[i]` is first checked as a read, and again if it turns out to be changed.
+        let mut symbols = FxHashSet::default();
+        for &(span, entity) in uses.iter().rev() {
             // The use of an alias or a type parameter is recorded as one of the type that it stands for.
             let is_named = |&number: &usize| {
                 let Definition { name, form, .. } = &self.index.definitions[number];
-                name == self.checker.sources.text(span) || *form == Some(TypeForm::Operator)
+                name == self.checker.sources.text(span)
+                    || (*form == Some(TypeForm::Operator) && symbols.insert(span))
             };
             let number = self.number(entity).filter(is_named).filter(|_| !self.checker.is_in_library(span));
             self.index.occurrences.extend(number.map(|number| (span, number)));

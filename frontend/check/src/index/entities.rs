@@ -51,7 +51,7 @@ impl Checker<'_> {
         // declaration of a function, which has been joined to the first.
         let is_written = |name: Name| self.sources.text(name.span) == program.name(name);
         let is_operator = |name: Name| {
-            [self.sources.text(name.span), program.name(name)].iter().all(|text| text.starts_with("operator"))
+            self.sources.text(name.span).starts_with("operator") && program.name(name).contains("operator ")
         };
         let is_named_function = |&id: &FunctionId| match &program.functions[id] {
             function if function.owner == Owner::Prelude && function.access != Access::Public => false,

@@ -99,11 +99,15 @@ impl<'a> Speller<'a> {
             |&&(modifier, _): &&(Modifier, Span)| matches!(modifier, Modifier::Mutating | Modifier::ByRef);
         let words = function.modifiers.iter().filter(is_shown).map(|&(_, span)| span);
         let words = function.external.iter().map(|external| external.span).chain(words);
+        let mut name = self.generic(function.name, &function.type_parameters);
+        if function.operator.is_some() && !function.type_parameters.is_empty() {
+            name.insert(self.name(function.name).len(), ' ');
+        }
         format!(
             "{}{} {prefix}{}{}",
             words.map(|span| format!("{} ", self.sources.text(span))).collect::<String>(),
             self.ty(function.result),
-            self.generic(function.name, &function.type_parameters),
+            name,
             self.parameters(&function.parameters)
         )
     }
