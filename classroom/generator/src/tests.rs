@@ -104,7 +104,9 @@ fn shrinking_keeps_the_failure_and_little_else() {
 #[test]
 fn an_array_in_use_shrinks_to_its_loan_and_is_reported_at_the_change() {
     let fails = |sample: &Sample| sample.error.as_ref().is_some_and(|error| error.ends_with("array in use"));
-    let seed = WITH_VALUES.iter().position(fails).expect("some program has that error") as u64;
+    let is_one_file_and_fails = |sample: &Sample| sample.packages.is_empty() && fails(sample);
+    let seed =
+        WITH_VALUES.iter().position(is_one_file_and_fails).expect("some program has that error") as u64;
     let mut program = Program::generate(seed, of_2027(Config::native(seed)));
     program.shrink(fails);
     let Sample { source, error, .. } = &program.sample;
