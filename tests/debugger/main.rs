@@ -223,6 +223,7 @@ fn main() {
         ("several_parents", "parents.oed -O0", structure::SEVERAL_PARENTS),
         ("packages", "shop.oed -O0", structure::PACKAGES),
         ("optimised_packages", "shop.oed -O2", structure::OPTIMISED_PACKAGES),
+        ("operators_and_labels", "vectors.oed -O0", structure::OPERATORS_AND_LABELS),
         ("exceptions", "shop.oed -O0", structure::EXCEPTIONS),
         ("extensions_and_nested_types", "shop.oed -O0", structure::EXTENSIONS_AND_NESTED_TYPES),
         ("optimised_values", "values.oed -O2", OPTIMISED_VALUES),
@@ -240,6 +241,7 @@ fn debug(arguments: &str, dialogue: Dialogue) -> Result<(), Failed> {
     fs::write(folder.path().join("values.oed"), VALUES)?;
     fs::write(folder.path().join("parents.oed"), structure::PARENTS)?;
     fs::write(folder.path().join("shop.oed"), structure::SHOP)?;
+    fs::write(folder.path().join("vectors.oed"), structure::VECTORS)?;
     fs::create_dir(folder.path().join("shop"))?;
     fs::write(folder.path().join("shop/stock.oed"), structure::STOCK)?;
     let mut build = Command::new(env!("CARGO_BIN_EXE_oedc"));

@@ -1,4 +1,4 @@
-//! Packages, exceptions, several parents, extensions and nested types.
+//! Packages, exceptions, several parents, operators, labels, extensions and nested types.
 
 use crate::Dialogue;
 
@@ -58,6 +58,30 @@ void main() {
 }
 ";
 
+pub(crate) const VECTORS: &str = "\
+operator <+> left 800;
+record Vec(int x, int[] rest) {
+    mutating byref int operator [](int i) {
+        return rest[i];
+    }
+}
+Vec operator +(Vec a, Vec b) {
+    return Vec(a.x + b.x, a.rest);
+}
+int operator <+>(int a, int b) {
+    return a + b;
+}
+int scale(by: int factor, int base = 10) {
+    return factor * base;
+}
+void main() {
+    var v = Vec(1, [2]);
+    v += v;
+    v[0] = 3 <+> 4;
+    println(scale(by: v.x));
+}
+";
+
 pub(crate) const SEVERAL_PARENTS: Dialogue = &[
     ("break parents.oed:8", &[]),
     ("run", &[]),
@@ -96,6 +120,19 @@ pub(crate) const EXCEPTIONS: Dialogue = &[
     ("whatis e", &["= Shortage *"]),
     ("next 2", &["17\t"]),
     ("print left", &["= 10\n"]),
+];
+
+pub(crate) const OPERATORS_AND_LABELS: Dialogue = &[
+    ("break 'operator +'", &["line 8"]),
+    ("break vectors.oed:19", &[]),
+    ("break scale", &["line 14"]),
+    ("run", &["operator + (", "8\t"]),
+    ("info args", &["a = {x = 1, rest = {2}}\nb = {x = 1, rest = {2}}\n"]),
+    ("continue", &["19\t"]),
+    ("step", &["operator <+> (a=3, b=4)"]),
+    ("finish", &["= 7\n"]),
+    ("step", &["operator [] (", "i=0) at vectors.oed:4"]),
+    ("continue", &["scale (factor=2, base=10)"]),
 ];
 
 pub(crate) const EXTENSIONS_AND_NESTED_TYPES: Dialogue = &[
