@@ -9,6 +9,9 @@ use oedc_generator::{Config, Dialect, Event, Program, Sample};
 
 use crate::{Compiler, Engine, Expected, Mode, Outcome, Subject};
 
+/// A longer `.COM` file may leave less of its segment than the generator allows for variables, heap and stack.
+const ROOMY_COM: usize = 52 << 10;
+
 pub struct Campaign {
     pub compiler: Compiler,
     pub modes: Vec<Mode>,
@@ -22,6 +25,8 @@ pub struct Failure {
     pub seed: u64,
     pub mode: Mode,
     pub message: String,
+    /// Its code leaves it no room on DOS, which the generator cannot know and is no fault of the compiler's.
+    pub is_too_large: bool,
 }
 
 /// In how many programs each event happens.
@@ -52,31 +57,42 @@ impl Campaign {
         flags(self.config(seed))
     }
 
-    /// Runs the seeds as one batch. Each fails at most once, in the first mode that disagrees.
-    pub fn run(&self, seeds: impl Iterator<Item = u64>) -> Vec<Failure> {
-        self.run_samples(&self.samples(seeds))
-    }
-
     pub fn samples(&self, seeds: impl Iterator<Item = u64>) -> Vec<(u64, Sample)> {
         seeds.map(|seed| (seed, self.generate(seed).sample)).collect()
     }
 
-    /// As [`Campaign::run`], for what [`Campaign::samples`] has made.
+    /// Runs them as one batch. Each fails only in the first mode that disagrees, and in any that has no room for it.
     pub fn run_samples(&self, samples: &[(u64, Sample)]) -> Vec<Failure> {
         let folder = tempfile::tempdir().expect("there is a folder for temporary files");
         let specimens: Vec<Specimen> =
             samples.iter().map(|(seed, sample)| self.save(*seed, sample, folder.path())).collect();
         let mut failures: Vec<Failure> = Vec::new();
         for &mode in &self.modes {
-            for (&(seed, _), verdict) in samples.iter().zip(self.judge(&specimens, mode)) {
+            for ((&(seed, _), specimen), verdict) in
+                samples.iter().zip(&specimens).zip(self.judge(&specimens, mode))
+            {
                 if let Err(message) = verdict
-                    && failures.iter().all(|failure| failure.seed != seed)
+                    && failures.iter().all(|failure| failure.seed != seed || failure.is_too_large)
                 {
-                    failures.push(Failure { seed, mode, message });
+                    let is_too_large =
+                        mode.engine == Engine::Dos && self.lacks_room(specimen, mode, &message);
+                    failures.push(Failure { seed, mode, message, is_too_large });
                 }
             }
         }
         failures
+    }
+
+    fn lacks_room(&self, specimen: &Specimen, mode: Mode, message: &str) -> bool {
+        match self.compiler.assemble(&specimen.subject(mode), mode) {
+            Ok(com) => {
+                com.len() > ROOMY_COM
+                    && ["error: out of memory", "error: stack overflow"]
+                        .iter()
+                        .any(|kind| message.contains(kind))
+            }
+            Err(refusal) => refusal.contains("too large for the 64 KB"),
+        }
     }
 
     /// The smallest program found that still fails in the failure's mode, with the way in which it does.

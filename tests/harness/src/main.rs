@@ -1,5 +1,6 @@
 //! Runs a range of generated programs through a built `oedc`, and shrinks those that fail.
 
+use std::collections::BTreeSet;
 use std::fs;
 use std::ops::Range;
 use std::path::PathBuf;
@@ -82,12 +83,18 @@ fn main() -> ExitCode {
         return ExitCode::SUCCESS;
     }
 
-    let (mut failed, mut census, started) = (0, Census::default(), Instant::now());
+    let (mut failed, mut too_large) = (0, BTreeSet::new());
+    let (mut census, started) = (Census::default(), Instant::now());
     for start in seeds.clone().step_by(BATCH) {
         let end = seeds.end.min(start.saturating_add(BATCH as u64));
         let samples = campaign.samples(start..end);
         census.count(&samples);
         for failure in campaign.run_samples(&samples) {
+            if failure.is_too_large {
+                println!("seed {} is too large for {}", failure.seed, failure.mode);
+                too_large.insert(failure.seed);
+                continue;
+            }
             println!("{failure}");
             failed += 1;
             if failed <= shrink {
@@ -97,7 +104,8 @@ fn main() -> ExitCode {
             }
         }
         let rate = (end - seeds.start) as f64 / started.elapsed().as_secs_f64();
-        println!("seeds {}..{end}: {failed} failed, {rate:.1} a second", seeds.start);
+        let unfit = if needs_dosbox { format!(" {} too large,", too_large.len()) } else { String::new() };
+        println!("seeds {}..{end}: {failed} failed,{unfit} {rate:.1} a second", seeds.start);
     }
     if std == Some(Dialect::Values) {
         print!("programs in which each event happens:\n{census}");
