@@ -281,8 +281,11 @@ impl<'a> Lexer<'a> {
         let (text, rest) = (self.patterns.slice(), self.patterns.remainder());
         let Some((before, after)) = text.split_once('.') else { return Some(self.bad_number()) };
         let follows_value = self.lexed.tokens.last().is_some_and(|last| {
+            // Only the parser can tell whether an operator is a postfix symbol.
+            let is_operator = || self.patterns.source()[..self.patterns.span().start].ends_with(is_symbolic);
             last.span.end == self.span().start
-                && matches!(last.kind, Name | This | CloseParen | CloseBracket | IntLiteral)
+                && (matches!(last.kind, Name | This | CloseParen | CloseBracket | IntLiteral)
+                    || (is_operator() && !last.kind.is_comment()))
         });
         let pieces = if before.is_empty() && follows_value {
             vec![(Dot, 1), (IntLiteral, after.len())]
@@ -303,11 +306,7 @@ impl<'a> Lexer<'a> {
     }
 
     fn bad_number(&mut self) -> TokenKind {
-        let message = format!("`{}` is not a number", self.patterns.slice());
-        let error = Diagnostic::new(Code::BadLiteral, self.span(), message);
-        self.report(
-            error.help("write `42`, `42L`, `0.5`, `5.0` or `1.0e3`, with digits on both sides of a point"),
-        );
+        self.report(not_a_number(self.patterns.slice(), self.span()));
         TokenKind::Invalid
     }
 
@@ -349,4 +348,14 @@ impl<'a> Lexer<'a> {
     fn report_lookalike(&mut self, typed: char, span: Span) {
         self.report(lookalike::error(typed, span.start));
     }
+}
+
+/// Whether an operator's symbol can hold it.
+pub(crate) fn is_symbolic(character: char) -> bool {
+    "+-*/%<>=!&|^~@".contains(character)
+}
+
+pub(crate) fn not_a_number(text: &str, span: Span) -> Diagnostic {
+    Diagnostic::new(Code::BadLiteral, span, format!("`{text}` is not a number"))
+        .help("write `42`, `42L`, `0.5`, `5.0` or `1.0e3`, with digits on both sides of a point")
 }

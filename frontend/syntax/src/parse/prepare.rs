@@ -8,6 +8,7 @@ use rustc_hash::FxHashMap;
 use super::disambiguate::symbols::{self, Symbols};
 use super::{advice, braces, disambiguate};
 use crate::ast::Fixity;
+use crate::lex::lexer::{is_symbolic, not_a_number};
 use crate::lex::packages::Dependency;
 use crate::{Code, Diagnostic, Sources, Standard, Token, TokenKind, TokenStream};
 
@@ -59,6 +60,7 @@ pub(super) fn prepare(
             disambiguate::retag(sources, &mut tokens);
         }
         refuse_at_signs(&mut tokens, diagnostics);
+        refuse_bare_fractions(sources, &mut tokens, diagnostics);
         tokens.extend(end);
         match number {
             0 => prepared.tokens = tokens,
@@ -110,6 +112,24 @@ impl Prepared {
         disambiguate::retag_2027(sources, tokens, &known_types, diagnostics)?;
         Ok(Exports { types: disambiguate::declared_types(sources, tokens).collect(), symbols })
     }
+}
+
+/// `n!.1` is a part of a tuple, and `n*.1` a mistake. The lexer has cut both as the former.
+fn refuse_bare_fractions(sources: &Sources, tokens: &mut Vec<Token>, diagnostics: &mut Vec<Diagnostic>) {
+    let mut follows_operator = false;
+    tokens.dedup_by(|next, last| {
+        let touches = last.span.end == next.span.start;
+        let is_fraction = follows_operator && touches && next.kind == TokenKind::IntLiteral;
+        follows_operator = next.kind == TokenKind::Dot
+            && touches
+            && last.kind != TokenKind::PostfixSymbol
+            && sources.text(last.span).ends_with(is_symbolic);
+        if is_fraction {
+            *last = Token { kind: TokenKind::Invalid, span: last.span.to(next.span) };
+            not_a_number(sources.text(last.span), last.span).add_to(diagnostics);
+        }
+        is_fraction
+    });
 }
 
 /// An `@` that is still by itself is part of no declared symbol.

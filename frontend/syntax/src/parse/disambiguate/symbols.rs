@@ -17,11 +17,10 @@ use super::scan::{join_empty_brackets, pair_brackets};
 use super::view::View;
 use crate::TokenKind::{self, *};
 use crate::ast::{Fixity, Grouping};
+use crate::lex::lexer::is_symbolic;
 use crate::limits::SYMBOL_LENGTH;
 use crate::parse::prepare::Notes;
 use crate::{Code, Diagnostic, Sources, Span, Token};
-
-const CHARACTERS: &[u8] = b"+-*/%<>=!&|^~@";
 
 /// Declared symbols, each with the place of its declaration.
 #[derive(Default)]
@@ -112,8 +111,7 @@ impl<'a> Joiner<'a, '_> {
     /// Just past the tokens from `start` that are made of operators' characters, and touch.
     fn end_of_run(&self, start: usize) -> usize {
         let belongs = |at: usize| {
-            let is_symbolic = self.text(at).bytes().next().is_some_and(|first| CHARACTERS.contains(&first));
-            is_symbolic
+            self.text(at).starts_with(is_symbolic)
                 && !matches!(self.view.kind(at), TemplateText | Invalid)
                 && (at == start || self.view.tokens[at - 1].span.end == self.view.tokens[at].span.start)
         };
