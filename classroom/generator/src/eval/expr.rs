@@ -133,6 +133,7 @@ impl<'m> Evaluator<'m> {
         at: &'m Expr,
     ) -> Evaluation<'m, Value> {
         match self.living(operand)? {
+            value if to == Type::STRING => self.text(&value).map(Value::String),
             value if to == Type::ANY || self.has_type(&value, to) => Ok(value),
             Value::Pointer(cell) if to == Type::BOOL => {
                 Ok(Value::Bool(self.memory.compare(cell, None)?.is_none()))

@@ -46,7 +46,7 @@ impl Builder {
                 if self.chance(70) {
                     text.binary(Binary::Add, other)
                 } else {
-                    other.binary(Binary::Add, text)
+                    other.implicit(Type::STRING).binary(Binary::Add, text)
                 }
             }
             1 | 2 if is_array => self.expr(ty, depth).binary(Binary::Add, self.expr(ty, depth)),
