@@ -54,7 +54,7 @@ impl<'m> Evaluator<'m> {
         let earlier_loans = self.loans.len();
         for argument in &arguments {
             if let Argument::Lent(place) = argument {
-                self.loans.push(place.clone());
+                self.loans.extend(place.way.iter().chain([place]).cloned());
             }
         }
         let result = run(self, arguments);

@@ -15,6 +15,8 @@ use crate::syntax::{Binary, Expr};
 pub(super) struct Place {
     pub(super) cell: Cell,
     steps: Vec<Step>,
+    /// The records whose `operator []` has led here. They are lent with it, even if it lies outside them.
+    pub(super) way: Vec<Place>,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -38,7 +40,7 @@ enum Root<'m> {
 
 impl From<Cell> for Place {
     fn from(cell: Cell) -> Place {
-        Place { cell, steps: Vec::new() }
+        Place { cell, steps: Vec::new(), way: Vec::new() }
     }
 }
 
@@ -162,8 +164,12 @@ impl<'m> Evaluator<'m> {
                 (Argument::Lent(self.follow(route)?.0), function, indices)
             }
         };
+        let mut way = Vec::new();
+        if let Argument::Lent(record) = &subject {
+            way.extend(record.way.iter().cloned().chain([Place { way: Vec::new(), ..record.clone() }]));
+        }
         match self.run_subscript(*function, subject, indices)? {
-            Value::Place(place) => Ok(place),
+            Value::Place(place) => Ok(Place { way, ..*place }),
             _ => unreachable!("the changing form returns a path"),
         }
     }

@@ -64,7 +64,7 @@ impl<'m> Evaluator<'m> {
             Stmt::Return(Some(result)) => return self.value(result).map(Flow::Return),
             Stmt::Lend(path) => {
                 let route = self.route(path)?;
-                return self.follow(&route).map(|(place, _)| Flow::Return(Value::Place(place)));
+                return self.follow(&route).map(|(place, _)| Flow::Return(Value::Place(place.into())));
             }
             Stmt::Try { body, catches, finally } => {
                 let outcome = self.attempt(body, catches);

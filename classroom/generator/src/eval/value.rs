@@ -31,7 +31,7 @@ pub(super) enum Value {
     /// Nothing changes a closure, so sharing one cannot be seen.
     Function(Rc<Closure>),
     /// What a `byref` operator returns.
-    Place(Place),
+    Place(Box<Place>),
 }
 
 #[derive(Debug, PartialEq)]
