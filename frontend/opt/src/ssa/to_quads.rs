@@ -6,8 +6,8 @@
 
 use cranelift_entity::{PrimaryMap, SecondaryMap};
 use oedc_quads::{
-    Call, Check, Comparison, Condition, Function, Label, Local, LocalId, LocalKind, Op, Operand, Place, Pos,
-    Program, Quad, Repr,
+    Call, Check, Comparison, Condition, Function, Label, Local, LocalId, LocalKind, Machine, Op, Operand,
+    Place, Pos, Program, Quad, Repr,
 };
 use rustc_hash::{FxHashMap, FxHashSet};
 
@@ -188,7 +188,7 @@ impl Writer<'_> {
 
     fn exit(&mut self, exit: &Exit, next: Option<Block>) {
         self.pos = exit.pos;
-        self.pass_arguments(exit);
+        let later = self.pass_arguments(exit, next);
         let args = self.operands(&exit.args);
         let mut targets: Vec<_> = exit.edges.iter().map(|edge| self.label(edge.to)).collect();
         let next = next.map(|block| self.label(block));
@@ -205,6 +205,7 @@ impl Writer<'_> {
                     targets.swap(0, 1);
                 }
                 self.emit(Op::Branch(condition(test, &args), targets.remove(0)));
+                later.into_iter().for_each(|copy| self.emit(copy));
             }
             ExitKind::Switch => {
                 let default = targets.pop().expect("a switch has a default");
@@ -225,7 +226,8 @@ impl Writer<'_> {
     }
 
     /// The copies happen at once, so one that reads what an earlier one writes saves it first.
-    fn pass_arguments(&mut self, exit: &Exit) {
+    /// On DOS it gives back those that can wait until a branch has fallen through to `next`.
+    fn pass_arguments(&mut self, exit: &Exit, next: Option<Block>) -> Vec<Op> {
         let (body, mut copies, mut written) = (self.body, Vec::new(), FxHashSet::default());
         for (&param, &arg) in
             exit.edges.iter().flat_map(|edge| body.blocks[edge.to].params.iter().zip(&edge.args))
@@ -235,14 +237,39 @@ impl Writer<'_> {
             let is_overwritten =
                 from.place().and_then(Place::local).is_some_and(|local| written.contains(&local));
             if from != to.into() {
-                copies.push(Op::Copy {
-                    from: if is_overwritten { self.copy(from).into() } else { from },
-                    to: Place::Local(to),
-                });
+                copies.push((if is_overwritten { self.copy(from).into() } else { from }, to));
                 written.insert(to);
             }
         }
-        copies.into_iter().for_each(|copy| self.emit(copy));
+        let can_wait = self.program.target.machine == Machine::Dos && self.falls_through(exit, next);
+        let waiting = next.filter(|_| can_wait).map_or(&[][..], |next| &body.blocks[next].params);
+        let waiting: FxHashSet<_> =
+            waiting.iter().filter_map(|&param| self.inboxes[param].or(self.locals[param])).collect();
+        let (mut later, mut holders) = (Vec::new(), FxHashMap::default());
+        let waits = |&(from, to): &(Operand, LocalId)| {
+            waiting.contains(&to)
+                && from.place().and_then(Place::local).is_none_or(|it| !written.contains(&it))
+        };
+        holders.extend(copies.iter().filter(|copy| !waits(copy) && copy.0.place().is_some()).copied());
+        for copy @ (from, to) in copies {
+            match waits(&copy) {
+                // Reading an earlier copy ends the original's life sooner.
+                true => later.push(Op::Copy {
+                    from: holders.get(&from).map_or(from, |&it| it.into()),
+                    to: Place::Local(to),
+                }),
+                false => self.emit(Op::Copy { from, to: Place::Local(to) }),
+            }
+        }
+        later
+    }
+
+    /// Whether a branch reaches the next block by not being taken. A NaN leaves an order of reals without an opposite.
+    fn falls_through(&self, exit: &Exit, next: Option<Block>) -> bool {
+        let ExitKind::Branch(test) = exit.kind else { return false };
+        let has_opposite =
+            matches!(test, Test::Compare(_)) && self.body.ty(exit.args[0]).repr() != Repr::Double;
+        Some(exit.edges[1].to) == next || (has_opposite && Some(exit.edges[0].to) == next)
     }
 }
 

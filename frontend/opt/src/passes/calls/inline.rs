@@ -26,6 +26,9 @@ const TINY: usize = 6;
 const IN_HOT_FUNCTION: usize = 30;
 const IN_LOOP: usize = 60;
 const ONLY_CALL: usize = 150;
+/// On DOS, the largest in a loop, until the copies are this share of the caller.
+const IN_DOS_LOOP: usize = 16;
+const DOS_SHARE: usize = 5;
 /// Added when inlining may let an object or a local stay in registers.
 const FOR_ESCAPE: usize = 30;
 /// The most that a callee may spend on its failures, for nothing.
@@ -53,7 +56,7 @@ pub(crate) fn inline_calls(
         Machine::Dos => MAX_SLOT_BYTES,
         Machine::Native => MAX_FRAME_GROWTH,
     };
-    let mut inliner = Inliner { caller, bodies, graph, world, growth: 0, slot_room };
+    let mut inliner = Inliner { caller, bodies, graph, world, growth: 0, first_size: body.size(), slot_room };
     // A dispatcher keeps its arms as calls, so that one of them is cheap to copy.
     let (cold, is_dispatcher) = (body.cold_blocks(), world.dispatchers.contains(&caller));
     body.expand(|body, block, call| {
@@ -78,6 +81,7 @@ struct Inliner<'a> {
     world: &'a World<'a>,
     /// The size of what it has taken in so far.
     growth: usize,
+    first_size: usize,
     /// The bytes of slots that it may still take in.
     slot_room: u64,
 }
@@ -136,7 +140,14 @@ impl<'a> Inliner<'a> {
     fn size_limit(&self, body: &Body, call: Value, callee: FuncId, is_in_loop: bool) -> usize {
         let (args, is_only_call) = (&body.insts[call].args, self.graph.is_called_once(callee));
         if self.world.program.target.machine == Machine::Dos {
-            return if is_only_call { IN_LOOP } else { args.len() + 2 };
+            let is_worthwhile = is_in_loop && self.growth < self.first_size / DOS_SHARE;
+            return if is_only_call {
+                IN_LOOP
+            } else if is_worthwhile {
+                IN_DOS_LOOP
+            } else {
+                args.len() + 2
+            };
         } else if self.growth > MAX_GROWTH || !(is_in_loop || self.graph.is_hot(self.caller)) {
             return TINY + args.len();
         }

@@ -37,17 +37,15 @@ pub(crate) fn unwind_recursion(body: &mut Body, id: FuncId, world: &World) -> bo
     let base_case = base_case(body, own_call, &world.program.functions[id]);
     // A function's own loops need the registers that copies of it would take.
     let has_loops = Cfg::new(body).has_loops();
-    let changed = loop_last_calls(body, own_call);
-    if world.program.target.machine == Machine::Dos {
-        return changed;
-    }
+    loop_last_calls(body, own_call);
+    let levels = if world.program.target.machine == Machine::Dos { 0 } else { MAX_LEVELS };
     simplify(body, world);
     rotate(body, world);
     let inline = |body: &mut Body, copy: &Body| {
         body.expand(|body, _, call| (body.kind(call) == own_call).then(|| splice(body, call, copy)));
     };
     let level = body.clone();
-    for _ in 0..MAX_LEVELS {
+    for _ in 0..levels {
         if !has_loops && body.size() + calls(body) * level.size() <= MAX_UNFOLDED_SIZE {
             inline(body, &level);
         }
