@@ -1,6 +1,7 @@
 //! `cargo bench`: oedc against its peers, as ratios measured in one run.
 
 mod compile_speed;
+mod dos;
 mod growth;
 mod large_program;
 mod measure;
@@ -23,6 +24,9 @@ struct Settings {
     /// The compiler to measure
     #[arg(long, default_value = env!("CARGO_BIN_EXE_oedc"))]
     oedc: PathBuf,
+    /// Another oedc, to compare the DOS programs with
+    #[arg(long)]
+    baseline: Option<PathBuf>,
     /// How many times to run each command; the least time counts
     #[arg(long, default_value_t = 5, value_parser = clap::value_parser!(u32).range(1..))]
     runs: u32,
@@ -61,5 +65,6 @@ fn run(settings: &Settings) -> Outcome {
     run_speed::interpreted(settings, folder.path())?;
     growth::all(settings, folder.path())?;
     threads::all(settings, folder.path())?;
+    dos::all(settings, folder.path())?;
     compile_speed::all(settings, folder.path())
 }
