@@ -2,11 +2,9 @@
 
 use cranelift_entity::SecondaryMap;
 use oedc_quads::{Function, LocalId, LocalKind, ObjectLayouts, Target};
-use rustc_hash::FxHashSet;
 
-use crate::asm::{Anchor, Instruction, Line, Operand, word};
-use crate::optimise::Slots;
-
+/// The previous `bp` and the return address.
+pub(crate) const LINK_BYTES: i64 = 4;
 const THIS_OFFSET: i64 = 6;
 
 pub(crate) struct Frame {
@@ -33,32 +31,15 @@ pub(crate) fn result_offset(function: &Function) -> i64 {
 }
 
 impl Frame {
+    /// An optimised procedure that keeps everything in registers does not set `bp`.
+    pub(crate) fn is_absent(&self) -> bool {
+        self.below == 0 && self.above == LINK_BYTES
+    }
+
     /// Variables in the order of the source, and then temporaries.
     pub(crate) fn plain(function: &Function, objects: &ObjectLayouts) -> Frame {
         let mut order: Vec<_> = function.locals.keys().collect();
         order.sort_by_key(|&local| function.locals[local].kind != LocalKind::Variable);
-        Frame::new(function, objects, order)
-    }
-
-    /// Only the slots that the code names. The smallest come first, where an offset takes one byte.
-    pub(crate) fn packed(
-        function: &Function,
-        objects: &ObjectLayouts,
-        slots: &Slots,
-        code: &[Line],
-    ) -> Frame {
-        let operands = code.iter().filter_map(Line::parts).flat_map(|(_, operands)| operands);
-        let named: FxHashSet<_> = operands.filter_map(Operand::local).collect();
-        let mut order: Vec<_> = named.into_iter().collect();
-        order.sort_by_key(|&local| (objects.storage_size(function.locals[local].storage), local));
-        let mut frame = Frame::new(function, objects, order);
-        for local in function.locals.keys() {
-            frame.offsets[local] = frame.offsets[slots.owner(local)];
-        }
-        frame
-    }
-
-    fn new(function: &Function, objects: &ObjectLayouts, order: Vec<LocalId>) -> Frame {
         let mut frame = Frame { offsets: SecondaryMap::new(), below: 0, above: result_offset(function) + 2 };
         let (receiver, parameters) = function.parameters.split_at(function.has_receiver().into());
         if let [this] = *receiver {
@@ -80,20 +61,5 @@ impl Frame {
         }
         frame.below += frame.below % 2;
         frame
-    }
-
-    /// Turns each local that the code names into its offset.
-    pub(crate) fn settle(&self, code: &mut [Line]) {
-        for line in code {
-            let Line::Instruction(Instruction { operands, .. }) = line else { continue };
-            for operand in operands {
-                if let Operand::Memory(memory) = operand
-                    && let Anchor::Local(local) = memory.anchor
-                {
-                    *memory = memory.plus(word(self.offsets[local].expect("a named local has a place")));
-                    memory.anchor = Anchor::Zero;
-                }
-            }
-        }
     }
 }

@@ -5,18 +5,20 @@ use std::collections::BTreeMap;
 use cranelift_entity::EntityRef;
 use oedc_quads::{ClassId, FuncId, LocalId, LocalKind, Program, Storage, StructId};
 
+use crate::LibraryMode;
 use crate::classes::{Entry, NUMBER_OFFSET, Slot};
-use crate::emit::Context;
-use crate::frame::result_offset;
+use crate::context::Context;
+use crate::frame::{Frame, result_offset};
 
 /// An offset, a size in bytes, and what lies there.
 type Cell = (i64, i64, String);
 
 /// The memory layout of a program whose target is DOS, as text. It leaves out the frames of the library.
 pub fn layout(program: &Program) -> String {
-    let mut context = Context::new(program);
+    let mut context = Context::new(program, LibraryMode::Included);
+    let procedures = context.procedures();
     let own = program.functions.keys().filter(|&id| !program.is_library(program.functions[id].start.file));
-    let mut figures: Vec<_> = own.map(|id| activation_record(&mut context, id)).collect();
+    let mut figures: Vec<_> = own.map(|id| activation_record(&context, id, &procedures[id].1)).collect();
     for (id, class) in &program.classes {
         figures.extend([object(&context, id), descriptor(&context, id)]);
         for interface in context.dispatch.interfaces(id) {
@@ -35,9 +37,8 @@ pub fn layout(program: &Program) -> String {
     figures.join("\n")
 }
 
-fn activation_record(context: &mut Context, id: FuncId) -> String {
+fn activation_record(context: &Context, id: FuncId, frame: &Frame) -> String {
     let function = &context.program.functions[id];
-    let (_, frame) = context.procedure(id);
     let mut slots: BTreeMap<i64, Vec<LocalId>> = BTreeMap::new();
     for local in function.locals.keys() {
         frame.offsets[local].into_iter().for_each(|offset| slots.entry(offset).or_default().push(local));
@@ -60,9 +61,15 @@ fn activation_record(context: &mut Context, id: FuncId) -> String {
         (result_offset(function), result),
     ];
     let mut cells: Vec<Cell> = fixed.map(|(offset, text)| (offset, 2, text.into())).into();
+    if context.program.optimised {
+        cells.truncate(2);
+    }
     for (offset, locals) in slots {
         let users: Vec<_> = locals.iter().map(describe).collect();
-        let size = context.objects.storage_size(function.locals[locals[0]].storage);
+        let size = locals
+            .iter()
+            .map(|&it| context.objects.storage_size(function.locals[it].storage))
+            .fold(0, u64::max);
         cells.push((offset, size.cast_signed(), users.join(", ")));
     }
     cells.sort_by_key(|cell| -cell.0);
@@ -71,7 +78,11 @@ fn activation_record(context: &mut Context, id: FuncId) -> String {
         context.program.qualified_name(id),
         context.names.functions[id]
     );
-    figure(&title, "bp", cells)
+    if frame.is_absent() {
+        figure(&title, "sp", vec![(0, 2, fixed[1].1.into())])
+    } else {
+        figure(&title, "bp", cells)
+    }
 }
 
 fn object(context: &Context, class: ClassId) -> String {

@@ -1,10 +1,11 @@
 //! The 8086 DOS back end of oedc: quads to MASM text, and that text to a `.COM` file.
 //!
-//! `emit` translates each function to typed instructions, which `optimise` improves; `link` joins
-//! them to the data and the library; `asm` prints the result, and assembles what it printed.
+//! `emit` translates each function to typed instructions, a quad at a time, and `optimise` does so with a register
+//! allocator; `link` joins them to the data and the library; `asm` prints the result, and assembles what it printed.
 
 mod asm;
 mod classes;
+mod context;
 mod data;
 mod emit;
 mod error;

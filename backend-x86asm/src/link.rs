@@ -6,9 +6,9 @@ use rustc_hash::FxHashMap;
 use crate::asm::{
     Datum, Line, Memory, Mnemonic, ORIGIN, Operand, Reg, Symbol, Width, instruction, relax, size_of,
 };
+use crate::context::Context;
 use crate::data::{data_lines, place_table, text_lines};
-use crate::emit::Context;
-use crate::library::{self, HEAP, STACK_LIMIT, STACK_RESERVE, Support, VARIABLES};
+use crate::library::{self, HEAP, STACK_LIMIT, Support, VARIABLES, stack_reserve};
 use crate::{Error, LibraryMode};
 
 const SEGMENT_SIZE: u64 = 0x10000;
@@ -42,9 +42,9 @@ impl Unit {
 
 pub(crate) fn link(program: &Program, mode: LibraryMode) -> Result<Vec<Line>, Error> {
     check_quads(program)?;
-    let mut context = Context::new(program);
+    let mut context = Context::new(program, mode);
     let mut units = program_units(&mut context)?;
-    units.extend(library_units(&context, mode));
+    units.extend(library_units(&context));
 
     let mut is_kept = reached(&units, &entry(&context, false));
     let kept_lines =
@@ -91,7 +91,11 @@ fn entry(context: &Context, uses_reals: bool) -> Vec<Line> {
     let mut lines = vec![Line::Proc(ENTRY.into()), instruction!(Call, Support::Start)];
     lines.extend(uses_reals.then(|| instruction!(Call, Support::StartReals)));
     lines.extend([
-        instruction!(Mov, Memory::named(STACK_LIMIT.into()), Operand::Offset(HEAP.into(), STACK_RESERVE)),
+        instruction!(
+            Mov,
+            Memory::named(STACK_LIMIT.into()),
+            Operand::Offset(HEAP.into(), stack_reserve(context.program))
+        ),
         instruction!(Call, Operand::Near(context.names.functions[context.program.entry].clone())),
         instruction!(Mov, Reg::Al, 0),
         instruction!(Jmp, Support::Stop),
@@ -109,8 +113,8 @@ fn program_units(context: &mut Context) -> Result<Vec<Unit>, Error> {
     };
     let is_root = !program.optimised;
     let mut units = Vec::new();
-    for id in program.functions.keys() {
-        let (name, (lines, frame)) = (program.qualified_name(id), context.procedure(id));
+    for (id, (lines, frame)) in context.procedures() {
+        let name = program.qualified_name(id);
         addressable(format!("the activation record of {name}"), (frame.below + frame.above).cast_unsigned())?;
         units.push(Unit { name: format!("the code of {name}"), lines, is_root });
     }
@@ -147,6 +151,10 @@ fn program_units(context: &mut Context) -> Result<Vec<Unit>, Error> {
             data_lines(symbol.clone(), Width::Qword, [Datum::Number(value)]),
         ));
     }
+    for (&value, symbol) in &context.words {
+        let definition = data_lines(symbol.clone(), Width::Word, [Datum::Number(value.into())]);
+        units.push(Unit::needed("int constants", definition));
+    }
     for (id, table) in &program.tables {
         // A definition cannot be empty.
         let numbers = table.iter().copied().chain(table.is_empty().then_some(0)).map(Datum::Number);
@@ -166,9 +174,9 @@ fn program_units(context: &mut Context) -> Result<Vec<Unit>, Error> {
     Ok(units)
 }
 
-fn library_units(context: &Context, mode: LibraryMode) -> impl Iterator<Item = Unit> {
-    let external = if mode == LibraryMode::Extern { library::replaceable() } else { Vec::new() };
-    library::units().into_iter().map(move |lines| {
+fn library_units(context: &Context) -> impl Iterator<Item = Unit> {
+    let external = if context.mode == LibraryMode::Extern { library::replaceable() } else { Vec::new() };
+    library::units(context.program, context.mode).into_iter().map(move |lines| {
         let lines = match lines.iter().find_map(Line::defines) {
             Some(symbol) if external.contains(symbol) => vec![Line::Extern(symbol.clone())],
             _ => relax(lines, || context.names.pool.numbered("skip")),
@@ -204,7 +212,7 @@ fn check_size(program: &Program, units: &[Unit]) -> Result<(), Error> {
     for unit in units {
         *sizes.entry(&unit.name).or_default() += unit.lines.iter().map(size_of).sum::<u64>();
     }
-    let total = ORIGIN + sizes.values().sum::<u64>() + STACK_RESERVE as u64 + LEAST_STACK;
+    let total = ORIGIN + sizes.values().sum::<u64>() + stack_reserve(program) as u64 + LEAST_STACK;
     if total <= SEGMENT_SIZE {
         return Ok(());
     }

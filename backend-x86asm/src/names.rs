@@ -74,6 +74,11 @@ impl Pool {
         self.claim("", stem, &format!("_{number}"))
     }
 
+    /// `@int_10` or `@minus_10`, for a word of that value.
+    pub(crate) fn constant(&self, value: i32) -> Symbol {
+        self.claim("", if value < 0 { "minus" } else { "int" }, &format!("_{}", value.unsigned_abs()))
+    }
+
     /// `@n`, for the quad of that number.
     pub(crate) fn quad(&self, number: u32) -> Symbol {
         self.claim("", "", &number.to_string())

@@ -3,6 +3,7 @@
 #[cfg(unix)]
 mod command;
 mod library;
+mod optimised;
 mod suite;
 mod text;
 

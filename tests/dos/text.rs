@@ -36,25 +36,11 @@ fn the_layout_shows_frames_objects_and_tables() {
 }
 
 #[test]
-fn peepholes_alone_keep_values_in_registers_and_share_slots() {
-    let source = "int f(int a, double d) {
-        int sum;
-        for (int i = 0; i < a; i++) sum = sum + i * 4;
-        int other = sum - 1;
-        return other + (int)(d * d + 0.5);
-    }
-    void main() { f(1, 2.0); }";
-    let mut program = compile(source, false);
-    program.optimised = true;
-    insta::assert_snapshot!(own_part(&emit(&program, LibraryMode::Included).unwrap()));
-}
-
-#[test]
 fn only_the_routines_in_use_are_included_or_declared() {
     let program = compile(SHAPES, true);
     let included = emit(&program, LibraryMode::Included).unwrap();
     assert!(
-        included.contains("_writeInteger\tproc")
+        included.contains("__put_integer\tproc")
             && !included.contains("_readInteger")
             && !included.contains("extrn")
     );

@@ -70,7 +70,7 @@ impl Encoder<'_> {
     }
 
     fn special(&mut self, mnemonic: Mnemonic, operands: &[Operand]) -> Encoded {
-        use Mnemonic::{Call, Int, Jmp, Lea, Mov, Pop, Push, Test, Xchg};
+        use Mnemonic::{Call, Int, Jmp, Lea, Mov, Pop, Push, Ret, Test, Xchg};
         use Operand::{Reg as R, Segment};
         let is_word = operands.iter().all(|operand| operand.width().is_none_or(|width| width == Width::Word));
         match (mnemonic, operands) {
@@ -96,6 +96,8 @@ impl Encoder<'_> {
             (Jmp, [Operand::Short(label)]) => self.short(0xEB, label),
             (Call, [operand]) if is_word => self.sized(0xFE, 2, operand),
             (Jmp, [operand]) if is_word => self.sized(0xFE, 4, operand),
+            (Ret, []) => self.put(&[0xC3]),
+            (Ret, [Operand::Number(bytes)]) => self.put(&[0xC2]).and(self.number(Width::Word, *bytes)),
             (Int, [Operand::Number(number)]) => self.put(&[0xCD]).and(self.number(Width::Byte, *number)),
             _ => Err(invalid()),
         }
@@ -167,16 +169,20 @@ impl Encoder<'_> {
 
     fn memory(&mut self, middle: u8, memory: &Memory) -> Encoded {
         let fields = middle << 3
-            | match memory.base {
-                Some(Reg::Si) => 4,
-                Some(Reg::Di) => 5,
-                Some(Reg::Bp) | None => 6,
-                Some(Reg::Bx) => 7,
-                Some(other) => return Err(format!("`{}` cannot address memory", other.name())),
+            | match (memory.base, memory.index) {
+                (Some(base @ (Reg::Bx | Reg::Bp)), Some(index @ (Reg::Si | Reg::Di))) => {
+                    u8::from(base == Reg::Bp) << 1 | u8::from(index == Reg::Di)
+                }
+                (_, Some(_)) => return Err(invalid()),
+                (Some(Reg::Si), _) => 4,
+                (Some(Reg::Di), _) => 5,
+                (Some(Reg::Bp) | None, _) => 6,
+                (Some(Reg::Bx), _) => 7,
+                (Some(other), _) => return Err(format!("`{}` cannot address memory", other.name())),
             };
         match (memory.base, &memory.anchor, memory.displacement) {
             (None, ..) => self.put(&[fields]).and(self.displacement(memory)),
-            (Some(base), Anchor::Zero, 0) if base != Reg::Bp => self.put(&[fields]),
+            (Some(base), Anchor::Zero, 0) if base != Reg::Bp || memory.index.is_some() => self.put(&[fields]),
             (_, Anchor::Zero, near @ -128..=127) => self.put(&[0x40 | fields, near as u8]),
             _ => self.put(&[0x80 | fields]).and(self.displacement(memory)),
         }

@@ -58,6 +58,7 @@ mnemonics! {
     Call "call" Special;
     Jmp "jmp" Special;
     Int "int" Special;
+    Ret "ret" Special;
 
     Add "add" Arithmetic(0);
     Or "or" Arithmetic(1);
@@ -98,7 +99,6 @@ mnemonics! {
     Loop "loop" Conditional(0xE2);
     Jcxz "jcxz" Conditional(0xE3);
 
-    Ret "ret" Plain(&[0xC3]);
     Iret "iret" Plain(&[0xCF]);
     Cwd "cwd" Plain(&[0x99]);
     Sahf "sahf" Plain(&[0x9E]);
@@ -111,8 +111,12 @@ mnemonics! {
     Stosb "stosb" Plain(&[0xAA]);
     Lodsw "lodsw" Plain(&[0xAD]);
     Stosw "stosw" Plain(&[0xAB]);
+    Scasb "scasb" Plain(&[0xAE]);
+    RepStosw "rep stosw" Plain(&[0xF3, 0xAB]);
+    RepMovsw "rep movsw" Plain(&[0xF3, 0xA5]);
     RepStosb "rep stosb" Plain(&[0xF3, 0xAA]);
     RepMovsb "rep movsb" Plain(&[0xF3, 0xA4]);
+    RepeScasw "repe scasw" Plain(&[0xF3, 0xAF]);
     RepneScasb "repne scasb" Plain(&[0xF2, 0xAE]);
     Fwait "fwait" Plain(&[0x9B]);
 
@@ -146,6 +150,8 @@ mnemonics! {
     Fld "fld" RealTransfer(&[(Qword, 0xDD, 0), (Tbyte, 0xDB, 5)], Some((0xD9, 0xC0)));
     Fstp "fstp" RealTransfer(&[(Qword, 0xDD, 3), (Tbyte, 0xDB, 7)], Some((0xDD, 0xD8)));
     Fxch "fxch" RealTransfer(&[], Some((0xD9, 0xC8)));
+    Fcom "fcom" RealTransfer(&[(Qword, 0xDC, 2)], Some((0xD8, 0xD0)));
+    Fcomp "fcomp" RealTransfer(&[(Qword, 0xDC, 3)], Some((0xD8, 0xD8)));
     Fild "fild" RealTransfer(&[(Word, 0xDF, 0), (Dword, 0xDB, 0), (Qword, 0xDF, 5)], None);
     Fldcw "fldcw" RealTransfer(&[(Word, 0xD9, 5)], None);
     Fstsw "fstsw" RealTransfer(&[(Word, 0xDD, 7)], None);

@@ -11,8 +11,6 @@ mod tests;
 
 use std::rc::Rc;
 
-use oedc_quads::LocalId;
-
 pub use assemble::{Image, assemble};
 pub(crate) use assemble::{ORIGIN, size_of};
 pub(crate) use mnemonic::Mnemonic;
@@ -35,7 +33,7 @@ pub(crate) enum Segment {
     Ds,
 }
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub(crate) enum Width {
     Byte = 1,
     Word = 2,
@@ -49,8 +47,6 @@ pub(crate) enum Width {
 pub(crate) enum Anchor {
     Zero,
     Symbol(Symbol),
-    /// A local whose offset from `bp` is settled after the peephole pass. It is never printed.
-    Local(LocalId),
 }
 
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -58,6 +54,8 @@ pub(crate) struct Memory {
     pub width: Width,
     pub anchor: Anchor,
     pub base: Option<Reg>,
+    /// `si` or `di`, beside a base of `bx` or `bp`.
+    pub index: Option<Reg>,
     pub displacement: i32,
 }
 
@@ -119,7 +117,7 @@ impl Reg {
         [Ax, Cx, Dx, Bx, Sp, Bp, Si, Di, Al, Cl, Dl, Bl, Ah, Ch, Dh, Bh]
     };
 
-    fn name(self) -> &'static str {
+    pub(crate) fn name(self) -> &'static str {
         &"axcxdxbxspbpsidialcldlblahchdhbh"[2 * self as usize..][..2]
     }
 
@@ -129,6 +127,15 @@ impl Reg {
 
     pub(crate) fn width(self) -> Width {
         if (self as u8) < 8 { Width::Word } else { Width::Byte }
+    }
+
+    /// The halves of `ax`, `bx`, `cx` or `dx`.
+    pub(crate) fn low(self) -> Reg {
+        Reg::ALL[self as usize + 8]
+    }
+
+    pub(crate) fn high(self) -> Reg {
+        Reg::ALL[self as usize + 12]
     }
 
     /// The word register that it is, or is half of.
@@ -162,11 +169,17 @@ impl Width {
 
 impl Memory {
     pub(crate) fn at(base: Reg, displacement: i32) -> Memory {
-        Memory { width: Width::Word, anchor: Anchor::Zero, base: Some(base), displacement }
+        Memory { width: Width::Word, anchor: Anchor::Zero, base: Some(base), index: None, displacement }
     }
 
     pub(crate) fn named(symbol: Symbol) -> Memory {
-        Memory { width: Width::Word, anchor: Anchor::Symbol(symbol), base: None, displacement: 0 }
+        Memory {
+            width: Width::Word,
+            anchor: Anchor::Symbol(symbol),
+            base: None,
+            index: None,
+            displacement: 0,
+        }
     }
 
     pub(crate) fn sized(self, width: Width) -> Memory {
@@ -189,14 +202,6 @@ impl Operand {
 
     pub(crate) fn is_immediate(&self) -> bool {
         matches!(self, Operand::Number(_) | Operand::Offset(..))
-    }
-
-    /// The local that it lies in, while the frame is unsettled.
-    pub(crate) fn local(&self) -> Option<LocalId> {
-        match self {
-            Operand::Memory(Memory { anchor: Anchor::Local(local), .. }) => Some(*local),
-            _ => None,
-        }
     }
 
     fn symbol(&self) -> Option<&Symbol> {

@@ -105,16 +105,19 @@ fn operand(mnemonic: Mnemonic, text: &str) -> Parsed<Operand> {
     })
 }
 
-/// `name+n`, `[reg+n]` or `name[reg+n]`.
+/// `name+n`, `[reg+n]` or `name[reg+n]`, where a second register may follow the first.
 fn memory(width: Width, text: &str) -> Parsed<Memory> {
     let Some((name, inside)) = text.strip_suffix(']').and_then(|text| text.split_once('[')) else {
         let (name, displacement) = displaced(text)?;
         return Ok(Memory { width, displacement, ..Memory::named(symbol(name)?) });
     };
-    let (base, displacement) = displaced(inside)?;
-    let base = register(base).ok_or_else(|| format!("`{base}` is not a register"))?;
+    let pair = inside.split_once('+').filter(|(_, rest)| !starts_number(rest));
+    let (last, displacement) = displaced(pair.map_or(inside, |(_, rest)| rest))?;
+    let named = |name| register(name).ok_or_else(|| format!("`{name}` is not a register"));
+    let (base, index) =
+        (named(pair.map_or(last, |(first, _)| first))?, pair.map(|_| named(last)).transpose()?);
     let anchor = if name.is_empty() { Anchor::Zero } else { Anchor::Symbol(symbol(name)?) };
-    Ok(Memory { width, anchor, base: Some(base), displacement })
+    Ok(Memory { width, anchor, base: Some(base), index, displacement })
 }
 
 fn displaced(text: &str) -> Parsed<(&str, i32)> {

@@ -101,13 +101,12 @@ impl Instruction {
 impl Display for Memory {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         write!(f, "{} ptr ", self.width.names().0)?;
-        match &self.anchor {
-            Anchor::Zero => {}
-            Anchor::Symbol(symbol) => f.write_str(symbol)?,
-            Anchor::Local(_) => unreachable!("frames are settled before printing"),
+        if let Anchor::Symbol(symbol) = &self.anchor {
+            f.write_str(symbol)?;
         }
+        let index = self.index.map_or(String::new(), |index| format!("+{}", index.name()));
         match self.base {
-            Some(base) => write!(f, "[{}{}]", base.name(), Signed(self.displacement)),
+            Some(base) => write!(f, "[{}{index}{}]", base.name(), Signed(self.displacement)),
             None => write!(f, "{}", Signed(self.displacement)),
         }
     }

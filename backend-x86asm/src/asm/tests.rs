@@ -18,6 +18,11 @@ fn operands() -> Vec<Operand> {
     for width in Width::ALL {
         let named = Memory::named("here".into()).sized(width);
         operands.extend([named.plus(2).into(), Memory { base: Some(Reg::Bx), ..named }.into()]);
+        for (base, index) in [(Reg::Bx, Reg::Si), (Reg::Bx, Reg::Di), (Reg::Bp, Reg::Si), (Reg::Bp, Reg::Di)]
+        {
+            let pair = Memory { index: Some(index), ..Memory::at(base, 0).sized(width) };
+            operands.extend([pair.plus(-128).into(), pair.plus(128).into(), pair.into()]);
+        }
         for base in [Reg::Bx, Reg::Bp, Reg::Si, Reg::Di] {
             operands
                 .extend([-129, -128, 0, 127, 128].map(|offset| Memory::at(base, offset).sized(width).into()));
@@ -36,7 +41,7 @@ fn agrees(decoded: &iced_x86::Instruction, position: u32, operand: &Operand, wid
     let is_register =
         |name: &str| kind == OpKind::Register && register_name(decoded.op_register(position)) == name;
     let is_immediate = |value: i32| {
-        let mask = if width == Some(Width::Word) { 0xFFFF } else { 0xFF };
+        let mask = if width != Some(Width::Byte) && kind != OpKind::Immediate8 { 0xFFFF } else { 0xFF };
         decoded.try_immediate(position).is_ok_and(|found| (found as i32 ^ value) & mask == 0)
     };
     match operand {
@@ -51,6 +56,7 @@ fn agrees(decoded: &iced_x86::Instruction, position: u32, operand: &Operand, wid
             let size = decoded.memory_size();
             kind == OpKind::Memory
                 && register_name(decoded.memory_base()) == memory.base.map_or("none", Reg::name)
+                && register_name(decoded.memory_index()) == memory.index.map_or("none", Reg::name)
                 && decoded.memory_displacement32() as u16 == (anchor + memory.displacement) as u16
                 && (size == MemorySize::Unknown || size.size() == memory.width as usize)
         }
@@ -65,7 +71,9 @@ fn check(instruction: &Instruction, bytes: &[u8]) {
     let is_old = |feature: &_| matches!(feature, CpuidFeature::INTEL8086 | CpuidFeature::FPU);
     assert!(decoded.cpuid_features().iter().all(is_old), "{instruction} needs a later processor");
 
-    let prefix = if decoded.has_rep_prefix() {
+    let prefix = if decoded.code() == Code::Scasw_AX_m16 && decoded.has_repe_prefix() {
+        "repe "
+    } else if decoded.has_rep_prefix() {
         "rep "
     } else if decoded.has_repne_prefix() {
         "repne "
@@ -79,8 +87,11 @@ fn check(instruction: &Instruction, bytes: &[u8]) {
     };
     assert_eq!(name, instruction.mnemonic.name());
     let width = instruction.operands.first().and_then(Operand::width);
-    // The decoder shows the `st` that `fxch` implies.
-    let first = u32::from(instruction.mnemonic == Mnemonic::Fxch);
+    // The decoder shows the `st` that these imply.
+    let first = u32::from(
+        matches!(instruction.mnemonic, Mnemonic::Fxch | Mnemonic::Fcom | Mnemonic::Fcomp)
+            && matches!(instruction.operands[..], [Operand::Stack(_)]),
+    );
     let in_order =
         (first..).zip(&instruction.operands).all(|(at, operand)| agrees(&decoded, at, operand, width));
     let swapped =
@@ -147,7 +158,8 @@ fn a_jump_is_lengthened_exactly_when_it_must_be() {
 
 #[test]
 fn damaged_text_never_panics() {
-    let text = print(&crate::library::units().concat());
+    let program = oedc_quads::Program::new(oedc_quads::Target::DOS);
+    let text = print(&crate::library::units(&program, crate::LibraryMode::Included).concat());
     let lines: Vec<_> = text.lines().collect();
     let mut random = fastrand::Rng::with_seed(1);
     let mut refused = 0;

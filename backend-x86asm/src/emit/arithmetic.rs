@@ -31,14 +31,6 @@ impl Emitter<'_, '_> {
         if self.repr(to) == Repr::Long {
             return self.long_binary(op, left, right, to);
         }
-        let commutes =
-            matches!(op, BinaryOp::Add | BinaryOp::Multiply | BinaryOp::And | BinaryOp::Or | BinaryOp::Xor);
-        let is_better_swapped = self.is_latest(right) || matches!(left, Operand::Const(_));
-        let (left, right) = if commutes && is_better_swapped && self.program.optimised {
-            (right, left)
-        } else {
-            (left, right)
-        };
         let result = match op {
             BinaryOp::Add => return self.combine(Add, left, right, to),
             BinaryOp::Subtract => return self.combine(Sub, left, right, to),
@@ -55,12 +47,8 @@ impl Emitter<'_, '_> {
         self.store(to, result);
     }
 
-    /// An operation that the 8086 does in one instruction, on a register or in place.
+    /// An operation that the 8086 does in one instruction.
     fn combine(&mut self, mnemonic: Mnemonic, left: Operand, right: Operand, to: LocalId) {
-        let is_constant = matches!(right, Operand::Const(_));
-        if is_constant && self.program.optimised && self.shares_slot(left, to) && !self.is_latest(left) {
-            return put!(self, mnemonic, self.local(to), self.source(right, Ax));
-        }
         self.load(Ax, left);
         put!(self, mnemonic, Ax, self.source(right, Cx));
         self.store(to, Ax);
@@ -115,7 +103,7 @@ impl Emitter<'_, '_> {
     }
 
     fn real_binary(&mut self, op: BinaryOp, left: Operand, right: Operand, to: LocalId) {
-        let is_reversed = self.is_latest(right) || matches!(left, Operand::Const(_));
+        let is_reversed = matches!(left, Operand::Const(_));
         let (first, second) = if is_reversed { (right, left) } else { (left, right) };
         let (with_memory, popping) = match (op, is_reversed) {
             (BinaryOp::Add, _) => (Fadd, Faddp),

@@ -47,7 +47,7 @@ impl Emitter<'_, '_> {
     /// Sets the flags, and gives the jump that is taken if the comparison holds.
     fn compare(&mut self, comparison: Comparison, left: Operand, right: Operand) -> Mnemonic {
         let is_constant = |operand| matches!(operand, Operand::Const(_));
-        let (comparison, left, right) = match self.is_latest(right) || is_constant(left) {
+        let (comparison, left, right) = match is_constant(left) {
             true => (comparison.swapped(), right, left),
             false => (comparison, left, right),
         };
@@ -67,14 +67,8 @@ impl Emitter<'_, '_> {
             Comparison::Less | Comparison::LessOrEqual => (comparison.swapped(), right, left),
             _ => (comparison, left, right),
         };
-        if self.is_latest(left) {
-            self.load_real(left);
-            self.load_real(right);
-            put!(self, Fxch, asm::Operand::Stack(1));
-        } else {
-            self.load_real(right);
-            self.load_real(left);
-        }
+        self.load_real(right);
+        self.load_real(left);
         put!(self, Call, Support::CompareReals);
         jump_for(comparison, false)
     }
@@ -142,7 +136,7 @@ impl Emitter<'_, '_> {
     }
 }
 
-fn jump_for(comparison: Comparison, is_signed: bool) -> Mnemonic {
+pub(crate) fn jump_for(comparison: Comparison, is_signed: bool) -> Mnemonic {
     let (signed, unsigned) = match comparison {
         Comparison::Equal => (Je, Je),
         Comparison::NotEqual => (Jne, Jne),

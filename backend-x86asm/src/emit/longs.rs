@@ -13,9 +13,7 @@ impl Emitter<'_, '_> {
     fn point_at(&mut self, reg: Reg, operand: Operand) {
         match operand {
             Operand::Const(Const::Long(value)) => {
-                let pool = &self.context.names.pool;
-                let symbol = self.context.longs.entry(value).or_insert_with(|| pool.numbered("long"));
-                put!(self, Mov, reg, asm::Operand::Offset(symbol.clone(), 0));
+                put!(self, Mov, reg, asm::Operand::Offset(self.context.long_symbol(value), 0));
             }
             Operand::Read(place) => self.load(reg, Operand::Address(place)),
             _ => unreachable!("not a `long`"),
@@ -43,21 +41,8 @@ impl Emitter<'_, '_> {
     }
 
     pub(super) fn long_binary(&mut self, op: BinaryOp, left: Operand, right: Operand, to: LocalId) {
-        let routine = match op {
-            BinaryOp::Add => Support::AddLongs,
-            BinaryOp::Subtract => Support::SubtractLongs,
-            BinaryOp::Multiply => Support::MultiplyLongs,
-            BinaryOp::Divide => Support::DivideLongs,
-            BinaryOp::Remainder => Support::RemainderOfLongs,
-            BinaryOp::And => Support::AndLongs,
-            BinaryOp::Or => Support::OrLongs,
-            BinaryOp::Xor => Support::XorLongs,
-            BinaryOp::ShiftLeft => Support::ShiftLongLeft,
-            BinaryOp::ShiftRight => Support::ShiftLongRight,
-            BinaryOp::ShiftRightUnsigned => Support::ShiftLongUnsigned,
-        };
         put!(self, Lea, Di, self.local(to));
-        self.on_longs(routine, left, right);
+        self.on_longs(long_routine(op), left, right);
     }
 
     pub(super) fn convert_to_long(&mut self, from: Operand, to: LocalId) {
@@ -87,5 +72,21 @@ impl Emitter<'_, '_> {
                 self.store(to, self.register_for(to));
             }
         }
+    }
+}
+
+pub(crate) fn long_routine(op: BinaryOp) -> Support {
+    match op {
+        BinaryOp::Add => Support::AddLongs,
+        BinaryOp::Subtract => Support::SubtractLongs,
+        BinaryOp::Multiply => Support::MultiplyLongs,
+        BinaryOp::Divide => Support::DivideLongs,
+        BinaryOp::Remainder => Support::RemainderOfLongs,
+        BinaryOp::And => Support::AndLongs,
+        BinaryOp::Or => Support::OrLongs,
+        BinaryOp::Xor => Support::XorLongs,
+        BinaryOp::ShiftLeft => Support::ShiftLongLeft,
+        BinaryOp::ShiftRight => Support::ShiftLongRight,
+        BinaryOp::ShiftRightUnsigned => Support::ShiftLongUnsigned,
     }
 }

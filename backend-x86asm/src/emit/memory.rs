@@ -135,11 +135,7 @@ impl Emitter<'_, '_> {
 
     /// The address that stands for a type at run time.
     pub(super) fn identity(&self, ty: RefType) -> asm::Operand {
-        let symbol = match ty {
-            RefType::Class(class) => &self.context.names.descriptors[class],
-            RefType::Interface(interface) => &self.context.names.interfaces[interface],
-        };
-        asm::Operand::Offset(symbol.clone(), 0)
+        asm::Operand::Offset(self.context.identity(ty), 0)
     }
 
     /// Sets `dx` to the table of the object in `si`, and the zero flag if it has none.

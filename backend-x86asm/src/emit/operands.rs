@@ -5,7 +5,7 @@ use oedc_quads::{Const, LocalId, Operand, Place, Repr, Type};
 use super::Emitter;
 use crate::asm::Mnemonic::{Fld, Fld1, Fldz, Fstp, Fwait, Lea, Mov, Xor};
 use crate::asm::Reg::{Ah, Al, Ax, Bp, Dx, Si};
-use crate::asm::{self, Anchor, Memory, Reg, Width, word};
+use crate::asm::{self, Memory, Reg, Width, word};
 
 impl Emitter<'_, '_> {
     pub(super) fn type_of(&self, operand: impl Into<Operand>) -> Type {
@@ -25,18 +25,9 @@ impl Emitter<'_, '_> {
         }
     }
 
-    pub(super) fn is_latest(&self, operand: Operand) -> bool {
-        self.latest.is_some_and(|place| operand == Operand::Read(place))
-    }
-
-    /// Whether the operand is the value in that local's slot.
-    pub(super) fn shares_slot(&self, operand: Operand, local: LocalId) -> bool {
-        matches!(operand, Operand::Read(Place::Local(own)) if self.slots.owner(own) == self.slots.owner(local))
-    }
-
     /// The first word of a local.
     pub(super) fn local(&self, local: LocalId) -> Memory {
-        Memory { anchor: Anchor::Local(self.slots.owner(local)), ..Memory::at(Bp, 0) }
+        Memory::at(Bp, word(self.frame.offsets[local].expect("every local has a place")))
     }
 
     /// The first word of a place.
@@ -112,9 +103,7 @@ impl Emitter<'_, '_> {
     }
 
     pub(super) fn real_constant(&mut self, bits: u64) -> Memory {
-        let pool = &self.context.names.pool;
-        let symbol = self.context.reals.entry(bits).or_insert_with(|| pool.numbered("real"));
-        Memory::named(symbol.clone()).sized(Width::Qword)
+        Memory::named(self.context.real_symbol(bits)).sized(Width::Qword)
     }
 
     /// Pushes a real on the 8087's stack.
@@ -136,7 +125,7 @@ impl Emitter<'_, '_> {
 
     pub(super) fn copy(&mut self, from: Operand, to: Place) {
         match to {
-            Place::Local(local) if self.shares_slot(from, local) => {}
+            Place::Local(local) if from == local.into() => {}
             Place::Local(_) => self.copy_to(from, self.register_for(from), |emitter| emitter.memory(to)),
             _ => self.copy_to(from, self.register_beside_si(from), |emitter| emitter.memory(to)),
         }

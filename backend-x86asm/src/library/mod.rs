@@ -5,11 +5,14 @@
 //!
 //! A name with one underscore, as `_writeString`, follows the course's calling convention, and another library
 //! can supply it. Most with two, as `__put`, take their arguments in registers, which is shorter.
+//!
+//! An optimised program also has the units in `quick`, each of which replaces any of the same name.
 
 mod in_memory;
 
-use oedc_quads::{Fault, Library};
+use oedc_quads::{Callee, Fault, Library, Op, Program};
 
+use crate::LibraryMode;
 use crate::asm::{Datum, Line, Operand, Symbol, Width, parse};
 use crate::data::text_lines;
 
@@ -32,18 +35,29 @@ const SOURCES: [&str; 16] = [
     include_str!("files.asm"),
 ];
 
+const QUICK: [&str; 3] =
+    [include_str!("quick/calls.asm"), include_str!("quick/longs.asm"), include_str!("quick/decimal.asm")];
+/// These stand in for routines that another library could supply.
+const QUICK_INCLUDED: [&str; 2] = [include_str!("quick/heap.asm"), include_str!("quick/text.asm")];
+
 /// The symbols that the library and the program's own text share.
 pub(crate) const PLACES: &str = "__places";
 pub(crate) const VARIABLES: &str = "__variables";
 pub(crate) const HEAP: &str = "__heap";
+pub(crate) const SCRATCH: &str = "__scratch";
 pub(crate) const STACK_LIMIT: &str = "__limit";
 
 /// The most that a frame, or a call's arguments, may take before the stack is checked.
 pub(crate) const UNCHECKED_BYTES: i64 = 64;
 
-/// The room below the stack's limit: for a frame and arguments of [`UNCHECKED_BYTES`] each, then
-/// the library, DOS and an interrupt.
-pub(crate) const STACK_RESERVE: i32 = 384;
+/// The most that an optimised procedure and its callees may take, if they are not to check the stack at all.
+pub(crate) const UNCHECKED_CALLS: i64 = 128;
+
+/// The room below the stack's limit: for a frame and arguments of [`UNCHECKED_BYTES`] each, any
+/// [`UNCHECKED_CALLS`], and then the library, DOS and an interrupt.
+pub(crate) fn stack_reserve(program: &Program) -> i32 {
+    384 + if program.optimised { UNCHECKED_CALLS as i32 } else { 0 }
+}
 
 macro_rules! support {
     ($($variant:ident $symbol:literal)*) => {
@@ -111,18 +125,28 @@ support! {
     ShiftLongUnsigned "__shift_long_unsigned"
     FloatLong "__float_long"
     TruncateLong "__truncate_long"
+    Overflow "__overflow"
+    FailNil "__fail_nil"
+    FailNull "__fail_null"
+    FailDivisor "__fail_divisor"
+    FailSize "__fail_size"
+    FailBounds "__fail_bounds"
+    DivideChecked "__divide_checked"
+    TakeObject "__take_object"
+    Zero "__zero"
+    MoveBytes "__move_bytes"
+    Put "__put"
+    PutText "__put_text"
+    PutInteger "__put_integer"
+    PutBytes "__put_bytes"
+    Length "__length"
+    CompareStrings "__compare_strings"
 }
 
 impl From<Support> for Operand {
     fn from(routine: Support) -> Operand {
         Operand::Near(routine.symbol().into())
     }
-}
-
-/// Whether a call to this symbol changes no register and no memory.
-pub(crate) fn only_checks(symbol: &str) -> bool {
-    use Support::{CheckBounds, CheckDivisor, CheckNil, CheckNull, CheckSize};
-    [CheckNil, CheckNull, CheckDivisor, CheckSize, CheckBounds].iter().any(|check| check.symbol() == symbol)
 }
 
 /// The name that the course's library gives the function.
@@ -144,14 +168,37 @@ pub(crate) fn replaceable() -> Vec<Symbol> {
     Library::ALL.iter().copied().map(symbol).chain(["__new".into(), "__dispose".into()]).collect()
 }
 
-pub(crate) fn units() -> Vec<Vec<Line>> {
-    let mut units = Vec::new();
-    for source in SOURCES {
-        let lines: Vec<_> =
-            parse(source).expect("the library parses").into_iter().map(|(_, line)| line).collect();
-        units.extend(lines.split(|line| *line == Line::Blank).map(<[Line]>::to_vec));
-    }
+fn units_of(source: &str) -> Vec<Vec<Line>> {
+    let lines: Vec<_> =
+        parse(source).expect("the library parses").into_iter().map(|(_, line)| line).collect();
+    lines.split(|line| *line == Line::Blank).map(<[Line]>::to_vec).collect()
+}
+
+pub(crate) fn units(program: &Program, mode: LibraryMode) -> Vec<Vec<Line>> {
+    let mut units: Vec<_> = SOURCES.into_iter().flat_map(units_of).collect();
     units.extend(in_memory::copies(&units));
+    if program.optimised {
+        let included = QUICK_INCLUDED.into_iter().filter(|_| mode == LibraryMode::Included);
+        let name = |unit: &[Line]| unit.iter().find_map(Line::defines).cloned();
+        let mut quick: Vec<_> = included.chain(QUICK).flat_map(units_of).collect();
+        // For the sake of an error's message alone, the shorter routine will do.
+        for (routine, function) in
+            [("__put_text", Library::WriteString), ("__put_unsigned", Library::WriteInteger)]
+        {
+            let is_used = program
+                .ops()
+                .any(|op| matches!(op, Op::Call(call) if call.callee == Callee::Library(function)));
+            quick.retain(|unit| is_used || name(unit).as_deref() != Some(routine));
+        }
+        let names: Vec<_> = units.iter().map(|unit| name(unit)).collect();
+        for unit in quick {
+            let own = name(&unit);
+            match names.iter().position(|name| *name == own) {
+                Some(at) => units[at] = unit,
+                None => units.push(unit),
+            }
+        }
+    }
     units.extend(Fault::ALL.iter().map(|&fault| text_lines(kind_symbol(fault), fault.kind().as_bytes())));
     let code = vec![Datum::Number(Fault::EXIT_CODE.into())];
     units.push(vec![Line::Data(Some("__error_code".into()), Width::Byte, code)]);

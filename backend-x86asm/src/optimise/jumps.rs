@@ -37,7 +37,7 @@ fn thread(code: &mut [Line]) {
     }
 }
 
-/// Also removes the labels that nothing names, which would hide what registers hold.
+/// Also removes the labels that nothing names.
 fn remove_unreached(code: &mut [Line]) {
     let named: FxHashSet<Symbol> = code.iter().flat_map(Line::references).cloned().collect();
     let mut is_reached = true;
@@ -46,7 +46,9 @@ fn remove_unreached(code: &mut [Line]) {
             Line::Label(label) if named.contains(label) => is_reached = true,
             Line::Label(_) => *line = Line::Blank,
             Line::Instruction(_) | Line::Mark(_) if !is_reached => *line = Line::Blank,
-            Line::Instruction(instruction) => is_reached = instruction.mnemonic != Mnemonic::Jmp,
+            Line::Instruction(instruction) => {
+                is_reached = !matches!(instruction.mnemonic, Mnemonic::Jmp | Mnemonic::Ret)
+            }
             _ => {}
         }
     }

@@ -1,42 +1,48 @@
-//! Lets locals that are never needed at once share a slot, and first those that a copy joins.
-
-use std::collections::BTreeSet;
+//! Lets the `double`s and `long`s that are never needed at once share a slot, and first those that a copy joins.
 
 use cranelift_entity::SecondaryMap;
 use fixedbitset::FixedBitSet;
-use oedc_quads::{Function, Label, LocalId, Op, Operand, Place};
+use oedc_quads::{Function, Label, LocalId, Op, Operand, Place, Repr};
 use rustc_hash::FxHashSet;
 
 use super::liveness::{Accesses, Graph, is_affordable};
 use crate::frame::local_size;
 
-/// By default every local has a slot of its own.
 #[derive(Default)]
 pub(crate) struct Slots {
     /// A forest, each of whose roots owns a slot.
     parents: SecondaryMap<LocalId, Option<LocalId>>,
-    /// The locals that no pointer can reach.
+    /// The locals that no pointer can reach, and whose lives are known.
     private: FxHashSet<LocalId>,
+    /// For an owner, the steps after which its slot is in use.
+    ranges: SecondaryMap<LocalId, FixedBitSet>,
 }
 
 struct Sharing<'a> {
     function: &'a Function,
     slots: Slots,
-    /// For an owner, the steps after which its slot is in use.
-    ranges: SecondaryMap<LocalId, FixedBitSet>,
     parameters: FxHashSet<LocalId>,
+    /// For an owner, the steps that write its slot.
+    writes: SecondaryMap<LocalId, Vec<usize>>,
 }
 
 impl Slots {
-    pub(crate) fn shared(function: &Function) -> Slots {
-        let private = private_locals(function);
+    pub(super) fn shared(function: &Function, is_addressed: impl Fn(LocalId) -> bool) -> Slots {
+        let is_private = |&local: &LocalId| {
+            let storage = function.locals[local].storage;
+            matches!(storage.ty.repr(), Repr::Double | Repr::Long)
+                && !storage.is_array()
+                && !is_addressed(local)
+        };
+        let private: Vec<_> = function.locals.keys().filter(is_private).collect();
         let mut sharing = Sharing {
             function,
-            slots: Slots { parents: SecondaryMap::new(), private: private.iter().copied().collect() },
-            ranges: SecondaryMap::new(),
+            slots: Slots::default(),
+            writes: SecondaryMap::new(),
             parameters: function.parameters.iter().copied().collect(),
         };
-        if is_affordable(function.quads.len(), private.len()) {
+        if !private.is_empty() && is_affordable(function.quads.len(), private.len()) {
+            sharing.slots.private.extend(&private);
             sharing.find_ranges(&private);
             sharing.coalesce();
             sharing.pack(&private);
@@ -55,25 +61,10 @@ impl Slots {
     pub(super) fn is_private(&self, local: LocalId) -> bool {
         self.private.contains(&local)
     }
-}
 
-/// Leaves out those that the function never names, but for its parameters and result. Further
-/// results are not private: the caller reads them where they lie.
-fn private_locals(function: &Function) -> Vec<LocalId> {
-    let mut named: BTreeSet<_> = function.parameters.iter().copied().chain(function.result).collect();
-    let mut addressed: FxHashSet<_> = function.more_results.iter().copied().collect();
-    for quad in &function.quads {
-        named
-            .extend(quad.op.destination().and_then(Place::local).into_iter().chain(quad.op.written_locals()));
-        quad.op.for_each_operand(|operand| {
-            if let Operand::Address(Place::Local(local)) = operand {
-                addressed.insert(local);
-            }
-        });
+    pub(super) fn is_live_after(&self, owner: LocalId, quad: usize) -> bool {
+        self.ranges[owner].contains(quad + 1)
     }
-    let is_private =
-        |&local: &LocalId| !addressed.contains(&local) && !function.locals[local].storage.is_aggregate();
-    named.into_iter().filter(is_private).collect()
 }
 
 impl Sharing<'_> {
@@ -109,32 +100,38 @@ impl Sharing<'_> {
                 accesses[written].writes.push(step);
             }
         }
-        self.function.result.into_iter().for_each(|result| accesses[result].reads.push(exit));
+        self.function.results().for_each(|result| accesses[result].reads.push(exit));
         for &local in private {
-            self.ranges[local] = graph.live_after(&accesses[local]);
+            self.slots.ranges[local] = graph.live_after(&accesses[local]);
             // A write needs the slot even if nothing reads it.
-            self.ranges[local].extend(accesses[local].writes.iter().copied());
+            self.slots.ranges[local].extend(accesses[local].writes.iter().copied());
+            self.writes[local] = std::mem::take(&mut accesses[local].writes);
         }
     }
 
-    /// Joins the two sides of each copy, and then of each operation that could work in place.
+    /// Joins the two sides of each copy.
     fn coalesce(&mut self) {
-        let ops = || self.function.quads.iter().map(|quad| &quad.op);
-        let copies = ops().filter_map(|op| match *op {
+        let copies = self.function.quads.iter().filter_map(|quad| match quad.op {
             Op::Copy { from: Operand::Read(Place::Local(from)), to: Place::Local(to) } => Some((from, to)),
             _ => None,
         });
-        let updates = ops().filter_map(|op| match *op {
-            Op::Binary { left: Operand::Read(Place::Local(from)), right: Operand::Const(_), to, .. } => {
-                Some((from, to))
-            }
-            _ => None,
-        });
-        for (from, to) in copies.chain(updates).collect::<Vec<_>>() {
+        for (from, to) in copies {
             if self.slots.is_private(from) && self.slots.is_private(to) {
-                self.try_join(self.slots.owner(from), self.slots.owner(to));
+                let (from, to) = (self.slots.owner(from), self.slots.owner(to));
+                if from != to && !self.overwrites(from, to) && !self.overwrites(to, from) {
+                    self.join(from, to);
+                }
             }
         }
+    }
+
+    /// Whether the first slot is written while the second is in use, other than with a copy of it.
+    fn overwrites(&self, first: LocalId, second: LocalId) -> bool {
+        let is_copy = |step: usize| {
+            matches!(self.function.quads.get(step.wrapping_sub(1)).map(|quad| &quad.op),
+    Some(&Op::Copy { from: Operand::Read(Place::Local(from)), .. }) if self.slots.owner(from) == second)
+        };
+        self.writes[first].iter().any(|&step| self.slots.ranges[second].contains(step) && !is_copy(step))
     }
 
     /// Moves each slot into the first earlier one that is free for it.
@@ -143,8 +140,15 @@ impl Sharing<'_> {
         owners.retain(|&parameter| self.slots.is_private(parameter));
         for &local in private {
             let is_movable = self.slots.owner(local) == local && !self.parameters.contains(&local);
-            if is_movable && !owners.iter().any(|&owner| self.try_join(owner, local)) {
-                owners.push(local);
+            let is_free = |&&owner: &&LocalId| {
+                local_size(self.function, owner) == local_size(self.function, local)
+                    && self.slots.ranges[owner].is_disjoint(&self.slots.ranges[local])
+            };
+            if is_movable {
+                match owners.iter().find(is_free) {
+                    Some(&owner) => self.join(owner, local),
+                    None => owners.push(local),
+                }
             }
         }
         for &local in private {
@@ -154,17 +158,13 @@ impl Sharing<'_> {
     }
 
     /// The first keeps its slot, unless the second is a parameter, whose slot the caller chooses.
-    fn try_join(&mut self, first: LocalId, second: LocalId) -> bool {
-        let fits = first != second
-            && local_size(self.function, first) == local_size(self.function, second)
-            && self.ranges[first].is_disjoint(&self.ranges[second]);
-        if fits {
-            let (owner, guest) =
-                if self.parameters.contains(&second) { (second, first) } else { (first, second) };
-            let range = std::mem::take(&mut self.ranges[guest]);
-            self.ranges[owner].union_with(&range);
-            self.slots.parents[guest] = Some(owner);
-        }
-        fits
+    fn join(&mut self, first: LocalId, second: LocalId) {
+        let (owner, guest) =
+            if self.parameters.contains(&second) { (second, first) } else { (first, second) };
+        let (range, writes) =
+            (std::mem::take(&mut self.slots.ranges[guest]), std::mem::take(&mut self.writes[guest]));
+        self.slots.ranges[owner].union_with(&range);
+        self.writes[owner].extend(writes);
+        self.slots.parents[guest] = Some(owner);
     }
 }

@@ -1,4 +1,4 @@
-//! Where a value may still be read, in a graph whose steps are quads or instructions.
+//! Where a value may still be read, in a graph whose steps are quads.
 
 use fixedbitset::FixedBitSet;
 
