@@ -240,6 +240,7 @@ impl Scan<'_> {
         if reading.has_dot
             && !reading.is_certain
             && !self.view.kind(reading.end + 1).starts_operand()
+            && self.view.kind(reading.end + 1) != OpenBracket
             && self.view.before(reading.end) == Name
         {
             return false;
