@@ -80,6 +80,18 @@ fn arguments_results_and_reals_overflow_their_registers() {
     assert_eq!(String::from_utf8_lossy(&outcome.stdout), expected);
 }
 
+#[test]
+fn a_register_that_takes_a_result_is_saved_first() {
+    let source = "void main() {
+        long big = System.readInteger();
+        int a = 1, b = 2, c = 3, d = 4, e = 5, f = 6;
+        while (a < 50) { a += b; b += c; c += d; d += e; e += f; f += (int) (bool) big; a += f; b += e; c ^= d; }
+        println([a, b, c, d, e, f]);
+    }";
+    let Some([outcome]) = run(source, ["7"]) else { return };
+    assert_eq!(String::from_utf8_lossy(&outcome.stdout), "[91, 77, 49, 38, 26, 9]\n");
+}
+
 /// The other library is made of the routines of the unoptimised text, which follow the course's convention.
 #[test]
 fn another_library_can_serve_optimised_code() {

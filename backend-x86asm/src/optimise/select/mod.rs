@@ -11,6 +11,7 @@ mod liveness;
 mod longs;
 mod memory;
 mod operands;
+mod real_stack;
 mod reals;
 mod slots;
 
@@ -75,7 +76,7 @@ struct Selector<'a, 'b> {
     /// What has been computed since the last label, each with its quad.
     known: FxHashMap<Known, (Var, i64, usize)>,
     written_at: SecondaryMap<Var, usize>,
-    reals: reals::Stack,
+    reals: real_stack::Stack,
     /// The current quad's index and position.
     index: usize,
     pos: Pos,
@@ -93,7 +94,7 @@ pub(super) fn select(context: &mut Context, id: FuncId) -> Selection {
     let slots = Slots::shared(function, |local| usage[local].is_addressed);
     let (vars, stacked) = Default::default();
     let mut selector = Selector {
-        reals: reals::Stack::new(function),
+        reals: real_stack::Stack::new(function),
         out: Selection {
             code,
             slots,
@@ -230,7 +231,7 @@ impl Selector<'_, '_> {
         to
     }
 
-    /// Runs instructions on fixed registers, and gives a variable for each of the `outputs`.
+    /// Runs instructions on fixed registers, and gives a variable for each of the `outputs`, which change too.
     fn fixed<const N: usize>(
         &mut self,
         inputs: &[(Reg, Value)],
@@ -238,7 +239,8 @@ impl Selector<'_, '_> {
         changes: Registers,
         outputs: [Reg; N],
     ) -> [Var; N] {
-        let vars = outputs.map(|_| self.new_var());
+        let (vars, changes) =
+            (outputs.map(|_| self.new_var()), outputs.into_iter().fold(changes, Registers::with));
         let (inputs, outputs) = (inputs.to_vec(), outputs.into_iter().zip(vars).collect());
         self.put(Step::Fixed(Box::new(Fixed {
             inputs,
