@@ -35,8 +35,9 @@ const SOURCES: [&str; 16] = [
     include_str!("files.asm"),
 ];
 
-const QUICK: [&str; 3] =
-    [include_str!("quick/calls.asm"), include_str!("quick/longs.asm"), include_str!("quick/decimal.asm")];
+const QUICK: [&str; 2] = [include_str!("quick/calls.asm"), include_str!("quick/decimal.asm")];
+/// These take more bytes than the allocator saves in a program of fewer quads than that.
+const QUICK_LONGS: (&str, usize) = (include_str!("quick/longs.asm"), 48);
 /// These stand in for routines that another library could supply.
 const QUICK_INCLUDED: [&str; 2] = [include_str!("quick/heap.asm"), include_str!("quick/text.asm")];
 
@@ -180,7 +181,8 @@ pub(crate) fn units(program: &Program, mode: LibraryMode) -> Vec<Vec<Line>> {
     if program.optimised {
         let included = QUICK_INCLUDED.into_iter().filter(|_| mode == LibraryMode::Included);
         let name = |unit: &[Line]| unit.iter().find_map(Line::defines).cloned();
-        let mut quick: Vec<_> = included.chain(QUICK).flat_map(units_of).collect();
+        let longs = program.ops().nth(QUICK_LONGS.1).map(|_| QUICK_LONGS.0);
+        let mut quick: Vec<_> = included.chain(QUICK).chain(longs).flat_map(units_of).collect();
         // For the sake of an error's message alone, the shorter routine will do.
         for (routine, function) in
             [("__put_text", Library::WriteString), ("__put_unsigned", Library::WriteInteger)]
