@@ -93,6 +93,32 @@ fn deep_brackets_and_blocks() {
     assert_prints(&main_with(&format!("{}n++;{}", "if (n > 0) {".repeat(900), "}".repeat(900))), 2);
 }
 
+/// Were a `finally` written once for each way through it, these would make 2¹⁰⁰ copies of the innermost.
+#[test]
+fn finally_blocks_within_finally_blocks() {
+    let nest = "try { if (n < 0) throw Exception(\"\"); n++; } finally { ".repeat(100) + &"}".repeat(100);
+    assert_prints(&main_with(&nest), 101);
+}
+
+#[test]
+fn many_calls_that_can_throw_past_many_values() {
+    let steps = each(1_000, |id| {
+        format!("string s{id} = \"a\" + n; defer n++; n = checked(n) + s{id}.length - s{id}.length;\n")
+    });
+    let checked = "int checked(int n) { if (n < 0) throw Exception(\"\"); return n; }";
+    assert_prints(&(main_with(&format!("{{ {steps} }}")) + checked), 1_001);
+}
+
+#[test]
+fn a_long_chain_of_packages() {
+    let folder = Folder::with("p.oed", "import p0; void main() { print(value0); }");
+    (0..500).for_each(|n| {
+        folder.write(&format!("p{n}.oed"), format!("import p{0}; int value{n} = value{0} + 1;", n + 1))
+    });
+    folder.write("p500.oed", "int value500;");
+    assert_eq!(folder.oedc(&["run", "p.oed"]), Outcome::success("500"));
+}
+
 #[test]
 fn many_classes() {
     let classes = each(10_000, |id| {

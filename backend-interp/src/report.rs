@@ -229,7 +229,8 @@ impl Reporter<'_, '_> {
                 omitted += runs.remove(STACK_EDGE).1;
             }
         }
-        let mut text = "call stack:\n".to_string();
+        // An uncaught exception has left every call.
+        let mut text = if runs.is_empty() { "" } else { "call stack:\n" }.to_string();
         for (index, &((function, pos), count)) in runs.iter().enumerate() {
             if index == STACK_EDGE && omitted > 0 {
                 text += &format!("  ... {}\n", counted(omitted, "more call"));

@@ -5,6 +5,7 @@ use std::ops::Range;
 use oedc_quads::Machine;
 use oedc_syntax::Code;
 use oedc_syntax::ast::Item;
+use rustc_hash::{FxHashMap, FxHashSet};
 
 use crate::state::{Checker, Environment, Imports};
 use crate::typed::{Owner, Package, PackageId};
@@ -43,7 +44,7 @@ impl<'a> Checker<'a> {
                 imports.all.push(package);
             }
             for list in [&mut imports.open, &mut imports.all] {
-                let mut seen = rustc_hash::FxHashSet::default();
+                let mut seen = FxHashSet::default();
                 list.retain(|&package| seen.insert(package));
             }
             self.tables.imports.insert(environment.package, imports);
@@ -52,6 +53,17 @@ impl<'a> Checker<'a> {
 
     pub(crate) fn imports_threads(&self) -> bool {
         self.program.packages.values().any(Package::is_for_threads)
+    }
+
+    pub(super) fn tell_namesakes_apart(&mut self) {
+        let top_level = || self.tables.types.iter().filter(|((home, _), _)| home.is_top_level());
+        let mut counts = FxHashMap::<_, usize>::default();
+        top_level().for_each(|(&(_, symbol), _)| *counts.entry(symbol).or_default() += 1);
+        for (&(home, symbol), declared) in top_level() {
+            if let (Owner::Package(id), 2..) = (home, counts[&symbol]) {
+                self.program.prefixes.insert(declared.span(), self.program.packages[id].name.clone());
+            }
+        }
     }
 
     fn package_numbered(&self, number: usize) -> Owner {

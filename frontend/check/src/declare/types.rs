@@ -42,6 +42,7 @@ impl<'a> Checker<'a> {
             let any = self.program.symbols.intern("Any");
             self.predefine(any, Type::ANY);
         }
+        self.tell_namesakes_apart();
         self.name_extensions(&mut unlinked);
         self.link_types(unlinked);
     }
@@ -128,6 +129,9 @@ impl<'a> Checker<'a> {
         }
         if let types @ [_, ..] = item.members().1 {
             next.push((types, self.environment.at_home(inside)));
+            for inner in types.iter().filter_map(Item::type_name) {
+                self.program.prefixes.insert(inner.span, self.program.name(name).into());
+            }
         }
     }
 

@@ -171,20 +171,31 @@ impl<'a> Reader<'a> {
         std::cmp::min_by_key(modern, old, |reading| reading.faultiness(self.sources))
     }
 
-    /// Whether there is an `import a`, a `test "…"` or a `for (x in …`. An older dialect would misread them as
-    /// faulty declarations.
+    /// Whether there is an `import a`, a `test "…"`, a `try {`, a `defer f` or a `for (x in …`. An older dialect
+    /// would misread them as faulty declarations.
     fn bears_mark_of_2027(&mut self) -> bool {
-        use TokenKind::{Assign, CloseBrace, For, Name, OpenParen, Semicolon, StringLiteral};
+        use TokenKind::{
+            Assign, Class, CloseBrace, For, Interface, Name, OpenBrace, OpenParen, Semicolon, StringLiteral,
+        };
         let stream = self.stream(Standard::Y2026);
         let kind = |at: usize| stream.tokens.get(at).map_or(Semicolon, |token| token.kind);
+        let is_type = |word| {
+            let declares = |kind| matches!(kind, Class | Interface | TokenKind::Enum);
+            stream
+                .tokens
+                .windows(2)
+                .any(|pair| declares(pair[0].kind) && self.sources.text(pair[1].span) == word)
+        };
+        let words = ["defer", "throw", "extern"].map(|word| (!is_type(word)).then_some(word));
         let mut names = stream.tokens.iter().enumerate().filter(|(_, token)| token.kind == Name);
         names.any(|(at, token)| {
             let before = |distance: usize| kind(at.wrapping_sub(distance));
             match self.sources.text(token.span) {
                 "import" => at == 0 && kind(at + 1) == Name,
                 "test" => matches!(before(1), Semicolon | CloseBrace) && kind(at + 1) == StringLiteral,
+                "try" => matches!(before(1), Semicolon | OpenBrace | CloseBrace) && kind(at + 1) == OpenBrace,
                 "in" => [3, 2, 1].map(before) == [For, OpenParen, Name] && kind(at + 1) != Assign,
-                _ => false,
+                word => words.contains(&Some(word)) && kind(at + 1) == Name,
             }
         })
     }

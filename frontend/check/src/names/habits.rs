@@ -53,6 +53,13 @@ fn bare(word: &str) -> Option<&'static str> {
         "len" | "size" | "count" | "length" => "write `a.length`",
         "range" => "a range is written `0..n`, as in `for (var i in 0..n)`",
         "self" => "write `this`",
+        "Throwable"
+        | "Error"
+        | "RuntimeException"
+        | "IllegalArgumentException"
+        | "IllegalStateException"
+        | "ValueError"
+        | "runtime_error" => "use `Exception`, or a class that extends it",
         "input" | "Scanner" | "scanf" | "cin" => "read with `readLine()`, `readAll()` or `readInteger()`",
         "out" | "printf" | "puts" | "cout" | "Console" | "console" => "print with `println($\"x = {x}\")`",
         "Math" | "math" => "the mathematical functions need no prefix, as in `sqrt(x)`",

@@ -58,6 +58,7 @@ impl<'a> Checker<'a> {
             held_types: Vec::new(),
             packages: PrimaryMap::new(),
             exceptions: None,
+            prefixes: Default::default(),
             generics: PrimaryMap::new(),
             keeps_references: false,
             argument_orders: Default::default(),

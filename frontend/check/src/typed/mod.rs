@@ -18,6 +18,7 @@ use cranelift_entity::{EntitySet, PrimaryMap};
 use oedc_quads::{ClassId, Const, InterfaceId, Library, StringId, Target, TextId};
 use oedc_syntax::Span;
 use oedc_syntax::ast::{Name, Symbols};
+use rustc_hash::FxHashMap;
 
 pub use self::code::{Arm, Binding, Expr, ExprKind, Loop, Match, Primitive, Stmt, StmtKind, Switch, Try};
 pub use self::shapes::{Form, Shape, Shapes, Signature};
@@ -67,7 +68,10 @@ pub struct Program {
     /// `None` if it has no `throw`.
     pub exceptions: Option<Exceptions>,
     /// For a call or a construction whose operands are not evaluated from left to right, their positions in turn.
-    pub(crate) argument_orders: rustc_hash::FxHashMap<ExprId, Vec<usize>>,
+    pub(crate) argument_orders: FxHashMap<ExprId, Vec<usize>>,
+    /// What a message puts before a type's name, by the place of that: the type around it, or its package if
+    /// another has a type of that name.
+    pub(crate) prefixes: FxHashMap<Span, String>,
     /// The names of the generic types.
     pub(crate) generics: PrimaryMap<GenericId, Name>,
     /// False while copies of generic classes or later parents have joined the hierarchy, and it has not been

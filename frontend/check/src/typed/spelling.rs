@@ -27,7 +27,7 @@ impl Program {
             Base::Interface(id) => {
                 self.spell_applied(self.interfaces[id].name, &self.interfaces[id].arguments, text)
             }
-            Base::Enum(id) => *text += self.name(self.enums[id].name),
+            Base::Enum(id) => self.spell_applied(self.enums[id].name, &[], text),
             Base::Compound(compound) => self.spell_shape(&self.shapes.all[compound.written], text),
             Base::Bool => *text += "bool",
             Base::Char => *text += "char",
@@ -65,6 +65,7 @@ impl Program {
     }
 
     fn spell_applied(&self, name: Name, arguments: &[Type], text: &mut String) {
+        text.extend(self.prefixes.get(&name.span).into_iter().flat_map(|prefix| [prefix, "."]));
         *text += self.name(name);
         if !arguments.is_empty() {
             self.spell_list(["<", ">"], arguments, text, |_| ("", None));

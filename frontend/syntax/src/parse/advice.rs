@@ -77,6 +77,9 @@ fn advice_of_2027(previous: TokenKind, found: TokenKind, expected: &Expected) ->
             "it must directly follow the block of a `try` or a `catch`"
         }
         (Catch, OpenBrace) => "name what it catches: `catch (Exception e) { … }`",
+        (_, Throw) if expected.has("integer") => {
+            "`throw` is a statement, or an arm of a `switch`; in a lambda, put it in braces"
+        }
         (Try, _) => "its body is a block: `try { … }`",
         (Throw, Semicolon) => "name the exception to throw again: `throw e;`",
         (Name, StringLiteral) => "text with values in it is written `$\"x = {x}\"`; `+` joins other text",
