@@ -131,6 +131,9 @@ pub(crate) struct Build {
     /// Add DWARF debugging information; best with -O0
     #[arg(short = 'g')]
     pub debug_info: bool,
+    /// The processors that a native program must run on [default: any]
+    #[arg(long)]
+    pub cpu: Option<Cpu>,
     /// What links a native executable [default: builtin where it can, else cc]
     #[arg(long)]
     pub linker: Option<Linker>,
@@ -222,5 +225,34 @@ pub(crate) enum Linker {
 impl Input {
     pub(crate) fn is_for_dos(&self) -> bool {
         self.target.as_deref() == Some("dos")
+    }
+}
+
+#[derive(Clone, Copy, ValueEnum)]
+pub(crate) enum Cpu {
+    /// All of the target's; on x86-64, hot loops also have a version for newer ones
+    Any,
+    /// All of the target's, with one version
+    #[value(alias = "x86-64")]
+    Baseline,
+    /// Those with SSE4.2
+    #[value(name = "x86-64-v2")]
+    V2,
+    /// Those with AVX2 and BMI2
+    #[value(name = "x86-64-v3")]
+    V3,
+    /// This machine's
+    Native,
+}
+
+impl From<Cpu> for oedc_cranelift::Cpu {
+    fn from(cpu: Cpu) -> Self {
+        match cpu {
+            Cpu::Any => Self::Any,
+            Cpu::Baseline => Self::Baseline,
+            Cpu::V2 => Self::V2,
+            Cpu::V3 => Self::V3,
+            Cpu::Native => Self::Native,
+        }
     }
 }

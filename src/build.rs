@@ -50,6 +50,7 @@ fn check_usage(options: &Build) -> Result<(), Failure> {
         _ if is_for_dos && (options.debug_info || options.linker.is_some()) => {
             "`-g` and `--linker` are for native targets"
         }
+        _ if is_for_dos && options.cpu.is_some() => "`--cpu` is for native targets",
         emit if options.extern_library && !(is_for_dos && emit == Emit::Asm) => {
             "`--extern-library` needs `--target dos --emit asm`"
         }
@@ -90,6 +91,7 @@ fn translate(program: &Program, options: &Build) -> Result<Contents, Failure> {
     };
     let native = native::Options {
         triple: options.input.target.clone(),
+        cpu: options.cpu.map(Into::into).unwrap_or_default(),
         debug_info: options.debug_info,
         linker: options.linker,
     };

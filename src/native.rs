@@ -8,7 +8,7 @@ use std::process::{Child, Command, ExitStatus, Stdio};
 use std::time::Duration;
 use std::{env, io, thread};
 
-use oedc_cranelift::Platform;
+use oedc_cranelift::{Cpu, Platform};
 use oedc_quads::Program;
 
 use crate::arguments::Linker;
@@ -19,6 +19,7 @@ use crate::output::Contents;
 pub(crate) struct Options {
     /// `None` is this machine.
     pub(crate) triple: Option<String>,
+    pub(crate) cpu: Cpu,
     pub(crate) debug_info: bool,
     /// `None` is the built-in linker wherever it can do the job.
     pub(crate) linker: Option<Linker>,
@@ -34,7 +35,8 @@ pub(crate) enum Output {
 }
 
 pub(crate) fn build(program: &Program, options: &Options, output: Output) -> Result<Contents, String> {
-    let platform = options.triple.as_deref().map_or(Ok(Platform::host()), Platform::parse)?;
+    let platform =
+        options.triple.as_deref().map_or(Ok(Platform::host()), Platform::parse)?.with_cpu(options.cpu)?;
     match output {
         Output::Executable => executable(program, &platform, options),
         Output::Object => oedc_cranelift::object(program, &platform, options.debug_info).map(Contents::from),
@@ -59,9 +61,9 @@ fn executable(program: &Program, platform: &Platform, options: &Options) -> Resu
                 "the built-in linker writes no debugging information; use `--linker cc` with `-g`".into()
             );
         }
-        Some(Linker::Builtin) => oedc_cranelift::executable(program)?,
+        Some(Linker::Builtin) => oedc_cranelift::executable_for(program, options.cpu)?,
         None if oedc_cranelift::has_builtin_linker() && !options.debug_info => {
-            oedc_cranelift::executable(program)?
+            oedc_cranelift::executable_for(program, options.cpu)?
         }
         Some(Linker::Cc) | None => {
             let object = oedc_cranelift::object(program, platform, options.debug_info)?;

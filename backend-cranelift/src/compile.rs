@@ -5,8 +5,9 @@ use std::sync::Mutex;
 
 use cranelift_codegen::control::ControlPlane;
 use cranelift_codegen::ir::ExternalName;
-use cranelift_codegen::isa::OwnedTargetIsa;
+use cranelift_codegen::isa::{OwnedTargetIsa, TargetIsa};
 use cranelift_codegen::{CompiledCode, Context, FinalizedRelocTarget};
+use cranelift_entity::EntitySet;
 use cranelift_frontend::FunctionBuilderContext;
 use oedc_quads::{FuncId, Program};
 use rayon::prelude::*;
@@ -14,9 +15,10 @@ use target_lexicon::Architecture;
 
 use crate::data::Data;
 use crate::image::{Code, Image, Piece, Relocation, Symbol};
-use crate::platform::Platform;
+use crate::platform::{Cpu, Platform};
 use crate::split::{HUGE, HUGE_FOR_DEBUGGING, Split, weight};
 use crate::translate::{self, Notes};
+use crate::versions::{self, Version};
 use crate::{descriptor, foreign, unwind, x86};
 
 /// With fewer quads than this beside the largest function, starting threads costs more than it saves.
@@ -40,6 +42,11 @@ pub(crate) struct Unit<'a> {
     pub(crate) splits: BTreeMap<FuncId, Split>,
     pub(crate) purpose: Purpose,
     pub(crate) isa: OwnedTargetIsa,
+    /// The functions that have two [`versions`], and the instructions that the newer one may use.
+    pub(crate) doubled: EntitySet<FuncId>,
+    newer_isa: Option<OwnedTargetIsa>,
+    /// The functions that have a [`Symbol::Keeping`].
+    pub(crate) kept: EntitySet<FuncId>,
 }
 
 /// The memory that a thread reuses from one function to the next.
@@ -64,13 +71,39 @@ impl<'a> Unit<'a> {
         let functions = program.functions.iter().filter(|(_, function)| weight(&function.quads) > huge);
         let mut data = Data::new(program)?;
         let split = |(id, function)| (id, Split::new(function, &data.objects, &mut data.constants));
-        let splits = functions.map(split).collect();
-        Ok(Unit { program, platform, purpose, data, splits, isa: platform.isa(program.threads.is_some())? })
+        let splits: BTreeMap<_, _> = functions.map(split).collect();
+        let (mut doubled, has_threads) = (EntitySet::new(), program.threads.is_some());
+        if platform.chooses_at_start() && program.optimised && purpose != Purpose::Debugging {
+            let whole = program.functions.iter().filter(|(id, _)| !splits.contains_key(id));
+            doubled.extend(whole.filter(|(_, function)| versions::gains(function)).map(|(id, _)| id));
+        }
+        let newer = (!doubled.is_empty()).then(|| platform.clone().with_cpu(Cpu::V3)?.isa(has_threads));
+        let (isa, newer_isa) = (platform.isa(has_threads)?, newer.transpose()?);
+        Ok(Unit {
+            program,
+            platform,
+            purpose,
+            data,
+            splits,
+            isa,
+            doubled,
+            newer_isa,
+            kept: translate::called_in_loops(program),
+        })
     }
 
     /// Whether a debugger must be able to find the variables.
     pub(crate) fn keeps_variables(&self) -> bool {
         self.purpose == Purpose::Debugging && !self.program.optimised
+    }
+
+    fn isa_for(&self, version: Option<Version>) -> &dyn TargetIsa {
+        &**self.newer_isa.as_ref().filter(|_| version == Some(Version::Newer)).unwrap_or(&self.isa)
+    }
+
+    /// Takes the name of one of Cranelift's settings.
+    pub(crate) fn has_extension(&self, version: Option<Version>, name: &str) -> bool {
+        self.isa_for(version).isa_flags().iter().any(|flag| flag.name == name && flag.as_bool() == Some(true))
     }
 
     pub(crate) fn is_x86(&self) -> bool {
@@ -87,7 +120,17 @@ impl<'a> Unit<'a> {
         let parts =
             self.splits.iter().flat_map(|(&id, split)| split.parts().map(move |part| Symbol::Part(id, part)));
         let helpers = refill.into_iter().chain(self.program.threads.as_ref().map(|_| Symbol::ThreadEntry));
-        let symbols: Vec<_> = functions.keys().map(Symbol::Function).chain(parts).chain(helpers).collect();
+        let single = functions.keys().filter(|&id| !self.doubled.contains(id)).map(Symbol::Function);
+        let versions = self
+            .doubled
+            .iter()
+            .flat_map(|id| [Version::Any, Version::Newer].map(|it| Symbol::Version(id, it)));
+        let symbols: Vec<_> = single
+            .chain(versions)
+            .chain(self.kept.iter().map(Symbol::Keeping))
+            .chain(parts)
+            .chain(helpers)
+            .collect();
         let sizes = functions.values().map(|function| function.quads.len());
         let shareable = sizes.clone().sum::<usize>() - sizes.max().unwrap_or(0);
         let results: Vec<_> = if shareable < PARALLEL_QUADS && self.splits.is_empty() {
@@ -108,6 +151,7 @@ impl<'a> Unit<'a> {
     fn is_heavy(&self, symbol: Symbol) -> bool {
         let quads = match symbol {
             Symbol::Function(id) if !self.splits.contains_key(&id) => &self.program.functions[id].quads[..],
+            Symbol::Version(id, _) => &self.program.functions[id].quads[..],
             Symbol::Part(id, part) => &self.program.functions[id].quads[self.splits[&id].quads_of(part)],
             _ => &[],
         };
@@ -128,7 +172,8 @@ impl<'a> Unit<'a> {
     ) -> Result<(Code, CompiledCode, Notes), String> {
         let notes = self.translate(workspace, symbol);
         workspace.context.set_disasm(self.purpose == Purpose::Listing && !self.is_x86());
-        if let Err(error) = workspace.context.compile(&*self.isa, &mut ControlPlane::default()) {
+        let version = if let Symbol::Version(_, version) = symbol { Some(version) } else { None };
+        if let Err(error) = workspace.context.compile(self.isa_for(version), &mut ControlPlane::default()) {
             return Err(format!("cannot compile `{}`: {:?}", symbol.name(self.program), error.inner));
         }
         let compiled = workspace.context.take_compiled_code().expect("it has just been compiled");
@@ -142,7 +187,7 @@ impl<'a> Unit<'a> {
             && self.purpose != Purpose::Debugging
             && self.may_be_hot(symbol, &compiled)
         {
-            x86::finish(&mut code, &compiled.buffer.unwind_info);
+            x86::finish(&mut code, &compiled.buffer.unwind_info, self.has_extension(version, "has_avx2"));
         }
         Ok((code, compiled, notes))
     }
@@ -167,9 +212,14 @@ impl<'a> Unit<'a> {
             Ok((code, inspect(symbol, &compiled, &notes)))
         })?;
         let (mut code, findings): (Vec<_>, _) = compiled.into_iter().unzip();
-        let descriptor = descriptor::write(self.program, &code);
+        let descriptor = descriptor::write(self, &code);
         let unwind = unwind::table(code.iter_mut().filter_map(|code| code.unwind.take()), &*self.isa);
-        let code = code.into_iter().map(|code| code.piece).chain(foreign::stubs(self)).collect();
+        let code = code
+            .into_iter()
+            .map(|code| code.piece)
+            .chain(foreign::stubs(self))
+            .chain(versions::choosers(self))
+            .collect();
         let (constants, strings) = (self.data.constants.clone(), self.data.strings.clone());
         Ok((Image { code, descriptor, constants, strings, zeroed: self.data.zeroed, unwind }, findings))
     }

@@ -39,6 +39,8 @@ pub(crate) struct Data {
 
     /// The size of [`Symbol::Zeroed`], which starts with the free lists.
     pub(crate) zeroed: u64,
+    /// Where it ends in the byte that chooses among [versions](crate::versions).
+    pub(crate) is_newer_offset: i64,
     pub(crate) static_offsets: SecondaryMap<StaticId, i64>,
     /// Where each static variable that a thread has for itself lies in its record.
     pub(crate) own_offsets: SecondaryMap<StaticId, Option<i64>>,
@@ -91,7 +93,8 @@ impl Data {
             sites,
             strings,
             string_offsets,
-            zeroed,
+            zeroed: zeroed + 1,
+            is_newer_offset: zeroed as i64,
             static_offsets,
             own_offsets: place_own_statics(program),
         })

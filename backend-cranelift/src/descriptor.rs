@@ -4,6 +4,7 @@ use cranelift_entity::EntityRef;
 use oedc_quads::{Check, Fault, FileId, Op, Program, RefType};
 use oedc_runtime::abi::{Descriptor, Trap, TrappingFunction};
 
+use crate::compile::Unit;
 use crate::image::{Code, Piece, Symbol, TrapSite};
 
 /// Those that every program names.
@@ -62,7 +63,8 @@ fn names(program: &Program) -> impl Iterator<Item = &str> {
 }
 
 /// The descriptor, followed by the tables that it points to.
-pub(crate) fn write(program: &Program, functions: &[Code]) -> Piece {
+pub(crate) fn write(unit: &Unit, functions: &[Code]) -> Piece {
+    let program = unit.program;
     let functions: Vec<_> = functions.iter().filter(|code| !code.traps.is_empty()).collect();
     let sites = || functions.iter().flat_map(|code| &code.traps);
     let functions_start = size_of::<Descriptor>();
@@ -76,6 +78,10 @@ pub(crate) fn write(program: &Program, functions: &[Code]) -> Piece {
         piece.push_address(Symbol::Descriptor, start as i64);
     }
     piece.push_word(functions.len() as u64);
+    match unit.doubled.is_empty() {
+        true => piece.push_word(0),
+        false => piece.push_address(Symbol::Zeroed, unit.data.is_newer_offset),
+    }
     for code in &functions {
         piece.push_address(code.piece.symbol, 0);
         piece.push_word(code.traps.len() as u64);

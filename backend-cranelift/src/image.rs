@@ -9,6 +9,8 @@ use gimli::write::FrameDescriptionEntry;
 use oedc_quads::{ExternId, Fault, FuncId, Pos, Program};
 use oedc_runtime::abi::{PROGRAM_SYMBOL, Routine};
 
+use crate::versions::Version;
+
 /// Every function starts on a cache line, and so does each block of data.
 pub(crate) const ALIGNMENT: u64 = 64;
 
@@ -18,6 +20,10 @@ pub(crate) enum Symbol {
     Function(FuncId),
     /// A part of a function that is [split](crate::split).
     Part(FuncId, u32),
+    /// The code of a function that has [two versions](crate::versions).
+    Version(FuncId, Version),
+    /// Calls a rare function, and keeps every register.
+    Keeping(FuncId),
     /// Calls [`Routine::Refill`], and keeps every register.
     Refill,
     /// Where the runtime enters compiled code on a new thread.
@@ -47,7 +53,11 @@ impl Symbol {
     pub(crate) fn to_cranelift(self) -> UserExternalName {
         match self {
             Symbol::Function(function) => UserExternalName::new(0, function.as_u32()),
-            Symbol::Part(function, part) => UserExternalName::new(4 + part, function.as_u32()),
+            Symbol::Part(function, part) => UserExternalName::new(7 + part, function.as_u32()),
+            Symbol::Keeping(function) => UserExternalName::new(6, function.as_u32()),
+            Symbol::Version(function, version) => {
+                UserExternalName::new(4 + version as u32, function.as_u32())
+            }
             Symbol::Routine(routine) => UserExternalName::new(1, routine as u32),
             Symbol::Stub(function) => UserExternalName::new(3, function.as_u32()),
             _ => UserExternalName::new(2, Self::UNNUMBERED.iter().take_while(|&&s| s != self).count() as u32),
@@ -60,7 +70,10 @@ impl Symbol {
             1 => Symbol::Routine(Routine::ALL[name.index as usize]),
             2 => Self::UNNUMBERED[name.index as usize],
             3 => Symbol::Stub(ExternId::from_u32(name.index)),
-            later => Symbol::Part(FuncId::from_u32(name.index), later - 4),
+            4 => Symbol::Version(FuncId::from_u32(name.index), Version::Any),
+            5 => Symbol::Version(FuncId::from_u32(name.index), Version::Newer),
+            6 => Symbol::Keeping(FuncId::from_u32(name.index)),
+            later => Symbol::Part(FuncId::from_u32(name.index), later - 7),
         }
     }
 
@@ -73,6 +86,9 @@ impl Symbol {
                 format!("{}.{}", program.qualified_name(id).replace('@', "$"), id.as_u32())
             }
             Symbol::Part(id, part) => format!("{}.part{part}", Symbol::Function(id).name(program)),
+            Symbol::Version(id, Version::Any) => Symbol::Function(id).name(program) + ".any",
+            Symbol::Version(id, Version::Newer) => Symbol::Function(id).name(program) + ".newer",
+            Symbol::Keeping(id) => Symbol::Function(id).name(program) + ".keeping",
             Symbol::Routine(routine) => routine.symbol().into(),
             Symbol::Stub(id) => format!("{}.stub{}", program.externs[id].name, id.as_u32()),
             Symbol::Refill => "oed_refill_keeping_registers".into(),

@@ -26,11 +26,12 @@ mod recorder;
 mod split;
 mod translate;
 mod unwind;
+mod versions;
 mod x86;
 
 pub use jit::run;
-pub use linker::{executable, has_builtin_linker};
+pub use linker::{executable, executable_for, has_builtin_linker};
 pub use listing::{assembly, clif, layout};
 pub use object_file::object;
 pub use oedc_runtime::OBJECT as RUNTIME_OBJECT;
-pub use platform::Platform;
+pub use platform::{Cpu, Platform};

@@ -27,6 +27,8 @@ pub(crate) fn define(
         let id = match symbol {
             Symbol::Function(_)
             | Symbol::Part(..)
+            | Symbol::Version(..)
+            | Symbol::Keeping(_)
             | Symbol::Refill
             | Symbol::ThreadEntry
             | Symbol::Stub(_) => Func(module.declare_function(name, Linkage::Local, &signature)?),

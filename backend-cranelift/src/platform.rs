@@ -6,10 +6,27 @@ use target_lexicon::{
     Aarch64Architecture, Architecture, BinaryFormat, OperatingSystem, PointerWidth, Triple,
 };
 
+/// The processors of an architecture that code must run on.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub enum Cpu {
+    /// All of them. On x86-64, the loops that would gain have a second version for [`Cpu::V3`].
+    #[default]
+    Any,
+    /// All of them, with one version.
+    Baseline,
+    /// x86-64 with SSE4.2.
+    V2,
+    /// x86-64 with AVX2 and BMI2.
+    V3,
+    /// This very one.
+    Native,
+}
+
 /// A processor and an operating system that the back end supports.
 #[derive(Clone, Debug)]
 pub struct Platform {
     triple: Triple,
+    cpu: Cpu,
     /// Whether the code runs in this process. It may then use all that this processor offers, but
     /// lies at any distance from the runtime.
     in_process: bool,
@@ -18,11 +35,11 @@ pub struct Platform {
 impl Platform {
     /// Any machine of this one's architecture and operating system.
     pub fn host() -> Platform {
-        Platform { triple: Triple::host(), in_process: false }
+        Platform { triple: Triple::host(), cpu: Cpu::Any, in_process: false }
     }
 
     pub(crate) fn this_process() -> Platform {
-        Platform { in_process: true, ..Platform::host() }
+        Platform { in_process: true, cpu: Cpu::Native, ..Platform::host() }
     }
 
     /// Reads a target triple, such as `aarch64-apple-darwin`.
@@ -44,7 +61,25 @@ impl Platform {
         if !is_supported || triple.pointer_width() != Ok(PointerWidth::U64) {
             return Err(format!("unsupported target `{text}`; {SUPPORTED}"));
         }
-        Ok(Platform { triple, in_process: false })
+        Ok(Platform { triple, cpu: Cpu::Any, in_process: false })
+    }
+
+    /// Fails unless the architecture has such processors.
+    pub fn with_cpu(self, cpu: Cpu) -> Result<Platform, String> {
+        let architecture = self.triple.architecture;
+        match cpu {
+            Cpu::V2 | Cpu::V3 if architecture != Architecture::X86_64 => {
+                Err(format!("that `--cpu` is a kind of x86-64, and the target is {architecture}"))
+            }
+            Cpu::Native if architecture != Triple::host().architecture => {
+                Err(format!("`--cpu native` is this machine's processor, and the target is {architecture}"))
+            }
+            _ => Ok(Platform { cpu, ..self }),
+        }
+    }
+
+    pub(crate) fn chooses_at_start(&self) -> bool {
+        self.cpu == Cpu::Any && self.triple.architecture == Architecture::X86_64
     }
 
     /// Whether the runtime inside `oedc` is this platform's.
@@ -94,16 +129,22 @@ impl Platform {
         ] {
             flags.set(name, value).expect("Cranelift has this setting");
         }
-        let builder = if self.in_process {
-            let mut builder = cranelift_native::builder().map_err(str::to_owned)?;
-            // The decoder in `x86` is built without AVX-512, so that it starts sooner.
-            for setting in builder.iter().filter(|setting| setting.name.starts_with("has_avx512")) {
-                builder.set(setting.name, "false").map_err(|error| error.to_string())?;
+        let mut builder = isa::lookup(self.triple.clone()).map_err(|error| error.to_string())?;
+        match self.cpu {
+            Cpu::Any | Cpu::Baseline => {}
+            Cpu::V2 => builder.enable("x86-64-v2").expect("Cranelift has this level"),
+            // Cranelift's level leaves AVX out, though every such processor has it.
+            Cpu::V3 => ["x86-64-v3", "has_avx"]
+                .into_iter()
+                .for_each(|name| builder.enable(name).expect("Cranelift has this")),
+            Cpu::Native => {
+                cranelift_native::infer_native_flags(&mut builder).map_err(str::to_owned)?;
+                // The decoder in `x86` is built without AVX-512, so that it starts sooner.
+                for setting in builder.iter().filter(|setting| setting.name.starts_with("has_avx512")) {
+                    builder.set(setting.name, "false").map_err(|error| error.to_string())?;
+                }
             }
-            builder
-        } else {
-            isa::lookup(self.triple.clone()).map_err(|error| error.to_string())?
-        };
+        }
         builder.finish(settings::Flags::new(flags)).map_err(|error| error.to_string())
     }
 }

@@ -267,11 +267,13 @@ impl Layouts {
 
     /// A copy of `count` bytes. With none to read, the pointer may be anything.
     pub(crate) fn bytes(&self, pointer: &Pointer, count: i64) -> Outcome<Vec<u8>> {
-        if count == 0 {
-            return Ok(Vec::new());
-        }
+        Ok(if count == 0 { Vec::new() } else { self.view(pointer, count)?.to_vec() })
+    }
+
+    /// Lends `count` bytes, of which there must be some.
+    pub(crate) fn view<'a>(&self, pointer: &'a Pointer, count: i64) -> Outcome<Ref<'a, [u8]>> {
         let Cell { block, at } = self.run(pointer, count, Access::CHAR)?;
-        Ok(block.contents.borrow().bytes[at..][..count as usize].to_vec())
+        Ok(Ref::map(block.contents.borrow(), |contents| &contents.bytes[at..][..count as usize]))
     }
 
     /// Why an access is not allowed.

@@ -96,6 +96,16 @@ impl Machine<'_> {
                 self.write_bytes(pointer(2), &text).map(|()| bits.wrap(length))?
             }
             Library::ParseReal => word_of(parse_real(&self.layouts.bytes(pointer(0), int(1))?)),
+            Library::FindByte if int(1) == 0 => 0,
+            Library::FindByte => {
+                let found =
+                    self.layouts.view(pointer(0), int(1))?.iter().position(|&byte| i64::from(byte) == int(2));
+                found.map_or(int(1), |at| at as i64)
+            }
+            Library::CompareBytes if int(2) == 0 => 0,
+            Library::CompareBytes => {
+                self.layouts.view(pointer(0), int(2))?.cmp(&self.layouts.view(pointer(1), int(2))?) as i64
+            }
             Library::Floor => word_of(real(0).floor()),
             Library::Pow => word_of(real(0).powf(real(1))),
 

@@ -71,6 +71,7 @@ impl Builder {
             result: None,
             more_results: Vec::new(),
             is_rare: false,
+            counting: None,
             locals,
             labels,
             quads,

@@ -181,7 +181,7 @@ impl<'a> Tree<'a> {
             Base::Struct(id) => return self.structure(id),
             Base::Bool => basic(dw::DW_ATE_boolean),
             Base::Char => basic(dw::DW_ATE_unsigned_char),
-            Base::Int | Base::Long | Base::IntVector => basic(dw::DW_ATE_signed),
+            Base::Int | Base::Long | Base::IntVector | Base::Vector(_) => basic(dw::DW_ATE_signed),
             Base::Double | Base::DoubleVector => basic(dw::DW_ATE_float),
         };
         let entry = self.add_type(tag, attributes.into_iter().chain([size(self.program.target.size_of(ty))]));

@@ -28,7 +28,7 @@ use self::layout::Layout;
 use self::template::Template;
 use crate::compile::{Purpose, Unit};
 use crate::image::{Image, Piece, Symbol};
-use crate::platform::Platform;
+use crate::platform::{Cpu, Platform};
 
 /// A note starts with three numbers and the name `GNU`.
 const NOTE_HEADER: usize = 16;
@@ -41,7 +41,12 @@ pub fn has_builtin_linker() -> bool {
 /// The program and the runtime, as the consecutive parts of an executable for this host. Joining them
 /// would take longer than compiling a small program.
 pub fn executable(program: &Program) -> Result<Vec<Cow<'static, [u8]>>, String> {
-    let image = Unit::new(program, &Platform::host(), Purpose::Running)?.compile()?;
+    executable_for(program, Cpu::Any)
+}
+
+/// As [`executable`], but for this kind of processor.
+pub fn executable_for(program: &Program, cpu: Cpu) -> Result<Vec<Cow<'static, [u8]>>, String> {
+    let image = Unit::new(program, &Platform::host().with_cpu(cpu)?, Purpose::Running)?.compile()?;
     let template =
         Template::serving(&image).ok_or("the built-in linker does not serve this host; use `--linker cc`")?;
     let layout = Layout::new(&template, &image);

@@ -4,9 +4,10 @@ use std::cmp::Ordering;
 
 use cranelift_codegen::ir::condcodes::{FloatCC, IntCC};
 use cranelift_codegen::ir::{self, InstBuilder, InstructionData, Opcode, Value, types};
-use oedc_quads::{BinaryOp, Comparison, Operand, Repr, Type, UnaryOp};
+use oedc_quads::{BinaryOp, Comparison, Condition, Operand, Repr, Type, UnaryOp};
 
 use super::Translator;
+use super::recent::Cheap;
 
 impl Translator<'_> {
     pub(super) fn unary(&mut self, op: UnaryOp, operand: Operand) -> Value {
@@ -24,12 +25,12 @@ impl Translator<'_> {
         if ty.lane_type().is_float() {
             return self.on_doubles(op, left, right);
         }
-        let shifts = matches!(op, BinaryOp::ShiftLeft | BinaryOp::ShiftRight | BinaryOp::ShiftRightUnsigned);
         match self.definition(right) {
-            Some(InstructionData::Unary { opcode: Opcode::Splat, arg }) if shifts => {
+            // The lanes of a vector are all shifted by one count.
+            Some(InstructionData::Unary { opcode: Opcode::Splat, arg }) if op.shifts() => {
                 self.on_ints(op, left, arg)
             }
-            _ if ty.is_vector() && (shifts || op.divides()) => self.lane_by_lane(op, left, right),
+            _ if ty.is_vector() && (op.shifts() || op.divides()) => self.lane_by_lane(op, left, right),
             _ => self.on_ints(op, left, right),
         }
     }
@@ -72,6 +73,30 @@ impl Translator<'_> {
     pub(super) fn compare(&mut self, comparison: Comparison, left: Operand, right: Operand) -> Value {
         let repr = self.program.type_of(self.function, left).repr();
         let (left, right) = (self.read(left), self.read(right));
+        self.compare_values(comparison, left, right, matches!(repr, Repr::Int | Repr::Long))
+    }
+
+    /// A comparison gives 1 or 0 by itself.
+    pub(super) fn select(&mut self, condition: Condition, then: Operand, otherwise: Operand) -> Value {
+        let (then, otherwise, holds) = (self.read(then), self.read(otherwise), self.test(condition));
+        match (condition, self.as_constant(then), self.as_constant(otherwise)) {
+            (Condition::Compare(..), Some(1), Some(0)) => self.resize_unsigned(holds, self.type_of(then)),
+            (Condition::Compare(..), Some(0), Some(1)) => {
+                let fails = self.builder.ins().bxor_imm_u(holds, 1);
+                self.resize_unsigned(fails, self.type_of(then))
+            }
+            _ => self.builder.ins().select(holds, then, otherwise),
+        }
+    }
+
+    /// Of two vectors, it gives a mask.
+    pub(super) fn compare_values(
+        &mut self,
+        comparison: Comparison,
+        left: Value,
+        right: Value,
+        is_signed: bool,
+    ) -> Value {
         let (signed, real) = match comparison {
             Comparison::Equal => (IntCC::Equal, FloatCC::Equal),
             Comparison::NotEqual => (IntCC::NotEqual, FloatCC::NotEqual),
@@ -80,10 +105,11 @@ impl Translator<'_> {
             Comparison::Greater => (IntCC::SignedGreaterThan, FloatCC::GreaterThan),
             Comparison::GreaterOrEqual => (IntCC::SignedGreaterThanOrEqual, FloatCC::GreaterThanOrEqual),
         };
-        match repr {
-            Repr::Double => self.builder.ins().fcmp(real, left, right),
-            Repr::Int | Repr::Long => self.builder.ins().icmp(signed, left, right),
-            _ => self.builder.ins().icmp(signed.unsigned(), left, right),
+        match self.type_of(left).lane_type().is_float() {
+            // With `<`, Cranelift knows a choice of the lesser or the greater for one instruction.
+            true if real == FloatCC::GreaterThan => self.builder.ins().fcmp(FloatCC::LessThan, right, left),
+            true => self.builder.ins().fcmp(real, left, right),
+            false => self.builder.ins().icmp(if is_signed { signed } else { signed.unsigned() }, left, right),
         }
     }
 
@@ -93,8 +119,7 @@ impl Translator<'_> {
         match (source, to.repr()) {
             (source, target) if source == target => value,
             (Repr::Object | Repr::Interface, _) => value,
-            (_, Repr::Vector) => self.builder.ins().splat(target, value),
-            (Repr::Vector, _) => self.sum_lanes(value),
+            (_, Repr::Vector) => self.splat(value, target),
             (Repr::Double, Repr::Bool) => {
                 let zero = self.zero_of(types::F64);
                 self.builder.ins().fcmp(FloatCC::NotEqual, value, zero)
@@ -114,17 +139,11 @@ impl Translator<'_> {
                 };
                 self.builder.ins().fcvt_from_sint(target, whole)
             }
-            (Repr::Int, Repr::Long) => self.resize_signed(value, target),
+            (Repr::Int, Repr::Long) => {
+                self.share(Cheap::WideIndex(value), |t| t.resize_signed(value, target))
+            }
             _ => self.resize_unsigned(value, target),
         }
-    }
-
-    fn sum_lanes(&mut self, vector: Value) -> Value {
-        let first = self.builder.ins().extractlane(vector, 0);
-        (1..self.type_of(vector).lane_count() as u8).fold(first, |sum, lane| {
-            let lane = self.builder.ins().extractlane(vector, lane);
-            self.builder.ins().iadd(sum, lane)
-        })
     }
 
     fn truncate(&mut self, real: Value) -> Value {

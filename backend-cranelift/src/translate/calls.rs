@@ -70,8 +70,14 @@ impl Translator<'_> {
         let area = self.result_area_for(call);
         let made = match call.callee {
             Callee::Library(_) | Callee::Extern(_) | Callee::Thread(_) => unreachable!("it is no plain call"),
+            Callee::Direct(id) if self.rare_calls.binary_search(&(self.index, id)).is_ok() => {
+                return self.call_keeping_registers(id, call, arguments);
+            }
             Callee::Direct(id) => {
-                let callee = self.callee(Symbol::Function(id), |t| t.signature_of(&t.program.functions[id]));
+                // Within one version, the choice has been made.
+                let version = self.version.filter(|_| self.unit.doubled.contains(id));
+                let symbol = version.map_or(Symbol::Function(id), |version| Symbol::Version(id, version));
+                let callee = self.callee(symbol, |t| t.signature_of(&t.program.functions[id]));
                 if is_last {
                     self.close();
                     self.builder.ins().return_call(callee, &arguments);
@@ -201,7 +207,7 @@ impl Translator<'_> {
                 Library::BeginThreads => self.begin_threads(),
                 Library::EndThreads => Some(self.integer(ir::types::I8, 0)),
                 _ if function.adds_to_count() => Some(self.add_to_count(arguments[0], arguments[1])),
-                _ => Some(self.intrinsic(function, arguments)),
+                _ => Some(self.inline_function(function, arguments)),
             };
         };
         let mut words: Vec<_> = arguments.iter().map(|&argument| self.read_widened(argument)).collect();
@@ -226,7 +232,7 @@ impl Translator<'_> {
         }
     }
 
-    fn intrinsic(&mut self, function: Library, arguments: &[Operand]) -> Value {
+    fn inline_function(&mut self, function: Library, arguments: &[Operand]) -> Value {
         if function == Library::Pi {
             return self.real(std::f64::consts::PI);
         }
@@ -261,7 +267,7 @@ fn routine_for(function: Library) -> Option<Routine> {
         WriteInteger WriteBoolean WriteChar WriteReal WriteRealFixed WriteString
         ReadInteger ReadBoolean ReadChar ReadReal ReadString Eof
         Sin Cos Tan Atan Exp Ln Exit Strlen Strcmp Strcpy Strcat
-        WriteBytes WriteErrorBytes ReadBytes FormatReal ParseReal Floor Pow
+        WriteBytes WriteErrorBytes ReadBytes FormatReal ParseReal Floor Pow FindByte CompareBytes
         Argument Environment Milliseconds DescribeCause PathKind IsLink OpenFile FileSize ReadFile
         WriteFile FlushFile CloseFile ReplaceFile RenameFile RemoveFile CreateFolder RemoveFolder ListFolder
         JoinThread Processors NewLock FreeLock Acquire Release Wait Wake TakeTicket

@@ -11,9 +11,11 @@ mod division;
 mod edges;
 mod foreign;
 mod heap;
+mod intrinsics;
 mod locals;
 mod parts;
 mod places;
+mod rare;
 mod recent;
 mod results;
 mod threads;
@@ -23,17 +25,19 @@ use std::ops::Range;
 
 use cranelift_codegen::ir::{self, InstBuilder, Signature, SourceLoc, StackSlot, UserFuncName, Value, types};
 use cranelift_frontend::{FunctionBuilder, FunctionBuilderContext};
-use oedc_quads::{Base, Fault, Function, Label, LocalId, Op, Pos, Program, Type};
+use oedc_quads::{Base, Fault, FuncId, Function, Label, LocalId, Op, Pos, Program, Type};
 use rustc_hash::FxHashMap;
 
 use self::checks::NullCheck;
 use self::control::Destination;
 use self::locals::Home;
 use self::parts::SharedFrame;
+pub(crate) use self::rare::called_in_loops;
 use self::recent::Recent;
 use crate::compile::Unit;
 use crate::data::Data;
 use crate::image::Symbol;
+use crate::versions::Version;
 
 const WORD: ir::Type = types::I64;
 
@@ -53,6 +57,8 @@ struct Translator<'a> {
     program: &'a Program,
     data: &'a Data,
     function: &'a Function,
+    /// Which version of it this is, if it has two.
+    version: Option<Version>,
     builder: FunctionBuilder<'a>,
     /// The type of an `int`.
     int: ir::Type,
@@ -70,6 +76,8 @@ struct Translator<'a> {
     is_open: bool,
     deferred_check: Option<NullCheck>,
     recent: Recent,
+    /// The [`rare`] calls in its loops.
+    rare_calls: Vec<(usize, FuncId)>,
     callees: FxHashMap<Symbol, ir::FuncRef>,
     globals: FxHashMap<Symbol, ir::GlobalValue>,
     notes: Notes,
@@ -86,7 +94,8 @@ pub(crate) fn translate(
     // Locations are kept relative to this one, and the one just below it would read as "none".
     clif.params.ensure_base_srcloc(SourceLoc::new(0));
     let mut builder = FunctionBuilder::new(clif, context);
-    let (Symbol::Function(id) | Symbol::Part(id, _)) = symbol else {
+    let (Symbol::Function(id) | Symbol::Part(id, _) | Symbol::Version(id, _) | Symbol::Keeping(id)) = symbol
+    else {
         match symbol {
             Symbol::ThreadEntry => threads::define_entry(unit, &mut builder),
             _ => heap::define_refill(unit, &mut builder),
@@ -100,6 +109,7 @@ pub(crate) fn translate(
         program,
         data: &unit.data,
         function,
+        version: if let Symbol::Version(_, version) = symbol { Some(version) } else { None },
         builder,
         int: ir::Type::int(program.target.int_bits.count() as u16).expect("16, 32 or 64 bits"),
         index: 0,
@@ -112,11 +122,13 @@ pub(crate) fn translate(
         is_open: true,
         deferred_check: None,
         recent: Recent::default(),
+        rare_calls: if unit.kept.is_empty() { Vec::new() } else { rare::rare_calls(program, function) },
         callees: FxHashMap::default(),
         globals: FxHashMap::default(),
         notes: Notes::default(),
     };
     match (symbol, unit.splits.get(&id)) {
+        (Symbol::Keeping(_), _) => translator.keep_registers(id),
         (_, None) => translator.whole(),
         (Symbol::Part(_, part), Some(split)) => translator.part(split, part),
         (_, Some(split)) => translator.call_parts(id, split),
@@ -201,10 +213,12 @@ impl Translator<'_> {
             Op::Unary { op, operand, to } => self.compute(to, |t| t.unary(op, operand)),
             Op::Binary { op, left, right, to } => self.compute(to, |t| t.binary(op, left, right)),
             Op::Convert { from, to } => self.compute(to, |t| t.convert(from, t.function.local_type(to))),
-            Op::Select { ref condition, then, otherwise, to } => self.compute(to, |t| {
-                let (then, otherwise, holds) = (t.read(then), t.read(otherwise), t.test(**condition));
-                t.builder.ins().select(holds, then, otherwise)
-            }),
+            Op::Select { ref condition, then, otherwise, to } => {
+                self.compute(to, |t| t.select(**condition, then, otherwise))
+            }
+            Op::Intrinsic { op, ref operands, to } => {
+                self.compute(to, |t| t.intrinsic(op, operands, t.function.local_type(to)))
+            }
             Op::Index { base, index, to } => self.compute(to, |t| t.element(base, index)),
             Op::Distance { left, right, to } => self.compute(to, |t| t.distance(left, right)),
             Op::Dot { object, field, to } => self.compute(to, |t| {
@@ -246,6 +260,9 @@ impl Translator<'_> {
             Base::Struct(_) => unreachable!("a struct is not read whole"),
             Base::IntVector => self.int.by(16 / self.int.bytes()).expect("a 128-bit vector"),
             Base::DoubleVector => types::F64X2,
+            Base::Vector(lane) => ir::Type::int(lane.bits() as u16)
+                .and_then(|ty| ty.by(lane.count()))
+                .expect("a 128-bit vector"),
         }
     }
 

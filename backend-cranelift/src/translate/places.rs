@@ -139,7 +139,8 @@ impl Translator<'_> {
             }
             Place::Deref(pointer) => {
                 let pointer = self.value_of(pointer);
-                let (base, offset) = self.split_sum(pointer);
+                let (base, offset) =
+                    if self.awaits_check(pointer) { (pointer, 0) } else { self.split_sum(pointer) };
                 Address { base, offset }
             }
             Place::Member(local, member) => {
@@ -189,7 +190,7 @@ impl Translator<'_> {
             return self.offset(base, index.wrapping_mul(size).wrapping_add(offset));
         }
         // `a[i + 1]` is one element past `a[i]` only if the sum cannot wrap before the address does.
-        let (index, step) = if self.int == WORD { self.split_sum(index) } else { (index, 0) };
+        let (index, step) = if self.type_of(index) == WORD { self.split_sum(index) } else { (index, 0) };
         let wide = self.share(Cheap::WideIndex(index), |t| t.resize_signed(index, WORD));
         let element = self.add_scaled(base, wide, size);
         self.offset(element, offset.wrapping_add(step * size))
@@ -234,7 +235,10 @@ impl Translator<'_> {
 
     pub(super) fn load(&mut self, ty: ir::Type, address: Address) -> Value {
         let (flags, base, offset) = self.access(address);
-        self.builder.ins().load(ty, flags, base, offset)
+        let value = self.builder.ins().load(ty, flags, base, offset);
+        // Cranelift would merge the load into a `cmppd`, which without AVX faults unless the address is aligned.
+        let needs_register = ty == types::F64X2 && !self.unit.has_extension(self.version, "has_avx");
+        if needs_register { self.builder.ins().bitcast(ty, MemFlagsData::new(), value) } else { value }
     }
 
     pub(super) fn store(&mut self, value: Value, address: Address) {

@@ -10,6 +10,7 @@ use crate::image::Symbol;
 pub(super) enum Cheap {
     Symbol(Symbol),
     WideIndex(Value),
+    Unsigned(Value),
     ClassOf(Value),
 }
 

@@ -34,14 +34,18 @@ impl Translator<'_> {
 
     /// Room in the frame for those of a call's results that need it. All its calls share the largest.
     pub(super) fn result_area_for(&mut self, call: &Call) -> Option<Value> {
-        let size =
-            8 * call.results().count().checked_sub(REGISTER_RESULTS).filter(|&count| count > 0)? as u32;
+        let words = call.results().count().checked_sub(REGISTER_RESULTS).filter(|&count| count > 0)?;
+        Some(self.result_room(words))
+    }
+
+    pub(super) fn result_room(&mut self, words: usize) -> Value {
+        let size = 8 * words as u32;
         let slots = &mut self.builder.func.sized_stack_slots;
         let slot = *self
             .result_slot
             .get_or_insert_with(|| slots.push(StackSlotData::new(StackSlotKind::ExplicitSlot, 0, 3)));
         slots[slot].size = slots[slot].size.max(size);
-        Some(self.builder.ins().stack_addr(WORD, slot, 0))
+        self.builder.ins().stack_addr(WORD, slot, 0)
     }
 
     pub(super) fn take_results(&mut self, call: &Call, made: ir::Inst, area: Option<Value>) {

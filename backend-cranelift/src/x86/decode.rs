@@ -14,10 +14,12 @@ pub(super) struct Item {
 }
 
 /// What it takes to write an item at another offset.
-#[derive(Clone, Copy)]
+#[derive(Clone)]
 pub(super) enum Form {
     Fixed,
     Removed,
+    /// New code, which refers to nothing outside itself. Only the item before leads to it.
+    Added(Box<[u8]>),
     /// `condition` is the low half of a conditional jump's opcode.
     Jump {
         condition: Option<u8>,

@@ -22,14 +22,15 @@ pub(super) fn omit_frame_pointer(items: &mut [Item]) {
             Role::SavesFramePointer | Role::RestoresFramePointer => Form::Removed,
             // An epilogue has already given back all that its prologue took.
             Role::SetsFramePointer | Role::ResetsStack => Form::Removed,
-            _ => item.form,
+            _ => continue,
         };
     }
     // Each is part of a prologue or an epilogue, so nothing jumps between the two that are merged.
     for index in 2..items.len() {
         if let [first, middle, last] = &mut items[index - 2..=index]
             && matches!(middle.role, Role::SetsFramePointer | Role::ResetsStack)
-            && let (Form::MoveStack { amount }, Form::MoveStack { amount: more }) = (first.form, last.form)
+            && let (&Form::MoveStack { amount }, &Form::MoveStack { amount: more }) =
+                (&first.form, &last.form)
             && (amount < 0) == (more < 0)
         {
             (first.form, last.form) = (Form::MoveStack { amount: amount + more }, Form::Removed);

@@ -37,6 +37,7 @@ fn size(item: &Item) -> u32 {
     let old_size = item.bytes.len() as u32;
     match item.form {
         Form::Removed => 0,
+        Form::Added(ref bytes) => bytes.len() as u32,
         // The code between them will shrink too, so be hopeful.
         Form::Jump { target, .. } if target.abs_diff(item.bytes.end) < 180 => SHORT_JUMP,
         Form::SmallAddition => old_size - 3,
@@ -56,7 +57,7 @@ impl<'a> Layout<'a> {
             layout.place(&loops);
             let mut has_grown = false;
             for (index, item) in items.iter().enumerate() {
-                if let (Form::Jump { target, .. }, SHORT_JUMP) = (item.form, layout.sizes[index])
+                if let (&Form::Jump { target, .. }, SHORT_JUMP) = (&item.form, layout.sizes[index])
                     && i8::try_from(layout.distance(index, target)).is_err()
                 {
                     (layout.sizes[index], has_grown) = (item.bytes.len() as u32, true);
@@ -150,6 +151,7 @@ impl<'a> Layout<'a> {
         match self.items[index].form {
             Form::Fixed | Form::Pool => code.extend(old),
             Form::Removed => {}
+            Form::Added(ref bytes) => code.extend(bytes),
             Form::Jump { condition, target } if size == SHORT_JUMP => {
                 code.extend([
                     condition.map_or(0xeb, |condition| 0x70 | condition),

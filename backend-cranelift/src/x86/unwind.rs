@@ -70,8 +70,8 @@ fn frame_address(items: &[Item]) -> Vec<(u32, Rule)> {
     let mut body = None;
     for item in items {
         let mut add = |rule| rules.push((item.bytes.end, rule));
-        match (item.role, item.form) {
-            (_, Form::MoveStack { amount }) if !has_pointer => {
+        match (item.role, &item.form) {
+            (_, &Form::MoveStack { amount }) if !has_pointer => {
                 if amount > 0 && body.is_none() {
                     body = Some(depth);
                     add(Rule::RememberState);
@@ -101,7 +101,7 @@ fn frame_address(items: &[Item]) -> Vec<(u32, Rule)> {
     rules
 }
 
-/// Only the code that refills a free list saves any but general registers, and that is never finished.
+/// Only the code that keeps every register saves any but general ones, and that is never finished.
 /// They lie just below the frame pointer's word, which stays even where the pointer goes.
 fn saved_registers(notes: &[(u32, UnwindInst)]) -> impl Iterator<Item = (u32, Rule)> {
     let mut lowest = 0;

@@ -192,6 +192,7 @@ impl Decoder<'_> {
                 self.select(**condition, [then, otherwise], to);
                 return None;
             }
+            Op::Intrinsic { .. } => unreachable!("only native code has intrinsics"),
             Op::Index { base, index, to } => Instruction::AddressOf {
                 place: self.element_address(base, index),
                 to: self.destination(to).pointer(),

@@ -115,6 +115,7 @@ mnemonics! {
     RepStosw "rep stosw" Plain(&[0xF3, 0xAB]);
     RepMovsw "rep movsw" Plain(&[0xF3, 0xA5]);
     RepStosb "rep stosb" Plain(&[0xF3, 0xAA]);
+    RepeCmpsb "repe cmpsb" Plain(&[0xF3, 0xA6]);
     RepMovsb "rep movsb" Plain(&[0xF3, 0xA4]);
     RepeScasw "repe scasw" Plain(&[0xF3, 0xAF]);
     RepneScasb "repne scasb" Plain(&[0xF2, 0xAE]);

@@ -71,15 +71,16 @@ fn check(instruction: &Instruction, bytes: &[u8]) {
     let is_old = |feature: &_| matches!(feature, CpuidFeature::INTEL8086 | CpuidFeature::FPU);
     assert!(decoded.cpuid_features().iter().all(is_old), "{instruction} needs a later processor");
 
-    let prefix = if decoded.code() == Code::Scasw_AX_m16 && decoded.has_repe_prefix() {
-        "repe "
-    } else if decoded.has_rep_prefix() {
-        "rep "
-    } else if decoded.has_repne_prefix() {
-        "repne "
-    } else {
-        ""
-    };
+    let prefix =
+        if matches!(decoded.code(), Code::Scasw_AX_m16 | Code::Cmpsb_m8_m8) && decoded.has_repe_prefix() {
+            "repe "
+        } else if decoded.has_rep_prefix() {
+            "rep "
+        } else if decoded.has_repne_prefix() {
+            "repne "
+        } else {
+            ""
+        };
     let name = match format!("{prefix}{:?}", decoded.mnemonic()).to_lowercase().as_str() {
         "wait" => "fwait".into(),
         "nop" => return assert_eq!(instruction.to_string(), "xchg\tax, ax"),

@@ -33,6 +33,43 @@ _writeErrorBytes proc near
     ret
 _writeErrorBytes endp
 
+_findByte proc near
+    push bp
+    mov bp, sp
+    mov di, word ptr [bp+11]
+    mov cx, word ptr [bp+9]
+    mov dx, cx
+    jcxz byte_sought
+    mov al, byte ptr [bp+8]
+    repne scasb
+    jne byte_sought
+    sub dx, cx
+    dec dx
+byte_sought:
+    mov si, word ptr [bp+6]
+    mov word ptr [si], dx
+    pop bp
+    ret
+_findByte endp
+
+_compareBytes proc near
+    push bp
+    mov bp, sp
+    mov si, word ptr [bp+12]
+    mov di, word ptr [bp+10]
+    mov cx, word ptr [bp+8]
+    xor ax, ax
+    repe cmpsb
+    je bytes_compared
+    sbb ax, ax
+    or al, 1
+bytes_compared:
+    mov si, word ptr [bp+6]
+    mov word ptr [si], ax
+    pop bp
+    ret
+_compareBytes endp
+
 _readBytes proc near
     push bp
     mov bp, sp

@@ -2,6 +2,7 @@
 //!
 //! 1. Every function is put in SSA form, and the whole program is studied: regions, calls and their effects.
 //! 2. From callees up to callers, calls are bound and inlined, and objects that do not escape are replaced.
+//!    The counting of blocks is inlined last, once the pairs that cancel have gone.
 //! 3. Each function's loops are improved, and it becomes quads again.
 //!
 //! A function is improved from a copy, while the others are only read, so threads cannot change the result.
@@ -13,7 +14,7 @@ use crate::analysis::calls::CallGraph;
 use crate::analysis::world::{World, dispatchers, mortal_classes};
 use crate::analysis::{alias, frame};
 use crate::budget::{self, Growth};
-use crate::passes::{self, Pass, ROUND, run, simplify};
+use crate::passes::{self, ROUND, Turn, run, simplify};
 use crate::ssa::{self, Bodies, Body};
 
 /// Below this many quads, starting threads takes longer than the work.
@@ -23,9 +24,12 @@ const PARALLEL_QUADS: usize = 2_000;
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Repertoire {
     Scalar,
-    /// `Select` and vectors too.
+    /// `Select`, vectors and the other intrinsics too.
     Vector,
 }
+
+/// Improves a function, and may read the others.
+type Stage = fn(&mut Body, FuncId, &Bodies, &CallGraph, &World);
 
 /// A program too large to optimise within the compiler's memory only loses what cannot run.
 pub fn optimise(program: &mut Program, repertoire: Repertoire) {
@@ -38,17 +42,18 @@ pub fn optimise(program: &mut Program, repertoire: Repertoire) {
     // Only the signatures stay, so that each function's quads are freed as soon as it is in SSA form.
     let signatures = program.functions.values().map(ssa::signature).collect();
     let functions = std::mem::replace(&mut program.functions, signatures);
-    let (world, mut bodies, graph) = prepare(program, functions.into(), is_large);
+    let (mut world, mut bodies, graph) = prepare(program, functions.into(), is_large);
+    world.has_intrinsics = repertoire == Repertoire::Vector;
 
     // Callees come first, so that what is inlined is already simple.
     let mut growth = Growth::default();
-    for level in graph.levels() {
-        for mut batch in budget::batches(level, &bodies) {
+    let mut improve = |bodies: &mut Bodies, ids: Vec<FuncId>, stage: Stage| {
+        for mut batch in budget::batches(ids, bodies) {
             batch.retain(|&id| growth.allows(&bodies[id]));
             let improved = map(is_large, batch.clone(), |id| {
                 let mut body = bodies[id].clone();
                 within_frame(&mut body, graph.is_recursive(id), &world, |body| {
-                    interprocedural(body, id, &bodies, &graph, &world)
+                    stage(body, id, bodies, &graph, &world)
                 });
                 body.compact();
                 body
@@ -58,6 +63,13 @@ pub fn optimise(program: &mut Program, repertoire: Repertoire) {
                 bodies[id] = body;
             }
         }
+    };
+    graph.levels().into_iter().for_each(|level| improve(&mut bodies, level, interprocedural));
+    if program.functions.values().any(|function| function.counting.is_some()) {
+        let counts = |body: &Body| body.placed().any(|value| world.counting(body.kind(value)).is_some());
+        let counting =
+            passes::still_called(&world, &bodies).iter().filter(|&id| counts(&bodies[id])).collect();
+        improve(&mut bodies, counting, inline_counting);
     }
 
     let needed = passes::still_called(&world, &bodies);
@@ -69,7 +81,7 @@ pub fn optimise(program: &mut Program, repertoire: Repertoire) {
         let before = batch.iter().map(|(_, body)| body.size()).sum();
         let finished = map(is_large, batch, |(id, mut body): (FuncId, Body)| {
             within_frame(&mut body, graph.is_recursive(id), &world, |body| match growth.allows(body) {
-                true => loops(body, &world, repertoire),
+                true => loops(body, &world),
                 false => simplify(body, &world),
             });
             (id, ssa::to_quads(body, &world.program.functions[id], world.program))
@@ -125,7 +137,7 @@ fn interprocedural(body: &mut Body, id: FuncId, bodies: &Bodies, graph: &CallGra
     // takes two more rounds: one for its dispatcher, and one for its target.
     for _ in 0..if world.program.structs.is_empty() { 2 } else { 4 } {
         let bound = passes::devirtualise(body, world, bodies);
-        if !(passes::inline_calls(body, id, bodies, graph, world) | bound) {
+        if !(passes::inline_calls(body, id, bodies, graph, world, Turn::Functions) | bound) {
             break;
         }
         run(body, world, &[passes::promote]);
@@ -134,12 +146,20 @@ fn interprocedural(body: &mut Body, id: FuncId, bodies: &Bodies, graph: &CallGra
             simplify(body, world);
         }
     }
-    if run(body, world, &[passes::replace_objects]) | passes::unwind_recursion(body, id, world) {
+    if run(body, world, &[passes::borrow, passes::replace_objects])
+        | passes::unwind_recursion(body, id, world)
+    {
         simplify(body, world);
     }
 }
 
-fn loops(body: &mut Body, world: &World, repertoire: Repertoire) {
+fn inline_counting(body: &mut Body, id: FuncId, bodies: &Bodies, graph: &CallGraph, world: &World) {
+    if passes::inline_calls(body, id, bodies, graph, world, Turn::Counting) {
+        simplify(body, world);
+    }
+}
+
+fn loops(body: &mut Body, world: &World) {
     let has_loops = ssa::Cfg::new(body).has_loops();
     if has_loops && run(body, world, &[passes::fold_failures, passes::rotate, passes::hoist]) {
         simplify(body, world);
@@ -148,30 +168,50 @@ fn loops(body: &mut Body, world: &World, repertoire: Repertoire) {
     if world.program.target.machine == Machine::Dos {
         return;
     }
-    if has_loops && run(body, world, &[passes::add_detours]) {
+    if has_loops {
+        reshape_loops(body, world);
+    }
+    if run(body, world, &[passes::apply_ranges]) {
+        run(body, world, ROUND);
+        if has_loops {
+            run(body, world, &[passes::hoist]);
+        }
+    }
+    if world.has_intrinsics {
+        use_the_processor(body, world, has_loops);
+    }
+}
+
+/// Copies parts of loops, so that more can be hoisted from them.
+fn reshape_loops(body: &mut Body, world: &World) {
+    if run(body, world, &[passes::add_detours]) {
         simplify(body, world);
         run(body, world, &[passes::hoist]);
     }
     // Writing out an inner loop makes the one around it innermost.
     for _ in 0..2 {
-        if !(has_loops && run(body, world, &[passes::peel])) {
+        if !run(body, world, &[passes::peel]) {
             break;
         }
         simplify(body, world);
         run(body, world, &[passes::hoist]);
     }
-    if repertoire == Repertoire::Vector {
+}
+
+/// Brings in selects, vectors and the other things that only native code has.
+fn use_the_processor(body: &mut Body, world: &World, has_loops: bool) {
+    run(body, world, &[passes::find_scans, passes::convert_branches]);
+    if has_loops && run(body, world, &[passes::reduce_strength]) {
+        run(body, world, ROUND);
+    }
+    if (has_loops && run(body, world, &[passes::vectorise])) | run(body, world, &[passes::find_idioms]) {
+        run(body, world, ROUND);
+    }
+    if run(body, world, &[passes::join_tests]) {
         run(body, world, &[passes::convert_branches]);
     }
-    let widen: Pass = if repertoire == Repertoire::Vector { passes::vectorise } else { passes::unroll };
     if has_loops {
-        if run(body, world, &[passes::reduce_strength]) {
-            run(body, world, ROUND);
-        }
-        if run(body, world, &[widen]) {
-            run(body, world, ROUND);
-        }
-        run(body, world, &[passes::sink_steps]);
+        run(body, world, &[passes::widen_indices, passes::remove_dead_code, passes::sink_steps]);
     }
 }
 

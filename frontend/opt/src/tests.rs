@@ -47,7 +47,8 @@ fn show_with(source: &str, earlier: &[Pass], pass: impl Fn(&mut Body, &Context) 
         if source.contains("void main") { source.to_owned() } else { format!("{source}\nvoid main() {{ }}") };
     let program = compile(&source);
     let id = program.functions.iter().find(|(_, function)| function.name == "f").unwrap().0;
-    let (world, bodies, graph) = prepare(&program, program.functions.clone().into(), false);
+    let (mut world, bodies, graph) = prepare(&program, program.functions.clone().into(), false);
+    world.has_intrinsics = true;
     let mut body = bodies[id].clone();
     run(&mut body, &world, earlier);
     let before = listing(&program, id, &body);
@@ -85,7 +86,14 @@ macro_rules! snapshots {
 
 fn inlined(body: &mut Body, context: &Context) -> bool {
     passes::devirtualise(body, context.world, context.bodies);
-    passes::inline_calls(body, context.id, context.bodies, context.graph, context.world);
+    passes::inline_calls(
+        body,
+        context.id,
+        context.bodies,
+        context.graph,
+        context.world,
+        passes::Turn::Functions,
+    );
     SIMPLE(body, context.world)
 }
 
@@ -137,6 +145,40 @@ snapshots! {
         "void f(bool* marks, int n) { for (int i = 0; i < n; i++) marks[i] = true; }", HOISTED, passes::vectorise);
     vectors_never_reorder_a_real_sum: show(
         "double f(double* a, int n) { double s; for (int i = 0; i < n; i++) s += a[i]; return s; }", HOISTED, passes::vectorise);
+    vectors_take_the_narrowest_lanes: show(
+        "void f(char* s) { for (int i = 0; i < 900; i++) { int n = s[i] * 3 / 2; if (n > 255) n = 255; s[i] = (char) n; } }",
+        &[SIMPLE, passes::rotate, passes::hoist, passes::apply_ranges, SIMPLE], |body, world| run(body, world, &[passes::vectorise, SIMPLE]));
+    vectors_count_without_a_branch: show(
+        "int f(int* a) { int n; for (int i = 0; i < 900; i++) if (a[i] < 0 || a[i] > 9) n++; return n; }", HOISTED,
+        |body, world| run(body, world, &[passes::vectorise, SIMPLE]));
+    vectors_never_read_what_a_pass_would_not: show(
+        "int f(int* a, int* b) { int n = *b; for (int i = 0; i < 900; i++) if (a[i] > 0) n += b[i]; return n; }",
+        &[SIMPLE, passes::rotate, passes::hoist, SIMPLE], passes::vectorise);
+    ranges_simplify_divisions_and_checks: show(
+        "int f(int k) { int s; for (int i = 1; i < 81; i++) s += i / 9 + i % 2 + k / i + k % 4; return s; }", HOISTED, passes::apply_ranges);
+    an_even_number_is_halved_by_a_shift: show(
+        "int f(int n) { if (n % 2 == 0) return n / 2; if (n % 4 == 1) return n / 4; return 0; }", &[], passes::number_values);
+    idioms_rotate_and_share_a_quotient: show(
+        "int f(int x, int n) { return (x << 7 | x >> 25 & 127) + x % n + x / n; }", &[SIMPLE],
+        |body, world| run(body, world, &[passes::find_idioms, passes::number_values]));
+    an_index_is_widened_once: show(
+        "void f(int* a, int n, int k) { for (int i = 2; i < n; i++) a[i] = a[i - 2] + a[k + i]; }", HOISTED, passes::widen_indices);
+    tests_of_one_number_are_joined: show(
+        "int f(char c) { if (c >= '0' && c <= '9') System.writeChar(c); return c == 'a' || c == 'e' || c == 'i' ? 1 : 0; }", &[SIMPLE], passes::join_tests);
+    a_scan_for_zero_calls_strlen: show(
+        "int f(char* s) { int n; while (s[n] != '\\0') n++; return n; }", HOISTED, passes::find_scans);
+    a_recursive_count_is_added_once: show_with(
+        "int moves;\nvoid f(int n, int from, int to) { for (; n > 0; n--) { f(n - 1, to, from); moves++; } }", &[SIMPLE],
+        |body, context| passes::unwind_recursion(body, context.id, context.world));
+    hoisting_loads_again_after_a_call: show(
+        "int n;\nvoid reset() { n = 0; }\nvoid f(int k) { for (; k > 0; k--) if (++n == 9) reset(); }", ROTATED, passes::hoist);
+    a_block_that_nothing_can_free_is_borrowed: show_with(
+        "string[] names;\nvoid forget() { names = []; }\n\
+         int f(int i) { string kept = names[i]; forget(); string seen = names[i]; return kept.length + seen.length; }", &[SIMPLE],
+        |body, context| passes::borrow(body, context.world));
+    selects_merge_without_a_branch: show(
+        "int a[9], b[9];\nint f(int i, int j, int k) { int x = a[i], y = a[j]; if (x < y) { b[k] = x; i++; } else { b[k] = y; j++; } return i * j; }",
+        &[SIMPLE], passes::convert_branches);
     two_targets_are_tested_for: show_with(
         "class A { constructor a() { } int id() { return 1; } }\nclass B extends A { constructor b() { } int id() { return 2; } }\n\
          int f(A x) { return x.id(); }\nvoid main() { f(a()); f(b()); }", &[],

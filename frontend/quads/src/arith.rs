@@ -144,6 +144,10 @@ impl BinaryOp {
         matches!(self, BinaryOp::Divide | BinaryOp::Remainder)
     }
 
+    pub fn shifts(self) -> bool {
+        matches!(self, BinaryOp::ShiftLeft | BinaryOp::ShiftRight | BinaryOp::ShiftRightUnsigned)
+    }
+
     pub fn symbol(self) -> &'static str {
         match self {
             BinaryOp::Add => "+",

@@ -148,6 +148,7 @@ impl Program {
             Base::Struct(id) => &self.structs[id].name,
             Base::IntVector => "int<>",
             Base::DoubleVector => "double<>",
+            Base::Vector(lane) => &format!("int{}<>", lane.bits()),
         };
         format!("{base}{}", "*".repeat(ty.depth.into()))
     }

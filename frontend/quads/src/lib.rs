@@ -8,6 +8,7 @@ pub mod arith;
 mod colouring;
 mod failure;
 mod hierarchy;
+mod intrinsic;
 mod layout;
 mod library;
 mod listing;
@@ -22,13 +23,14 @@ pub use colouring::Colouring;
 pub use failure::{Check, Detail, Failure, Fault};
 #[doc(hidden)]
 pub use hierarchy::parents_first;
+pub use intrinsic::{Half, Intrinsic, Lane};
 pub use layout::{Machine, ObjectLayouts, Target};
 pub use library::{Header, Library};
 pub use listing::{Line, Listing};
 pub use program::{
-    Class, ClassId, Extern, ExternId, Field, FieldId, FileId, FuncId, Function, FunctionKind, Interface,
-    InterfaceId, Label, Local, LocalId, LocalKind, MemberId, Parameter, Pos, Program, Selector, SelectorId,
-    Static, StaticId, StringId, StructId, TableId, TextId, Threads,
+    Class, ClassId, Counting, Extern, ExternId, Field, FieldId, FileId, FuncId, Function, FunctionKind,
+    Interface, InterfaceId, Label, Local, LocalId, LocalKind, MemberId, Parameter, Pos, Program, Selector,
+    SelectorId, Static, StaticId, StringId, StructId, TableId, TextId, Threads,
 };
 pub use quad::{Call, Callee, Condition, Const, Op, Operand, Place, Quad};
 pub use structs::{Case, CaseField, Meaning, Member, Struct};

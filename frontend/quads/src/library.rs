@@ -99,6 +99,8 @@ library! {
         ParseReal: Primitive parseReal(bytes: STRING, count: INT) -> DOUBLE;
         Floor: Primitive floor(d: DOUBLE) -> DOUBLE;
         Pow: Primitive pow(base: DOUBLE, exponent: DOUBLE) -> DOUBLE;
+        FindByte: Primitive findByte(bytes: STRING, count: INT, c: CHAR) -> INT;
+        CompareBytes: Primitive compareBytes(a: STRING, b: STRING, count: INT) -> INT;
     }
     // The primitives of `std.os`, which says what each does. A path or a name ends in `\0`.
     SYSTEM {

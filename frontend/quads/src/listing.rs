@@ -195,6 +195,15 @@ impl Unit<'_> {
                 let arms = format!("({} {})", value(then), value(otherwise));
                 row("select", format!("({op} {x} {y})"), arms, local(to))
             }
+            Op::Intrinsic { op, operands, to } => {
+                let texts: Vec<_> = operands.iter().map(value).collect();
+                match &texts[..] {
+                    [] => row(op.name(), NONE, NONE, local(to)),
+                    [x] => row(op.name(), x, NONE, local(to)),
+                    [x, y] => row(op.name(), x, y, local(to)),
+                    [x, rest @ ..] => row(op.name(), x, format!("({})", rest.join(" ")), local(to)),
+                }
+            }
             Op::Index { base, index, to } => row("array", value(base), value(index), local(to)),
             Op::Distance { left, right, to } => row("-", value(left), value(right), local(to)),
             Op::Dot { object, field, to } => {
@@ -288,15 +297,7 @@ impl Unit<'_> {
     fn condition(&self, condition: Condition) -> [String; 3] {
         match condition {
             Condition::Compare(comparison, left, right) => {
-                let op = match comparison {
-                    Comparison::Equal => "=",
-                    Comparison::NotEqual => "<>",
-                    Comparison::Less => "<",
-                    Comparison::LessOrEqual => "<=",
-                    Comparison::Greater => ">",
-                    Comparison::GreaterOrEqual => ">=",
-                };
-                [op.into(), self.operand(left), self.operand(right)]
+                [symbol_of(comparison).into(), self.operand(left), self.operand(right)]
             }
             Condition::True(operand) => ["ifb".into(), self.operand(operand), NONE.into()],
             Condition::InstanceOf(object, ty) => {
@@ -403,4 +404,15 @@ fn real(value: f64) -> String {
 fn escaped(bytes: &[u8]) -> String {
     let escape = |&byte: &u8| if byte == 0 { "\\0".into() } else { byte.escape_ascii().to_string() };
     bytes.iter().map(escape).collect()
+}
+
+pub(crate) fn symbol_of(comparison: Comparison) -> &'static str {
+    match comparison {
+        Comparison::Equal => "=",
+        Comparison::NotEqual => "<>",
+        Comparison::Less => "<",
+        Comparison::LessOrEqual => "<=",
+        Comparison::Greater => ">",
+        Comparison::GreaterOrEqual => ">=",
+    }
 }

@@ -164,6 +164,13 @@ pub enum FunctionKind {
     Destructor,
 }
 
+/// To retain a block and then release it does nothing.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Counting {
+    Retain,
+    Release,
+}
+
 #[derive(Clone, Debug)]
 pub struct Function {
     /// Not unique. The names that the compiler makes up contain `@`.
@@ -172,6 +179,8 @@ pub struct Function {
     pub kind: FunctionKind,
     /// It is a slow path, such as the copying of a shared array: a call is best kept out of the way.
     pub is_rare: bool,
+    /// What it does to the count of the one block that it takes, if that is all that it is for.
+    pub counting: Option<Counting>,
     pub parameters: Vec<LocalId>,
     /// `$$`: the local whose value the caller receives.
     pub result: Option<LocalId>,

@@ -1,8 +1,9 @@
 //! Quadruples and their operands.
 
 use crate::{
-    BinaryOp, Check, ClassId, Comparison, ExternId, Failure, FieldId, FuncId, Label, Library, LocalId,
-    MemberId, Pos, RefType, Repr, SelectorId, StaticId, StringId, StructId, TableId, TextId, Type, UnaryOp,
+    BinaryOp, Check, ClassId, Comparison, ExternId, Failure, FieldId, FuncId, Intrinsic, Label, Library,
+    LocalId, MemberId, Pos, RefType, Repr, SelectorId, StaticId, StringId, StructId, TableId, TextId, Type,
+    UnaryOp,
 };
 
 #[derive(Clone, Debug)]
@@ -122,7 +123,7 @@ pub enum Op {
     /// Converts to the type of `to`, and cannot fail: between basic types as
     /// [`arith::convert`](crate::arith::convert) says, between pointers, or between references of which
     /// one is an interface (the object is `nil` or an instance of the new type). A number converts to
-    /// a vector of its copies, and a vector of `int`s to their sum.
+    /// a vector of its copies, each cut or extended to the lanes' width.
     Convert {
         from: Operand,
         to: LocalId,
@@ -134,7 +135,13 @@ pub enum Op {
         otherwise: Operand,
         to: LocalId,
     },
-    /// `to := &base[index]`: pointer arithmetic, with no access.
+    /// Arises only in code optimised for the native back end.
+    Intrinsic {
+        op: Intrinsic,
+        operands: Box<[Operand]>,
+        to: LocalId,
+    },
+    /// `to := &base[index]`: pointer arithmetic, with no access. In optimised code the index may be a `long`.
     Index {
         base: Operand,
         index: Operand,
@@ -326,6 +333,7 @@ impl Op {
             | Op::Binary { to, .. }
             | Op::Convert { to, .. }
             | Op::Select { to, .. }
+            | Op::Intrinsic { to, .. }
             | Op::Index { to, .. }
             | Op::Distance { to, .. }
             | Op::Dot { to, .. }
@@ -364,6 +372,7 @@ impl Op {
         match self {
             Op::Branch(condition, _) => condition.for_each_operand(visit),
             Op::Call(call) => call.arguments.iter().copied().for_each(visit),
+            Op::Intrinsic { operands, .. } => operands.iter().copied().for_each(visit),
             Op::Copy { from, to } => {
                 visit(*from);
                 if let Place::Field(base, _) | Place::Deref(base) | Place::Member(base, _) = *to {

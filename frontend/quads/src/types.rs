@@ -1,6 +1,6 @@
 //! The types of values and of the variables that hold them.
 
-use crate::{ClassId, InterfaceId, StructId};
+use crate::{ClassId, InterfaceId, Lane, StructId};
 
 /// What is left of a type when every `*` is taken off.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -18,6 +18,8 @@ pub enum Base {
     /// 64 bits on every target.
     Long,
     Struct(StructId),
+    /// Sixteen bytes of whole numbers that are not as wide as an `int`, or are wider.
+    Vector(Lane),
 }
 
 /// A base type under `depth` pointers.
@@ -91,7 +93,7 @@ impl Type {
             Base::Double => Repr::Double,
             Base::Class(_) => Repr::Object,
             Base::Interface(_) => Repr::Interface,
-            Base::IntVector | Base::DoubleVector => Repr::Vector,
+            Base::IntVector | Base::DoubleVector | Base::Vector(_) => Repr::Vector,
         }
     }
 

@@ -161,7 +161,10 @@ impl<'a> Verifier<'a> {
                 self.alike(from, Operand::Read(to))
             }
             Op::Unary { op, operand, to } => {
-                self.is(to, if op == UnaryOp::Negate { &[Int, Long, Double] } else { &[Int, Long] })?;
+                self.is(
+                    to,
+                    if op == UnaryOp::Negate { &[Int, Long, Double, Vector] } else { &[Int, Long, Vector] },
+                )?;
                 self.alike(operand, to)
             }
             Op::Binary { op, left, right, to } => {
@@ -180,8 +183,12 @@ impl<'a> Verifier<'a> {
             Op::Select { ref condition, then, otherwise, to } => {
                 self.condition(**condition).and(self.alike(then, to)).and(self.alike(otherwise, to))
             }
+            Op::Intrinsic { op, ref operands, .. } => {
+                require(operands.len() == op.arity(), "the number of operands")?;
+                if let [.., left, right] = operands[..] { self.alike(left, right) } else { Ok(()) }
+            }
             Op::Index { base, index, to } => {
-                self.is(base, &[Pointer]).and(self.is(index, &[Int])).and(self.alike(base, to))
+                self.is(base, &[Pointer]).and(self.is(index, &[Int, Long])).and(self.alike(base, to))
             }
             Op::Distance { left, right, to } => {
                 self.is(left, &[Pointer]).and(self.alike(left, right)).and(self.is(to, &[Int]))

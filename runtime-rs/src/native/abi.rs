@@ -76,6 +76,8 @@ routines! {
     ParseReal => primitives::oed_parse_real,
     Floor => primitives::oed_floor,
     Pow => primitives::oed_pow,
+    FindByte => primitives::oed_find_byte,
+    CompareBytes => primitives::oed_compare_bytes,
     Argument => host::oed_argument,
     Environment => host::oed_environment,
     Milliseconds => host::oed_milliseconds,

@@ -37,6 +37,8 @@ pub struct Descriptor {
     pub traps: *const Trap,
     pub functions: *const TrappingFunction,
     pub function_count: usize,
+    /// Where the program wants to be told whether the processor has the instructions of x86-64-v3, or null.
+    pub is_newer_processor: *mut bool,
 }
 
 /// A function that has checks, with how many of [`Descriptor::traps`], taken in order, are its own.

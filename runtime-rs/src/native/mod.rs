@@ -11,7 +11,7 @@
 //! | `output`, `writers` | The buffers of standard output and of files |
 //! | `report` | The line that an error prints |
 //! | `descriptor`, `hooks` | The data that the compiler and the runtime both lay out; what is done only if it is in use |
-//! | `os` | All that is asked of the system |
+//! | `os`, `processor` | All that is asked of the system, and of the processor |
 
 pub mod abi;
 #[expect(unsafe_code, reason = "it writes the headers of blocks")]
@@ -35,6 +35,9 @@ mod os;
 mod output;
 #[expect(unsafe_code, reason = "it follows the program's pointers")]
 mod primitives;
+#[cfg(target_arch = "x86_64")]
+#[expect(unsafe_code, reason = "it reads a control register")]
+mod processor;
 #[expect(unsafe_code, reason = "it reads the names that the compiler wrote")]
 mod report;
 #[expect(unsafe_code, reason = "it maps memory")]

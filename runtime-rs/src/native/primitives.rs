@@ -72,3 +72,16 @@ pub(crate) unsafe extern "C" fn oed_move(from: *const u8, to: *mut u8, size: usi
         unsafe { to.copy_from(from, size) }
     }
 }
+
+#[unsafe(no_mangle)]
+pub(crate) unsafe extern "C" fn oed_find_byte(start: *const u8, count: usize, byte: usize) -> usize {
+    // SAFETY: the program passes that many bytes.
+    let found = unsafe { os::memchr(bytes(start, count).as_ptr(), byte as i32, count) };
+    if found.is_null() { count } else { found.addr() - start.addr() }
+}
+
+#[unsafe(no_mangle)]
+pub(crate) unsafe extern "C" fn oed_compare_bytes(first: *const u8, second: *const u8, count: usize) -> i64 {
+    // SAFETY: the program passes that many bytes of each.
+    unsafe { bytes(first, count).cmp(bytes(second, count)) as i64 }
+}

@@ -20,6 +20,10 @@ pub unsafe fn start(program: &'static Descriptor) -> ! {
         report::initialise(program);
         heap::initialise(program.free_lists);
         output().initialise();
+        #[cfg(target_arch = "x86_64")]
+        if let Some(answer) = program.is_newer_processor.as_mut() {
+            *answer = super::processor::is_newer();
+        }
         let stack = Stack::map(STACK_SHARES).unwrap_or_else(|| failure::fail_without_place(b"out of memory"));
         stack.adopt();
         os::catch_faults(on_fault);

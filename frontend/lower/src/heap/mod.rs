@@ -16,7 +16,7 @@ mod freeing;
 mod growing;
 
 use oedc_check::typed;
-use oedc_quads::{BinaryOp, Comparison, FunctionKind, LocalKind, Op, Operand, Place};
+use oedc_quads::{BinaryOp, Comparison, Counting, FunctionKind, LocalKind, Op, Operand, Place};
 use oedc_syntax::Span;
 
 use crate::state::{Builder, Helper};
@@ -41,6 +41,12 @@ impl Builder<'_, '_> {
             if serves_all { format!("@{name}") } else { format!("@{name}<{}>", self.source.type_name(ty)) };
         self.open(name, None, FunctionKind::Static, at);
         self.function.is_rare = matches!(helper, Helper::Unshare | Helper::Grow);
+        self.function.counting = match helper {
+            Helper::Retain => Some(Counting::Retain),
+            // Which blocks a union has depends on its tag.
+            Helper::Release if self.source.union(ty).is_none() => Some(Counting::Release),
+            _ => None,
+        };
         write(self, at, ty);
     }
 

@@ -60,6 +60,7 @@ impl<'u, 'a> Builder<'u, 'a> {
             result: None,
             more_results: Vec::new(),
             is_rare: false,
+            counting: None,
             locals: PrimaryMap::new(),
             labels: PrimaryMap::new(),
             quads: Vec::new(),

@@ -5,4 +5,6 @@ pub(crate) mod calls;
 pub(crate) mod counted;
 pub(crate) mod counter;
 pub(crate) mod frame;
+pub(crate) mod range;
+pub(crate) mod ranges;
 pub(crate) mod world;

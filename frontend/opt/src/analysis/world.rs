@@ -14,7 +14,9 @@ use std::ops::BitOrAssign;
 use std::sync::{Arc, Mutex};
 
 use cranelift_entity::SecondaryMap;
-use oedc_quads::{Callee, ClassId, FuncId, IntBits, ObjectLayouts, Program, RefType, SelectorId};
+use oedc_quads::{
+    Callee, ClassId, Counting, FuncId, Header, IntBits, Library, ObjectLayouts, Program, RefType, SelectorId,
+};
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::alias::RegionMap;
@@ -71,6 +73,8 @@ type Cache<Key, Item> = Mutex<FxHashMap<Key, Arc<[Item]>>>;
 pub(crate) struct World<'a> {
     pub program: &'a Program,
     pub layouts: ObjectLayouts,
+    /// Whether the back end has selects, vectors and the other intrinsics.
+    pub has_intrinsics: bool,
     pub regions: RegionMap,
     /// The functions that the compiler made to choose, by a `switch`, which other to call.
     pub dispatchers: FxHashSet<FuncId>,
@@ -88,6 +92,7 @@ impl<'a> World<'a> {
         World {
             program,
             layouts: ObjectLayouts::new(program),
+            has_intrinsics: false,
             regions: RegionMap::default(),
             dispatchers: FxHashSet::default(),
             summaries: FxHashMap::default(),
@@ -128,7 +133,8 @@ impl<'a> World<'a> {
                 effects = Effects { reads: count.set(), writes: count.set(), ..Effects::ANY };
             }
             Kind::Call(Callee::Library(function)) if !function.is_pure() => {
-                effects.is_unique = function.header() != oedc_quads::Header::String;
+                effects.is_unique = function.header() != Header::String
+                    && !matches!(function, Library::FindByte | Library::CompareBytes);
                 effects.reads = Region::CHARS.set();
                 effects.writes = if function.writes_memory() { Region::CHARS.set() } else { 0 };
             }
@@ -139,6 +145,14 @@ impl<'a> World<'a> {
 
     pub(crate) fn is_rare(&self, kind: Kind) -> bool {
         matches!(kind, Kind::Call(Callee::Direct(callee)) if self.program.functions[callee].is_rare)
+    }
+
+    pub(crate) fn counting(&self, kind: Kind) -> Option<Counting> {
+        if let Kind::Call(Callee::Direct(callee)) = kind {
+            self.program.functions[callee].counting
+        } else {
+            None
+        }
     }
 
     /// Whether a reference of this class may lead to an object that has been destroyed.

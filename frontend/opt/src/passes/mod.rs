@@ -9,7 +9,9 @@ mod values;
 
 pub(crate) use calls::*;
 pub(crate) use loops::*;
-pub(crate) use pass::{Pass, run};
+#[cfg(test)]
+pub(crate) use pass::Pass;
+pub(crate) use pass::run;
 pub(crate) use program::*;
 pub(crate) use tidy::*;
 pub(crate) use values::*;

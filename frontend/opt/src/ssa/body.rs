@@ -10,8 +10,8 @@
 
 use cranelift_entity::{EntityRef, PrimaryMap, SecondaryMap};
 use oedc_quads::{
-    BinaryOp, Callee, ClassId, Comparison, Const, FieldId, FuncId, MemberId, Pos, RefType, Repr, StaticId,
-    Storage, TableId, Type, UnaryOp,
+    BinaryOp, Callee, ClassId, Comparison, Const, FieldId, FuncId, Intrinsic, MemberId, Pos, RefType, Repr,
+    StaticId, Storage, TableId, Type, UnaryOp,
 };
 use rustc_hash::FxHashMap;
 use smallvec::SmallVec;
@@ -76,6 +76,7 @@ pub(crate) enum Kind {
     Convert,
     /// The two alternatives, and then the test's operands.
     Select(Test),
+    Intrinsic(Intrinsic),
     Index,
     Distance,
     FieldAddress(FieldId),
@@ -182,7 +183,7 @@ impl Kind {
         use Kind::*;
         match self {
             Unary(_) | Binary(_) | Convert | Select(_) | Index | Distance | FieldAddress(_) | ClassOf
-            | Lookup(_) | MemberAddress(_) | Identity => true,
+            | Lookup(_) | MemberAddress(_) | Identity | Intrinsic(_) => true,
             Call(Callee::Library(function)) => function.is_pure(),
             _ => false,
         }
@@ -268,6 +269,27 @@ impl Body {
 
     pub(crate) fn as_int(&self, value: Value) -> Option<i64> {
         if let Kind::Const(Const::Int(number)) = self.kind(value) { Some(number) } else { None }
+    }
+
+    /// The number that a constant of any whole type is.
+    pub(crate) fn as_whole(&self, value: Value) -> Option<i64> {
+        match self.as_const(value)? {
+            Const::Int(number) | Const::Long(number) => Some(number),
+            Const::Char(byte) => Some(byte.into()),
+            Const::Bool(truth) => Some(truth.into()),
+            _ => None,
+        }
+    }
+
+    /// The operands of an operation, if the value is its result.
+    pub(crate) fn as_binary(&self, value: Value, op: BinaryOp) -> Option<[Value; 2]> {
+        (self.kind(value) == Kind::Binary(op)).then(|| [self.arg(value, 0), self.arg(value, 1)])
+    }
+
+    /// The other operand and the constant, if the value is the result of an operation with one.
+    pub(crate) fn as_binary_with(&self, value: Value, op: BinaryOp) -> Option<(Value, i64)> {
+        let [left, right] = self.as_binary(value, op)?;
+        Some((left, self.as_whole(right)?))
     }
 
     /// Every instruction that stands in a block.

@@ -52,6 +52,18 @@ impl Body {
         copies
     }
 
+    /// Computes in its preheader what a pure value is in the first pass of a loop of one block.
+    pub(crate) fn in_first_pass(&mut self, preheader: Block, block: Block, value: Value) -> Value {
+        if let Some(position) = self.blocks[block].params.iter().position(|&param| param == value) {
+            return self.blocks[preheader].exit.edges[0].args[position];
+        } else if !self.blocks[block].insts.contains(&value) {
+            return value;
+        }
+        let mut args = self.insts[value].args.clone();
+        args.iter_mut().for_each(|arg| *arg = self.in_first_pass(preheader, block, *arg));
+        self.compute(preheader, self.kind(value), &args, self.ty(value))
+    }
+
     /// Prepares disjoint groups of blocks for copying: what a group defines and others use now goes
     /// through a variable, so that a use finds whichever copy ran. `promote` must follow.
     pub(crate) fn isolate<'a>(&mut self, groups: impl Iterator<Item = &'a [Block]>) {

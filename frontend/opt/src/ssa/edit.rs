@@ -75,6 +75,34 @@ impl Body {
         self.compute(block, Kind::Binary(BinaryOp::Add), &[value, amount], Type::INT)
     }
 
+    pub(crate) fn binary(&mut self, block: Block, op: BinaryOp, left: Value, right: Value) -> Value {
+        self.compute(block, Kind::Binary(op), &[left, right], self.ty(left))
+    }
+
+    pub(crate) fn binary_with(&mut self, block: Block, op: BinaryOp, left: Value, number: i64) -> Value {
+        let right = self.whole(self.ty(left), number);
+        self.binary(block, op, left, right)
+    }
+
+    pub(crate) fn convert(&mut self, block: Block, value: Value, to: Type) -> Value {
+        if self.ty(value) == to { value } else { self.compute(block, Kind::Convert, &[value], to) }
+    }
+
+    /// Makes an instruction another one, in the same place and for the same users.
+    pub(crate) fn rewrite(&mut self, value: Value, kind: Kind, args: &[Value]) {
+        (self.insts[value].kind, self.insts[value].args) = (kind, Values::from_slice(args));
+    }
+
+    /// A constant of a whole type, which must hold the number.
+    pub(crate) fn whole(&mut self, ty: Type, number: i64) -> Value {
+        self.constant(match ty {
+            Type::BOOL => Const::Bool(number != 0),
+            Type::CHAR => Const::Char(number as u8),
+            Type::INT => Const::Int(number),
+            _ => Const::Long(number),
+        })
+    }
+
     pub(crate) fn floating(&mut self, kind: Kind, ty: Type) -> Value {
         let (insts, pos) = (&mut self.insts, self.start);
         *self

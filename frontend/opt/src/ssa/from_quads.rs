@@ -216,7 +216,7 @@ impl Reader<'_> {
             Op::Clear(local) => self.zero(local),
             Op::Check(check) => self.check(check),
             Op::Touch(_) => {}
-            Op::Select { .. } => unreachable!("only the optimiser makes a `Select`"),
+            Op::Select { .. } | Op::Intrinsic { .. } => unreachable!("only the optimiser makes these"),
         }
     }
 

@@ -338,6 +338,7 @@ fn computation(kind: Kind, args: &[Operand], to: LocalId) -> Op {
             otherwise: args[1],
             to,
         },
+        Kind::Intrinsic(op) => Op::Intrinsic { op, operands: args.into(), to },
         Kind::Index => Op::Index { base: args[0], index: args[1], to },
         Kind::Distance => Op::Distance { left: args[0], right: args[1], to },
         Kind::ClassOf => Op::ClassOf { object: args[0], to },

@@ -26,5 +26,6 @@ unsafe extern "C" {
     pub(crate) safe fn aligned_alloc(alignment: usize, size: usize) -> *mut u8;
     pub(crate) fn realloc(block: *mut u8, size: usize) -> *mut u8;
     pub(crate) fn free(block: *mut u8);
+    pub(crate) fn memchr(bytes: *const u8, byte: c_int, count: usize) -> *const u8;
     pub(crate) fn strcmp(left: *const c_char, right: *const c_char) -> c_int;
 }

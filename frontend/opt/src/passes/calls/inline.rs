@@ -40,14 +40,29 @@ const MAX_GROWTH: usize = 400;
 const MAX_SLOT_BYTES: u64 = 128;
 const MAX_FRAME_GROWTH: u64 = 4096;
 
+/// Which calls are inlined. Those that count a block wait, so that `counts` can pair them.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(crate) enum Turn {
+    Functions,
+    Counting,
+}
+
 pub(crate) fn inline_calls(
     body: &mut Body,
     caller: FuncId,
     bodies: &Bodies,
     graph: &CallGraph,
     world: &World,
+    turn: Turn,
 ) -> bool {
-    if !body.placed().any(|value| matches!(body.kind(value), Kind::Call(Callee::Direct(_)))) {
+    let is_due = |body: &Body, call: Value| match world.counting(body.kind(call)) {
+        // For a literal, or a function that captures nothing, there is nothing to count.
+        Some(_) => {
+            turn == Turn::Counting || body.insts[call].args.iter().all(|&arg| body.as_const(arg).is_some())
+        }
+        None => turn == Turn::Functions && matches!(body.kind(call), Kind::Call(Callee::Direct(_))),
+    };
+    if !body.placed().any(|value| is_due(body, value)) {
         return false;
     }
     let (loops, target) = (Loops::new(&Cfg::new(body)), world.program.target);
@@ -60,7 +75,9 @@ pub(crate) fn inline_calls(
     // A dispatcher keeps its arms as calls, so that one of them is cheap to copy.
     let (cold, is_dispatcher) = (body.cold_blocks(), world.dispatchers.contains(&caller));
     body.expand(|body, block, call| {
-        if let Some((callee, case, blocks)) = inliner.known_arm(body, call) {
+        if !is_due(body, call) {
+            return None;
+        } else if let Some((callee, case, blocks)) = inliner.known_arm(body, call) {
             return Some(splice_arm(body, call, callee, case, &blocks));
         }
         let callee = inliner.admit(

@@ -16,9 +16,12 @@
 use oedc_quads::{BinaryOp, Callee, Const, FuncId, Function, Machine, Type};
 
 use super::inline::splice;
+use super::tally::defer_tally;
 use crate::analysis::frame::slot_bytes;
+use crate::analysis::range::is_whole;
 use crate::analysis::world::World;
 use crate::passes::loops::rotate;
+use crate::passes::tidy::drop_unreachable;
 use crate::passes::values::simplify;
 use crate::ssa::{Block, Body, Cfg, ENTRY, Edge, Exit, ExitKind, Kind, Value};
 
@@ -34,6 +37,7 @@ pub(crate) fn unwind_recursion(body: &mut Body, id: FuncId, world: &World) -> bo
     if calls(body) == 0 || slot_bytes(body, world) > 0 {
         return false;
     }
+    drop_idle_arguments(body, own_call);
     let base_case = base_case(body, own_call, &world.program.functions[id]);
     // A function's own loops need the registers that copies of it would take.
     let has_loops = Cfg::new(body).has_loops();
@@ -53,7 +57,29 @@ pub(crate) fn unwind_recursion(body: &mut Body, id: FuncId, world: &World) -> bo
     if let Some(base_case) = base_case {
         inline(body, &base_case);
     }
+    drop_unreachable(body);
+    defer_tally(body, own_call, world);
     true
+}
+
+/// Passes zero for each parameter that the function does nothing with but pass on to itself, so that none has to
+/// be kept across a call.
+fn drop_idle_arguments(body: &mut Body, own_call: Kind) {
+    let (calls, others): (Vec<_>, Vec<_>) = body.placed().partition(|&value| body.kind(value) == own_call);
+    let (params, mut is_used) = (body.blocks[ENTRY].params.clone(), body.per_value::<bool>());
+    let uses = others.iter().flat_map(|&value| body.insts[value].args.iter().copied());
+    uses.chain(body.blocks.values().flat_map(|data| data.exit.uses())).for_each(|used| is_used[used] = true);
+    let (mut idle, mut needed): (Vec<_>, Vec<_>) =
+        (0..params.len()).partition(|&at| !is_used[params[at]] && is_whole(body.ty(params[at])));
+    // An argument that is not just a parameter is worked out anyway, so what it is made of counts as used.
+    while let Some(position) = needed.pop() {
+        needed.extend(
+            idle.extract_if(.., |&mut at| calls.iter().any(|&call| body.arg(call, position) == params[at])),
+        );
+    }
+    for (&call, &at) in calls.iter().flat_map(|call| idle.iter().map(move |at| (call, at))) {
+        body.insts[call].args[at] = body.whole(body.ty(params[at]), 0);
+    }
 }
 
 /// If the function starts by testing whether to return at once: one that does that much, and else calls it.

@@ -7,23 +7,37 @@
 //! ```text
 //! do a[i + k] = 0;              limit = n - 4;
 //! while (++i < n);       →      if (limit < n && i < limit && i + k < n + k)
-//!                                   do { four passes; i += 4 } while (i < limit);
+//!                                   for (p = &a[k], long w = i; w < limit; w += 4) p[w..w + 4] = 0;
 //!                               do a[i + k] = 0; while (++i < n);
 //! ```
 //!
-//! - **Validity.** The fast loop leaves out the checks of linear indices. Guards test both ends of each instead,
-//!   so an index that is out of bounds is met by the original loop, in its turn.
+//! - **Validity.** The fast loop leaves out the checks that a guard can foresee, so one that fails is met by the
+//!   original loop, in its turn. It counts in a `long`, and all its streams are fixed addresses at that index.
 //! - **Wrapping.** The three guards say that the limit has not wrapped, that there are passes enough, and that
 //!   no stream's index wraps between the first pass and the bound. They hold at any width of `int`.
 
-use oedc_quads::{Comparison, Const};
+use std::collections::BTreeMap;
+
+use oedc_quads::{BinaryOp, Comparison, Const, Type};
 use rustc_hash::FxHashMap;
 
-use crate::analysis::counted::Counted;
-use crate::ssa::{Block, Body, Edge, Exit, ExitKind, Kind, Test, Value, Values};
+use crate::analysis::counted::{Counted, Linear, Terms};
+use crate::ssa::{Block, Body, Edge, Exit, ExitKind, Guard, Kind, Test, Value, Values};
 
 /// For values of the original loop, those that stand for them elsewhere.
 pub(super) type Copies = FxHashMap<Value, Value>;
+
+pub(super) struct FastLoop<'a> {
+    pub counted: &'a Counted,
+    /// Comes after the guards so far, and runs once before the loop.
+    pub ready: Block,
+    pub block: Block,
+    /// The counter, as a `long`.
+    position: Value,
+    /// How many passes it does at a time, and while the counter has not reached what.
+    width: i64,
+    limit: Value,
+}
 
 impl Counted {
     /// Whether the loop is known to end before a fast loop of this width could run twice.
@@ -34,143 +48,203 @@ impl Counted {
         })
     }
 
-    /// Ends `from` with a test that leaves for the original loop unless it holds, and gives the block that follows.
-    pub(super) fn require(
-        &self,
-        body: &mut Body,
-        from: Block,
-        comparison: Comparison,
-        operands: [Value; 2],
-    ) -> Block {
+    /// What a fast loop must do in each pass.
+    pub(super) fn work(&self, body: &Body) -> Vec<Value> {
+        body.blocks[self.block]
+            .insts
+            .iter()
+            .copied()
+            .filter(|&value| !self.is_foreseeable(body, value))
+            .collect()
+    }
+}
+
+/// What a linear value is for some value of the counter.
+fn evaluate(body: &mut Body, block: Block, terms: &Terms, offset: i64, counter: Value) -> Value {
+    let sum = terms.iter().fold(counter, |sum, &(term, is_subtracted)| {
+        body.binary(block, if is_subtracted { BinaryOp::Subtract } else { BinaryOp::Add }, sum, term)
+    });
+    body.add_int(block, sum, offset)
+}
+
+impl<'a> FastLoop<'a> {
+    /// Adds the guards, and the loop's block. That has the counter as its first parameter.
+    pub(super) fn open(body: &mut Body, counted: &'a Counted, width: i64) -> FastLoop<'a> {
+        let (counter, block) = (&counted.counter, body.add_block());
+        let limit = body.add_int(counted.preheader, counter.bound, -width * counter.step);
+        let position = body.add_param(block, Type::LONG);
+        let mut fast = FastLoop { counted, ready: counted.preheader, block, position, width, limit };
+        fast.require(body, counter.comparison, [limit, counter.bound]);
+        fast.require(body, counter.comparison, [counter.start(), limit]);
+        fast.require_straight_indices(body);
+        for check in body.blocks[counted.block].insts.clone() {
+            if counted.is_foreseeable(body, check) {
+                fast.require_to_pass(body, check);
+            }
+        }
+        fast
+    }
+
+    /// Adds a guard: the original loop does all the work unless the comparison holds.
+    pub(super) fn require(&mut self, body: &mut Body, comparison: Comparison, operands: [Value; 2]) {
+        self.require_test(body, Test::Compare(comparison), &operands, true);
+    }
+
+    pub(super) fn require_test(&mut self, body: &mut Body, test: Test, args: &[Value], outcome: bool) {
         let passed = body.add_block();
-        self.branch(
-            body,
-            from,
-            comparison,
-            operands,
-            [Edge::new(passed, &[]), Edge::new(self.block, &self.counter.first)],
-        );
-        passed
+        let mut edges = [Edge::new(passed, &[]), Edge::new(self.counted.header, &self.counted.counter.first)];
+        edges.rotate_left(usize::from(!outcome));
+        self.end(body, self.ready, ExitKind::Branch(test), args, edges);
+        self.ready = passed;
     }
 
-    pub(super) fn branch(
-        &self,
-        body: &mut Body,
-        from: Block,
-        comparison: Comparison,
-        operands: [Value; 2],
-        edges: [Edge; 2],
-    ) {
-        let pos = body.blocks[self.block].exit.pos;
-        body.blocks[from].exit =
-            Exit::new(ExitKind::Branch(Test::Compare(comparison)), &operands, edges, pos);
+    /// Adds a guard that a number does not lie from `low` to `high`.
+    pub(super) fn require_outside(&mut self, body: &mut Body, number: Value, low: Value, high: Value) {
+        let (undecided, apart) = (body.add_block(), body.add_block());
+        let edges = [apart, undecided].map(|to| Edge::new(to, &[]));
+        self.end(body, self.ready, ExitKind::Branch(Test::Compare(Comparison::Less)), &[number, low], edges);
+        self.ready = undecided;
+        self.require(body, Comparison::Greater, [number, high]);
+        self.end(body, self.ready, ExitKind::Jump, &[], [Edge::new(apart, &[])]);
+        self.ready = apart;
     }
 
-    /// Adds the tests that more than `width` passes remain, and that no index wraps or strays. Gives the block after
-    /// them, and the fast loop's bound.
-    pub(super) fn open_fast_path(&self, body: &mut Body, width: i64) -> (Block, Value) {
-        let limit = body.add_int(self.preheader, self.counter.bound, -width * self.counter.step);
-        let not_wrapped =
-            self.require(body, self.preheader, self.counter.comparison, [limit, self.counter.bound]);
-        let long_enough =
-            self.require(body, not_wrapped, self.counter.comparison, [self.counter.start(), limit]);
-        (self.require_straight_streams(body, long_enough), limit)
-    }
-
-    /// A fast loop finds the next element by its address, which is wrong where the index wraps. The counter
-    /// goes less than once round, so an index wraps on the way only if it ends up behind its start.
-    fn require_straight_streams(&self, body: &mut Body, mut block: Block) -> Block {
-        let data = &body.blocks[self.block];
-        let stays_within_bound =
-            [data.params[self.counter.position], self.counter.next[self.counter.position]];
-        let streams = data.insts.iter().filter(|&&value| self.is_stream(body, value));
-        let checks: Vec<_> =
-            data.insts.iter().copied().filter(|&value| self.is_range_check(body, value)).collect();
-        let mut indices: Vec<_> = streams.map(|&stream| body.arg(stream, 1)).collect();
-        indices.retain(|index| !stays_within_bound.contains(index));
-        indices.extend(checks.iter().map(|&check| body.arg(check, 0)));
-        indices.sort_unstable();
-        indices.dedup();
-        let linear: Vec<_> = data.insts.iter().copied().filter(|value| self.linear.contains(value)).collect();
-        let at_start = self.evaluate(body, block, &linear, self.counter.start());
-        let at_bound = self.evaluate(body, block, &linear, self.counter.bound);
-        for index in indices {
-            block = self.require(body, block, self.counter.comparison, [at_start[&index], at_bound[&index]]);
-        }
-        for check in checks {
-            let (index, length) = (body.arg(check, 0), body.arg(check, 1));
-            block = self.require_within(body, block, [at_start[&index], at_bound[&index]], length);
-        }
-        block
-    }
-
-    /// A fast loop uses the first index, and stops short of the one at the bound.
-    fn require_within(
+    fn end(
         &self,
         body: &mut Body,
         block: Block,
-        [first, beyond]: [Value; 2],
-        length: Value,
-    ) -> Block {
-        let (low, least, high, fits) = match self.counter.step > 0 {
-            true => (first, 0, beyond, Comparison::LessOrEqual),
-            false => (beyond, -1, first, Comparison::Less),
-        };
-        let least = body.constant(Const::Int(least));
-        let is_natural = self.require(body, block, Comparison::GreaterOrEqual, [low, least]);
-        self.require(body, is_natural, fits, [high, length])
+        kind: ExitKind,
+        args: &[Value],
+        edges: impl IntoIterator<Item = Edge>,
+    ) {
+        body.blocks[block].exit = Exit::new(kind, args, edges, body.blocks[self.counted.header].exit.pos);
     }
 
-    /// What a fast loop must do in each pass.
-    pub(super) fn work(&self, body: &Body) -> Vec<Value> {
-        let insts = body.blocks[self.block].insts.iter().copied();
-        insts.filter(|&value| !self.is_range_check(body, value)).collect()
-    }
-
-    /// Computes each linear value and stream in a block, for a value of the counter.
-    pub(super) fn evaluate_at(&self, body: &mut Body, block: Block, counter: Value) -> Copies {
-        let mut values = body.blocks[self.block].insts.clone();
-        values.retain(|&value| self.follows_counter(body, value));
-        self.evaluate(body, block, &values, counter)
-    }
-
-    fn evaluate(&self, body: &mut Body, block: Block, values: &[Value], counter: Value) -> Copies {
-        let mut copies =
-            Copies::from_iter([(body.blocks[self.block].params[self.counter.position], counter)]);
-        for &value in values {
-            let args: Values =
-                body.insts[value].args.iter().map(|arg| *copies.get(arg).unwrap_or(arg)).collect();
-            copies.insert(value, body.compute(block, body.kind(value), &args, body.ty(value)));
+    /// The counter goes less than once round, so an index wraps on the way only if it ends up behind its start.
+    /// Of the indices that differ only by offsets, it is enough to test the outermost.
+    fn require_straight_indices(&mut self, body: &mut Body) {
+        let (counted, counter) = (self.counted, &self.counted.counter);
+        let mut spreads = BTreeMap::<&Terms, [i64; 2]>::new();
+        for &value in &body.blocks[counted.block].insts {
+            let index = match body.kind(value) {
+                Kind::Index if counted.is_stream(body, value) => body.arg(value, 1),
+                Kind::Check(Guard::Bounds) => body.arg(value, 0),
+                _ => continue,
+            };
+            if let Some(Linear { terms, offset }) = counted.linear.get(&index) {
+                let [low, high] = spreads.entry(terms).or_default();
+                (*low, *high) = (*offset.min(low), *offset.max(high));
+            }
         }
-        copies
+        for (terms, [low, high]) in spreads {
+            let [behind, ahead] = if counter.step > 0 { [low, high] } else { [high, low] };
+            // The counter itself, and its next value, stay within the bound.
+            if terms.is_empty() && behind == 0 && ahead.abs() <= counter.step.abs() {
+                continue;
+            }
+            let ends = [(behind, counter.start()), (ahead, counter.start()), (ahead, counter.bound)];
+            let [last, leader, at_bound] =
+                ends.map(|(offset, at)| evaluate(body, self.ready, terms, offset, at));
+            if behind != ahead {
+                self.require(body, counter.comparison, [last, leader]);
+            }
+            self.require(body, counter.comparison, [leader, at_bound]);
+        }
     }
 
-    /// Ends the fast loop, whose parameters take the values `next`, and gives the block where it ends.
-    pub(super) fn close_fast_loop(
+    fn require_to_pass(&mut self, body: &mut Body, check: Value) {
+        let (counter, args) = (&self.counted.counter, body.insts[check].args.clone());
+        match body.kind(check) {
+            Kind::Check(Guard::Fails { test, when, .. }) => {
+                self.require_test(body, test, &args[..test.arity()], !when)
+            }
+            Kind::Check(Guard::NotEmpty) => {
+                let nothing = body.constant(Const::Null(body.ty(args[0])));
+                let is_stream = self.counted.is_stream(body, args[0]);
+                let first = if is_stream { self.first_address(body, args[0]) } else { args[0] };
+                self.require(body, Comparison::NotEqual, [first, nothing]);
+            }
+            _ => {
+                // The fast loop uses the first index, and stops short of the one at the bound.
+                let (low, least, high, fits) = match self.counted.linear.get(&args[0]) {
+                    None => (args[0], 0, args[0], Comparison::Less),
+                    Some(Linear { terms, offset }) => {
+                        let [first, beyond] = [counter.start(), counter.bound]
+                            .map(|at| evaluate(body, self.ready, terms, *offset, at));
+                        if counter.step > 0 {
+                            (first, 0, beyond, Comparison::LessOrEqual)
+                        } else {
+                            (beyond, -1, first, Comparison::Less)
+                        }
+                    }
+                };
+                let least = body.constant(Const::Int(least));
+                self.require(body, Comparison::GreaterOrEqual, [low, least]);
+                self.require(body, fits, [high, args[1]]);
+            }
+        }
+    }
+
+    /// A stream's address in the first pass. It is worked out after the guards so far.
+    pub(super) fn first_address(&self, body: &mut Body, stream: Value) -> Value {
+        let Linear { terms, offset } = &self.counted.linear[&body.arg(stream, 1)];
+        let index = evaluate(body, self.ready, terms, *offset, self.counted.counter.start());
+        body.compute(self.ready, Kind::Index, &[body.arg(stream, 0), index], body.ty(stream))
+    }
+
+    /// A stream's address, so many passes after the one at the top of the fast loop.
+    pub(super) fn address(&self, body: &mut Body, stream: Value, passes: i64) -> Value {
+        let (counter, ty) = (&self.counted.counter, body.ty(stream));
+        let (Linear { terms, offset }, mut origin) =
+            (&self.counted.linear[&body.arg(stream, 1)], body.arg(stream, 0));
+        if !terms.is_empty() {
+            let first = evaluate(body, self.ready, terms, 0, counter.start());
+            let [first, start] =
+                [first, counter.start()].map(|index| body.convert(self.ready, index, Type::LONG));
+            let lead = body.binary(self.ready, BinaryOp::Subtract, first, start);
+            origin = body.compute(self.ready, Kind::Index, &[origin, lead], ty);
+        }
+        let element = body.compute(self.block, Kind::Index, &[origin, self.position], ty);
+        let further = body.constant(Const::Int(offset + passes * counter.step));
+        body.compute(self.block, Kind::Index, &[element, further], ty)
+    }
+
+    /// The counter as an `int`, so many passes after the one at the top of the fast loop.
+    pub(super) fn counter(&self, body: &mut Body, passes: i64) -> Value {
+        let counter = body.convert(self.block, self.position, Type::INT);
+        body.add_int(self.block, counter, passes * self.counted.counter.step)
+    }
+
+    /// A linear value, likewise.
+    pub(super) fn linear(&self, body: &mut Body, value: Value, passes: i64) -> Value {
+        let (Linear { terms, offset }, counter) = (&self.counted.linear[&value], self.counter(body, passes));
+        evaluate(body, self.block, terms, *offset, counter)
+    }
+
+    /// Ends the loop, whose other parameters start as `first` and go round as `next`. Then `leave` may add to the
+    /// block that follows. It gives the original loop's parameters, of which this fills in the counter.
+    pub(super) fn close(
         &self,
         body: &mut Body,
-        fast: Block,
+        first: &[Value],
         next: &[Value],
-        limit: Value,
-    ) -> Block {
-        let done = body.add_block();
-        self.branch(
+        leave: impl FnOnce(&mut Body, Block) -> Values,
+    ) {
+        let (counter, done) = (&self.counted.counter, body.add_block());
+        let [start, limit] =
+            [counter.start(), self.limit].map(|end| body.convert(self.ready, end, Type::LONG));
+        self.end(body, self.ready, ExitKind::Jump, &[], [Edge::new(self.block, &[&[start], first].concat())]);
+        let position = body.binary_with(self.block, BinaryOp::Add, self.position, self.width * counter.step);
+        let edges = [Edge::new(self.block, &[&[position], next].concat()), Edge::new(done, &[])];
+        self.end(
             body,
-            fast,
-            self.counter.comparison,
-            [next[self.counter.position], limit],
-            [Edge::new(fast, next), Edge::new(done, &[])],
+            self.block,
+            ExitKind::Branch(Test::Compare(counter.comparison)),
+            &[position, limit],
+            edges,
         );
-        done
-    }
-
-    pub(super) fn jump(&self, body: &mut Body, from: Block, to: Block, args: &[Value]) {
-        body.blocks[from].exit = Exit::jump(Edge::new(to, args), body.blocks[self.block].exit.pos);
-    }
-
-    /// An address some elements further on.
-    pub(super) fn advance(body: &mut Body, block: Block, address: Value, elements: i64) -> Value {
-        let elements = body.constant(Const::Int(elements));
-        body.compute(block, Kind::Index, &[address, elements], body.ty(address))
+        let mut args = leave(body, done);
+        args[counter.position] = body.convert(done, position, Type::INT);
+        self.end(body, done, ExitKind::Jump, &[], [Edge::new(self.counted.header, &args)]);
     }
 }

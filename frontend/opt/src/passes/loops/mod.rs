@@ -7,6 +7,7 @@ mod hoist;
 mod peel;
 mod readable;
 mod rotate;
+mod scan;
 mod sink;
 mod stride;
 mod unroll;
@@ -17,7 +18,9 @@ pub(crate) use failures::fold_failures;
 pub(crate) use hoist::hoist;
 pub(crate) use peel::peel;
 pub(crate) use rotate::rotate;
+pub(crate) use scan::find_scans;
 pub(crate) use sink::sink_steps;
 pub(crate) use stride::reduce_strength;
+#[cfg(test)]
 pub(crate) use unroll::unroll;
 pub(crate) use vectorise::vectorise;

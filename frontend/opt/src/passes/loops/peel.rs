@@ -20,17 +20,20 @@ use crate::passes::tidy::{clean_up, promote};
 use crate::ssa::{Block, Body, Cfg, Kind, Loop, Loops, Value};
 
 const MAX_LOOP_SIZE: usize = 48;
-const MAX_PASSES: usize = 4;
-/// The size of all the passes of a loop that is written out.
-const MAX_TOTAL_SIZE: usize = 120;
+/// The most passes of a loop that is written out, and the size of them all. One within another loop may have more.
+const MAX_WRITTEN_OUT: (usize, usize) = (4, 120);
+const MAX_WRITTEN_OUT_IN_LOOP: (usize, usize) = (10, 240);
 
 /// Writes out each loop of a few passes, whose counter then folds into its body, and peels one pass of those
 /// that have invariant work which could not be hoisted.
 pub(crate) fn peel(body: &mut Body, world: &World) -> bool {
     let (cfg, loops) = Loops::with_preheaders(body);
     let plan = |the_loop| {
+        let the_loop: &Loop = the_loop;
         let once = || is_worth_peeling(body, &cfg, the_loop).then_some(1);
-        Some((the_loop, few_passes(body, world, the_loop).or_else(once)?))
+        let is_nested = loops.innermost(the_loop.entries[0]).is_some();
+        let limits = if is_nested { MAX_WRITTEN_OUT_IN_LOOP } else { MAX_WRITTEN_OUT };
+        Some((the_loop, few_passes(body, world, the_loop, limits).or_else(once)?))
     };
     let chosen: Vec<_> = loops.all.iter().filter(|the_loop| the_loop.is_innermost).filter_map(plan).collect();
     if !chosen.is_empty() {
@@ -56,9 +59,9 @@ fn copy_pass(body: &mut Body, the_loop: &Loop, next: Block) -> Block {
 }
 
 /// The most passes that a rotated loop can make, if that is known and they are worth writing out.
-fn few_passes(body: &Body, world: &World, the_loop: &Loop) -> Option<usize> {
-    let passes = Counter::of(body, the_loop)?.passes(body, world.bits(), MAX_PASSES)?;
-    (passes * the_loop.size(body) <= MAX_TOTAL_SIZE && !has_calls(body, the_loop)).then_some(passes)
+fn few_passes(body: &Body, world: &World, the_loop: &Loop, (most, size): (usize, usize)) -> Option<usize> {
+    let passes = Counter::of(body, the_loop)?.passes(body, world.bits(), most)?;
+    (passes * the_loop.size(body) <= size && !has_calls(body, the_loop)).then_some(passes)
 }
 
 /// Next to a call, the rest of a loop costs nothing worth a copy.

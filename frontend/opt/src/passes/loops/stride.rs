@@ -59,7 +59,7 @@ fn factor(body: &Body, counted: &Counted, index: Value, depth: usize) -> Option<
     match op {
         _ if counted.varying.contains(&fixed) => None,
         BinaryOp::Multiply => {
-            (counted.linear.contains(&moving) && body.as_int(fixed).is_none()).then_some(fixed)
+            (counted.linear.contains_key(&moving) && body.as_int(fixed).is_none()).then_some(fixed)
         }
         BinaryOp::Add => factor(body, counted, moving, depth.checked_sub(1)?),
         BinaryOp::Subtract if moving == left => factor(body, counted, moving, depth.checked_sub(1)?),
@@ -70,7 +70,7 @@ fn factor(body: &Body, counted: &Counted, index: Value, depth: usize) -> Option<
 /// Gives a new parameter of the loop that equals the index in every pass.
 fn add_variable(body: &mut Body, counted: &Counted, index: Value, factor: Value) -> Value {
     let step = body.constant(Const::Int(counted.counter.step));
-    let first = in_first_pass(body, counted, index);
+    let first = body.in_first_pass(counted.preheader, counted.block, index);
     let stride =
         body.compute(counted.preheader, Kind::Binary(BinaryOp::Multiply), &[factor, step], Type::INT);
     let variable = body.add_param(counted.block, Type::INT);
@@ -80,16 +80,4 @@ fn add_variable(body: &mut Body, counted: &Counted, index: Value, factor: Value)
         entering.for_each(|edge| edge.args.push(arg));
     }
     variable
-}
-
-/// Computes, before the loop, something that depends on the counter alone.
-fn in_first_pass(body: &mut Body, counted: &Counted, value: Value) -> Value {
-    if !counted.varying.contains(&value) {
-        return value;
-    } else if body.kind(value) == Kind::Parameter {
-        return counted.counter.start();
-    }
-    let mut args = body.insts[value].args.clone();
-    args.iter_mut().for_each(|arg| *arg = in_first_pass(body, counted, *arg));
-    body.compute(counted.preheader, body.kind(value), &args, body.ty(value))
 }

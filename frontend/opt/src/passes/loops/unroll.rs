@@ -10,16 +10,15 @@
 //! - **Wrapping.** `p[1]` is `s[i + 1]` only because the guards rule out an index that wraps.
 //! - **Frame.** It takes no loop with calls, and the copies follow one another.
 
-use rustc_hash::FxHashMap;
-
+use super::fast_path::{Copies, FastLoop};
 use crate::analysis::counted::Counted;
-use crate::analysis::world::World;
-use crate::ssa::{Body, Kind, Value};
+use crate::ssa::{Body, Kind, Value, Values};
 
 const WIDTH: i64 = 4;
 const MAX_LOOP_SIZE: usize = 14;
 
-pub(crate) fn unroll(body: &mut Body, _: &World) -> bool {
+#[cfg(test)]
+pub(crate) fn unroll(body: &mut Body, _: &crate::analysis::world::World) -> bool {
     Counted::all(body).iter().filter(|counted| unroll_loop(body, counted)).count() > 0
 }
 
@@ -41,28 +40,29 @@ pub(super) fn unroll_loop(body: &mut Body, counted: &Counted) -> bool {
 }
 
 fn add_unrolled_loop(body: &mut Body, counted: &Counted) {
-    let (ready, limit) = counted.open_fast_path(body, WIDTH);
-    let fast = body.add_block_like(counted.block);
-    counted.jump(body, ready, fast, &counted.counter.first);
+    let (fast, counter) = (FastLoop::open(body, counted, WIDTH), &counted.counter);
     let (original, work) = (body.blocks[counted.block].params.clone(), counted.work(body));
-    let (mut params, mut first_pass) = (body.blocks[fast].params.clone(), FxHashMap::default());
+    let others = |values: &[Value]| [&values[..counter.position], &values[counter.position + 1..]].concat();
+    let mut params: Values = original.clone();
+    for (position, param) in params.iter_mut().enumerate() {
+        if position != counter.position {
+            *param = body.add_param(fast.block, body.ty(*param));
+        }
+    }
     for pass in 0..WIDTH {
-        let mut copies: FxHashMap<Value, Value> = original.iter().copied().zip(params).collect();
+        params[counter.position] = fast.counter(body, pass);
+        let mut copies: Copies = original.iter().copied().zip(params).collect();
         for &value in &work {
-            let copy = if pass > 0 && counted.is_stream(body, value) {
-                Counted::advance(body, fast, first_pass[&value], pass * counted.counter.step)
+            let copy = if counted.is_stream(body, value) {
+                fast.address(body, value, pass)
             } else {
                 let mut inst = body.insts[value].clone();
                 inst.args.iter_mut().for_each(|arg| *arg = *copies.get(arg).unwrap_or(arg));
-                body.append(fast, inst.kind, &inst.args, inst.ty, inst.pos)
+                body.append(fast.block, inst.kind, &inst.args, inst.ty, inst.pos)
             };
             copies.insert(value, copy);
         }
-        params = counted.counter.next.iter().map(|next| *copies.get(next).unwrap_or(next)).collect();
-        if pass == 0 {
-            first_pass = copies;
-        }
+        params = counter.next.iter().map(|next| *copies.get(next).unwrap_or(next)).collect();
     }
-    let done = counted.close_fast_loop(body, fast, &params, limit);
-    counted.jump(body, done, counted.block, &params);
+    fast.close(body, &others(&counter.first), &others(&params), |_, _| params.clone());
 }

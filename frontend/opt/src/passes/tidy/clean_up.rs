@@ -94,8 +94,13 @@ pub(crate) fn sole(mut values: impl Iterator<Item = Value>) -> Option<Value> {
     values.all(|value| value == first).then_some(first)
 }
 
-/// The blocks that only jump on or return, and whose parameters nothing after them needs.
+/// The blocks that only jump on or return, and whose parameters nothing after them needs. A loop's header stays,
+/// or its loop would become one with any that starts next.
 fn passable_blocks(body: &Body) -> PrimaryMap<Block, bool> {
+    let mut is_header = body.per_block::<bool>();
+    for (block, data) in &body.blocks {
+        data.exit.edges.iter().filter(|edge| edge.to <= block).for_each(|edge| is_header[edge.to] = true);
+    }
     let uses = LazyCell::new(|| {
         let mut uses = body.per_value::<usize>();
         body.placed().flat_map(|value| &body.insts[value].args).for_each(|&used| uses[used] += 1);
@@ -105,6 +110,7 @@ fn passable_blocks(body: &Body) -> PrimaryMap<Block, bool> {
     let is_passable = |(block, data): (Block, &BlockData)| {
         let is_local = |&param: &Value| data.exit.uses().filter(|&used| used == param).count() == uses[param];
         block != ENTRY
+            && !is_header[block]
             && data.insts.is_empty()
             && matches!(data.exit.kind, ExitKind::Jump | ExitKind::Return)
             && data.params.len() <= 16

@@ -12,7 +12,7 @@
 //!   index is never merged with another, since `(p + a) + b` is not `p + (a + b)` when the sum wraps.
 //! - **Frame.** It adds no values but constants.
 
-use oedc_quads::{BinaryOp, Const, Repr, Type, arith};
+use oedc_quads::{BinaryOp, Const, IntBits, Repr, Type, arith};
 
 use crate::analysis::world::World;
 use crate::ssa::{Body, Guard, Kind, Value};
@@ -24,11 +24,13 @@ pub(super) fn fold(body: &mut Body, world: &World, value: Value) -> Option<Value
         Kind::Unary(op) => op.fold(world.bits(), constant(body, 0)?)?,
         Kind::Binary(op) => match constant(body, 0).zip(constant(body, 1)) {
             Some((left, right)) => op.fold(world.bits(), left, right)?,
-            None if body.ty(value) == Type::INT => return integer_identity(body, world, value, op),
+            None if matches!(body.ty(value).repr(), Repr::Int | Repr::Long) => {
+                return integer_identity(body, world, value, op);
+            }
             None => return reciprocal(body, value, op),
         },
         Kind::Convert => return conversion(body, world, value),
-        Kind::Index => return (body.as_int(body.arg(value, 1)) == Some(0)).then(|| body.arg(value, 0)),
+        Kind::Index => return (body.as_whole(body.arg(value, 1)) == Some(0)).then(|| body.arg(value, 0)),
         // The header of a text is zero.
         Kind::Load(_) if let Kind::MemberAddress(_) = body.kind(body.arg(value, 0)) => {
             let Const::Text(_, header) = body.as_const(body.arg(body.arg(value, 0), 0))? else { return None };
@@ -60,36 +62,39 @@ fn look_through_conversions(body: &mut Body, value: Value) -> Option<Value> {
     None
 }
 
-fn rewrite(body: &mut Body, value: Value, op: BinaryOp, left: Value, right: Const) {
-    let right = body.constant(right);
-    (body.insts[value].kind, body.insts[value].args) = (Kind::Binary(op), [left, right][..].into());
-}
-
 fn integer_identity(body: &mut Body, world: &World, value: Value, op: BinaryOp) -> Option<Value> {
     use BinaryOp::*;
-    let (mut left, mut right) = (body.arg(value, 0), body.arg(value, 1));
+    let (mut left, mut right, ty) = (body.arg(value, 0), body.arg(value, 1), body.ty(value));
     let is_associative = matches!(op, Add | Multiply | And | Or | Xor);
-    if is_associative && (body.as_int(left).is_some(), left) > (body.as_int(right).is_some(), right) {
+    if is_associative && (body.as_whole(left).is_some(), left) > (body.as_whole(right).is_some(), right) {
         body.insts[value].args.swap(0, 1);
         (left, right) = (right, left);
     }
-    match (op, body.as_int(right)) {
+    let bits = if ty == Type::LONG { IntBits::B64 } else { world.bits() };
+    let (op, left, number) = match (op, body.as_whole(right)) {
         (Add | Or | Xor | ShiftLeft | ShiftRight | ShiftRightUnsigned, Some(0))
         | (Multiply | Divide, Some(1))
-        | (And, Some(-1)) => Some(left),
-        (Multiply | And, Some(0)) | (Remainder, Some(1 | -1)) => Some(body.constant(Const::Int(0))),
-        (Subtract | Xor, None) if left == right => Some(body.constant(Const::Int(0))),
-        (Subtract, Some(amount)) => {
-            rewrite(body, value, Add, left, Const::Int(world.bits().wrap(amount.wrapping_neg())));
-            integer_identity(body, world, value, Add)
+        | (And, Some(-1)) => return Some(left),
+        (Multiply | And, Some(0)) | (Remainder, Some(1 | -1)) => return Some(body.whole(ty, 0)),
+        (Subtract | Xor, None) if left == right => return Some(body.whole(ty, 0)),
+        (Subtract, Some(amount)) => (Add, left, bits.wrap(amount.wrapping_neg())),
+        // Masking off the copies of the sign is how a program without `>>>` spells it.
+        (And, Some(mask)) if let Some((number, count)) = body.as_binary_with(left, ShiftRight) => {
+            (ShiftRightUnsigned.on_ints(bits, -1, count) == Some(mask)).then_some((
+                ShiftRightUnsigned,
+                number,
+                count,
+            ))?
         }
-        (_, Some(outer)) if is_associative && body.kind(left) == Kind::Binary(op) => {
-            let both = op.on_ints(world.bits(), body.as_int(body.arg(left, 1))?, outer)?;
-            rewrite(body, value, op, body.arg(left, 0), Const::Int(both));
-            integer_identity(body, world, value, op)
+        (_, Some(outer)) if is_associative => {
+            let (inner, constant) = body.as_binary_with(left, op)?;
+            (op, inner, op.on_ints(bits, constant, outer)?)
         }
-        _ => None,
-    }
+        _ => return None,
+    };
+    let right = body.whole(ty, number);
+    body.rewrite(value, Kind::Binary(op), &[left, right]);
+    integer_identity(body, world, value, op)
 }
 
 /// Dividing by a power of two is exactly multiplying by its reciprocal.
@@ -101,7 +106,8 @@ fn reciprocal(body: &mut Body, value: Value, op: BinaryOp) -> Option<Value> {
         && divisor.is_normal()
         && divisor.recip().is_normal()
     {
-        rewrite(body, value, BinaryOp::Multiply, body.arg(value, 0), Const::double(divisor.recip()));
+        let args = [body.arg(value, 0), body.constant(Const::double(divisor.recip()))];
+        body.rewrite(value, Kind::Binary(BinaryOp::Multiply), &args);
     }
     None
 }

@@ -21,6 +21,7 @@ use rustc_hash::FxHashMap;
 use super::available::Available;
 use super::facts::Facts;
 use super::fold::fold;
+use crate::analysis::range::Range;
 use crate::analysis::world::{Effects, World};
 use crate::passes::tidy::{drop_unreachable, sole};
 use crate::ssa::{Block, Body, Cfg, ENTRY, Exit, ExitKind, Kind, Loops, Regions, Test, Value, Values};
@@ -106,6 +107,7 @@ impl Numbering<'_> {
         if let Some(equal) = fold(body, self.world, value) {
             return body.replace(value, equal);
         }
+        self.divide_exactly(body, block, value);
         let inst = &body.insts[value];
         match (inst.kind, &inst.args[..]) {
             (Kind::Load(region), &[address]) => match available.contents(address) {
@@ -148,9 +150,25 @@ impl Numbering<'_> {
         }
     }
 
+    /// A number that is known to be even is halved by a shift alone, since there is nothing to round.
+    fn divide_exactly(&self, body: &mut Body, block: Block, value: Value) -> Option<()> {
+        let [dividend, divisor] = body.as_binary(value, BinaryOp::Divide)?;
+        let (divisor, ty) = (power_of_two(body, divisor)?, body.ty(value));
+        let [mask, zero, log] = [divisor - 1, 0, divisor.ilog2().into()].map(|number| body.whole(ty, number));
+        let &(low_bits, _) =
+            self.computed.get(&(Kind::Binary(BinaryOp::And), [dividend, mask][..].into(), Some(ty)))?;
+        let is_exact = self.facts.decide(body, block, Test::Compare(Comparison::Equal), &[low_bits, zero])?;
+        is_exact.then(|| body.rewrite(value, Kind::Binary(BinaryOp::ShiftRight), &[dividend, log]))
+    }
+
     fn exit(&mut self, body: &mut Body, block: Block) {
         body.resolve_exit(block);
-        simplify_test(body, block);
+        let length = body.blocks[block].insts.len();
+        simplify_test(body, self.world, block);
+        if let Some(&mask) = body.blocks[block].insts.get(length) {
+            self.instruction(body, block, mask, &mut Available::default());
+            body.resolve_exit(block);
+        }
         let exit = &body.blocks[block].exit;
         self.taken[block] = match exit.kind {
             ExitKind::Branch(test) => {
@@ -162,7 +180,11 @@ impl Numbering<'_> {
     }
 }
 
-fn simplify_test(body: &mut Body, block: Block) {
+fn power_of_two(body: &Body, value: Value) -> Option<i64> {
+    body.as_whole(value).filter(|&number| number > 0 && number.count_ones() == 1)
+}
+
+fn simplify_test(body: &mut Body, world: &World, block: Block) {
     let exit = &body.blocks[block].exit;
     match (exit.kind, &exit.args[..]) {
         (ExitKind::Branch(Test::InstanceOf(_)), &[object]) => {
@@ -170,17 +192,16 @@ fn simplify_test(body: &mut Body, block: Block) {
         }
         (ExitKind::Branch(Test::Compare(Comparison::Equal | Comparison::NotEqual)), &[left, right]) => {
             match (body.kind(left), body.as_const(right)) {
-                // Whether a power of two divides a number shows in its low bits, whatever its sign.
-                (Kind::Binary(BinaryOp::Remainder), Some(Const::Int(0))) => {
-                    let Some(divisor) = body
-                        .as_int(body.arg(left, 1))
-                        .filter(|&divisor| divisor > 0 && divisor.count_ones() == 1)
-                    else {
-                        return;
-                    };
-                    let args = [body.arg(left, 0), body.constant(Const::Int(divisor - 1))];
+                // Whether a power of two divides a number shows in its low bits, whatever its sign. Any other remainder
+                // that is positive shows in those and the sign.
+                (
+                    Kind::Binary(BinaryOp::Remainder),
+                    Some(Const::Int(wanted @ 0..) | Const::Long(wanted @ 0..)),
+                ) => {
+                    let Some(divisor) = power_of_two(body, body.arg(left, 1)) else { return };
+                    let sign = if wanted == 0 { 0 } else { Range::of_type(body.ty(left), world.bits()).low };
                     body.blocks[block].exit.args[0] =
-                        body.compute(block, Kind::Binary(BinaryOp::And), &args, Type::INT);
+                        body.binary_with(block, BinaryOp::And, body.arg(left, 0), sign | (divisor - 1));
                 }
                 (Kind::Convert, Some(Const::Null(ty))) if ty.depth == 0 => {
                     let object = body.origin(left);

@@ -11,10 +11,10 @@
 //! - **Wrapping.** A result that is not chosen may wrap, to no effect.
 //! - **Frame.** It adds a few values, which die in the same block.
 
-use oedc_quads::Repr;
+use oedc_quads::{Comparison, Repr};
 
 use crate::analysis::world::World;
-use crate::passes::tidy::clean_up;
+use crate::passes::tidy::{clean_up, sole};
 use crate::ssa::{Block, Body, Cfg, Edge, Exit, ExitKind, Kind, Test, Value, Values};
 
 /// The most instructions, selects included, that may run in place of a branch.
@@ -25,7 +25,10 @@ pub(crate) fn convert_branches(body: &mut Body, world: &World) -> bool {
     // One conversion may leave the branch around it simple enough too.
     for _ in 0..2 {
         let cfg = Cfg::new(body);
-        if !cfg.order.iter().fold(false, |any, &block| convert(body, world, &cfg, block) | any) {
+        let has_converted =
+            cfg.order.iter().fold(false, |any, &block| convert(body, world, &cfg, block) | any);
+        body.sweep();
+        if !has_converted {
             break;
         }
         clean_up(body, world);
@@ -78,7 +81,35 @@ struct Diamond {
     joins: [Edge; 2],
 }
 
+/// What both sides of a branch compute moves before it.
+fn unite_arms(body: &mut Body, cfg: &Cfg, block: Block) -> Option<()> {
+    let [first, second] = Diamond::at(body, cfg, block)?
+        .arms
+        .map(|arm| Some(arm).filter(|arm| (1..=2 * MAX_COST).contains(&arm.len())));
+    let (first, second, sides) = (first?, second?, [0, 1].map(|side| body.blocks[block].exit.edges[side].to));
+    let mut own = first.clone();
+    for value in first {
+        let is_twin = |&other: &Value| {
+            (body.kind(other), &body.insts[other].args, body.insts[other].ty)
+                == (body.kind(value), &body.insts[value].args, body.insts[value].ty)
+        };
+        let is_free =
+            body.can_speculate(value) && !body.insts[value].args.iter().any(|arg| own.contains(arg));
+        if let Some(twin) = second.iter().copied().find(is_twin).filter(|_| is_free) {
+            own.retain(|&other| other != value);
+            body.blocks[block].insts.push(value);
+            body.replace(twin, value);
+            second.iter().for_each(|&later| body.resolve_args(later));
+        }
+    }
+    body.blocks[sides[0]].insts = own;
+    body.blocks[sides[1]].insts = second.into_iter().filter(|&value| !body.is_removed(value)).collect();
+    body.resolve_exit(sides[1]);
+    Some(())
+}
+
 fn convert(body: &mut Body, world: &World, cfg: &Cfg, block: Block) -> bool {
+    unite_arms(body, cfg, block);
     let is_cheap = |diamond: &Diamond| diamond.cost(body, world).is_some_and(|cost| cost <= MAX_COST);
     Diamond::at(body, cfg, block).filter(is_cheap).map(|diamond| diamond.flatten(body)).is_some()
 }
@@ -102,13 +133,31 @@ impl Diamond {
         self.joins[0].args.iter().zip(&self.joins[1].args).map(|(&first, &second)| [first, second])
     }
 
+    /// The store of each side, if they have one each and to one address, as in a merge.
+    fn twin_stores(&self, body: &Body) -> Option<[Value; 2]> {
+        let stores = |arm: &Vec<Value>| {
+            sole(arm.iter().copied().filter(|&value| matches!(body.kind(value), Kind::Store(_))))
+        };
+        let pair = [stores(&self.arms[0])?, stores(&self.arms[1])?];
+        (body.arg(pair[0], 0) == body.arg(pair[1], 0) && body.ty(body.arg(pair[0], 1)).repr() != Repr::Double)
+            .then_some(pair)
+    }
+
+    /// Whether it takes the lesser or the greater of two, for which even `double`s have an instruction.
+    fn is_extreme(&self, body: &Body, [first, second]: [Value; 2]) -> bool {
+        let tested = &body.blocks[self.block].exit.args[..];
+        matches!(self.test, Test::Compare(Comparison::Less | Comparison::Greater))
+            && (tested == [first, second] || tested == [second, first])
+    }
+
     /// The instructions that would run in place of the branch, or `None` if something must stay behind it.
     fn cost(&self, body: &Body, world: &World) -> Option<usize> {
         // A `double` has no conditional move.
         let can_select = |value: Value| body.ty(value).repr() != Repr::Double;
         let differing = self.choices().filter(|[first, second]| first != second);
-        let selects = differing.map(|[first, _]| can_select(first).then_some(1));
+        let selects = differing.map(|pair| (can_select(pair[0]) || self.is_extreme(body, pair)).then_some(1));
         let work = self.instructions().map(|value| match body.kind(value) {
+            Kind::Store(_) if let Some(pair) = self.twin_stores(body) => Some((value == pair[0]).into()),
             Kind::Store(_) if world.program.threads.is_some() => None,
             // A member may be the count of a text, which is never written.
             Kind::Store(_) if matches!(body.kind(body.arg(value, 0)), Kind::MemberAddress(_)) => None,
@@ -130,7 +179,9 @@ impl Diamond {
             Kind::Store(_) => loaded(body, self.block, body.arg(value, 0)),
             _ => None,
         };
-        let work: Vec<_> = self.instructions().map(|value| (value, old_contents(value))).collect();
+        let twins = self.twin_stores(body);
+        let work = self.instructions().filter(|value| twins.is_none_or(|pair| !pair.contains(value)));
+        let work: Vec<_> = work.map(|value| (value, old_contents(value))).collect();
         let exit = body.take_exit(self.block);
         let select = |body: &mut Body, pair: [Value; 2], model: Value| {
             body.compute(
@@ -147,6 +198,11 @@ impl Diamond {
                     select(body, if self.arms[0].is_empty() { [old, new] } else { [new, old] }, old);
             }
             body.blocks[self.block].insts.push(value);
+        }
+        if let Some(pair @ [store, _]) = twins {
+            let stored = pair.map(|store| body.arg(store, 1));
+            body.insts[store].args[1] = select(body, stored, stored[0]);
+            body.blocks[self.block].insts.push(store);
         }
         let (to, mut args) = (self.joins[0].to, Values::new());
         for (pair, param) in self.choices().zip(body.blocks[to].params.clone()) {
