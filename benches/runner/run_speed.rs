@@ -9,32 +9,57 @@ use crate::measure::{Cost, Table, command, is_installed, once, race};
 use crate::peers::{Peer, source};
 use crate::{Outcome, Settings};
 
-/// Each program, with the size that it reads.
-const COMPILED: &[(&str, u32)] = &[
+/// Each program in the older dialects, with the size that it reads.
+const OLDER: &[(&str, u32)] = &[
     ("fib", 42),
+    ("towers", 29),
     ("bubble_sort", 15_000),
     ("quicksort", 4_000_000),
+    ("merge_sort", 1_000_000),
     ("object_sort", 700_000),
     ("binary_trees", 18),
+    ("small_objects", 1800),
     ("nbody", 6_000_000),
     ("matrix_multiply", 1000),
-    ("sieve", 40_000),
-    ("scheduler", 80_000_000),
-    ("evaluator", 600_000),
-    ("word_count", 10_000_000),
-    ("small_objects", 1800),
-    ("number_io", 1_500_000),
+    ("stencil", 150),
+    ("image_filter", 600),
+    ("tables", 10),
     ("edit_distance", 1000),
+    ("sieve", 40_000),
+    ("life", 800),
+    ("sudoku", 100_000),
+    ("numbers", 800_000),
+    ("digest", 1_000_000),
+    ("compress", 8),
+    ("c_strings", 80_000),
+    ("word_count", 10_000_000),
+    ("number_io", 1_500_000),
+    ("scheduler", 40_000_000),
+    ("evaluator", 300_000),
+    ("bytecode", 5_000_000),
     ("multimethod", 10_000),
-    ("grid_path", 150),
-    ("particles", 100_000),
-    ("sort_words", 1_000_000),
-    ("union_terms", 3000),
-    ("exceptions", 1_000_000),
-    ("map_churn", 5_000_000),
-    ("map_words", 8_000_000),
-    ("heap_events", 3_000_000),
 ];
+
+/// Those that use the values and the library of 2027, whose twins use C++'s.
+const IDIOMATIC: &[(&str, u32)] = &[
+    ("grid_path", 150),
+    ("nested_arrays", 40),
+    ("particles", 100_000),
+    ("pipelines", 1000),
+    ("rankings", 400_000),
+    ("sort_words", 1_000_000),
+    ("text_fields", 1_000_000),
+    ("long_text", 300),
+    ("tokens", 8000),
+    ("union_terms", 3000),
+    ("map_churn", 3_000_000),
+    ("map_words", 3_000_000),
+    ("heap_events", 3_000_000),
+    ("routes", 60),
+];
+
+/// Its ratio is so far from the others' that it would sway their mean.
+const THROWING: &[(&str, u32)] = &[("exceptions", 300_000)];
 
 /// The programs that have a Python twin.
 const INTERPRETED: &[(&str, u32)] =
@@ -56,6 +81,12 @@ fn write_input(name: &str, size: u32, folder: &Path) -> Outcome<PathBuf> {
 
 /// Each ratio is oedc's CPU time over a peer's, so lower is better.
 pub(crate) fn compiled(settings: &Settings, folder: &Path) -> Outcome {
+    [OLDER, IDIOMATIC, THROWING]
+        .into_iter()
+        .try_for_each(|programs| compiled_group(settings, folder, programs))
+}
+
+fn compiled_group(settings: &Settings, folder: &Path, programs: &[(&str, u32)]) -> Outcome {
     let is_wanted =
         |peer: &Peer| peer.compiler() == "g++" || (!settings.quick && is_installed(peer.compiler()));
     let peers: Vec<_> = Peer::ALL.into_iter().filter(is_wanted).collect();
@@ -65,7 +96,7 @@ pub(crate) fn compiled(settings: &Settings, folder: &Path) -> Outcome {
     let mut table = Table::new(&heading);
 
     let mut columns = vec![Vec::new(); 1 + peers.len()];
-    for &(name, size) in COMPILED.iter().filter(|(name, _)| settings.selects(&format!("run/{name}"))) {
+    for &(name, size) in programs.iter().filter(|(name, _)| settings.selects(&format!("run/{name}"))) {
         let (ours, theirs) = race_twins(settings, &peers, name, size, folder)?;
         let mut ratios: Vec<_> = theirs.iter().map(|peer| ours.cpu / peer.cpu).collect();
         ratios.insert(0, ratios.iter().copied().fold(0.0, f64::max));
