@@ -6,6 +6,7 @@ use std::process::Command;
 
 use crate::large_program::{self, Language};
 use crate::measure::{Table, command, is_installed, race};
+use crate::peers::source;
 use crate::{Outcome, Settings};
 
 /// A run that takes milliseconds is repeated this many times as often.
@@ -21,6 +22,10 @@ pub(crate) fn all(settings: &Settings, folder: &Path) -> Outcome {
         let [tcc, build, run] = hello(settings, folder)?;
         row("compile/hello, build", build, "tcc", tcc);
         row("compile/hello, run", run, "tcc", tcc);
+    }
+    if settings.selects("compile/collections") {
+        let [gxx, ours] = with_collections(settings, folder)?;
+        row("compile/collections", ours, "g++ -O2", gxx);
     }
     if settings.selects("compile/10000") {
         let [gxx, ours] = ten_thousand_lines(settings, folder)?;
@@ -44,6 +49,17 @@ fn hello(settings: &Settings, folder: &Path) -> Outcome<[f64; 3]> {
     ];
     let costs = race(&mut commands, settings.runs * SHORT_RUN_FACTOR, None)?;
     Ok([0, 1, 2].map(|index| costs[index].cpu))
+}
+
+/// A small program that counts words in a `Map`.
+fn with_collections(settings: &Settings, folder: &Path) -> Outcome<[f64; 2]> {
+    let [cpp, oed] = ["cpp", "oed"].map(|extension| source("map_words", extension));
+    let mut builds = [
+        command("g++", &[&"-O2", &cpp, &"-o", &folder.join("twin")]),
+        command(&settings.oedc, &[&"build", &oed, &"-o", &folder.join("words")]),
+    ];
+    let costs = race(&mut builds, settings.runs, None)?;
+    Ok([costs[0].cpu, costs[1].cpu])
 }
 
 fn ten_thousand_lines(settings: &Settings, folder: &Path) -> Outcome<[f64; 2]> {
