@@ -176,7 +176,7 @@ impl Selector<'_, '_> {
             Op::Unary { op, operand, to } => self.unary(op, operand, to),
             Op::Binary { op, left, right, to } => self.binary(op, left, right, to),
             Op::Convert { from, to } => self.convert(from, to),
-            Op::Select { .. } => unreachable!("only native code has selections"),
+            Op::Select { .. } | Op::Intrinsic { .. } => unreachable!("only native code has these"),
             Op::Index { base, index, to } => self.index(base, index, to),
             Op::Distance { left, right, to } => self.distance(left, right, to),
             Op::Dot { object, field, to } => self.dot(object, field, to),
