@@ -122,7 +122,8 @@ impl Writer {
             ),
             8 => format!("if ({}) sum++; else sum += {};", self.condition(1), self.pick(&[0, 3])),
             9 => format!("if ({number} > most) most = {number};"),
-            10 => format!("least = min(least, {number});"),
+            10 if depth % 2 == 0 => format!("least = min(least, {number});"),
+            10 => format!("wide = max(wide, {});", self.of_type("long", 0)),
             _ => format!("if ({}) {target} = {value};", self.condition(0)),
         }
     }

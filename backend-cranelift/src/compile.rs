@@ -74,8 +74,9 @@ impl<'a> Unit<'a> {
         let splits: BTreeMap<_, _> = functions.map(split).collect();
         let (mut doubled, has_threads) = (EntitySet::new(), program.threads.is_some());
         if platform.chooses_at_start() && program.optimised && purpose != Purpose::Debugging {
-            let whole = program.functions.iter().filter(|(id, _)| !splits.contains_key(id));
-            doubled.extend(whole.filter(|(_, function)| versions::gains(function)).map(|(id, _)| id));
+            doubled.extend(versions::choose(
+                program.functions.iter().filter(|(id, _)| !splits.contains_key(id)),
+            ));
         }
         let newer = (!doubled.is_empty()).then(|| platform.clone().with_cpu(Cpu::V3)?.isa(has_threads));
         let (isa, newer_isa) = (platform.isa(has_threads)?, newer.transpose()?);

@@ -12,7 +12,7 @@
 
 use cranelift_codegen::binemit::Reloc;
 use cranelift_entity::SecondaryMap;
-use oedc_quads::{Function, Intrinsic, Op, Operand, Repr, Type};
+use oedc_quads::{FuncId, Function, Intrinsic, Op, Operand, Repr, Type};
 
 use crate::compile::Unit;
 use crate::image::{Piece, Relocation, Symbol};
@@ -22,30 +22,50 @@ const CHOOSER: [u8; 18] = [0x80, 0x3D, 0, 0, 0, 0, 0, 0x0F, 0x85, 0, 0, 0, 0, 0x
 /// With less to gain than this, a loop is not worth compiling twice. An operation on `double`s counts for 1.
 const WORTHWHILE: usize = 8;
 
+/// To keep builds quick, second versions are made of at most this many quads, or this share of a large program.
+const FREE_QUADS: usize = 4_000;
+const SHARE: usize = 16;
+
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub(crate) enum Version {
     Any,
     Newer,
 }
 
-/// Whether a loop has vectors, rotations, several shifts by a variable, or much arithmetic on `double`s. The newer
-/// instructions do those without overwriting an operand, and have more operations for vectors.
-pub(crate) fn gains(function: &Function) -> bool {
+/// Those that gain most for their size, as far as the budget goes.
+pub(crate) fn choose<'a>(functions: impl Iterator<Item = (FuncId, &'a Function)>) -> Vec<FuncId> {
+    let mut sized: Vec<_> =
+        functions.map(|(id, function)| (id, gain(function), function.quads.len())).collect();
+    let mut room = FREE_QUADS.max(sized.iter().map(|&(_, _, size)| size).sum::<usize>() / SHARE);
+    sized.retain(|&(_, gain, _)| gain >= WORTHWHILE);
+    sized.sort_by_key(|&(_, gain, size)| size / gain);
+    let mut fits = |size: usize| room.checked_sub(size).map(|left| room = left).is_some();
+    sized.into_iter().filter(|&(_, _, size)| fits(size)).map(|(id, ..)| id).collect()
+}
+
+/// The most that any of its loops has of vectors, rotations, shifts by a variable, and arithmetic on `double`s. The
+/// newer instructions do those without overwriting an operand, and have more operations for vectors.
+fn gain(function: &Function) -> usize {
     // For each label, what had been seen before it.
-    let (mut passed, mut gain) = (SecondaryMap::<_, Option<usize>>::new(), 0);
-    function.quads.iter().any(|quad| {
+    let (mut passed, mut seen, mut most) = (SecondaryMap::<_, Option<usize>>::new(), 0, 0);
+    for quad in &function.quads {
         match quad.op {
-            Op::Label(label) => passed[label] = Some(gain),
-            Op::Intrinsic { op: Intrinsic::RotateLeft, .. } => gain += WORTHWHILE,
-            Op::Binary { op, right: Operand::Read(_), .. } if op.shifts() => gain += WORTHWHILE / 4,
+            Op::Label(label) => passed[label] = Some(seen),
+            Op::Intrinsic { op: Intrinsic::RotateLeft, .. } => seen += WORTHWHILE,
             Op::Convert { to, .. } if Type::of(function.local_type(to).base).repr() == Repr::Vector => {
-                gain += WORTHWHILE
+                seen += WORTHWHILE
             }
-            Op::Binary { to, .. } if function.local_type(to) == Type::DOUBLE => gain += 1,
+            Op::Binary { op, right: Operand::Read(_), .. } if op.shifts() => seen += WORTHWHILE / 4,
+            Op::Binary { to, .. } if function.local_type(to) == Type::DOUBLE => seen += 1,
             _ => {}
         }
-        quad.op.targets().any(|label| passed[label].is_some_and(|before| gain - before >= WORTHWHILE))
-    })
+        most = quad
+            .op
+            .targets()
+            .filter_map(|label| passed[label])
+            .fold(most, |most, before| most.max(seen - before));
+    }
+    most
 }
 
 pub(crate) fn choosers(unit: &Unit) -> impl Iterator<Item = Piece> {

@@ -250,18 +250,29 @@ impl<'a> VectorLoop<'a> {
         instruction.encoding() == EncodingKind::VEX && is_known && (follows || !step.has_memory())
     }
 
-    /// The instruction that gathers into a register, past any moves.
-    fn gatherer(&self, mut register: u8) -> Option<&Step<'a>> {
-        for step in self.work.iter().rev() {
-            match (step.register(0) == Some(register), step.instruction.mnemonic()) {
-                (false, _) => {}
-                (true, Mnemonic::Vmovdqa | Mnemonic::Vmovaps | Mnemonic::Vmovapd) => {
-                    register = step.register(1)?
+    /// The instruction that gathers into a total. There is none unless the old total goes into the new by that
+    /// kind of instruction alone, and into nothing else.
+    fn gatherer(&self, total: u8) -> Option<&Step<'a>> {
+        let (mut holders, mut found) = (1u16 << total, None::<&Step>);
+        for step in &self.work {
+            let (mnemonic, written) =
+                (step.instruction.mnemonic(), step.register(0).map_or(0, |register| 1 << register));
+            match step.sources().filter(|register| holders >> register & 1 == 1).count() {
+                0 => holders &= !written,
+                1 if written != 0
+                    && matches!(mnemonic, Mnemonic::Vmovdqa | Mnemonic::Vmovaps | Mnemonic::Vmovapd) =>
+                {
+                    holders |= written
                 }
-                (true, mnemonic) => return gathers(mnemonic).then_some(step),
+                1 if gathers(mnemonic)
+                    && found.is_none_or(|first| first.instruction.mnemonic() == mnemonic) =>
+                {
+                    (holders, found) = (holders | written, Some(step));
+                }
+                _ => return None,
             }
         }
-        None
+        found.filter(|_| holders >> total & 1 == 1)
     }
 
     /// The position runs a whole wide turn ahead, so that the loop's own comparison tells whether one more fits.

@@ -22,6 +22,10 @@ pub(super) const SWEEP_INTERVAL: usize = 256 << 10;
 /// Pages are cut from chunks, which grow with the heap from this size.
 const SMALLEST_CHUNK: usize = 256 << 10;
 
+/// glibc gives freed memory back to the system once it has twice as much as the largest block that it has mapped and
+/// freed. One untouched block so lets a program make and drop this much again and again without faults.
+const KEPT_BY_MALLOC: usize = 8 << 20;
+
 /// The start of a page. The cells follow it.
 #[repr(C, align(16))]
 pub(super) struct Page {
@@ -50,6 +54,8 @@ pub(super) struct Heap {
     footprint: usize,
     /// The footprint at which to sweep.
     limit: usize,
+    /// Whether a large block has been freed.
+    has_freed: bool,
 }
 
 static mut HEAP: Heap = Heap::new();
@@ -148,12 +154,16 @@ impl Allocator for Heap {
         // One thread may tell of freeing a block before another has told of making it.
         self.footprint = self.footprint.saturating_add_signed(bytes);
         self.grow(0);
+        if bytes < 0 && !core::mem::replace(&mut self.has_freed, true) {
+            // SAFETY: the block is new, or null.
+            unsafe { os::free(core::hint::black_box(os::malloc(KEPT_BY_MALLOC / 2))) };
+        }
     }
 }
 
 impl Heap {
     const fn new() -> Heap {
-        // SAFETY: every field is a count or a raw pointer.
+        // SAFETY: every field is a count, a flag or a raw pointer.
         unsafe { core::mem::zeroed() }
     }
 
