@@ -209,6 +209,7 @@ fn random_loops_do_what_they_do_unoptimised() {
             assert!(outcome == expected, "seed {seed}, {bits} bits, {how}: {}\n{function}", outcome.stderr);
         }
         if seed < 6 {
+            assert_eq!(oedc(&["build", "--target", "aarch64-unknown-linux-gnu", "--emit", "obj"]).status, 0);
             seen += &oedc(&["build", "--emit", "quads"]).stdout;
         }
     }
@@ -240,4 +241,17 @@ fn a_newer_processor_gets_wide_vectors() {
     let for_arm =
         ["build", "--target", "aarch64-unknown-linux-gnu", "--emit", "obj", "--cpu", "x86-64-v3", "p.oed"];
     assert!(folder.oedc(&for_arm).stderr.contains("the target is aarch64"));
+}
+
+#[test]
+fn a_wide_loop_stops_at_a_bound_near_the_greatest_int() {
+    let source = "char cells[400];
+        void main() {
+            int last = 9223372036854775807 - System.readInteger(), first = last - 190, sum;
+            for (int i = first; i < last; i++) cells[i - first] = 'a';
+            for (int i = 0; i < 400; i++) sum += cells[i];
+            System.writeInteger(sum);
+        }";
+    let outcome = Folder::with("p.oed", source).oedc_with_input(&["run", "--int-bits", "64", "p.oed"], "0");
+    assert_eq!(outcome, common::Outcome::success(&(190 * 97).to_string()));
 }

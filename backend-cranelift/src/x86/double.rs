@@ -20,6 +20,7 @@ use super::decode::{Form, Item, Role};
 /// A loop of up to this many instructions is also written out twice.
 const SMALL_LOOP: usize = 12;
 
+const OVERFLOW: u8 = 0;
 const VINSERTF128: [u8; 3] = [3, 1, 0x18];
 const VEXTRACTF128: [u8; 3] = [3, 1, 0x19];
 /// Without it, the older instructions that follow would wait for the upper halves.
@@ -287,14 +288,12 @@ impl<'a> VectorLoop<'a> {
         let number = self.position.number() as u8;
         let advance =
             |sign: i32| [0x48 | number >> 3, 0x83, 0xC0 | number & 7, (sign * turns * self.stride) as u8];
-        let test = |condition: u8, distance: usize, sign: i32| {
-            [
-                &advance(1)[..],
-                self.comparison,
-                &[0x0F, 0x80 | condition],
-                &(sign * distance as i32).to_le_bytes(),
-            ]
-            .concat()
+        let jump =
+            |condition: u8, distance: i32| [&[0x0F, 0x80 | condition][..], &distance.to_le_bytes()].concat();
+        // A position that overflows has passed any limit.
+        let test = |condition: u8, distance: i32, on_overflow: i32| {
+            let compare = [self.comparison, &jump(condition, distance)].concat();
+            [&advance(1)[..], &jump(OVERFLOW, compare.len() as i32 + on_overflow), &compare].concat()
         };
 
         let mut wide = Vec::new();
@@ -302,7 +301,7 @@ impl<'a> VectorLoop<'a> {
             let lowest = 2 * pair + i32::from(direction < 0);
             wide.extend(self.work.iter().flat_map(|step| step.widened(16 * direction * (lowest - turns))));
         }
-        wide.extend(test(self.condition, wide.len() + test(0, 0, 0).len(), -1));
+        wide.extend(test(self.condition, -((wide.len() + test(0, 0, 0).len()) as i32), 0));
         for total in each(entering & written) {
             let spare = each(written & !entering).next()?;
             wide.extend(vex(true, VEXTRACTF128, [total, 0, spare]).into_iter().chain([1]));
@@ -311,6 +310,7 @@ impl<'a> VectorLoop<'a> {
         let spread =
             each(entering).flat_map(|register| vex(true, VINSERTF128, [register; 3]).into_iter().chain([1]));
         let guarded: Vec<_> = spread.chain(wide).chain(VZEROUPPER).collect();
-        Some([&test(self.condition ^ 1, guarded.len(), 1)[..], &guarded, &advance(-1)].concat().into())
+        let past = guarded.len() as i32;
+        Some([&test(self.condition ^ 1, past, past)[..], &guarded, &advance(-1)].concat().into())
     }
 }
