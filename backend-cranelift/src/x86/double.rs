@@ -190,7 +190,7 @@ impl Step<'_> {
         if self.has_memory() {
             // The address has an index, so a SIB byte comes before the displacement.
             let old_size = [0, 1, 4][usize::from(bytes[modrm] >> 6)];
-            let displacement = (self.instruction.memory_displacement32() as i32).wrapping_add(shift);
+            let displacement = self.instruction.memory_displacement32() as i32 + shift;
             bytes[modrm] = bytes[modrm] & 0x3F | 0x80;
             bytes.splice(modrm + 2..modrm + 2 + old_size, displacement.to_le_bytes());
         }
@@ -246,6 +246,8 @@ impl<'a> VectorLoop<'a> {
             (true, false) => index != Register::None && self.stride.abs() == 16,
             _ => false,
         };
+        // The wide form moves its displacement a little, which must still fit.
+        let follows = follows && (instruction.memory_displacement32() as i32).unsigned_abs() < 1 << 30;
         let is_known = keeps_to_halves(instruction.mnemonic())
             || shifts(instruction.mnemonic()) && instruction.op2_kind() == OpKind::Immediate8;
         instruction.encoding() == EncodingKind::VEX && is_known && (follows || !step.has_memory())

@@ -124,6 +124,9 @@ snapshots! {
     peeling_writes_out_a_short_loop: show_with(
         "int f(int* a) { int s; for (int i = -1; i <= 1; i++) s += a[i] * i; return s; }", HOISTED,
         |body, context| passes::peel(body, context.world) && SIMPLE(body, context.world));
+    peeling_writes_out_a_short_loop_behind_a_test: show_with(
+        "int a[3];\nint f(bool wanted) { int s; if (wanted) for (int i = 0; i < 3; i++) s += a[i]; return s; }", HOISTED,
+        |body, context| passes::peel(body, context.world) && SIMPLE(body, context.world));
     peeling_lets_a_cell_stay_in_a_register: show_with(
         "void f(int* c, int** b, int n) { for (int k = 0; k < n; k++) c[1] += *b[k]; }", HOISTED,
         |body, context| run(body, context.world, &[passes::peel, SIMPLE, passes::hoist]));

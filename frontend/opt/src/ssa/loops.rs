@@ -119,14 +119,20 @@ impl Loops {
         for &header in cfg.order.iter().filter(|&&block| cfg.is_loop_header(block)) {
             let entries: Vec<_> =
                 cfg.preds(header).iter().filter(|&&(pred, _)| !cfg.dominates(header, pred)).collect();
-            if !matches!(entries[..], [&(only, _)] if body.blocks[only].exit.edges.len() == 1) {
-                let preheader = body.add_block_like(header);
-                let edge = Edge::new(header, &body.blocks[preheader].params);
-                body.blocks[preheader].exit = Exit::jump(edge, body.blocks[entries[0].0].exit.pos);
-                entries
-                    .into_iter()
-                    .for_each(|&(pred, index)| body.blocks[pred].exit.edges[index].to = preheader);
-            }
+            let (preheader, args) = match entries[..] {
+                [&(only, _)] if body.blocks[only].exit.edges.len() == 1 => continue,
+                // The first values stay in sight, as a count of the passes needs them to be.
+                [&(only, index)] => {
+                    (body.add_block(), std::mem::take(&mut body.blocks[only].exit.edges[index].args))
+                }
+                _ => {
+                    let preheader = body.add_block_like(header);
+                    (preheader, body.blocks[preheader].params.clone())
+                }
+            };
+            body.blocks[preheader].exit =
+                Exit::jump(Edge { to: header, args }, body.blocks[entries[0].0].exit.pos);
+            entries.into_iter().for_each(|&(pred, index)| body.blocks[pred].exit.edges[index].to = preheader);
         }
         let cfg = if body.blocks.len() == before { cfg } else { Cfg::new(body) };
         let loops = Loops::new(&cfg);

@@ -22,7 +22,7 @@ use crate::ssa::{Block, Body, Cfg, Kind, Loop, Loops, Value};
 const MAX_LOOP_SIZE: usize = 48;
 /// The most passes of a loop that is written out, and the size of them all. One within another loop may have more.
 const MAX_WRITTEN_OUT: (usize, usize) = (4, 120);
-const MAX_WRITTEN_OUT_IN_LOOP: (usize, usize) = (10, 400);
+const MAX_WRITTEN_OUT_IN_LOOP: (usize, usize) = (10, 320);
 
 /// Writes out each loop of a few passes, whose counter then folds into its body, and peels one pass of those
 /// that have invariant work which could not be hoisted.

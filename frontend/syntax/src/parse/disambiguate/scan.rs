@@ -240,7 +240,10 @@ impl Scan<'_> {
         if reading.has_dot
             && !reading.is_certain
             && !self.view.kind(reading.end + 1).starts_operand()
-            && self.view.kind(reading.end + 1) != OpenBracket
+            && !matches!(
+                self.view.kind(reading.end + 1),
+                OpenBracket | EmptyBrackets | OpenTuple | OpenTemplate | LongLiteral | Switch
+            )
             && self.view.before(reading.end) == Name
         {
             return false;

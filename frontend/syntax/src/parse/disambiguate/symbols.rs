@@ -143,7 +143,15 @@ impl<'a> Joiner<'a, '_> {
             let has_arguments = kind == Name && self.view.kind(at + 1) == Less;
             has_arguments.then(|| self.view.read_arguments(at + 1))?.filter(|it| !it.has_stranger)
         });
-        reading.map(|reading| reading.end).filter(|&end| end > at)
+        let mut end = reading?.end;
+        // An operator may follow a tested type, and then stands apart: `x instanceof T ** y`.
+        if matches!(self.view.before(at), InstanceOf | As) {
+            let stars = (at + 1..end).rev().take_while(|&at| self.view.kind(at) == Star).last();
+            end = stars
+                .filter(|&first| self.sources.is_space(self.view.tokens[first].span.start - 1))
+                .unwrap_or(end);
+        }
+        (end > at).then_some(end)
     }
 
     fn push(&mut self, kind: TokenKind, span: Span, fixity: Fixity) {
